@@ -1,0 +1,1 @@
+acmg_module(core LIBRARIES OpenMP::OpenMP_CXX)

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "core/types.hpp"
+
+namespace acmg {
+
+/// The kinds of failure, numbered as the C interface's status codes.
+enum class Fault {
+  argument = -1,
+  matrix = -2,
+  mesh = -3,
+  option = -4,
+  call_order = -5,
+  memory = -6,
+  limit = -7,
+  file = -8,
+  refused = -9,
+  cancelled = -10,
+  internal = -11,
+};
+
+class Error : public std::runtime_error {
+ public:
+  Error(Fault fault, const std::string& message) : std::runtime_error(message), fault_(fault) {}
+  [[nodiscard]] Fault fault() const { return fault_; }
+
+ private:
+  Fault fault_;
+};
+
+/// Throws an Error. Its message names the place and the cause and, where there is one, the remedy.
+template <class... Args>
+[[noreturn]] void fail(Fault fault, fmt::format_string<Args...> format, Args&&... args) {
+  throw Error(fault, fmt::format(format, std::forward<Args>(args)...));
+}
+
+/// Narrows a count of `what`, and refuses one that is negative or does not fit an Index.
+inline Index checked_count(std::int64_t count, std::string_view what) {
+  if (count < 0) fail(Fault::argument, "the number of {} is negative: {}", what, count);
+  if (count >= INT32_MAX) {
+    fail(Fault::limit, "{} {} are past the limit of {}", count, what, INT32_MAX - 1);
+  }
+  return static_cast<Index>(count);
+}
+
+}  // namespace acmg

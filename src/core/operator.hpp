@@ -1,0 +1,19 @@
+#pragma once
+
+#include "core/types.hpp"
+
+namespace acmg {
+
+/// A fixed linear map. Applying it may use its workspace, but allocates nothing.
+class Operator {
+ public:
+  virtual ~Operator() = default;
+
+  /// out = M in. The two do not overlap.
+  virtual void apply(ConstVector in, Vector out) = 0;
+
+  /// out = M^T in. The first call may allocate.
+  virtual void apply_transposed(ConstVector in, Vector out) = 0;
+};
+
+}  // namespace acmg

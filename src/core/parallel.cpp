@@ -1,0 +1,83 @@
+#include "core/parallel.hpp"
+
+#include <omp.h>
+
+#include <exception>
+#include <mutex>
+#include <numeric>
+
+#include "core/error.hpp"
+
+namespace acmg {
+namespace {
+
+thread_local int requested_threads = 0;
+thread_local int worker = 0;
+
+}  // namespace
+
+ThreadScope::ThreadScope(int threads) : previous_(requested_threads) {
+  requested_threads = threads;
+}
+
+ThreadScope::~ThreadScope() {
+  requested_threads = previous_;
+}
+
+int thread_count() {
+  if (omp_in_parallel() != 0) return 1;
+  return requested_threads > 0 ? requested_threads : omp_get_max_threads();
+}
+
+int thread_index() {
+  return worker;
+}
+
+void run_tasks(Index count, FunctionRef<void(Index)> task) {
+  const int threads = count > 1 ? thread_count() : 1;
+  if (threads == 1) {
+    for (Index t = 0; t < count; ++t) task(t);
+    return;
+  }
+  std::mutex mutex;
+  std::exception_ptr failure;
+  Index failed_task = count;
+#pragma omp parallel num_threads(threads)
+  {
+    worker = omp_get_thread_num();
+#pragma omp for schedule(static) nowait
+    for (Index t = 0; t < count; ++t) {
+      try {
+        task(t);
+      } catch (...) {
+        const std::lock_guard lock(mutex);
+        if (t < failed_task) {
+          failed_task = t;
+          failure = std::current_exception();
+        }
+      }
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+Index counts_to_offsets(std::span<Index> start, const char* what) {
+  start[0] = 0;
+  Index* const counts = start.data() + 1;
+  const Partition partition(count_of(start) - 1, 16 * default_grain);
+  std::array<std::int64_t, Partition::most_parts + 1> before{};
+  run_tasks(partition.parts(), [&](Index part) {
+    const Range range = partition[part];
+    before[part + 1] = std::accumulate(counts + range.begin, counts + range.end, std::int64_t{0});
+  });
+  std::partial_sum(before.begin(), before.end(), before.begin());
+  const Index total = checked_count(before.back(), what);
+  run_tasks(partition.parts(), [&](Index part) {
+    const Range range = partition[part];
+    std::inclusive_scan(counts + range.begin, counts + range.end, counts + range.begin,
+                        std::plus<>(), static_cast<Index>(before[part]));
+  });
+  return total;
+}
+
+}  // namespace acmg

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+namespace acmg {
+
+/// Numbers rows, nodes, elements and stored entries. Counts past its range are refused.
+using Index = std::int32_t;
+
+/// Stands for "no such row, node or macroelement".
+inline constexpr Index none = -1;
+
+using Vector = std::span<double>;
+using ConstVector = std::span<const double>;
+using Indices = std::span<const Index>;
+
+/// The indices begin, ..., end - 1.
+struct Range {
+  Index begin = 0;
+  Index end = 0;
+
+  [[nodiscard]] Index size() const { return end - begin; }
+  [[nodiscard]] bool contains(Index i) const { return begin <= i && i < end; }
+};
+
+template <class Container>
+Index count_of(const Container& container) {
+  return static_cast<Index>(container.size());
+}
+
+}  // namespace acmg

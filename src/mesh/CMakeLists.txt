@@ -1,0 +1,1 @@
+acmg_module(mesh USES core LIBRARIES Boost::headers Eigen3::Eigen)

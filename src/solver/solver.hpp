@@ -1,0 +1,76 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/lists.hpp"
+#include "core/log.hpp"
+#include "core/statistics.hpp"
+#include "mesh/mesh.hpp"
+#include "prolongation/coarsening.hpp"
+#include "solver/options.hpp"
+#include "sparse/csr.hpp"
+
+namespace acmg {
+
+/// What the caller knows of a system. Only the matrix is required.
+struct Problem {
+  std::shared_ptr<const Csr> matrix;  ///< square and finite
+  std::shared_ptr<const Mesh> mesh;
+  UnknownMap unknowns;
+  Table near_nullspace;                 ///< [rows][vectors]
+  std::vector<Coarsening> coarsenings;  ///< the first levels, made elsewhere
+  Lists subdomains;                     ///< the rows of each Schwarz subdomain
+  int base = 0;                         ///< what messages call the first row
+};
+
+class Preconditioner;
+
+/// Keeps the options, the order of calls and the statistics. A call that throws changes nothing.
+/// Options of the Krylov iteration and `threads` hold from the next call, the rest from the next
+/// setup.
+class Solver {
+ public:
+  Options options;
+  Log log;
+
+  Solver();
+  ~Solver();
+
+  void setup(Problem problem);
+
+  /// Takes new values on the same pattern, and keeps the macroelements.
+  void update(std::shared_ptr<const Csr> matrix);
+
+  /// z = M r, or M^T r. The two may be the same array.
+  void apply(ConstVector r, Vector z);
+  void apply_transposed(ConstVector r, Vector z);
+
+  /// Solves for `count` right-hand sides stored one after another; x holds the guesses. Returns
+  /// whether all converged; if not, statistics().advice says why.
+  bool solve(ConstVector b, Vector x, Index count = 1);
+
+  [[nodiscard]] bool is_set_up() const { return preconditioner_ != nullptr; }
+  [[nodiscard]] const Problem& problem() const;
+  [[nodiscard]] const Statistics& statistics() const { return statistics_; }
+  Statistics& statistics() { return statistics_; }
+
+  /// A level's operator and the prolongation to it, with rising columns. Level 0 is in the caller's
+  /// numbering.
+  [[nodiscard]] Csr level_matrix(Index level) const;
+  [[nodiscard]] Csr level_prolongation(Index level) const;
+
+  /// For each element of the mesh (without one, for each node), its macroelement on this level.
+  [[nodiscard]] Buffer<Index> macroelements(Index level) const;
+
+  /// For each node of the level below this one, the node of the mesh that it stands on.
+  [[nodiscard]] Buffer<Index> coarse_nodes(Index level) const;
+
+ private:
+  [[nodiscard]] Preconditioner& ready(const char* call) const;
+
+  std::unique_ptr<Preconditioner> preconditioner_;
+  Statistics statistics_;
+};
+
+}  // namespace acmg

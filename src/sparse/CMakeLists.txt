@@ -1,0 +1,1 @@
+acmg_module(sparse USES core LIBRARIES Eigen3::Eigen)

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <type_traits>
+
+namespace acmg {
+
+template <int Size>
+using Fixed = std::integral_constant<int, Size>;
+
+/// The most unknowns a node may have, on any level.
+inline constexpr int largest_block = 32;
+
+/// Calls body(height, width) with compile-time sizes for the blocks of scalar problems and of 2D
+/// and 3D elasticity, so that their loops unroll, and with plain ints for any other shape.
+template <class Body>
+void with_block_shape(int height, int width, const Body& body) {
+  const auto is = [&](int h, int w) { return height == h && width == w; };
+  if (is(1, 1)) return body(Fixed<1>{}, Fixed<1>{});
+  if (is(2, 2)) return body(Fixed<2>{}, Fixed<2>{});
+  if (is(3, 3)) return body(Fixed<3>{}, Fixed<3>{});
+  if (is(3, 6)) return body(Fixed<3>{}, Fixed<6>{});
+  if (is(6, 3)) return body(Fixed<6>{}, Fixed<3>{});
+  if (is(6, 6)) return body(Fixed<6>{}, Fixed<6>{});
+  body(height, width);
+}
+
+/// As with_block_shape, for square blocks.
+template <class Body>
+void with_block_size(int size, const Body& body) {
+  if (size == 1) return body(Fixed<1>{});
+  if (size == 2) return body(Fixed<2>{});
+  if (size == 3) return body(Fixed<3>{});
+  if (size == 6) return body(Fixed<6>{});
+  body(size);
+}
+
+/// The array length that holds `Size` values, be it fixed or known only at run time.
+template <class Size>
+inline constexpr int capacity_of = largest_block;
+template <int Size>
+inline constexpr int capacity_of<Fixed<Size>> = Size;
+
+}  // namespace acmg
