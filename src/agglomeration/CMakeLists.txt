@@ -1,0 +1,1 @@
+acmg_module(agglomeration USES core mesh sparse LIBRARIES Boost::headers)

@@ -1,0 +1,36 @@
+// The `refined` agglomeration: undoes a uniform refinement, from connectivity alone.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "mesh/mesh.hpp"
+
+namespace acmg {
+
+/// A mesh of linear elements, and how a finer mesh came from it.
+struct ParentMesh {
+  Mesh mesh;                ///< has coordinates if the fine mesh has
+  Buffer<Index> fine_node;  ///< the fine node that each parent node is, rising
+
+  /// For each fine element, the parent element that holds it; `none` for a boundary cell.
+  Buffer<Index> parent_of;
+
+  /// For each fine node, the 1, 2, 4 or 8 parent nodes whose mean it is. The list is empty for a
+  /// node that is in no element.
+  Lists ends;
+
+  /// The fine mesh is this one with second-order elements, not with smaller ones.
+  bool second_order = false;
+};
+
+struct ParentSearch {
+  std::optional<ParentMesh> parent;
+  std::string reason;  ///< why there is no parent, as a clause; counts elements and nodes from 1
+};
+
+/// Finds the mesh that this one is the midpoint refinement of, or for second-order elements the
+/// mesh of their vertices, in linear time. Call it on the result for the next level.
+ParentSearch find_parent(const Mesh& mesh);
+
+}  // namespace acmg

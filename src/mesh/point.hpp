@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cmath>
+
+#include "core/table.hpp"
+
+namespace acmg {
+
+/// A position or a direction in space.
+struct Point {
+  double x = 0;
+  double y = 0;
+  double z = 0;
+};
+
+inline Point operator+(Point a, Point b) {
+  return {a.x + b.x, a.y + b.y, a.z + b.z};
+}
+inline Point operator-(Point a, Point b) {
+  return {a.x - b.x, a.y - b.y, a.z - b.z};
+}
+inline Point operator*(double factor, Point a) {
+  return {factor * a.x, factor * a.y, factor * a.z};
+}
+inline double dot(Point a, Point b) {
+  return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+inline double norm(Point a) {
+  return std::sqrt(dot(a, a));
+}
+inline Point cross(Point a, Point b) {
+  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
+/// Where a node is; the coordinates that the table lacks are 0.
+inline Point point_of(const Table& coordinates, Index node) {
+  const ConstVector row = coordinates[node];
+  return {row[0], row.size() > 1 ? row[1] : 0, row.size() > 2 ? row[2] : 0};
+}
+
+}  // namespace acmg

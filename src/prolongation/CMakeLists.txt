@@ -1,0 +1,1 @@
+acmg_module(prolongation USES agglomeration core mesh sparse LIBRARIES Boost::headers)
