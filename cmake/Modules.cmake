@@ -1,15 +1,14 @@
-# Adds every folder below `parent` that has a CMakeLists.txt.
+# acmg_add_subdirectories(PARENT [EXCEPT names...]): every folder below it with a CMakeLists.txt.
 function(acmg_add_subdirectories parent)
+  cmake_parse_arguments(ARG "" "" EXCEPT ${ARGN})
   file(GLOB lists CONFIGURE_DEPENDS ${parent}/*/CMakeLists.txt)
   foreach(list ${lists})
     cmake_path(GET list PARENT_PATH folder)
-    add_subdirectory(${folder})
+    cmake_path(GET folder FILENAME name)
+    if(NOT name IN_LIST ARG_EXCEPT)
+      add_subdirectory(${folder})
+    endif()
   endforeach()
-endfunction()
-
-function(acmg_enable_warnings target)
-  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
-                         $<$<BOOL:${ACMG_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()
 
 # acmg_module(NAME [USES modules...] [LIBRARIES targets...]): this folder's sources as acmg_NAME.
@@ -17,10 +16,27 @@ function(acmg_module name)
   cmake_parse_arguments(ARG "" "" "USES;LIBRARIES" ${ARGN})
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
   list(TRANSFORM ARG_USES PREPEND acmg_)
-  add_library(acmg_${name} STATIC ${sources})
+  add_library(acmg_${name} STATIC EXCLUDE_FROM_ALL ${sources})
+  set_target_properties(acmg_${name} PROPERTIES ACMG_USES "${ARG_USES}")
   target_include_directories(acmg_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src)
   target_link_libraries(acmg_${name} PUBLIC fmt::fmt ${ARG_USES} PRIVATE ${ARG_LIBRARIES})
   acmg_enable_warnings(acmg_${name})
+endfunction()
+
+# Sets `result` to the object files of a module and of all that it uses, directly or not.
+function(acmg_module_objects result module)
+  set(pending ${module})
+  set(reached)
+  while(pending)
+    list(POP_FRONT pending next)
+    if(TARGET ${next} AND NOT next IN_LIST reached)
+      list(APPEND reached ${next})
+      get_property(uses TARGET ${next} PROPERTY ACMG_USES)
+      list(APPEND pending ${uses})
+    endif()
+  endwhile()
+  list(TRANSFORM reached REPLACE "(.+)" "$<TARGET_OBJECTS:\\1>")
+  set(${result} ${reached} PARENT_SCOPE)
 endfunction()
 
 # acmg_tests(NAME [USES modules...] [LIBRARIES targets...]): this folder's tests as test_NAME.
@@ -34,6 +50,31 @@ function(acmg_tests name)
   target_compile_options(test_${name} PRIVATE -O0)
   target_link_libraries(test_${name} PRIVATE ${ARG_USES} ${ARG_LIBRARIES} GTest::gmock
                         GTest::gtest_main)
-  add_test(NAME ${name} COMMAND test_${name})
+  acmg_add_test(${name} test_${name})
+endfunction()
+
+# acmg_add_test(NAME COMMAND...). Tests run side by side, so idle threads must not spin.
+function(acmg_add_test name)
+  add_test(NAME ${name} COMMAND ${ARGN})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
+endfunction()
+
+# acmg_install(TARGET [COMPONENT]): installs a program or library that links libacmg, so that it
+# finds it under any prefix. The one program becomes bin/acmg.
+function(acmg_install target)
+  set(component acmg)
+  if(ARGN)
+    set(component ${ARGN})
+  endif()
+  file(RELATIVE_PATH libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  set_target_properties(${target} PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+  get_target_property(type ${target} TYPE)
+  if(type STREQUAL EXECUTABLE)
+    set_target_properties(${target} PROPERTIES OUTPUT_NAME acmg INSTALL_RPATH $ORIGIN/${libraries})
+  else()
+    set_target_properties(${target} PROPERTIES INSTALL_RPATH $ORIGIN)
+  endif()
+  install(TARGETS ${target} COMPONENT ${component})
 endfunction()

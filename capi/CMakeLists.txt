@@ -1,0 +1,33 @@
+set(uses sparse mesh solver composite io report)
+foreach(module ${uses})
+  if(NOT TARGET acmg_${module})
+    list(REMOVE_ITEM uses ${module})
+  endif()
+endforeach()
+acmg_module(capi USES ${uses})
+target_include_directories(acmg_capi PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_compile_definitions(acmg_capi PRIVATE ACMG_VERSION_TEXT="${PROJECT_VERSION}")
+if(BUILD_TESTING AND NOT ACMG_SANITIZE)
+  # The ABI check reads the signatures from the debug information.
+  target_compile_options(acmg_capi PRIVATE -g)
+endif()
+
+add_library(acmg SHARED $<TARGET_OBJECTS:acmg_capi>)
+target_link_libraries(acmg PRIVATE acmg_capi)
+target_link_options(acmg PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/acmg.map
+                    LINKER:--as-needed)
+set_target_properties(acmg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
+                      LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/acmg.map)
+
+acmg_module_objects(objects acmg_capi)
+add_library(acmg_static STATIC ${objects})
+target_link_libraries(acmg_static INTERFACE ${ACMG_STATIC_DEPENDENCIES})
+
+foreach(library acmg acmg_static)
+  add_library(acmg::${library} ALIAS ${library})
+  set_target_properties(${library} PROPERTIES OUTPUT_NAME acmg LINKER_LANGUAGE CXX
+                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
+                        ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+  target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+endforeach()

@@ -1,0 +1,97 @@
+#include "arguments.hpp"
+#include "guard.hpp"
+#include "handles.hpp"
+
+using namespace acmg;
+using namespace acmg::capi;
+
+namespace {
+
+/// The solver, once it is known to be set up for n rows.
+Solver& ready_for(acmg_solver* solver, int64_t n) {
+  check_length(n, "n", set_up(solver).problem().matrix->rows, "the number of rows of the matrix");
+  return solver->solver;
+}
+
+acmg_status apply_preconditioner(const char* function, void (Solver::*apply)(ConstVector, Vector),
+                                 acmg_solver* solver, int64_t n, const double* r, double* z) {
+  return guarded(function, solver, [&] {
+    Solver& ready = ready_for(solver, n);
+    const ConstVector in = required_array(r, n, "r");
+    const Vector out = required_array(z, n, "z");
+    if (r != z) check_disjoint(in, "r", out, "z");
+    (ready.*apply)(in, out);
+  });
+}
+
+acmg_status solve_systems(const char* function, acmg_solver* solver, int64_t n, int32_t count,
+                          const double* b, double* x) {
+  return guarded_solve(function, solver, [&] {
+    Solver& ready = ready_for(solver, n);
+    if (count < 1) fail(Fault::argument, "count is {}; it must be positive", count);
+    const ConstVector loads = required_array(b, n * count, "b");
+    const Vector solutions = required_array(x, n * count, "x");
+    check_disjoint(loads, "b", solutions, "x");
+    return ready.solve(loads, solutions, count);
+  });
+}
+
+}  // namespace
+
+acmg_status acmg_create(acmg_solver** solver) {
+  return guarded(__func__, [&] {
+    required(solver, "solver");
+    *solver = new acmg_solver();
+  });
+}
+
+void acmg_destroy(acmg_solver** solver) {
+  destroy(solver);
+}
+
+acmg_status acmg_setup(acmg_solver* solver, const acmg_matrix* matrix, const acmg_mesh* mesh) {
+  return guarded(__func__, solver, [&] {
+    const Csr& a = *required(matrix, "matrix").csr;
+    if (a.rows != a.columns) {
+      fail(Fault::matrix, "the matrix has {} rows and {} columns; it must be square", a.rows,
+           a.columns);
+    }
+    Problem problem;
+    problem.matrix = matrix->csr;
+    problem.base = matrix->base;
+    if (mesh != nullptr) {
+      problem.mesh = mesh->mesh;
+      problem.unknowns = mesh->unknowns;
+    }
+    problem.near_nullspace = solver->near_nullspace;
+    problem.subdomains = solver->subdomains;
+    for (const auto& p : solver->prolongations) {
+      problem.coarsenings.emplace_back().prolongation = *p;
+    }
+    solver->solver.setup(std::move(problem));
+  });
+}
+
+acmg_status acmg_update(acmg_solver* solver, const acmg_matrix* matrix) {
+  return guarded(__func__, solver, [&] {
+    set_up(solver);
+    solver->solver.update(required(matrix, "matrix").csr);
+  });
+}
+
+acmg_status acmg_apply(acmg_solver* solver, int64_t n, const double* r, double* z) {
+  return apply_preconditioner(__func__, &Solver::apply, solver, n, r, z);
+}
+
+acmg_status acmg_apply_transposed(acmg_solver* solver, int64_t n, const double* r, double* z) {
+  return apply_preconditioner(__func__, &Solver::apply_transposed, solver, n, r, z);
+}
+
+acmg_status acmg_solve(acmg_solver* solver, int64_t n, const double* b, double* x) {
+  return solve_systems(__func__, solver, n, 1, b, x);
+}
+
+acmg_status acmg_solve_many(acmg_solver* solver, int64_t n, int32_t count, const double* b,
+                            double* x) {
+  return solve_systems(__func__, solver, n, count, b, x);
+}
