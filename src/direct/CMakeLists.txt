@@ -1,0 +1,6 @@
+set(libraries acmg_suitesparse::klu)
+if(NOT ACMG_NO_GPL)
+  list(APPEND libraries acmg_suitesparse::cholmod)
+endif()
+acmg_module(direct USES core sparse LIBRARIES ${libraries})
+target_compile_definitions(acmg_direct PRIVATE $<$<BOOL:${ACMG_NO_GPL}>:ACMG_NO_GPL>)

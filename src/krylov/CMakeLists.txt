@@ -1,0 +1,1 @@
+acmg_module(krylov USES core sparse LIBRARIES Eigen3::Eigen)

@@ -1,0 +1,42 @@
+#include <cmath>
+
+#include "krylov/krylov.hpp"
+#include "sparse/product.hpp"
+#include "sparse/vectors.hpp"
+
+namespace acmg {
+
+KrylovResult stationary(const Csr& a, Operator& m, ConstVector b, Vector x,
+                        const KrylovControl& control) {
+  // A cycle that contracts the energy may still raise the residual's 2-norm for a while.
+  constexpr double divergent_growth = 1e6;
+  constexpr int patience = 50;
+
+  Buffer<double> r(b.begin(), b.end());
+  Buffer<double> correction(b.size());
+  const double b_norm = norm(b);
+  double r_norm = b_norm;
+  double least = INFINITY;
+  int least_at = 0;
+  KrylovResult result;
+  while (!(r_norm <= control.target)) {
+    if (result.iterations >= control.max_iterations) return result;
+    if (result.iterations - least_at >= patience)
+      return {KrylovStop::stagnation, result.iterations};
+    m.apply(r, correction);
+    if (!std::isfinite(max_norm(correction)) || !(r_norm <= divergent_growth * b_norm)) {
+      return {KrylovStop::breakdown, result.iterations};
+    }
+    add_scaled(1, correction, x);
+    residual(a, b, x, r);
+    r_norm = norm(r);
+    record_iteration(control, r_norm, result);
+    if (r_norm < least) {
+      least = r_norm;
+      least_at = result.iterations;
+    }
+  }
+  return {KrylovStop::converged, result.iterations};
+}
+
+}  // namespace acmg

@@ -1,0 +1,1 @@
+acmg_tests(krylov USES krylov direct)
