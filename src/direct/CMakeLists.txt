@@ -1,6 +1,1 @@
-set(libraries acmg_suitesparse::klu)
-if(NOT ACMG_NO_GPL)
-  list(APPEND libraries acmg_suitesparse::cholmod)
-endif()
-acmg_module(direct USES core sparse LIBRARIES ${libraries})
-target_compile_definitions(acmg_direct PRIVATE $<$<BOOL:${ACMG_NO_GPL}>:ACMG_NO_GPL>)
+acmg_module(direct USES core sparse LIBRARIES acmg_suitesparse::klu acmg_suitesparse::cholmod)

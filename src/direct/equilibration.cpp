@@ -45,7 +45,7 @@ double largest_in_row(const Csr& a, Index i, ConstVector scale) {
 /// diagonal; a similarity removes them, where Ruiz's iteration would shrink the diagonal instead.
 void even_out_rows_and_columns(const Csr& a, Equilibration& scale) {
   constexpr int most_sweeps = 200;
-  constexpr double huge = 10;
+  constexpr double huge = 2;
   const Csr columns = transpose(a);
   bool changed = true;
   for (int sweep = 0; changed && sweep < most_sweeps; ++sweep) {
@@ -54,7 +54,7 @@ void even_out_rows_and_columns(const Csr& a, Equilibration& scale) {
       const double in_row = scale.row[i] * largest_in_row(a, i, scale.column);
       const double in_column = scale.column[i] * largest_in_row(columns, i, scale.row);
       const auto [smaller, larger] = std::minmax(in_row, in_column);
-      if (larger < huge || smaller == 0 || larger < 1.1 * smaller) continue;
+      if (larger < huge || smaller == 0 || larger < 1.01 * smaller) continue;
       const double factor = std::sqrt(in_row) / std::sqrt(in_column);
       scale.row[i] /= factor;
       scale.column[i] *= factor;

@@ -183,7 +183,7 @@ Factors factor_on_diagonal(const Csr& a) {
 }
 
 Factors factor_with_pivoting(const Csr& a) {
-  return Klu(0.01).factor(a);
+  return Klu(0.001).factor(a);
 }
 
 void substitute_forward(const Csr& triangle, Vector x) {
