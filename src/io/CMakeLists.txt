@@ -1,0 +1,1 @@
+acmg_module(io USES core sparse mesh LIBRARIES ZLIB::ZLIB)

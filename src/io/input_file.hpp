@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "core/buffer.hpp"
+#include "core/error.hpp"
+
+namespace acmg {
+
+/// The contents of a file, unzipped, converted from UTF-16 and without a byte-order mark.
+class InputFile {
+ public:
+  explicit InputFile(const std::string& path);
+  InputFile(std::string name, std::string_view contents);
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] std::string_view text() const { return {bytes_.data(), bytes_.size()}; }
+
+  /// "name:line" for a place in text(). Lines are counted only here, so parsers need not.
+  [[nodiscard]] std::string locate(const char* place) const;
+
+  template <class... Args>
+  [[noreturn]] void fail_at(const char* place, fmt::format_string<Args...> format,
+                            Args&&... args) const {
+    fail(Fault::file, "{}: {}", locate(place), fmt::format(format, std::forward<Args>(args)...));
+  }
+
+ private:
+  void decode();
+
+  std::string name_;
+  Buffer<char> bytes_;
+};
+
+/// A piece of a file for a message: in quotes, short and printable.
+std::string excerpt(std::string_view text);
+
+}  // namespace acmg
