@@ -2,6 +2,7 @@
 
 #include <omp.h>
 
+#include <atomic>
 #include <exception>
 #include <mutex>
 #include <numeric>
@@ -13,6 +14,40 @@ namespace {
 
 thread_local int requested_threads = 0;
 thread_local int worker = 0;
+
+void run_on_team(Index count, FunctionRef<void(Index)> task, bool on_demand) {
+  const int threads = count > 1 ? thread_count() : 1;
+  if (threads == 1) {
+    for (Index t = 0; t < count; ++t) task(t);
+    return;
+  }
+  std::mutex mutex;
+  std::exception_ptr failure;
+  Index failed_task = count;
+  const auto run = [&](Index t) {
+    try {
+      task(t);
+    } catch (...) {
+      const std::lock_guard lock(mutex);
+      if (t < failed_task) {
+        failed_task = t;
+        failure = std::current_exception();
+      }
+    }
+  };
+  std::atomic<Index> next = 0;
+#pragma omp parallel num_threads(threads)
+  {
+    worker = omp_get_thread_num();
+    if (on_demand) {
+      for (Index t = next++; t < count; t = next++) run(t);
+    } else {
+#pragma omp for schedule(static) nowait
+      for (Index t = 0; t < count; ++t) run(t);
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
 
 }  // namespace
 
@@ -34,31 +69,11 @@ int thread_index() {
 }
 
 void run_tasks(Index count, FunctionRef<void(Index)> task) {
-  const int threads = count > 1 ? thread_count() : 1;
-  if (threads == 1) {
-    for (Index t = 0; t < count; ++t) task(t);
-    return;
-  }
-  std::mutex mutex;
-  std::exception_ptr failure;
-  Index failed_task = count;
-#pragma omp parallel num_threads(threads)
-  {
-    worker = omp_get_thread_num();
-#pragma omp for schedule(static) nowait
-    for (Index t = 0; t < count; ++t) {
-      try {
-        task(t);
-      } catch (...) {
-        const std::lock_guard lock(mutex);
-        if (t < failed_task) {
-          failed_task = t;
-          failure = std::current_exception();
-        }
-      }
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
+  run_on_team(count, task, false);
+}
+
+void run_uneven_tasks(Index count, FunctionRef<void(Index)> task) {
+  run_on_team(count, task, true);
 }
 
 Index counts_to_offsets(std::span<Index> start, const char* what) {

@@ -34,6 +34,10 @@ int thread_index();
 /// rethrown. A loop inside a task runs serially.
 void run_tasks(Index count, FunctionRef<void(Index)> task);
 
+/// As run_tasks, but each thread takes the next task when it is free. That evens out the load, and
+/// gives up finding a task's data in the cache where the last loop left it.
+void run_uneven_tasks(Index count, FunctionRef<void(Index)> task);
+
 /// 0, ..., size - 1 cut into even parts of at least `grain` indices.
 class Partition {
  public:
@@ -109,6 +113,29 @@ Buffer<T> tabulate(Index size, const Value& value) {
 template <class T>
 Buffer<T> filled(Index size, T value) {
   return tabulate<T>(size, [value](Index) { return value; });
+}
+
+/// The indices below `size` for which keep(i) holds, rising.
+template <class Keep>
+Buffer<Index> indices_where(Index size, const Keep& keep) {
+  const Partition partition(size, default_grain);
+  std::array<Index, Partition::most_parts + 1> start{};
+  run_tasks(partition.parts(), [&](Index part) {
+    const Range range = partition[part];
+    Index kept = 0;
+    for (Index i = range.begin; i < range.end; ++i) kept += keep(i) ? 1 : 0;
+    start[part + 1] = kept;
+  });
+  for (Index part = 0; part < partition.parts(); ++part) start[part + 1] += start[part];
+  Buffer<Index> result(start[partition.parts()]);
+  run_tasks(partition.parts(), [&](Index part) {
+    const Index end = start[part + 1];
+    for (Index i = partition[part].begin, out = start[part]; out < end; ++i) {
+      result[out] = i;
+      out += keep(i) ? 1 : 0;
+    }
+  });
+  return result;
 }
 
 /// One workspace for each thread of the next loop.

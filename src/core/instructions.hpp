@@ -1,0 +1,57 @@
+// Kernels are written once, as plain loops, and compiled for each instruction set.
+#pragma once
+
+#include "core/parallel.hpp"
+
+namespace acmg {
+
+enum class InstructionSet { baseline, avx2, avx512 };
+
+InstructionSet widest_instruction_set();
+
+/// The set that this thread's kernels use: the widest, unless an InstructionScope says otherwise.
+InstructionSet instruction_set();
+
+class InstructionScope {
+ public:
+  explicit InstructionScope(InstructionSet set);
+  ~InstructionScope();
+  InstructionScope(const InstructionScope&) = delete;
+  InstructionScope& operator=(const InstructionScope&) = delete;
+
+ private:
+  InstructionSet previous_;
+};
+
+#if defined(__x86_64__)
+template <class Body>
+[[gnu::target("avx2,fma,bmi,bmi2"), gnu::flatten]] void run_with_avx2(const Body& body) {
+  body();
+}
+
+template <class Body>
+[[gnu::target("avx512f,avx512vl,avx512bw,avx512dq,fma,bmi,bmi2"), gnu::flatten]] void
+run_with_avx512(const Body& body) {
+  body();
+}
+#endif
+
+/// Calls body(), inlined with all that it calls into a function compiled for `set`.
+template <class Body>
+void run_with([[maybe_unused]] InstructionSet set, const Body& body) {
+#if defined(__x86_64__)
+  if (set == InstructionSet::avx512) return run_with_avx512(body);
+  if (set == InstructionSet::avx2) return run_with_avx2(body);
+#endif
+  body();
+}
+
+/// As parallel_ranges, with `body` compiled for each instruction set.
+template <class Body>
+void vectorized_ranges(Index size, const Body& body, Index grain = default_grain) {
+  const InstructionSet set = instruction_set();
+  parallel_ranges(
+      size, [&](Range range) { run_with(set, [&] { body(range); }); }, grain);
+}
+
+}  // namespace acmg

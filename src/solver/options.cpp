@@ -1,0 +1,259 @@
+#include "solver/options.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "core/error.hpp"
+
+namespace acmg {
+namespace {
+
+/// How an option's value is read from text and written back.
+struct Codec {
+  std::string values;
+  std::function<bool(Options&, std::string_view)> read;
+  std::function<std::string(const Options&)> write;
+};
+
+struct Option {
+  const char* name;
+  Codec codec;
+  const char* help;
+};
+
+template <class T>
+using Words = std::vector<std::pair<std::string_view, T>>;
+
+template <class T>
+struct Interval {
+  T lowest;
+  T highest;
+};
+
+template <class T>
+std::optional<T> parse_number(std::string_view text) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  T value{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return value;
+}
+
+/// Also takes a fraction, such as 4/3, and Fortran's 1d-8.
+std::optional<double> parse_real(std::string_view text) {
+  if (const auto slash = text.find('/'); slash != std::string_view::npos) {
+    const auto above = parse_number<double>(text.substr(0, slash));
+    const auto below = parse_number<double>(text.substr(slash + 1));
+    if (!above || !below || *below == 0) return std::nullopt;
+    return *above / *below;
+  }
+  std::string spelled(text);
+  std::replace(spelled.begin(), spelled.end(), 'd', 'e');
+  return parse_number<double>(spelled);
+}
+
+char lower_case(char c) {
+  return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+}
+
+std::string trimmed_lower_case(std::string_view text) {
+  while (text.starts_with(' ')) text.remove_prefix(1);
+  while (text.ends_with(' ')) text.remove_suffix(1);
+  std::string result(text);
+  std::transform(result.begin(), result.end(), result.begin(), lower_case);
+  return result;
+}
+
+template <class T>
+Codec choice(T Options::*member, Words<T> words) {
+  std::string values;
+  for (const auto& word : words) values += (values.empty() ? "" : ", ") + std::string(word.first);
+  const auto read = [=](Options& options, std::string_view text) {
+    const auto found = std::find_if(words.begin(), words.end(), [&](const auto& word) {
+      return trimmed_lower_case(word.first) == text;
+    });
+    if (found != words.end()) options.*member = found->second;
+    return found != words.end();
+  };
+  const auto write = [=](const Options& options) {
+    const auto found = std::find_if(words.begin(), words.end(), [&](const auto& word) {
+      return word.second == options.*member;
+    });
+    return std::string(found == words.end() ? "" : found->first);
+  };
+  return {values, read, write};
+}
+
+/// A number within `interval`, or one of the `words` that stand for special values.
+template <class T>
+Codec number(T Options::*member, Interval<T> interval, Words<T> words = {}) {
+  constexpr bool whole = std::is_integral_v<T>;
+  const Codec named = choice(member, std::move(words));
+  const auto read = [=](Options& options, std::string_view text) {
+    if (named.read(options, text)) return true;
+    const std::optional<double> value = parse_real(text);
+    if (!value || !(*value >= interval.lowest && *value <= interval.highest)) return false;
+    if (whole && *value != std::floor(*value)) return false;
+    options.*member = static_cast<T>(*value);
+    return true;
+  };
+  const auto write = [=](const Options& options) {
+    const std::string word = named.write(options);
+    return word.empty() ? fmt::format("{}", options.*member) : word;
+  };
+  return {fmt::format("{}{}a {} from {} to {}", named.values, named.values.empty() ? "" : ", or ",
+                      whole ? "whole number" : "number", interval.lowest, interval.highest),
+          read, write};
+}
+
+Codec flag(bool Options::*member) {
+  Codec codec = choice(member, {{"true", true},
+                                {"false", false},
+                                {"yes", true},
+                                {"no", false},
+                                {"on", true},
+                                {"off", false},
+                                {"1", true},
+                                {"0", false}});
+  codec.values = "true, false";
+  return codec;
+}
+
+std::vector<Option> make_options() {
+  constexpr int many = 1000000000;
+  using O = Options;
+  return {
+      {"tolerance", number(&O::tolerance, {1e-300, 1.0}),
+       "A solve succeeds when the recomputed residual is at most this times the load, in the "
+       "2-norm."},
+      {"max_iterations", number(&O::max_iterations, {0, many}), "The most iterations of a solve."},
+      {"krylov",
+       choice(&O::krylov, {{"auto", KrylovMethod::automatic},
+                           {"cg", KrylovMethod::cg},
+                           {"gmres", KrylovMethod::gmres},
+                           {"bicgstab", KrylovMethod::bicgstab},
+                           {"none", KrylovMethod::stationary}}),
+       "auto takes CG where matrix and preconditioner are symmetric, and GMRES otherwise or after "
+       "a breakdown. none iterates the preconditioner by itself."},
+      {"restart", number(&O::restart, {1, 10000}), "GMRES restarts after this many iterations."},
+      {"threads", number(&O::threads, {0, 1024}, {{"auto", 0}}),
+       "auto follows OMP_NUM_THREADS. Results are the same bit for bit for any count."},
+      {"precision",
+       choice(&O::precision, {{"auto", Precision::automatic},
+                              {"float", Precision::single},
+                              {"double", Precision::full}}),
+       "Of the cycle; the Krylov iteration is always double. auto takes float unless that would "
+       "slow convergence."},
+      {"instructions",
+       choice(&O::instructions, {{"auto", InstructionChoice::automatic},
+                                 {"baseline", InstructionChoice::baseline},
+                                 {"avx2", InstructionChoice::avx2},
+                                 {"avx512", InstructionChoice::avx512}}),
+       "The widest vector instructions to use, where the processor has them."},
+      {"preconditioner",
+       choice(&O::preconditioner,
+              {{"multigrid", PreconditionerKind::multigrid},
+               {"additive-schwarz", PreconditionerKind::additive_schwarz},
+               {"multiplicative-schwarz", PreconditionerKind::multiplicative_schwarz},
+               {"multilevel-schwarz", PreconditionerKind::multilevel_schwarz},
+               {"interface-schwarz", PreconditionerKind::interface_schwarz}}),
+       "The method built on the macroelements."},
+      {"agglomeration",
+       choice(&O::agglomeration, {{"auto", Agglomeration::automatic},
+                                  {"seeded", Agglomeration::seeded},
+                                  {"corner", Agglomeration::corner},
+                                  {"refined", Agglomeration::refined}}),
+       "How macroelements are made. auto is seeded. corner and refined need a mesh."},
+      {"block_size", number(&O::block_size, {0, 32}, {{"auto", 0}}),
+       "Interleaved unknowns for each node. auto takes it from the mesh or the matrix."},
+      {"coarse_size", number(&O::coarse_size, {1, many}),
+       "A level of at most this many rows is solved directly."},
+      {"max_levels", number(&O::max_levels, {1, 100}), "The most levels, the finest included."},
+      {"relax_prolongation", flag(&O::relax_prolongation),
+       "Smooths the graph-distance weights of seeded by one Jacobi step."},
+      {"sigma_scaling", flag(&O::sigma_scaling),
+       "With corner, scales the restriction for equations that were divided by the cell size."},
+      {"cycle", number(&O::cycle, {1, 8}, {{"V", 1}, {"W", 2}, {"F", 0}}),
+       "A number is the count of corrections from each next level."},
+      {"full_multigrid", flag(&O::full_multigrid),
+       "A solve's first iteration is a pass of full multigrid, from the coarsest level up."},
+      {"smoother",
+       choice(&O::smoother, {{"gauss-seidel", SmootherKind::gauss_seidel},
+                             {"jacobi", SmootherKind::jacobi},
+                             {"richardson", SmootherKind::richardson},
+                             {"chebyshev", SmootherKind::chebyshev},
+                             {"schwarz", SmootherKind::schwarz}}),
+       "Gauss-Seidel and Schwarz sweep forward on the way down and backward on the way up."},
+      {"pre_sweeps", number(&O::pre_sweeps, {0, 1000}), "Sweeps before the coarse correction."},
+      {"post_sweeps", number(&O::post_sweeps, {0, 1000}),
+       "Sweeps after it. The cycle is symmetric when the two counts agree."},
+      {"damping", number(&O::damping, {0.0, 2.0}, {{"auto", 0.0}}),
+       "Of the Jacobi smoother. auto is 4/3 over each level's largest eigenvalue."},
+      {"measure_contraction", flag(&O::measure_contraction),
+       "Setup measures the energy-norm contraction number of one cycle, for the report."},
+      {"overlap", number(&O::overlap, {0, 100}), "Layers of nodes added to a Schwarz subdomain."},
+      {"subdomain_size", number(&O::subdomain_size, {0, many}, {{"auto", 0}}),
+       "The rows that a Schwarz subdomain should have before it is widened."},
+      {"coarse_space", flag(&O::coarse_space), "Whether a Schwarz method has a coarse space."},
+      {"symmetric_schwarz", flag(&O::symmetric_schwarz),
+       "Whether multiplicative Schwarz sweeps back, which CG needs."},
+      {"composite_form",
+       choice(&O::composite_form, {{"auto", CompositeForm::automatic},
+                                   {"algebraic", CompositeForm::algebraic},
+                                   {"geometric", CompositeForm::geometric},
+                                   {"recovered", CompositeForm::recovered}}),
+       "auto takes the form that is sound for the input."},
+      {"alpha", number(&O::alpha, {1.0, 10.0}, {{"4/3", 4.0 / 3.0}, {"estimate", 0.0}}),
+       "The fine mesh's weight in the composite operator; estimate takes it from three levels."},
+      {"regularity", number(&O::regularity, {0.0, 1.0}, {{"none", 0.0}}),
+       "The exponent s of a singularity r^s, which then sets alpha."},
+      {"mixed_levels", number(&O::mixed_levels, {1, 25}),
+       "How many of the finest levels use their composite operator."},
+      {"corrections", number(&O::corrections, {0, 100}, {{"auto", 0}}),
+       "Correction solves of the recovered form."},
+  };
+}
+
+const std::vector<Option>& all_options() {
+  static const std::vector<Option> options = make_options();
+  return options;
+}
+
+const Option& find_option(std::string_view name) {
+  std::string known;
+  for (const Option& option : all_options()) {
+    if (name == option.name) return option;
+    known += (known.empty() ? "" : ", ") + std::string(option.name);
+  }
+  fail(Fault::option, "unknown option '{}'; the options are {}", name, known);
+}
+
+}  // namespace
+
+std::span<const OptionInfo> option_table() {
+  static const std::vector<OptionInfo> table = [] {
+    std::vector<OptionInfo> rows;
+    for (const Option& option : all_options()) {
+      rows.push_back({option.name, option.codec.values, option.codec.write({}), option.help});
+    }
+    return rows;
+  }();
+  return table;
+}
+
+void set_option(Options& options, std::string_view name, std::string_view value) {
+  const Option& option = find_option(name);
+  if (!option.codec.read(options, trimmed_lower_case(value))) {
+    fail(Fault::option, "option {} cannot be '{}'; it takes {}", name, value, option.codec.values);
+  }
+}
+
+std::string get_option(const Options& options, std::string_view name) {
+  return find_option(name).codec.write(options);
+}
+
+}  // namespace acmg
