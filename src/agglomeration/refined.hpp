@@ -13,7 +13,8 @@ struct ParentMesh {
   Mesh mesh;                ///< has coordinates if the fine mesh has
   Buffer<Index> fine_node;  ///< the fine node that each parent node is, rising
 
-  /// For each fine element, the parent element that holds it; `none` for a boundary cell.
+  /// For each fine element, the parent element that holds it. A boundary cell has no parent of its
+  /// own kind, and gets that of a volume cell beside it.
   Buffer<Index> parent_of;
 
   /// For each fine node, the 1, 2, 4 or 8 parent nodes whose mean it is. The list is empty for a

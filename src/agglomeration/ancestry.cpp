@@ -1,0 +1,34 @@
+#include "agglomeration/ancestry.hpp"
+
+#include "mesh/build_lists.hpp"
+
+namespace acmg {
+
+ParentMesh parent_mesh(const Mesh& mesh, const Cells& cells, Ancestry ancestry) {
+  ParentMesh parent;
+  Buffer<Index> number = filled(mesh.nodes, none);
+  for (Index node = 0; node < mesh.nodes; ++node) {
+    if (ancestry.ends[node].size() != 1) continue;
+    number[node] = count_of(parent.fine_node);
+    parent.fine_node.push_back(node);
+  }
+  parent.ends = build_lists(mesh.nodes, [&](Index node, Buffer<Index>& ends) {
+    for (const Index end : ancestry.ends[node]) ends.push_back(number[end]);
+  });
+  parent.parent_of = cells.element_labels(ancestry.parent_of);
+
+  parent.mesh.dimension = cells.dimension;
+  parent.mesh.nodes = count_of(parent.fine_node);
+  parent.mesh.elements = std::move(ancestry.parents);
+  for (Index& vertex : parent.mesh.elements.items) vertex = number[vertex];
+  if (!mesh.coordinates.empty()) {
+    parent.mesh.coordinates = Table::zeros(parent.mesh.nodes, mesh.coordinates.columns);
+    parallel_for(parent.mesh.nodes, [&](Index vertex) {
+      std::ranges::copy(mesh.coordinates[parent.fine_node[vertex]],
+                        parent.mesh.coordinates[vertex].begin());
+    });
+  }
+  return parent;
+}
+
+}  // namespace acmg

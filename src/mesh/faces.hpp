@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "mesh/cells.hpp"
+
+namespace acmg {
+
+/// For each cell, the cells that share a face with it (in 2D an edge, in 1D a node), rising. A face
+/// that three or more cells share joins none of them.
+Lists face_neighbours(const Cells& cells);
+
+/// How many faces a linear element of this many nodes has. Any other solid counts as a tetrahedron,
+/// and any other flat element as a triangle.
+Index face_count(Index nodes, int dimension);
+
+/// Puts in `open` the nodes of a cell that lie on a face with no neighbour.
+void find_open_nodes(const Cells& cells, Index cell, Indices neighbours, std::vector<Index>& open);
+
+/// 1 for each node on a face with no neighbour, else 0.
+Buffer<std::uint8_t> boundary_nodes(const Cells& cells, const Lists& neighbours);
+
+}  // namespace acmg
