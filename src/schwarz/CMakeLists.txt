@@ -1,0 +1,1 @@
+acmg_module(schwarz USES core sparse direct LIBRARIES Boost::boost)

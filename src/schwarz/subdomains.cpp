@@ -1,0 +1,140 @@
+#include "schwarz/subdomains.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "core/error.hpp"
+#include "core/parallel.hpp"
+
+namespace acmg {
+namespace {
+
+using NodeSet = std::vector<Index>;
+
+void sort_and_drop_repeats(NodeSet& set) {
+  std::ranges::sort(set);
+  set.erase(std::unique(set.begin(), set.end()), set.end());
+}
+
+Indices neighbours(const Csr& a, Index node) {
+  return Indices(a.column).subspan(a.start[node], a.start[node + 1] - a.start[node]);
+}
+
+/// For each of `count` sets, what gather(set, items) puts into it, rising and without repeats.
+template <class Gather>
+Lists gather_sets(Index count, Index grain, const Gather& gather) {
+  const Partition partition(count, grain);
+  std::vector<Lists> pieces(partition.parts());
+  run_tasks(partition.parts(), [&](Index part) {
+    NodeSet items;
+    for (Index set = partition[part].begin; set < partition[part].end; ++set) {
+      items.clear();
+      gather(set, items);
+      sort_and_drop_repeats(items);
+      checked_count(std::ssize(pieces[part].items) + std::ssize(items), "nodes in subdomains");
+      pieces[part].push_back(items);
+    }
+  });
+  Lists sets;
+  for (const Lists& piece : pieces) {
+    checked_count(std::ssize(sets.items) + std::ssize(piece.items), "nodes in subdomains");
+    for (Index set = 0; set < piece.size(); ++set) sets.push_back(piece[set]);
+  }
+  return sets;
+}
+
+/// A row longer than this ties distant nodes together, as a constraint does.
+Index longest_local_row(const Csr& a) {
+  return 100 + 10 * (a.entries() / std::max(a.rows, 1));
+}
+
+constexpr Index subdomain_grain = 8;
+
+}  // namespace
+
+Lists widen(const Csr& a, const Lists& subdomains, int layers) {
+  const Index longest = longest_local_row(a);
+  const auto is_local = [&](Index node) { return count_of(neighbours(a, node)) <= longest; };
+  PerThread<Buffer<Index>> marks;
+  const auto grow = [&](Index subdomain, NodeSet& nodes) {
+    Buffer<Index>& reached_by = marks.local();
+    reached_by.resize(a.rows, none);
+    const auto reach = [&](Index node) {
+      if (std::exchange(reached_by[node], subdomain) != subdomain) nodes.push_back(node);
+    };
+    std::ranges::for_each(subdomains[subdomain], reach);
+    Index next = 0;
+    for (int layer = 0; layer < layers && next < count_of(nodes); ++layer) {
+      for (const Index end = count_of(nodes); next < end; ++next) {
+        if (!is_local(nodes[next])) continue;
+        for (const Index neighbour : neighbours(a, nodes[next])) {
+          if (is_local(neighbour)) reach(neighbour);
+        }
+      }
+    }
+  };
+  Lists widened = gather_sets(subdomains.size(), subdomain_grain, grow);
+  widened.start.erase(std::unique(widened.start.begin(), widened.start.end()), widened.start.end());
+  return widened;
+}
+
+void cover_remaining_nodes(Index nodes, Lists& subdomains) {
+  std::vector<bool> covered(nodes, false);
+  for (const Index node : subdomains.items) covered[node] = true;
+  for (Index node = 0; node < nodes; ++node) {
+    if (!covered[node]) subdomains.push_back({&node, 1});
+  }
+}
+
+Lists interface_subdomains(const Csr& a, Indices part_of, Index parts) {
+  const Index longest = longest_local_row(a);
+  const Lists touching = gather_sets(a.rows, default_grain, [&](Index node, NodeSet& set) {
+    if (part_of[node] == none || count_of(neighbours(a, node)) > longest) return;
+    set.push_back(part_of[node]);
+    for (const Index neighbour : neighbours(a, node)) {
+      const Index other = part_of[neighbour];
+      const bool local = count_of(neighbours(a, neighbour)) <= longest;
+      if (local && other != none && other < part_of[node]) set.push_back(other);
+    }
+  });
+
+  // Nodes that touch one part are its interior, two a face, and more an edge or a corner.
+  std::vector<NodeSet> interior(parts);
+  std::map<NodeSet, NodeSet> shared;
+  for (Index node = 0; node < a.rows; ++node) {
+    const Indices set = touching[node];
+    if (set.size() == 1) interior[set[0]].push_back(node);
+    if (set.size() > 1) shared[NodeSet(set.begin(), set.end())].push_back(node);
+  }
+
+  Lists subdomains;
+  std::vector<bool> paired(parts, false);
+  for (auto& [between, nodes] : shared) {
+    if (between.size() == 2) {
+      for (const Index part : between) {
+        nodes.insert(nodes.end(), interior[part].begin(), interior[part].end());
+        paired[part] = true;
+      }
+    }
+    subdomains.push_back(nodes);
+  }
+  for (Index part = 0; part < parts; ++part) {
+    if (!paired[part] && !interior[part].empty()) subdomains.push_back(interior[part]);
+  }
+  cover_remaining_nodes(a.rows, subdomains);
+  return subdomains;
+}
+
+Lists coupled_subdomains(const Csr& a, const Lists& subdomains) {
+  const Lists holders = invert(subdomains, a.rows);
+  return gather_sets(subdomains.size(), subdomain_grain, [&](Index subdomain, NodeSet& set) {
+    NodeSet reached(subdomains[subdomain].begin(), subdomains[subdomain].end());
+    for (const Index node : subdomains[subdomain]) {
+      std::ranges::copy(neighbours(a, node), std::back_inserter(reached));
+    }
+    sort_and_drop_repeats(reached);
+    for (const Index node : reached) std::ranges::copy(holders[node], std::back_inserter(set));
+  });
+}
+
+}  // namespace acmg

@@ -1,0 +1,1 @@
+acmg_tests(schwarz USES schwarz krylov)
