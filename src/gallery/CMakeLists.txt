@@ -1,0 +1,1 @@
+acmg_module(gallery USES core sparse mesh fem)
