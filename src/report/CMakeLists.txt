@@ -1,0 +1,1 @@
+acmg_module(report USES core mesh io LIBRARIES nlohmann_json::nlohmann_json)

@@ -1,0 +1,33 @@
+// The words and tables that the text and the HTML report share.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/statistics.hpp"
+
+namespace acmg {
+
+/// Rows of cells; the first holds the headings.
+using Cells = std::vector<std::vector<std::string>>;
+
+/// 1234567 as "1,234,567".
+std::string with_commas(std::int64_t count);
+
+/// Three digits, in seconds or milliseconds.
+std::string duration(double seconds);
+
+/// "block_size" as "block size".
+std::string with_spaces(std::string name);
+
+/// Such as "Converged in 12 iterations".
+std::string outcome(const Statistics& statistics);
+
+/// The residual, the times, the complexities, and what else was measured.
+Facts key_figures(const Statistics& statistics);
+
+Cells level_table(const Statistics& statistics);
+
+}  // namespace acmg
