@@ -14,10 +14,7 @@ class FaceFinder {
     const auto first = count_of(neighbours);
     for (const Index other : touching_) {
       if (std::exchange(shared_count_[other], 0) + 1 < cells.dimension || other == cell) continue;
-      face_.clear();
-      for (const Index node : cells.nodes[cell]) {
-        if (cells.holds(other, node)) face_.push_back(node);
-      }
+      find_shared_nodes(cells, cell, other, face_);
       // The edge of a second-order solid has as many nodes as a face, but more than two cells.
       if (count_of(face_) >= cells.dimension && cells.count_holding(face_) == 2) {
         neighbours.push_back(other);
@@ -60,6 +57,13 @@ Index face_count(Index nodes, int dimension) {
   if (dimension == 3 && (nodes == 5 || nodes == 6)) return 5;
   if (dimension == 3 && nodes == 8) return 6;
   return dimension + 1;
+}
+
+void find_shared_nodes(const Cells& cells, Index cell, Index other, std::vector<Index>& shared) {
+  shared.clear();
+  for (const Index node : cells.nodes[cell]) {
+    if (cells.holds(other, node)) shared.push_back(node);
+  }
 }
 
 void find_open_nodes(const Cells& cells, Index cell, Indices neighbours, std::vector<Index>& open) {

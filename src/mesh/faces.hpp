@@ -14,6 +14,9 @@ Lists face_neighbours(const Cells& cells);
 /// and any other flat element as a triangle.
 Index face_count(Index nodes, int dimension);
 
+/// Puts in `shared` the nodes that two cells have in common.
+void find_shared_nodes(const Cells& cells, Index cell, Index other, std::vector<Index>& shared);
+
 /// Puts in `open` the nodes of a cell that lie on a face with no neighbour.
 void find_open_nodes(const Cells& cells, Index cell, Indices neighbours, std::vector<Index>& open);
 

@@ -11,6 +11,9 @@ struct Point {
   double x = 0;
   double y = 0;
   double z = 0;
+
+  double operator[](int axis) const { return axis == 0 ? x : axis == 1 ? y : z; }
+  bool operator==(const Point&) const = default;
 };
 
 inline Point operator+(Point a, Point b) {
@@ -21,6 +24,12 @@ inline Point operator-(Point a, Point b) {
 }
 inline Point operator*(double factor, Point a) {
   return {factor * a.x, factor * a.y, factor * a.z};
+}
+inline Point operator/(Point a, double divisor) {
+  return {a.x / divisor, a.y / divisor, a.z / divisor};
+}
+inline Point& operator+=(Point& a, Point b) {
+  return a = a + b;
 }
 inline double dot(Point a, Point b) {
   return a.x * b.x + a.y * b.y + a.z * b.z;
