@@ -44,6 +44,8 @@ if(BUILD_TESTING)
   # The system's own, which has the distribution's SciPy and meshio.
   find_program(ACMG_PYTHON python3 HINTS /usr/bin REQUIRED)
   acmg_add_subdirectories(tests EXCEPT ${left_out})
+  add_subdirectory(examples)
+  acmg_add_subdirectories(examples EXCEPT ${left_out})
 endif()
 if(ACMG_BENCHMARKS AND EXISTS ${PROJECT_SOURCE_DIR}/bench/CMakeLists.txt)
   add_subdirectory(bench)

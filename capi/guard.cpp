@@ -82,6 +82,17 @@ const char* acmg_last_error() {
   return acmg::capi::last_error.data();
 }
 
+acmg_status acmg_set_last_error(acmg_status status, const char* message) {
+  using namespace acmg;
+  const acmg_status refusal = capi::guarded(__func__, [&] {
+    if (status >= 0) fail(Fault::argument, "status is {}; it must be an error", status);
+    // A copy, since the message may be a piece of the last one.
+    const std::string text = capi::required_text(message, "message");
+    std::snprintf(capi::last_error.data(), capi::last_error.size(), "%s", text.c_str());
+  });
+  return refusal == ACMG_OK ? status : refusal;
+}
+
 const char* acmg_version() {
   return ACMG_VERSION_TEXT;
 }

@@ -5,6 +5,7 @@
 #include "arguments.hpp"
 #include "guard.hpp"
 #include "handles.hpp"
+#include "report/report.hpp"
 #include "sparse/from_arrays.hpp"
 
 using namespace acmg;
@@ -73,6 +74,19 @@ acmg_status acmg_get_residuals(const acmg_solver* solver, int64_t count, double*
     check_length(count, "count", count_of(statistics.residuals), "one more than the iterations");
     std::copy_n(statistics.residuals.begin(), count,
                 required_array(residuals, count, "residuals").begin());
+  });
+}
+
+acmg_status acmg_report(acmg_solver* solver, const char* format, const char** text) {
+  return guarded(__func__, solver, [&] {
+    const std::string_view name = required_text(format, "format");
+    if (name != "text" && name != "json") {
+      fail(Fault::argument, "format is '{}'; it must be 'text' or 'json'", name);
+    }
+    required(text, "text");
+    const Statistics& statistics = set_up(solver).statistics();
+    solver->text = name == "text" ? text_report(statistics) : json_report(statistics);
+    *text = solver->text.c_str();
   });
 }
 

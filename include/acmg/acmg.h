@@ -1,16 +1,26 @@
 /* acmg: algebraic multigrid and composite-mesh operators. The stable C interface (C99).
  *
+ * The main job takes four calls: acmg_matrix_from_csr, acmg_create, acmg_setup, and then either
+ * acmg_solve or, inside a Krylov loop of your own, acmg_apply.
+ *
  * - Handles are opaque, keep none of the caller's arrays, and can be destroyed in any order.
  *   A destroy call accepts NULL and sets the handle to NULL.
- * - A call that fails changes nothing; acmg_last_error() then says why.
+ * - A call that fails changes nothing; acmg_last_error() then says why. No call prints, exits or
+ *   lets an exception out.
+ * - A pointer may be NULL only where its array is empty, or where a comment says so.
  * - `base` is 0 or 1: the number of the first row, node or entry, in arrays and in messages.
  * - A call that fills an array takes its length, and refuses a wrong one.
- * - Different solvers may run at once in different threads; one serves one thread at a time.
+ * - Different solvers may run at once in different threads, and may share matrices and meshes. One
+ *   solver serves one thread at a time.
+ * - Within a major version, functions, constants and option names are only ever added.
  */
 #ifndef ACMG_ACMG_H
 #define ACMG_ACMG_H
 
 #include <stdint.h>
+
+#define ACMG_VERSION_MAJOR 1
+#define ACMG_VERSION_MINOR 0
 
 #if defined(__GNUC__)
 #define ACMG_API __attribute__((visibility("default")))
@@ -41,8 +51,15 @@ enum {
   ACMG_ERROR_INTERNAL = -11
 };
 
-/* The message of this thread's last call that did not return ACMG_OK. */
+/* The message of this thread's last call that did not return ACMG_OK. It names the argument, the
+ * position and the value. The text is valid until the thread's next such call. */
 ACMG_API const char* acmg_last_error(void);
+
+/* For bindings to other languages that make checks of their own: records `message` as this thread's
+ * last error, and returns `status`, which must be an error. */
+ACMG_API acmg_status acmg_set_last_error(acmg_status status, const char* message);
+
+/* Of the library that is loaded, such as "1.0.0". */
 ACMG_API const char* acmg_version(void);
 
 /* ---- Matrices ---- */
@@ -54,7 +71,9 @@ enum {
   ACMG_SYMMETRIC_TRIANGLE = 1 /* either triangle of a symmetric matrix, with the diagonal */
 };
 
-/* An n x n matrix. Entries may come in any order, and duplicates are summed. */
+/* An n x n matrix with finite values. row_start and column_start have n + 1 places, the first being
+ * `base`. Entries may come in any order, and duplicates are summed; CSR with rising columns is the
+ * fastest to take in. These calls use OpenMP's default number of threads. */
 ACMG_API acmg_status acmg_matrix_from_csr(int64_t n, const int32_t* row_start,
                                           const int32_t* columns, const double* values,
                                           int32_t base, int32_t storage, acmg_matrix** matrix);
@@ -64,6 +83,8 @@ ACMG_API acmg_status acmg_matrix_from_csc(int64_t n, const int32_t* column_start
 ACMG_API acmg_status acmg_matrix_from_coo(int64_t n, int64_t entries, const int32_t* rows,
                                           const int32_t* columns, const double* values,
                                           int32_t base, int32_t storage, acmg_matrix** matrix);
+
+/* The same from 64-bit indices. The limit on counts stays. */
 ACMG_API acmg_status acmg_matrix_from_csr64(int64_t n, const int64_t* row_start,
                                             const int64_t* columns, const double* values,
                                             int32_t base, int32_t storage, acmg_matrix** matrix);
@@ -84,6 +105,7 @@ ACMG_API acmg_status acmg_matrix_from_rectangular_csr(int64_t row_count, int64_t
 ACMG_API acmg_status acmg_matrix_read(const char* path, acmg_matrix** matrix);
 ACMG_API acmg_status acmg_matrix_write(const acmg_matrix* matrix, const char* path);
 
+/* `entries` counts both triangles, after duplicates were summed. */
 ACMG_API acmg_status acmg_matrix_size(const acmg_matrix* matrix, int64_t* rows, int64_t* columns,
                                       int64_t* entries);
 
@@ -92,7 +114,7 @@ ACMG_API acmg_status acmg_matrix_to_csr(const acmg_matrix* matrix, int64_t rows,
                                         int32_t* row_start, int32_t* columns, double* values,
                                         int32_t base);
 
-/* y = A x */
+/* y = A x, in separate arrays. */
 ACMG_API acmg_status acmg_matrix_multiply(const acmg_matrix* matrix, int64_t columns,
                                           const double* x, int64_t rows, double* y);
 ACMG_API void acmg_matrix_destroy(acmg_matrix** matrix);
@@ -101,10 +123,13 @@ ACMG_API void acmg_matrix_destroy(acmg_matrix** matrix);
 
 typedef struct acmg_mesh acmg_mesh;
 
-/* Elements of any kind and order, their nodes in any order. One kind: element_start is NULL.
- * Mixed: nodes_per_element is 0. dimension 0: infer it. A negative index has no unknown. With base
- * 1 so has 0, unless the last node is never named: that looks like base 0, and is an error.
- * Where the matrix has k rows for each node, they are that node's unknowns, interleaved. */
+/* Elements of any kind and order, their nodes in any order.
+ * - One kind: element_start is NULL, and the array is element_nodes[elements][nodes_per_element].
+ * - Mixed: nodes_per_element is 0, and element_start has elements + 1 places, the first `base`.
+ * - dimension is that of the elements, or 0 to infer it.
+ * - A negative index has no unknown. With base 1 so has 0, unless the last node is never named:
+ *   that looks like base 0, and is an error.
+ * - Where the matrix has k rows for each node, they are that node's unknowns, interleaved. */
 ACMG_API acmg_status acmg_mesh_create(int32_t dimension, int64_t nodes, int64_t elements,
                                       int32_t nodes_per_element, const int32_t* element_start,
                                       const int32_t* element_nodes, int32_t base, acmg_mesh** mesh);
@@ -117,7 +142,8 @@ ACMG_API acmg_status acmg_mesh_create64(int32_t dimension, int64_t nodes, int64_
 ACMG_API acmg_status acmg_mesh_read(const char* path, int64_t matrix_rows, acmg_mesh** mesh);
 
 /* coordinates[nodes][components], 1 to 3 components. They give elasticity its rigid-body modes, and
- * the composite mesh its checks and its recovered form. */
+ * the composite mesh its checks and its recovered form. Like the next call, this leaves alone a
+ * solver or composite that already has the mesh. */
 ACMG_API acmg_status acmg_mesh_set_coordinates(acmg_mesh* mesh, int64_t nodes, int32_t components,
                                                const double* coordinates);
 
@@ -134,14 +160,15 @@ typedef struct acmg_solver acmg_solver;
 ACMG_API acmg_status acmg_create(acmg_solver** solver);
 ACMG_API void acmg_destroy(acmg_solver** solver);
 
-/* `tolerance`, `max_iterations`, `krylov`, `restart` and `threads` hold from the next call, the
+/* Names and values are those that `acmg options` lists; numbers ignore the locale.
+ * `tolerance`, `max_iterations`, `krylov`, `restart` and `threads` hold from the next call, the
  * other options from the next setup. */
 ACMG_API acmg_status acmg_set_option(acmg_solver* solver, const char* name, const char* value);
 
 /* Text that a solver returns is valid until the next call on that solver. */
 ACMG_API acmg_status acmg_get_option(acmg_solver* solver, const char* name, const char** value);
 
-/* The table of options, for index = 0, ..., acmg_option_count() - 1. */
+/* The table of options, for index = 0, ..., acmg_option_count() - 1. Its text is never freed. */
 ACMG_API int32_t acmg_option_count(void);
 ACMG_API acmg_status acmg_option_info(int32_t index, const char** name, const char** values,
                                       const char** default_value, const char** help);
@@ -162,7 +189,7 @@ ACMG_API acmg_status acmg_set_subdomains(acmg_solver* solver, int64_t count,
                                          int32_t base);
 
 /* Callbacks run on the calling thread; NULL removes one. A nonzero return from `progress` cancels
- * the call. */
+ * the call. A callback must not change or destroy its solver. `context` may be NULL. */
 enum { ACMG_LOG_WARNING = 1, ACMG_LOG_INFO = 2 };
 typedef void (*acmg_log_callback)(void* context, int32_t severity, const char* message);
 typedef int32_t (*acmg_progress_callback)(void* context, const char* stage, double fraction);
@@ -170,7 +197,7 @@ ACMG_API acmg_status acmg_set_log(acmg_solver* solver, acmg_log_callback log, vo
 ACMG_API acmg_status acmg_set_progress(acmg_solver* solver, acmg_progress_callback progress,
                                        void* context);
 
-/* Builds the preconditioner. `mesh` may be NULL. */
+/* Builds the preconditioner, in place of any earlier one. `mesh` may be NULL. */
 ACMG_API acmg_status acmg_setup(acmg_solver* solver, const acmg_matrix* matrix,
                                 const acmg_mesh* mesh);
 
@@ -185,7 +212,9 @@ ACMG_API acmg_status acmg_apply(acmg_solver* solver, int64_t n, const double* r,
 ACMG_API acmg_status acmg_apply_transposed(acmg_solver* solver, int64_t n, const double* r,
                                            double* z);
 
-/* x: the guess, then the result. Succeeds only if the recomputed |b - A x| <= tolerance |b|. */
+/* x: the guess, then the result; it must not overlap b. Succeeds only if the recomputed
+ * |b - A x| <= tolerance |b| in the 2-norm, and also on the equilibrated system where penalties or
+ * units distort that. Otherwise returns ACMG_NOT_CONVERGED. */
 ACMG_API acmg_status acmg_solve(acmg_solver* solver, int64_t n, const double* b, double* x);
 
 /* b[count][n] and x[count][n]. Succeeds only if every right-hand side does. */
@@ -194,8 +223,10 @@ ACMG_API acmg_status acmg_solve_many(acmg_solver* solver, int64_t n, int32_t cou
 
 /* ---- Inspection ---- */
 
-/* A number by name: iterations, relative_residual, setup_seconds, solve_seconds, levels,
- * operator_complexity, grid_complexity, cycle_bytes, condition_number, contraction, warnings. */
+/* A number by name; NaN where it was not measured.
+ * After a setup: levels, operator_complexity, grid_complexity, cycle_bytes, contraction,
+ * setup_seconds, warnings (their count).
+ * After a solve also: iterations, relative_residual, condition_number, solve_seconds. */
 ACMG_API acmg_status acmg_get_statistic(const acmg_solver* solver, const char* name, double* value);
 
 /* The last solve's relative residuals; `count` is its iterations + 1. */

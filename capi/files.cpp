@@ -1,0 +1,36 @@
+#include "arguments.hpp"
+#include "guard.hpp"
+#include "handles.hpp"
+#include "io/matrix_market.hpp"
+#include "io/meshes.hpp"
+#include "io/writers.hpp"
+
+using namespace acmg;
+using namespace acmg::capi;
+
+namespace {
+
+constexpr int base_of_files = 1;
+
+}  // namespace
+
+acmg_status acmg_matrix_read(const char* path, acmg_matrix** matrix) {
+  return guarded(__func__, [&] {
+    required(matrix, "matrix");
+    *matrix = new_matrix(parse_matrix(InputFile(required_text(path, "path"))), base_of_files);
+  });
+}
+
+acmg_status acmg_matrix_write(const acmg_matrix* matrix, const char* path) {
+  return guarded(__func__, [&] {
+    write_matrix(required_text(path, "path"), *required(matrix, "matrix").csr);
+  });
+}
+
+acmg_status acmg_mesh_read(const char* path, int64_t matrix_rows, acmg_mesh** mesh) {
+  return guarded(__func__, [&] {
+    required(mesh, "mesh");
+    const MeshFit fit{checked_count(matrix_rows, "matrix rows"), {}};
+    *mesh = new_mesh(parse_mesh(InputFile(required_text(path, "path")), fit), base_of_files);
+  });
+}

@@ -1,0 +1,20 @@
+# Callers get the module as one file, with its parts written in.
+file(READ acmg.f90 module)
+file(GLOB parts RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.inc)
+foreach(part ${parts})
+  file(READ ${part} text)
+  string(REGEX REPLACE "([^\n]+)" "  \\1" text "${text}")
+  string(REPLACE "  include \"${part}\"" "${text}" module "${module}")
+endforeach()
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS acmg.f90 ${parts})
+
+set(source ${PROJECT_BINARY_DIR}/acmg.f90)
+file(CONFIGURE OUTPUT ${source} CONTENT "@module@" @ONLY)
+install(FILES ${source} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/acmg COMPONENT acmg)
+
+include(${PROJECT_SOURCE_DIR}/cmake/FortranModule.cmake)
+acmg_add_fortran_module(${source})
+if(TARGET acmg_fortran AND CMAKE_Fortran_COMPILER_ID STREQUAL GNU)
+  target_compile_options(acmg_fortran PRIVATE -std=f2008)
+  acmg_enable_warnings(acmg_fortran)
+endif()
