@@ -172,6 +172,12 @@ class TableParser {
   NumberRows rows_;
 };
 
+Index first_uneven_row(const NumberRows& rows) {
+  Index row = 0;
+  while (row < rows.size() && rows[row].size() == rows[0].size()) ++row;
+  return row;
+}
+
 }  // namespace
 
 void NumberRows::drop_first_row() {
@@ -204,13 +210,15 @@ NumberRows parse_number_rows(const InputFile& file) {
   return TableParser(file).parse();
 }
 
+bool is_rectangular(const NumberRows& rows) {
+  return first_uneven_row(rows) == rows.size();
+}
+
 Table to_table(const InputFile& file, NumberRows rows) {
   const Index columns = rows.size() > 0 ? count_of(rows[0]) : 0;
-  for (Index row = 0; row < rows.size(); ++row) {
-    if (count_of(rows[row]) != columns) {
-      file.fail_at(rows.places[row], "this row has {} numbers, but the first has {}",
-                   rows[row].size(), columns);
-    }
+  if (const Index row = first_uneven_row(rows); row < rows.size()) {
+    file.fail_at(rows.places[row], "this row has {} numbers, but the first has {}",
+                 rows[row].size(), columns);
   }
   return {rows.size(), columns, std::move(rows.values)};
 }

@@ -28,6 +28,8 @@ struct NumberRows {
 /// header calls a row number is left out.
 NumberRows parse_number_rows(const InputFile& file);
 
+bool is_rectangular(const NumberRows& rows);
+
 /// Refuses rows of different lengths.
 Table to_table(const InputFile& file, NumberRows rows);
 

@@ -1,5 +1,7 @@
 #include "report/json.hpp"
 
+#include <fmt/core.h>
+
 #include <nlohmann/json.hpp>
 
 #include "report/report.hpp"
@@ -96,6 +98,10 @@ void decode(const Json& json, T& value) {
 
 }  // namespace
 
+std::string valid_utf8(std::string_view text) {
+  return Json::parse(dump(text)).get<std::string>();
+}
+
 std::string json_string(std::string_view text) {
   return dump(text);
 }
@@ -107,18 +113,18 @@ std::string json_number(double value) {
 }
 
 std::string json_strings(const std::vector<std::string>& texts) {
-  return "[" + join_json(texts, json_string) + "]";
+  return dump(texts);
 }
 
 std::string json_array(const std::vector<std::string>& items) {
-  return "[" + join_json(items, std::identity{}) + "]";
+  return fmt::format("[{}]", join_json(items, std::identity{}));
 }
 
 std::string json_object(const Facts& members) {
   const auto show = [](const auto& member) {
     return json_string(member.first) + ":" + member.second;
   };
-  return "{" + join_json(members, show) + "}";
+  return fmt::format("{{{}}}", join_json(members, show));
 }
 
 std::string json_report(const Statistics& statistics) {

@@ -10,6 +10,9 @@
 
 namespace acmg {
 
+/// With the replacement character for each byte that is not UTF-8.
+std::string valid_utf8(std::string_view text);
+
 std::string json_string(std::string_view text);
 std::string json_strings(const std::vector<std::string>& texts);
 std::string json_integer(std::int64_t value);

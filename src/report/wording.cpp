@@ -9,7 +9,7 @@ namespace acmg {
 
 std::string with_commas(std::int64_t count) {
   std::string text = std::to_string(count);
-  for (auto place = std::ssize(text) - 3; place > 0; place -= 3) text.insert(place, ",");
+  for (auto place = std::ssize(text) - 3; place > 0; place -= 3) text.insert(place, 1, ',');
   return text;
 }
 

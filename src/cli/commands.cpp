@@ -1,0 +1,9 @@
+#include "cli/command_line.hpp"
+
+namespace acmg::cli {
+
+std::vector<Command> commands() {
+  return {solve_command(), info_command(), gallery_command(), options_command()};
+}
+
+}  // namespace acmg::cli
