@@ -15,7 +15,7 @@ void add_strain_energy(double lambda, double mu, int dimension, std::span<const 
     for (int j = 0; j < count_of(gradients); ++j) {
       const Point& a = gradients[i];
       const Point& b = gradients[j];
-      const double shear = mu * inner(a, b);
+      const double shear = mu * dot(a, b);
       for (int r = 0; r < dimension; ++r) {
         for (int c = 0; c < dimension; ++c) {
           matrix[(i * dimension + r) * size + j * dimension + c] +=

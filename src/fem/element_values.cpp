@@ -15,10 +15,10 @@ struct DualFrame {
 /// `tangents` holds the derivatives of the position by the reference coordinates.
 DualFrame dual_frame(Tensor tangents, int dimension) {
   const auto& [a, b, c] = tangents;
-  if (dimension == 1) return {{a / inner(a, a), {}, {}}, length(a)};
+  if (dimension == 1) return {{a / dot(a, a), {}, {}}, norm(a)};
   const Point normal = cross(a, b);
-  if (dimension == 2) tangents.z = normal / length(normal);
-  const double determinant = inner(normal, c);
+  if (dimension == 2) tangents.z = normal / norm(normal);
+  const double determinant = dot(normal, c);
   return {(1 / determinant) * Tensor{cross(b, c), cross(c, a), normal}, std::abs(determinant)};
 }
 

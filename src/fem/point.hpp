@@ -1,45 +1,13 @@
-// Points and tensors in space. Problems of fewer dimensions leave the last components at zero.
+// Tensors in space, and the positions of a mesh's nodes. Problems of fewer dimensions leave the
+// last components at zero.
 #pragma once
 
-#include <cmath>
-
 #include "mesh/mesh.hpp"
+#include "mesh/point.hpp"
 
 namespace acmg::fem {
 
-struct Point {
-  double x = 0;
-  double y = 0;
-  double z = 0;
-
-  double operator[](int axis) const { return axis == 0 ? x : (axis == 1 ? y : z); }
-  bool operator==(const Point&) const = default;
-};
-
-inline Point operator+(const Point& a, const Point& b) {
-  return {a.x + b.x, a.y + b.y, a.z + b.z};
-}
-inline Point operator-(const Point& a, const Point& b) {
-  return {a.x - b.x, a.y - b.y, a.z - b.z};
-}
-inline Point operator*(double factor, const Point& a) {
-  return {factor * a.x, factor * a.y, factor * a.z};
-}
-inline Point operator/(const Point& a, double divisor) {
-  return {a.x / divisor, a.y / divisor, a.z / divisor};
-}
-inline Point& operator+=(Point& a, const Point& b) {
-  return a = a + b;
-}
-inline double inner(const Point& a, const Point& b) {
-  return a.x * b.x + a.y * b.y + a.z * b.z;
-}
-inline Point cross(const Point& a, const Point& b) {
-  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
-}
-inline double length(const Point& a) {
-  return std::sqrt(inner(a, a));
-}
+using acmg::Point;
 
 /// A 3 x 3 matrix, by rows.
 struct Tensor {
@@ -61,12 +29,11 @@ inline Tensor operator*(double factor, const Tensor& a) {
   return {factor * a.x, factor * a.y, factor * a.z};
 }
 inline Point operator*(const Tensor& a, const Point& b) {
-  return {inner(a.x, b), inner(a.y, b), inner(a.z, b)};
+  return {dot(a.x, b), dot(a.y, b), dot(a.z, b)};
 }
 
 inline Point position(const Mesh& mesh, Index node) {
-  const ConstVector p = mesh.coordinates[node];
-  return {p[0], p.size() > 1 ? p[1] : 0, p.size() > 2 ? p[2] : 0};
+  return point_of(mesh.coordinates, node);
 }
 
 inline void set_position(Mesh& mesh, Index node, const Point& p) {

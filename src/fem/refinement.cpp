@@ -156,8 +156,8 @@ void put_shortest_diagonals_first(Mesh& mesh) {
     if (mesh.dimension != 3 || mesh.elements[e].size() != 4) continue;
     Index* v = &mesh.elements.items[mesh.elements.start[e]];
     const auto diagonal = [&](int a, int b, int c) {
-      return length(position(mesh, v[0]) + position(mesh, v[a]) - position(mesh, v[b]) -
-                    position(mesh, v[c]));
+      return norm(position(mesh, v[0]) + position(mesh, v[a]) - position(mesh, v[b]) -
+                  position(mesh, v[c]));
     };
     if (diagonal(1, 2, 3) < clearly_shorter * diagonal(2, 1, 3)) std::swap(v[1], v[2]);
     if (diagonal(3, 1, 2) < clearly_shorter * diagonal(2, 1, 3)) std::swap(v[3], v[2]);

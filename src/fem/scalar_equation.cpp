@@ -24,9 +24,9 @@ void add_stiffness(const Tensor& k, std::span<const Point> gradients, Vector mat
   const int n = count_of(gradients);
   for (int i = 0; i < n; ++i) {
     const Point flux = k * gradients[i];
-    matrix[i * n + i] += inner(flux, gradients[i]);
+    matrix[i * n + i] += dot(flux, gradients[i]);
     for (int j = 0; j < i; ++j) {
-      matrix[j * n + i] = matrix[i * n + j] += inner(flux, gradients[j]);
+      matrix[j * n + i] = matrix[i * n + j] += dot(flux, gradients[j]);
     }
   }
 }
@@ -47,9 +47,9 @@ void add_diffusion(const ScalarEquation& equation, const ElementValues& element,
 /// tau = h / (2 |b|) min(Pe / 3, 1), with h the element's length along b and Pe = h |b| / (2 k).
 double supg_time(const Point& b, const Tensor& k, std::span<const Point> gradients) {
   double rate = 0;  // 2 |b| / h
-  for (const Point& gradient : gradients) rate += std::abs(inner(b, gradient));
+  for (const Point& gradient : gradients) rate += std::abs(dot(b, gradient));
   if (rate == 0) return 0;
-  const double peclet = inner(b, b) * inner(b, b) / (rate * inner(b, k * b));
+  const double peclet = dot(b, b) * dot(b, b) / (rate * dot(b, k * b));
   return std::min(peclet / 3, 1.0) / rate;
 }
 
@@ -61,7 +61,7 @@ NodeValues test_functions(const ScalarEquation& equation, const ElementValues& e
   if (!equation.supg) return test;
   const auto gradients = element.gradients(q);
   const double tau = supg_time(b, diffusion_at(equation, element.point(q)), gradients);
-  for (int i = 0; i < element.nodes(); ++i) test[i] += tau * inner(b, gradients[i]);
+  for (int i = 0; i < element.nodes(); ++i) test[i] += tau * dot(b, gradients[i]);
   return test;
 }
 
@@ -69,7 +69,7 @@ void add_advection_and_reaction(const ElementValues& element, int q, const NodeV
                                 const Point& b, double c, Vector matrix) {
   const int n = element.nodes();
   for (int j = 0; j < n; ++j) {
-    const double along = inner(b, element.gradients(q)[j]);
+    const double along = dot(b, element.gradients(q)[j]);
     const double value = element.values(q)[j];
     for (int i = 0; i < n; ++i) {
       matrix[i * n + j] += element.weight(q) * (test[i] * along + c * (test[i] * value));

@@ -54,7 +54,7 @@ bool edge_nodes_are_near_their_edges(const Mesh& mesh, const ReferenceShape& sha
     const Point a = position(mesh, nodes[shape.midpoints[edge].first]);
     const Point b = position(mesh, nodes[shape.midpoints[edge].second]);
     const Point middle = position(mesh, nodes[shape.vertex_count() + edge]);
-    if (length(middle - (a + b) / 2) > 0.51 * length(b - a)) return false;
+    if (norm(middle - (a + b) / 2) > 0.51 * norm(b - a)) return false;
   }
   return true;
 }

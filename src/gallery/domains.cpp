@@ -10,7 +10,6 @@
 namespace acmg::gallery {
 namespace {
 
-using fem::Point;
 using fem::Shape;
 
 Shape planar_shape(const Request& request) {
@@ -50,7 +49,7 @@ Mesh centred_grid(Shape shape, Index cells) {
 Mesh radial_grid(Shape shape, Index cells) {
   Mesh mesh = centred_grid(Shape::quadrilateral, cells);
   if (shape == Shape::quadrilateral) return mesh;
-  const Buffer<double> radius = fem::nodal_values(mesh, fem::length);
+  const Buffer<double> radius = fem::nodal_values(mesh, [](const Point& p) { return norm(p); });
   return fem::split_into_simplices(std::move(mesh), radius);
 }
 
@@ -133,7 +132,7 @@ Mesh notched_square(const Request& request) {
     cut_slit(mesh);
     fem::move_nodes(mesh, [turns](const Point& p) {
       const double angle = turns * std::atan2(p.y, p.x);
-      return fem::length(p) * Point{std::cos(angle), std::sin(angle)};
+      return norm(p) * Point{std::cos(angle), std::sin(angle)};
     });
     return mesh;
   });
@@ -144,7 +143,7 @@ Mesh perforated_rectangle(const Request& request) {
     Mesh mesh = fem::select_elements(radial_grid(planar_shape(request), cells),
                                      [](const Point& p) { return square_radius(p) > 0.5; });
     fem::move_nodes(mesh, [](const Point& p) {
-      const Point ellipse = Point{2 * p.x, p.y} / fem::length(p);
+      const Point ellipse = Point{2 * p.x, p.y} / norm(p);
       const Point rectangle = Point{3 * p.x, 2 * p.y} / square_radius(p);
       return ellipse + (2 * square_radius(p) - 1) * (rectangle - ellipse);
     });
@@ -155,8 +154,8 @@ Mesh perforated_rectangle(const Request& request) {
 Mesh rounded_square(const Request& request) {
   return refined_from_coarse(request.size, 2, [&](Index cells) {
     Mesh mesh = radial_grid(planar_shape(request), cells);
-    fem::move_nodes(
-        mesh, [](const Point& p) { return p.x < 0 ? square_radius(p) / fem::length(p) * p : p; });
+    fem::move_nodes(mesh,
+                    [](const Point& p) { return p.x < 0 ? square_radius(p) / norm(p) * p : p; });
     return mesh;
   });
 }

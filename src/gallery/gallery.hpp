@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include "fem/scalar_equation.hpp"
 #include "fem/shape.hpp"
@@ -25,10 +26,11 @@ struct System {
   Csr matrix;
   Buffer<double> rhs;
   Mesh mesh;
-  Buffer<double> exact{};   ///< for each row; empty where the solution is not known
-  Buffer<double> source{};  ///< f at each node of a scalar problem
-  UnknownMap unknowns{};    ///< empty where each node's unknowns are interleaved
-  Table near_nullspace{};   ///< [rows][vectors]; empty where the coordinates give it
+  Buffer<double> exact{};            ///< for each row; empty where the solution is not known
+  Buffer<double> source{};           ///< f at each node of a scalar problem
+  UnknownMap unknowns{};             ///< empty where each node's unknowns are interleaved
+  Table near_nullspace{};            ///< [rows][vectors]; empty where the coordinates give it
+  std::vector<Csr> prolongations{};  ///< of a geometric hierarchy, finest first; may be empty
 };
 
 /// The one number that a problem lets the caller change.

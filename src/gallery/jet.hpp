@@ -10,15 +10,15 @@ namespace acmg::gallery {
 /// A function's value and first two derivatives at a point.
 struct Jet {
   double value = 0;
-  fem::Point gradient;
+  Point gradient;
   fem::Tensor hessian;
 
   Jet(double constant = 0) : value(constant) {}  // NOLINT(google-explicit-constructor)
-  Jet(double v, const fem::Point& g, const fem::Tensor& h) : value(v), gradient(g), hessian(h) {}
+  Jet(double v, const Point& g, const fem::Tensor& h) : value(v), gradient(g), hessian(h) {}
 
   /// f of this function, given f, f' and f'' at its value.
   [[nodiscard]] Jet through(double f, double slope, double curvature) const {
-    return {f, slope * gradient, slope * hessian + curvature * outer(gradient, gradient)};
+    return {f, slope * gradient, slope * hessian + curvature * fem::outer(gradient, gradient)};
   }
 };
 
@@ -37,7 +37,7 @@ inline Jet operator-(const Jet& a, const Jet& b) {
 inline Jet operator*(const Jet& a, const Jet& b) {
   return {a.value * b.value, a.value * b.gradient + b.value * a.gradient,
           a.value * b.hessian + b.value * a.hessian +
-              (outer(a.gradient, b.gradient) + outer(b.gradient, a.gradient))};
+              (fem::outer(a.gradient, b.gradient) + fem::outer(b.gradient, a.gradient))};
 }
 inline Jet exp(const Jet& a) {
   const double e = std::exp(a.value);
@@ -56,7 +56,7 @@ struct JetPoint {
   Jet y;
   Jet z;
 
-  explicit JetPoint(const fem::Point& p)
+  explicit JetPoint(const Point& p)
       : x(p.x, {1, 0, 0}, {}), y(p.y, {0, 1, 0}, {}), z(p.z, {0, 0, 1}, {}) {}
 };
 
@@ -70,7 +70,7 @@ struct JetTensor {
   [[nodiscard]] fem::Tensor value() const {
     return {{xx.value, xy.value, 0}, {xy.value, yy.value, 0}, {0, 0, zz.value}};
   }
-  [[nodiscard]] fem::Point divergence() const {
+  [[nodiscard]] Point divergence() const {
     return {xx.gradient.x + xy.gradient.y, xy.gradient.x + yy.gradient.y, zz.gradient.z};
   }
 };

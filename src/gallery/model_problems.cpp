@@ -11,7 +11,6 @@
 namespace acmg::gallery {
 namespace {
 
-using fem::Point;
 using fem::Shape;
 
 /// At 30 degrees to the x axis, so that no structured mesh is aligned with it.
@@ -28,7 +27,7 @@ System poisson(Mesh mesh, const Request& request) {
     const Point r = bounds.relative(p);
     return std::sin(waves.x * r.x + 0.5) * std::cos(waves.y * r.y + waves.z * r.z - 1);
   };
-  const double eigenvalue = inner(waves, waves) / (bounds.extent() * bounds.extent());
+  const double eigenvalue = dot(waves, waves) / (bounds.extent() * bounds.extent());
   const auto source = [&](const Point& p) { return eigenvalue * solution(p); };
   return assemble_problem(std::move(mesh), {{.source = source}, solution, fem::everywhere, true},
                           request);
@@ -75,7 +74,7 @@ System inclusions(Mesh mesh, const Request& request) {
 
 System anisotropy(Mesh mesh, const Request& request) {
   const double weak = positive_parameter(request);
-  const fem::Tensor k = fem::isotropic(weak) + (1 - weak) * outer(oblique, oblique);
+  const fem::Tensor k = fem::isotropic(weak) + (1 - weak) * fem::outer(oblique, oblique);
   return assemble_problem(std::move(mesh),
                           {{.diffusion = [k](const Point&) { return k; }, .source = unit_source}},
                           request);

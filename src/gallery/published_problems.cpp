@@ -8,7 +8,6 @@
 namespace acmg::gallery {
 namespace {
 
-using fem::Point;
 using fem::Shape;
 using std::numbers::pi;
 

@@ -8,8 +8,6 @@
 namespace acmg::gallery {
 namespace {
 
-using fem::Point;
-
 /// b . grad u + c u - div(k grad u), differentiating along the first `dimension` axes only.
 double derived_source(const Manufactured& problem, int dimension, const Point& p) {
   JetPoint variables(p);
@@ -20,8 +18,8 @@ double derived_source(const Manufactured& problem, int dimension, const Point& p
   const fem::Tensor k = diffusion.value();
   const Point b = problem.velocity ? problem.velocity(p) : Point{};
   const double c = problem.reaction ? problem.reaction(p) : 0;
-  return inner(b - diffusion.divergence(), u.gradient) + c * u.value -
-         (inner(k.x, u.hessian.x) + inner(k.y, u.hessian.y) + inner(k.z, u.hessian.z));
+  return dot(b - diffusion.divergence(), u.gradient) + c * u.value -
+         (dot(k.x, u.hessian.x) + dot(k.y, u.hessian.y) + dot(k.z, u.hessian.z));
 }
 
 }  // namespace

@@ -31,14 +31,14 @@ System assemble_manufactured(Mesh mesh, const Manufactured& problem, const Reque
 
 /// The smallest box around a mesh's elements.
 struct Bounds {
-  fem::Point lower;
-  fem::Point upper;
+  Point lower;
+  Point upper;
 
   explicit Bounds(const Mesh& mesh);
   [[nodiscard]] double extent() const;
 
   /// Scales the box's longest side to (0, 1), so that a problem suits a mesh in any units.
-  [[nodiscard]] fem::Point relative(const fem::Point& p) const { return (p - lower) / extent(); }
+  [[nodiscard]] Point relative(const Point& p) const { return (p - lower) / extent(); }
 
   /// Whether a mesh of this dimension lies along the first axes, as the exact solutions assume.
   [[nodiscard]] bool is_flat(int dimension) const;

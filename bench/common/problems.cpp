@@ -1,0 +1,130 @@
+#include "common/problems.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <filesystem>
+#include <optional>
+
+#include "common/process.hpp"
+#include "common/system_file.hpp"
+#include "fem/refinement.hpp"
+#include "io/matrix_market.hpp"
+#include "io/meshes.hpp"
+#include "io/output_file.hpp"
+#include "io/tables.hpp"
+
+namespace acmg::bench {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path cache_folder() {
+  const char* chosen = std::getenv("ACMG_BENCH_CACHE");
+  const fs::path folder = chosen != nullptr && *chosen != 0 ? chosen : ACMG_BENCH_DEFAULT_CACHE;
+  make_folder(folder);
+  return fs::absolute(folder);
+}
+
+Index vertices_at(const Benchmark& benchmark, Scale scale) {
+  const std::array counts{benchmark.small_vertices, benchmark.vertices / 10, benchmark.vertices,
+                          benchmark.large_parent_vertices};
+  return counts[static_cast<int>(scale)];
+}
+
+Mesh gmsh_mesh(const Benchmark& benchmark, Index vertices) {
+  const fs::path path = cache_folder() / fmt::format("{}-{}{}.msh", benchmark.geometry, vertices,
+                                                     benchmark.order == 2 ? "-order2" : "");
+  if (!fs::exists(path)) {
+    fmt::print(stderr, "meshing {} (once; up to a few minutes)\n", path.string());
+    const std::string unfinished = path.string() + ".part";
+    run_command({"gmsh", "-3", "-v", "2", "-bin", "-format", "msh41", "-setnumber", "nodes",
+                 std::to_string(vertices), "-setnumber", "order", std::to_string(benchmark.order),
+                 fmt::format("{}/{}.geo", ACMG_BENCH_GEOMETRIES, benchmark.geometry), "-o",
+                 unfinished});
+    fs::rename(unfinished, path);
+  }
+  GmshMesh mesh = parse_gmsh(InputFile(path));
+  drop_unused_nodes(mesh);
+  return to_mesh(std::move(mesh));
+}
+
+/// Dirichlet values in b would swell |b| and so loosen the tolerance. With their columns
+/// eliminated, clearing them changes no other unknown.
+void clear_constrained_loads(gallery::System& system) {
+  const Csr& a = system.matrix;
+  for (Index i = 0; i < a.rows; ++i) {
+    if (a.start[i + 1] - a.start[i] == 1) system.rhs[i] = 0;
+  }
+}
+
+gallery::System read_system(const fs::path& path) {
+  const bool folder = fs::is_directory(path);
+  const auto part = [&](const char* name) {
+    return folder && fs::exists(path / name) ? std::optional(InputFile(path / name)) : std::nullopt;
+  };
+  gallery::System system{parse_matrix(InputFile(folder ? path / "A.mtx" : path)), {}, {}};
+  const Index rows = system.matrix.rows;
+  if (rows == 0 || rows != system.matrix.columns) {
+    fail(Fault::matrix, "{}: the matrix is empty or not square", path.string());
+  }
+  system.rhs.assign(rows, 1.0);
+  if (const auto file = part("b.mtx")) system.rhs = parse_vectors(*file, rows).values;
+  system.rhs.resize(rows);
+  if (const auto file = part("unknowns.mtx")) system.unknowns = parse_unknowns(*file, rows);
+  if (const auto file = part("near_nullspace.mtx")) system.near_nullspace = parse_table(*file);
+  if (const auto file = part("elements.mtx")) {
+    MeshFit fit{rows, {}};
+    if (!system.unknowns.empty()) fit.nodes = system.unknowns.nodes();
+    system.mesh = parse_mesh(*file, fit);
+  }
+  if (const auto file = part("coordinates.mtx")) system.mesh.coordinates = parse_coordinates(*file);
+  return system;
+}
+
+}  // namespace
+
+std::span<const Benchmark> benchmarks() {
+  static constexpr std::array<Benchmark, 9> all{{
+      {"triangles", "poisson", "plate", 1, 450000, 10000, 290000},
+      {"tetrahedra", "poisson", "block", 1, 430000, 9000, 75000},
+      {"hexahedra", "poisson", "cube", 1, 440000, 10000, 0},
+      {"inclusions", "inclusions", "block", 1, 430000, 9000, 0},
+      {"anisotropy", "anisotropy", "plate", 1, 450000, 10000, 0},
+      {"wall", "wall", "wall", 1, 360000, 10000, 0},
+      {"quadratic", "quadratic", "block", 2, 40000, 1200, 0},
+      {"convection", "convection", "plate", 1, 450000, 10000, 0},
+      {"elasticity", "elasticity", "block", 1, 75000, 3000, 0},
+  }};
+  return all;
+}
+
+std::string benchmark_file(std::string_view name, Scale scale) {
+  const auto benchmark = std::ranges::find(benchmarks(), name, &Benchmark::name);
+  if (benchmark == benchmarks().end() || vertices_at(*benchmark, scale) == 0) {
+    fail(Fault::argument, "there is no benchmark '{}' at this scale", name);
+  }
+  constexpr std::array scales{"small", "tenth", "full", "large"};
+  const fs::path path =
+      cache_folder() / fmt::format("{}-{}.system", name, scales[static_cast<int>(scale)]);
+  if (fs::exists(path)) return path;
+
+  Mesh mesh = gmsh_mesh(*benchmark, vertices_at(*benchmark, scale));
+  fmt::print(stderr, "assembling {}\n", path.string());
+  if (scale == Scale::large) mesh = fem::refine(fem::refine(mesh).mesh).mesh;
+  gallery::System system =
+      gallery::make_system(benchmark->gallery_name, std::move(mesh),
+                           {.columns = fem::Columns::eliminated, .gauss_points = 2});
+  clear_constrained_loads(system);
+  save_sample(path, std::move(system));
+  return path;
+}
+
+std::string imported_file(const std::string& path) {
+  const std::size_t key = std::hash<std::string>{}(fs::absolute(path));
+  const fs::path file = cache_folder() / fmt::format("imported-{:x}.system", key);
+  save_sample(file, read_system(path));
+  return file;
+}
+
+}  // namespace acmg::bench

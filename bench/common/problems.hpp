@@ -1,0 +1,37 @@
+// The benchmark's systems. Each is made on first use and kept in the folder ACMG_BENCH_CACHE, by
+// default under the build folder; load_sample() reads the file that these functions name.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "core/types.hpp"
+
+namespace acmg::bench {
+
+enum class Scale {
+  small,  ///< about 10,000 unknowns
+  tenth,
+  full,
+  large  ///< about ten times `full`: a Gmsh mesh refined twice
+};
+
+struct Benchmark {
+  const char* name;
+  const char* gallery_name;
+  const char* geometry;  ///< a file in bench/meshes
+  int order;
+  Index vertices;  ///< asked of Gmsh at full scale
+  Index small_vertices;
+  Index large_parent_vertices;  ///< 0 where there is no large scale
+};
+
+std::span<const Benchmark> benchmarks();
+
+std::string benchmark_file(std::string_view name, Scale scale);
+
+/// For a folder as `acmg gallery` writes it, or one matrix file. Only the matrix is required.
+std::string imported_file(const std::string& path);
+
+}  // namespace acmg::bench

@@ -1,0 +1,163 @@
+// Times acmg through its C interface. Arguments: task (solve, reuse, bandwidth, apply, serial,
+// report), threads, tolerance, repeats, repeat_seconds and set.OPTION.
+
+#include <algorithm>
+#include <cmath>
+#include <ctime>
+#include <optional>
+
+#include "common/memory.hpp"
+#include "core/parallel.hpp"
+#include "krylov/krylov.hpp"
+#include "runners/acmg_client.hpp"
+#include "runners/yardsticks.hpp"
+#include "sparse/product.hpp"
+#include "sparse/vectors.hpp"
+
+namespace acmg::bench {
+namespace {
+
+int repeats_of(const Job& job) {
+  return static_cast<int>(job.number("repeats", 3));
+}
+
+/// Times a setup, then `solve`, which returns its iterations.
+Timing time_solves(const Job& job, FunctionRef<double(Client&, Vector)> solve) {
+  Buffer<double> x = filled(job.sample.system.matrix.rows, 0.0);
+  return best_of(job, [&] {
+    Timing timing;
+    std::optional<Client> client;
+    timing.setup = shortest_time(1, [&] { client.emplace(job); });
+    timing.solve = shortest_time(1, [&] { timing.iterations = solve(*client, x); });
+    timing.residual = job.sample.relative_residual(x);
+    return timing;
+  });
+}
+
+void measure_solve(const Job& job) {
+  const MemoryMeter meter;
+  bool first = true;
+  report("unknowns", job.sample.system.matrix.rows);
+  report(time_solves(job, [&](Client& client, Vector x) {
+    client.solve(job.sample.system.rhs, x);
+    if (std::exchange(first, false)) {
+      report("memory", meter.peak_bytes());
+      report("levels", client.statistic("levels"));
+      report("complexity", client.statistic("operator_complexity"));
+    }
+    return client.statistic("iterations");
+  }));
+}
+
+void measure_reuse(const Job& job) {
+  constexpr int many = 8;
+  const Buffer<double>& b = job.sample.system.rhs;
+  const Index rows = count_of(b);
+  const auto loads = tabulate<double>(many * rows, [&](Index k) {
+    const Index load = k / rows;
+    return b[k % rows] * (1 + 0.1 * std::sin(load * (k + 0.5)));
+  });
+  Buffer<double> x(loads.size());
+  Client client(job);
+  const int repeats = repeats_of(job);
+  report("update", shortest_time(repeats, [&] { client.update(); }));
+  report("one", shortest_time(repeats, [&] { client.solve(b, Vector(x).first(rows)); }));
+  report("many", shortest_time(std::min(repeats, 2), [&] { client.solve(loads, x, many); }));
+}
+
+double cycle_seconds(const Job& job, Client& client) {
+  Buffer<double> x(job.sample.system.rhs.size());
+  double shortest = not_measured;
+  for (int run = 0; run < repeats_of(job); ++run) {
+    client.solve(job.sample.system.rhs, x);
+    shortest = std::fmin(shortest, client.statistic("cycle_seconds"));
+  }
+  return shortest;
+}
+
+void measure_bandwidth(const Job& job) {
+  report("triad", triad_bandwidth());
+  report("product", product_seconds(job.sample.system.matrix));
+  Client client(job);
+  report("cycle", cycle_seconds(job, client));
+  report("cycle_bytes", client.statistic("cycle_bytes"));
+}
+
+/// The textbook loop that a caller would write, on the caller's own matrix and vectors.
+int callers_cg(const Csr& a, Operator& m, ConstVector b, Vector x, const KrylovControl& control) {
+  Buffer<double> r = tabulate<double>(a.rows, [&](Index i) { return b[i]; });
+  Buffer<double> p = filled(a.rows, 0.0);
+  Buffer<double> z(a.rows);
+  double previous = 1;
+  double square_residual = dot(r, r);
+  int iterations = 0;
+  while (std::sqrt(square_residual) > control.target && iterations < control.max_iterations) {
+    m.apply(r, z);
+    const double energy = dot(r, z);
+    const double beta = energy / std::exchange(previous, energy);
+    parallel_for(a.rows, [&](Index i) { p[i] = z[i] + beta * p[i]; });
+    multiply(a, p, z);
+    const double alpha = energy / dot(p, z);
+    square_residual = parallel_sum(a.rows, [&](Index i) {
+      x[i] += alpha * p[i];
+      r[i] -= alpha * z[i];
+      return r[i] * r[i];
+    });
+    ++iterations;
+  }
+  return iterations;
+}
+
+void measure_apply(const Job& job) {
+  const Csr& a = job.sample.system.matrix;
+  const Buffer<double>& b = job.sample.system.rhs;
+  // The margin covers the drift of the iteration's own residual from the true one.
+  const KrylovControl control{0.9 * job.tolerance() * norm(b), 500, 50, {}};
+  report(time_solves(job, [&](Client& client, Vector x) -> double {
+    fill(x, 0);
+    if (job.sample.symmetric) return callers_cg(a, client, b, x, control);
+    return gmres(a, client, b, x, control).iterations;
+  }));
+  Client client(job);
+  Buffer<double> z(a.rows);
+  report("apply", shortest_time(10, [&] { client.apply(b, z); }));
+  report("cycle", cycle_seconds(job, client));
+}
+
+/// With two threads that sleep when idle, twice the elapsed time less the processor time is the
+/// time in which one worked alone: serial code, uneven work and waking up.
+void measure_serial_share(const Job& job) {
+  double least = 1;
+  for (int run = 0; run < repeats_of(job); ++run) {
+    const std::clock_t start = std::clock();
+    const Stopwatch watch;
+    const Client client(job);
+    const double work = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+    least = std::min(least, (2 * watch.seconds() - work) / work);
+  }
+  report("serial_share", least);
+}
+
+void print_report(const Job& job) {
+  time_solves(job, [&](Client& client, Vector x) {
+    client.solve(job.sample.system.rhs, x);
+    fmt::print("{}\n", client.text_report());
+    return 0.0;
+  });
+}
+
+}  // namespace
+}  // namespace acmg::bench
+
+int main(int argc, char** argv) {
+  using namespace acmg::bench;
+  return run_job(argc, argv, [](const Job& job) {
+    const acmg::ThreadScope threads(static_cast<int>(job.number("threads", 2)));
+    const std::map<std::string, void (*)(const Job&)> tasks{
+        {"solve", measure_solve},         {"reuse", measure_reuse},
+        {"bandwidth", measure_bandwidth}, {"apply", measure_apply},
+        {"serial", measure_serial_share}, {"report", print_report}};
+    const auto task = tasks.find(job.text("task"));
+    (task == tasks.end() ? measure_solve : task->second)(job);
+  });
+}

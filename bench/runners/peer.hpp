@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+
+#include "runners/share.hpp"
+
+namespace acmg::bench {
+
+inline constexpr int peer_iteration_limit = 10000;
+inline constexpr int peer_gmres_restart = 50;
+
+/// Another library's preconditioned CG, or GMRES for a nonsymmetric matrix. Making one assembles
+/// its matrix and vectors, which is not timed. Every call is collective.
+class Peer {
+ public:
+  virtual ~Peer() = default;
+
+  /// `tolerance` is for the 2-norm of the unpreconditioned residual, relative to b's.
+  virtual void set_up(double tolerance) = 0;
+
+  /// Starts from zero, and returns the iterations.
+  virtual int solve() = 0;
+
+  /// Frees what set_up() built, and returns this rank's part of the solution.
+  virtual Buffer<double> finish() = 0;
+};
+
+/// A `strength` of 0 keeps hypre's default.
+std::unique_ptr<Peer> make_boomeramg(Share& share, int aggressive_levels, double strength);
+
+std::unique_ptr<Peer> make_gamg(Share& share);
+
+}  // namespace acmg::bench

@@ -1,0 +1,112 @@
+#include "runners/share.hpp"
+
+#include <petscmat.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/parallel.hpp"
+#include "fem/elasticity.hpp"
+#include "sparse/ordering.hpp"
+#include "sparse/triplets.hpp"
+
+namespace acmg::bench {
+namespace {
+
+Buffer<Index> reverse_cuthill_mckee(const Sample& sample) {
+  const Csr& a = sample.system.matrix;
+  const int block = sample.block_size();
+  const Index nodes = a.rows / block;
+  const auto leading_rows = tabulate<Index>(nodes, [=](Index node) { return node * block; });
+  const auto node_of = [=](Index row) { return row % block == 0 ? row / block : none; };
+  Csr graph = submatrix(a, leading_rows, tabulate<Index>(a.rows, node_of), nodes);
+
+  Mat matrix = nullptr;
+  IS rows = nullptr;
+  IS columns = nullptr;
+  const PetscInt* node_order = nullptr;
+  MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, nodes, nodes, graph.start.data(), graph.column.data(),
+                            graph.value.data(), &matrix);
+  MatGetOrdering(matrix, MATORDERINGRCM, &rows, &columns);
+  ISGetIndices(rows, &node_order);
+  Buffer<Index> order =
+      tabulate<Index>(a.rows, [=](Index i) { return node_order[i / block] * block + i % block; });
+  ISRestoreIndices(rows, &node_order);
+  ISDestroy(&rows);
+  ISDestroy(&columns);
+  MatDestroy(&matrix);
+  return order;
+}
+
+std::vector<int> balanced_first_rows(const Csr& a, Indices order, int block, int ranks) {
+  std::vector<int> first_row{0};
+  std::int64_t entries = 0;
+  for (Index place = 0; place < a.rows && count_of(first_row) < ranks; ++place) {
+    if (place % block == 0 && entries * ranks >= a.entries() * std::ssize(first_row)) {
+      first_row.push_back(place);
+    }
+    entries += a.start[order[place] + 1] - a.start[order[place]];
+  }
+  first_row.resize(ranks + 1, a.rows);
+  return first_row;
+}
+
+Table near_nullspace_at(const Sample& sample, Indices rows) {
+  const gallery::System& system = sample.system;
+  const bool elastic = system.near_nullspace.empty() && sample.block_size() > 1 &&
+                       sample.block_size() == system.mesh.coordinates.columns;
+  const Table modes =
+      elastic ? fem::rigid_body_modes(
+                    {sample.block_size(), system.mesh.nodes, {}, system.mesh.coordinates})
+              : system.near_nullspace;
+  Table part = Table::zeros(modes.columns, count_of(rows));
+  for (Index v = 0; v < part.rows; ++v) {
+    for (Index i = 0; i < part.columns; ++i) part[v][i] = modes[rows[i]][v];
+  }
+  return part;
+}
+
+}  // namespace
+
+Buffer<double> Share::gather(ConstVector part) const {
+  std::vector<int> counts(first_row.size());
+  std::adjacent_difference(first_row.begin(), first_row.end(), counts.begin());
+  Buffer<double> renumbered(order.size());
+  MPI_Allgatherv(part.data(), rows.size(), MPI_DOUBLE, renumbered.data(), &counts[1],
+                 first_row.data(), MPI_DOUBLE, MPI_COMM_WORLD);
+  Buffer<double> whole(order.size());
+  for (Index place = 0; place < count_of(order); ++place) whole[order[place]] = renumbered[place];
+  return whole;
+}
+
+Share take_share(const Sample& sample, bool reorder) {
+  int rank = 0;
+  int ranks = 1;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  const Csr& a = sample.system.matrix;
+
+  Share share;
+  share.block_size = sample.block_size();
+  share.symmetric = sample.symmetric;
+  share.order =
+      reorder ? reverse_cuthill_mckee(sample) : tabulate<Index>(a.rows, [](Index i) { return i; });
+  share.first_row = balanced_first_rows(a, share.order, share.block_size, ranks);
+  share.rows = {share.first_row[rank], share.first_row[rank + 1]};
+  const Indices mine = Indices(share.order).subspan(share.rows.begin, share.rows.size());
+  share.matrix = submatrix(a, mine, positions_in(share.order, a.rows), a.rows);
+  sort_rows(share.matrix);
+  share.near_nullspace = near_nullspace_at(sample, mine);
+  const Csr& m = share.matrix;
+  for (Index i = 0; i < m.rows; ++i) {
+    const Indices columns = Indices(m.column).subspan(m.start[i], m.start[i + 1] - m.start[i]);
+    const auto own = static_cast<Index>(
+        std::ranges::count_if(columns, [&](Index j) { return share.rows.contains(j); }));
+    share.own_entries.push_back(own);
+    share.other_entries.push_back(count_of(columns) - own);
+    share.rhs.push_back(sample.system.rhs[mine[i]]);
+  }
+  return share;
+}
+
+}  // namespace acmg::bench
