@@ -8,6 +8,7 @@
 #include "fem/refinement.hpp"
 #include "gallery/model_problems.hpp"
 #include "gallery/published_problems.hpp"
+#include "gallery/slab.hpp"
 
 namespace acmg::gallery {
 namespace {
@@ -15,6 +16,7 @@ namespace {
 std::vector<Entry> collect_entries() {
   std::vector<Entry> all = model_problems();
   for (Entry& entry : published_problems()) all.push_back(std::move(entry));
+  all.push_back(slab_problem());
   return all;
 }
 

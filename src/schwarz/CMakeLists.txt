@@ -1,1 +1,1 @@
-acmg_module(schwarz USES core sparse direct LIBRARIES Boost::boost)
+acmg_module(schwarz USES core sparse direct LIBRARIES Boost::headers)

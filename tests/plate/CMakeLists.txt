@@ -1,0 +1,1 @@
+acmg_tests(plate USES gallery fem direct)
