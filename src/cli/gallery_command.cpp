@@ -37,6 +37,10 @@ std::vector<std::string> write_system(const gallery::System& system, const std::
         [&](auto path) { write_indices(path, map.rows, map.components); });
   write("near_nullspace.mtx", !system.near_nullspace.empty(),
         [&](auto path) { write_table(path, system.near_nullspace); });
+  for (Index level = 0; level < count_of(system.prolongations); ++level) {
+    write(fmt::format("P{}.mtx", level).c_str(), true,
+          [&](auto path) { write_matrix(path, system.prolongations[level]); });
+  }
   return written;
 }
 

@@ -8,8 +8,12 @@ namespace {
 constexpr Point along_x{1, 0, 0};
 constexpr Point along_y{0, 1, 0};
 
-int after(int k) { return (k + 1) % 3; }
-int before(int k) { return (k + 2) % 3; }
+int after(int k) {
+  return (k + 1) % 3;
+}
+int before(int k) {
+  return (k + 2) % 3;
+}
 
 /// De Casteljau's algorithm with an argument for each step. Three times one point gives the value;
 /// a direction in place of a point differentiates, up to a factor of 3, and a second one of 6.
@@ -42,7 +46,7 @@ std::array<CloughTocher::Ordinates, 3> CloughTocher::ordinates_of(
     const PerUnknown<double>& unknowns, const std::array<Point, 3>& normals) const {
   const auto tangent_plane = [&](int vertex, const Point& towards) {
     const Point gradient{unknowns[3 * vertex + 1], unknowns[3 * vertex + 2], 0};
-    return unknowns[3 * vertex] + inner(gradient, towards - vertices_[vertex]) / 3;
+    return unknowns[3 * vertex] + dot(gradient, towards - vertices_[vertex]) / 3;
   };
   std::array<Ordinates, 3> parts{};
   for (int k = 0; k < 3; ++k) {
@@ -59,8 +63,8 @@ std::array<CloughTocher::Ordinates, 3> CloughTocher::ordinates_of(
     // The middle ordinate gives the right derivative from the edge's midpoint to the centroid.
     const Point edge = to - from;
     const double along_edge = 0.75 * (b[0][3] + b[1][2] - b[2][1] - b[3][0]);
-    const Point gradient = unknowns[9 + k] * normals[k] + along_edge / inner(edge, edge) * edge;
-    const double inward = inner(gradient, centroid_ - (from + to) / 2);
+    const Point gradient = unknowns[9 + k] * normals[k] + along_edge / dot(edge, edge) * edge;
+    const double inward = dot(gradient, centroid_ - (from + to) / 2);
     const double at_ends = b[2][0] + b[0][2] - (b[3][0] + b[2][1] + b[1][2] + b[0][3]) / 2;
     b[1][1] = (b[2][1] + b[1][2] - at_ends) / 2 + 2 * inward / 3;
   }
@@ -98,7 +102,9 @@ CloughTocher::PerUnknown<Slope> CloughTocher::basis_at(const Point& p) const {
   PerUnknown<Slope> slopes;
   for (int k = 0; k < size; ++k) {
     const Ordinates& b = basis_[k][part];
-    const auto derivative = [&](const Point& d) { return 3 * blossom(b, {at, at, change(part, d)}); };
+    const auto derivative = [&](const Point& d) {
+      return 3 * blossom(b, {at, at, change(part, d)});
+    };
     slopes[k] = {blossom(b, {at, at, at}), {derivative(along_x), derivative(along_y), 0}};
   }
   return slopes;

@@ -14,7 +14,9 @@ namespace {
 constexpr int slots_per_node = 3;
 
 /// Where an element's unknown k stands among the slots of its nodes.
-int local_slot(int k) { return k < 9 ? k : slots_per_node * (k - 6); }
+int local_slot(int k) {
+  return k < 9 ? k : slots_per_node * (k - 6);
+}
 
 Mesh with_edge_nodes(const Mesh& triangles) {
   check_mesh(triangles);
@@ -28,7 +30,8 @@ Mesh with_edge_nodes(const Mesh& triangles) {
     const Point normal =
         cross(position(triangles, nodes[1]) - corner, position(triangles, nodes[2]) - corner);
     if (!(std::hypot(normal.x, normal.y) < 1e-6 * std::abs(normal.z))) {
-      fail(Fault::mesh, "element {} has no area or is tilted; a plate lies in the x-y plane", e + 1);
+      fail(Fault::mesh, "element {} has no area or is tilted; a plate lies in the x-y plane",
+           e + 1);
     }
   }
   return triangles.elements[0].size() == 3 ? second_order(triangles) : triangles;
@@ -45,7 +48,7 @@ PlateSpace::PlateSpace(const Mesh& triangles)
       const auto [lower, higher] = std::minmax(nodes[k], nodes[(k + 1) % 3]);
       const Point edge = position(mesh_, higher) - position(mesh_, lower);
       set_position(mesh_, nodes[3 + k], position(mesh_, lower) + edge / 2);
-      normal_[nodes[3 + k]] = Point{edge.y, -edge.x, 0} / length(edge);
+      normal_[nodes[3 + k]] = Point{edge.y, -edge.x, 0} / norm(edge);
       count[nodes[k]] = 3;
       count[nodes[3 + k]] = 1;
     }
@@ -80,7 +83,7 @@ Point PlateSpace::place_of(Index row) const {
 
 double PlateSpace::unknown_of(const Slope& slope, Index row) const {
   const Point& normal = normal_[slot_of_row_[row] / slots_per_node];
-  if (normal != Point{}) return inner(normal, slope.gradient);
+  if (normal != Point{}) return dot(normal, slope.gradient);
   const int component = slot_of_row_[row] % slots_per_node;
   return component == 0 ? slope.value : slope.gradient[component - 1];
 }
@@ -104,7 +107,8 @@ LinearSystem PlateSpace::assemble(const Plate& plate) const {
 
 Buffer<char> PlateSpace::clamped_rows() const {
   const Buffer<char> fixed = fixed_nodes(mesh_, everywhere);
-  return tabulate<char>(rows(), [&](Index row) { return fixed[slot_of_row_[row] / slots_per_node]; });
+  return tabulate<char>(rows(),
+                        [&](Index row) { return fixed[slot_of_row_[row] / slots_per_node]; });
 }
 
 Table PlateSpace::quadratics(const Point& origin) const {
@@ -131,7 +135,7 @@ Csr PlateSpace::interpolation_from(const PlateSpace& coarse, Indices parent) con
     const auto columns = coarse.rows_of(parent[e]);
     const auto own = rows_of(e);
     // A derivative times the element's size compares with a value.
-    const double size = length(place_of(own[0]) - place_of(own[3]));
+    const double size = norm(place_of(own[0]) - place_of(own[3]));
     const auto unit = [size](int k) { return k < 9 && k % 3 == 0 ? 1 : size; };
     for (int i = 0; i < CloughTocher::size; ++i) {
       if (done[own[i]]) continue;

@@ -12,7 +12,7 @@ namespace acmg::fem {
 namespace {
 
 Point normal_between(const Point& a, const Point& b) {
-  return Point{b.y - a.y, a.x - b.x} / length(b - a);
+  return Point{b.y - a.y, a.x - b.x} / norm(b - a);
 }
 
 CloughTocher triangle_on(const std::array<Point, 3>& v) {
@@ -23,14 +23,15 @@ Slope sum_at(const CloughTocher& element, ConstVector unknowns, const Point& p) 
   Slope sum;
   const auto basis = element.basis_at(p);
   for (int k = 0; k < CloughTocher::size; ++k) {
-    sum = {sum.value + unknowns[k] * basis[k].value, sum.gradient + unknowns[k] * basis[k].gradient};
+    sum = {sum.value + unknowns[k] * basis[k].value,
+           sum.gradient + unknowns[k] * basis[k].gradient};
   }
   return sum;
 }
 
 void expect_same(const Slope& a, const Slope& b, double tolerance) {
   EXPECT_NEAR(a.value, b.value, tolerance);
-  EXPECT_LT(length(a.gradient - b.gradient), tolerance);
+  EXPECT_LT(norm(a.gradient - b.gradient), tolerance);
 }
 
 Buffer<double> column_of(const Table& table, int k) {
@@ -52,7 +53,8 @@ TEST(CloughTocher, ReproducesACubic) {
     unknowns[3 * k] = cubic(corners[k]).value;
     unknowns[3 * k + 1] = cubic(corners[k]).gradient.x;
     unknowns[3 * k + 2] = cubic(corners[k]).gradient.y;
-    unknowns[9 + k] = inner(cubic((corners[k] + next) / 2).gradient, normal_between(corners[k], next));
+    unknowns[9 + k] =
+        dot(cubic((corners[k] + next) / 2).gradient, normal_between(corners[k], next));
   }
   for (const Point p : {Point{0.6, 0.1}, Point{0.8, 0.5}, Point{0.35, 0.3}}) {
     expect_same(sum_at(triangle_on(corners), unknowns, p), cubic(p), 1e-13);
