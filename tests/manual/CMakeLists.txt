@@ -1,0 +1,15 @@
+if(ACMG_SANITIZE OR NOT TARGET acmg_program)
+  return()
+endif()
+
+function(acmg_test_snippets name page)
+  acmg_add_test(${name} ${ACMG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/snippets.py
+                ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} ${page})
+endfunction()
+
+if(EXISTS ${PROJECT_SOURCE_DIR}/README.md)
+  acmg_test_snippets(readme README.md)
+endif()
+if(TARGET acmg::fortran)
+  acmg_test_snippets(manual_c_and_fortran docs/c-and-fortran.md)
+endif()

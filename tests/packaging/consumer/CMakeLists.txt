@@ -1,0 +1,23 @@
+# Someone else's project, in one LANGUAGE only. It takes acmg from GIT_URL, or else finds it.
+cmake_minimum_required(VERSION 3.22)
+project(consumer LANGUAGES ${LANGUAGE})
+
+if(GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(acmg GIT_REPOSITORY ${GIT_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(acmg)
+else()
+  find_package(acmg 1.0 REQUIRED)
+endif()
+
+if(LANGUAGE STREQUAL Fortran)
+  add_executable(shared composite_mesh.f90)
+  target_link_libraries(shared PRIVATE acmg::fortran)
+else()
+  add_executable(shared own_cg.c)
+  target_link_libraries(shared PRIVATE acmg::acmg)
+  if(NOT GIT_URL)
+    add_executable(static own_cg.c)
+    target_link_libraries(static PRIVATE acmg::acmg_static)
+  endif()
+endif()

@@ -1,0 +1,48 @@
+"""Checks that each module includes only modules of lower rows. Usage: layers.py CHECKOUT"""
+
+import re
+import sys
+from pathlib import Path
+
+ROWS = [
+    {"core"},
+    {"sparse", "mesh"},
+    {"agglomeration", "smoother", "direct", "krylov", "io", "fem"},
+    {"prolongation", "cycle", "schwarz", "gallery", "system"},
+    {"hierarchy", "composite"},
+    {"solver", "report"},
+    {"capi"},
+    {"cli", "petsc"},
+]
+ROW_OF = {module: row for row, modules in enumerate(ROWS) for module in modules}
+
+
+def faults_in(module: str, text: str) -> list[str]:
+    if module not in ROW_OF:
+        return [f"its module, {module}, has no row"]
+    used = set(re.findall(r'^#include "(?:\.\./)*(\w+)/', text, re.M)) - {module}
+    if re.search(r"^#include <acmg/", text, re.M) and module != "capi":
+        used.add("capi")
+    return [
+        f"{module} includes {other}, which is not in a lower row"
+        for other in sorted(used)
+        if ROW_OF.get(other, len(ROWS)) >= ROW_OF[module]
+    ]
+
+
+def main() -> int:
+    assert faults_in("sparse", '#include "mesh/mesh.hpp"'), "the check must see a breach"
+    root = Path(sys.argv[1])
+    files = sorted([*root.glob("src/*/*.?pp"), *root.glob("capi/*.?pp")])
+    assert files, f"no sources in {root}"
+    faults = [
+        f"{file.relative_to(root)}: {fault}"
+        for file in files
+        for fault in faults_in(file.parent.name, file.read_text())
+    ]
+    print("\n".join(faults))
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
