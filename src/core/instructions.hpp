@@ -54,4 +54,17 @@ void vectorized_ranges(Index size, const Body& body, Index grain = default_grain
       size, [&](Range range) { run_with(set, [&] { body(range); }); }, grain);
 }
 
+/// As parallel_reduce, with `body` compiled for each instruction set.
+template <class Body, class Combine>
+auto vectorized_reduce(Index size, const Body& body, const Combine& combine,
+                       Index grain = default_grain) {
+  const InstructionSet set = instruction_set();
+  const auto partial = [&](Range range) {
+    decltype(body(range)) result;
+    run_with(set, [&] { result = body(range); });
+    return result;
+  };
+  return parallel_reduce(size, partial, combine, grain);
+}
+
 }  // namespace acmg

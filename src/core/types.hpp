@@ -11,6 +11,9 @@ using Index = std::int32_t;
 /// Stands for "no such row, node or macroelement".
 inline constexpr Index none = -1;
 
+/// How many right-hand sides a batch interleaves: its vectors hold [row][batch_width].
+inline constexpr int batch_width = 8;
+
 using Vector = std::span<double>;
 using ConstVector = std::span<const double>;
 using Indices = std::span<const Index>;

@@ -1,28 +1,13 @@
 #pragma once
 
 #include <memory>
-#include <vector>
 
-#include "core/lists.hpp"
 #include "core/log.hpp"
 #include "core/statistics.hpp"
-#include "mesh/mesh.hpp"
-#include "prolongation/coarsening.hpp"
 #include "solver/options.hpp"
-#include "sparse/csr.hpp"
+#include "solver/problem.hpp"
 
 namespace acmg {
-
-/// What the caller knows of a system. Only the matrix is required.
-struct Problem {
-  std::shared_ptr<const Csr> matrix;  ///< square and finite
-  std::shared_ptr<const Mesh> mesh;
-  UnknownMap unknowns;
-  Table near_nullspace;                 ///< [rows][vectors]
-  std::vector<Coarsening> coarsenings;  ///< the first levels, made elsewhere
-  Lists subdomains;                     ///< the rows of each Schwarz subdomain
-  int base = 0;                         ///< what messages call the first row
-};
 
 class Preconditioner;
 
@@ -67,6 +52,7 @@ class Solver {
   [[nodiscard]] Buffer<Index> coarse_nodes(Index level) const;
 
  private:
+  void build(Problem problem, const Options& chosen);
   [[nodiscard]] Preconditioner& ready(const char* call) const;
 
   std::unique_ptr<Preconditioner> preconditioner_;

@@ -40,4 +40,17 @@ inline constexpr int capacity_of = largest_block;
 template <int Size>
 inline constexpr int capacity_of<Fixed<Size>> = Size;
 
+/// out = factor A B, for dense blocks stored by rows: A is height x inner, and B inner x width.
+template <class Height, class Inner, class Width>
+void multiply_blocks(double factor, const double* __restrict a, const double* __restrict b,
+                     double* __restrict out, Height height, Inner inner, Width width) {
+  for (int r = 0; r < height; ++r) {
+    for (int c = 0; c < width; ++c) {
+      double sum = a[r * inner] * b[c];
+      for (int i = 1; i < inner; ++i) sum += a[r * inner + i] * b[i * width + c];
+      out[r * width + c] = factor * sum;
+    }
+  }
+}
+
 }  // namespace acmg

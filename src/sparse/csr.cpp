@@ -68,12 +68,13 @@ void sort_rows(Csr& a) {
 Csr submatrix(const Csr& a, Indices rows, Indices new_column, Index columns) {
   Csr result = csr_with_shape(count_of(rows), columns, a.block);
   parallel_for(result.rows, [&](Index i) {
+    const Indices listed = rows[i] == none ? Indices() : a.columns_of(rows[i]);
     result.start[i + 1] = static_cast<Index>(
-        std::count_if(a.column.begin() + a.start[rows[i]], a.column.begin() + a.start[rows[i] + 1],
-                      [&](Index j) { return new_column[j] != none; }));
+        std::ranges::count_if(listed, [&](Index j) { return new_column[j] != none; }));
   });
   result.allocate_from_row_lengths();
   parallel_for(result.rows, [&](Index i) {
+    if (rows[i] == none) return;
     Index out = result.start[i];
     for (Index k = a.start[rows[i]]; k < a.start[rows[i] + 1]; ++k) {
       if (new_column[a.column[k]] == none) continue;

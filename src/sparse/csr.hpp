@@ -29,6 +29,9 @@ struct Csr {
   [[nodiscard]] Index entries() const { return start.back(); }
   [[nodiscard]] Index scalar_rows() const { return rows * block.height; }
   [[nodiscard]] Index scalar_columns() const { return columns * block.width; }
+  [[nodiscard]] Indices columns_of(Index row) const {
+    return {column.data() + start[row], column.data() + start[row + 1]};
+  }
   [[nodiscard]] const double* block_at(Index entry) const {
     return value.data() + entry * block.area();
   }
@@ -50,7 +53,8 @@ Csr to_scalar(const Csr& a);
 /// Puts each row's columns in rising order. For 1 x 1 blocks.
 void sort_rows(Csr& a);
 
-/// The listed rows, with column j renamed to new_column[j] or dropped where that is `none`.
+/// The listed rows (`none` gives an empty one), with column j renamed to new_column[j] or dropped
+/// where that is `none`.
 Csr submatrix(const Csr& a, Indices rows, Indices new_column, Index columns);
 
 /// The transpose, with rising columns.

@@ -2,24 +2,18 @@
 
 #include <utility>
 
-#include "core/parallel.hpp"
-#include "sparse/block_dispatch.hpp"
+#include "core/instructions.hpp"
+#include "sparse/row_kernel.hpp"
 
 namespace acmg {
 
 void multiply(const Csr& a, ConstVector x, Vector y) {
-  const int height = a.block.height;
-  const int width = a.block.width;
-  parallel_for(a.rows, [&](Index i) {
-    for (int r = 0; r < height; ++r) {
-      double sum = 0;
-      for (Index k = a.start[i]; k < a.start[i + 1]; ++k) {
-        for (int c = 0; c < width; ++c) {
-          sum += a.block_at(k)[r * width + c] * x[a.column[k] * width + c];
-        }
+  with_block_shape(a.block.height, a.block.width, [&](auto height, auto width) {
+    vectorized_ranges(a.rows, [&](Range rows) {
+      for (Index i = rows.begin; i < rows.end; ++i) {
+        multiply_row<1>(a, i, height, width, x.data(), y.data() + i * height);
       }
-      y[i * height + r] = sum;
-    }
+    });
   });
 }
 

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstdint>
+
+namespace acmg {
+
+/// A fixed pseudo-random number in [-1, 1) for each index, whichever thread asks.
+inline float noise(std::uint32_t index) {
+  std::uint32_t bits = (index + 1) * 0x9E3779B1U;
+  bits = (bits ^ (bits >> 15)) * 0x85EBCA77U;
+  bits = (bits ^ (bits >> 13)) * 0xC2B2AE3DU;
+  return static_cast<float>(static_cast<std::int32_t>(bits ^ (bits >> 16))) * 0x1p-31F;
+}
+
+}  // namespace acmg

@@ -1,0 +1,1 @@
+acmg_module(cycle USES core sparse smoother)

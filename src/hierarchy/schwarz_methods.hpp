@@ -1,0 +1,15 @@
+#pragma once
+
+#include "hierarchy/hierarchy.hpp"
+
+namespace acmg {
+
+/// The Schwarz preconditioner that the options name, on the finest level's unknowns. It refers to
+/// `hierarchy`. `subdomains` are the caller's, as lists of those unknowns, and may be empty.
+std::unique_ptr<Operator> make_schwarz_method(const Hierarchy& hierarchy, const Options& options,
+                                              const Lists& subdomains);
+
+/// Sets a level's presmoother and postsmoother.
+void attach_schwarz_smoother(Hierarchy& hierarchy, Index level, const Options& options);
+
+}  // namespace acmg

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "core/lists.hpp"
+#include "core/stopwatch.hpp"
+#include "sparse/csr.hpp"
+
+namespace acmg {
+
+/// A step from one level's nodes to the next's, before it is spread over their unknowns.
+struct NodeStep {
+  Csr weights;                    ///< [nodes][coarse nodes]
+  Buffer<Index> seeds;            ///< as in Level
+  Buffer<Index> nearest_seed;     ///< as in Level
+  Buffer<Index> macroelement_of;  ///< for each of the level's elements, if it has any
+};
+
+struct SeededSettings {
+  bool finest = true;
+  bool relax = true;
+  const Lists* elements = nullptr;  ///< of the finest level, if there is a mesh
+  Indices level_node;               ///< for each node of that mesh, the level's, or `none`
+};
+
+/// `seeded` agglomeration and its graph-distance weights. `a` is scalar, with the diagonal first.
+NodeStep seeded_step(const Csr& a, const SeededSettings& settings, PhaseTimer& timer);
+
+}  // namespace acmg

@@ -1,0 +1,1 @@
+acmg_module(smoother USES core sparse)

@@ -1,0 +1,155 @@
+#include "smoother/sliced_matrix.hpp"
+
+#include <bit>
+#include <cstring>
+
+#include "core/instructions.hpp"
+#include "sparse/block_dispatch.hpp"
+#include "sparse/lanes.hpp"
+
+namespace acmg {
+namespace {
+
+/// Sweeps slices of blocks that are Height x Width.
+template <class Real, class Height, class Width>
+class SliceKernel {
+ public:
+  SliceKernel(const Sweep<Real>& sweep, Height height, Width width)
+      : sweep_(sweep), height_(height), width_(width) {}
+
+  /// The lanes of a vector register are the rows of the slice.
+  void single(Index slice) const {
+    const std::size_t at = static_cast<std::size_t>(slice) * height_ * slice_lanes;
+    Lanes sum[capacity_of<Height>];
+    begin(sum, at, slice_lanes);
+    for_each_step(slice, [&](const Index* column, const Real* value) {
+      // On current processors eight loads are no slower than a gather instruction. Reading the
+      // columns in pairs leaves more of the load ports to them.
+      std::array<std::uint64_t, slice_lanes / 2> pair;
+      std::memcpy(pair.data(), column, sizeof pair);
+      const auto even = [&](int p) { return static_cast<std::uint32_t>(pair[p] >> even_shift); };
+      const auto odd = [&](int p) { return static_cast<std::uint32_t>(pair[p] >> odd_shift); };
+      for (int c = 0; c < width_; ++c) {
+        const Real* x = sweep_.x + c * slice_lanes;
+        const Lanes gathered{x[even(0)], x[odd(0)], x[even(1)], x[odd(1)],
+                             x[even(2)], x[odd(2)], x[even(3)], x[odd(3)]};
+        for (int r = 0; r < height_; ++r) {
+          sum[r] -= lanes_at(value + (r * width_ + c) * slice_lanes) * gathered;
+        }
+      }
+    });
+    finish(sum, at, slice_lanes);
+  }
+
+  /// The lanes of a vector register are the right-hand sides.
+  void batch(Index slice) const {
+    constexpr int component_stride = slice_lanes * batch_width;
+    const std::size_t at = static_cast<std::size_t>(slice) * height_ * component_stride;
+    Lanes sum[slice_lanes][capacity_of<Height>];
+    for (int lane = 0; lane < slice_lanes; ++lane) {
+      begin(sum[lane], at + lane * batch_width, component_stride);
+    }
+    for_each_step(slice, [&](const Index* column, const Real* value) {
+      for (int lane = 0; lane < slice_lanes; ++lane) {
+        const Real* x = sweep_.x + static_cast<std::size_t>(column[lane]) * batch_width;
+        for (int r = 0; r < height_; ++r) {
+          for (int c = 0; c < width_; ++c) {
+            sum[lane][r] -=
+                value[(r * width_ + c) * slice_lanes + lane] * lanes_at(x + c * component_stride);
+          }
+        }
+      }
+    });
+    for (int lane = 0; lane < slice_lanes; ++lane) {
+      finish(sum[lane], at + lane * batch_width, component_stride);
+    }
+  }
+
+ private:
+  static_assert(slice_lanes == 8 && batch_width == 8);
+  using Lanes = typename LanesOf<Real, slice_lanes>::Type;
+  static constexpr int even_shift = std::endian::native == std::endian::little ? 0 : 32;
+  static constexpr int odd_shift = 32 - even_shift;
+
+  static const Lanes& lanes_at(const Real* values) {
+    return *reinterpret_cast<const Lanes*>(values);
+  }
+
+  void begin(Lanes* sum, std::size_t at, int stride) const {
+    for (int r = 0; r < height_; ++r) {
+      sum[r] = Lanes{};
+      if (sweep_.b != nullptr) sum[r] = lanes_at(sweep_.b + at + r * stride);
+    }
+  }
+
+  void finish(const Lanes* sum, std::size_t at, int stride) const {
+    for (int r = 0; r < height_; ++r) {
+      *reinterpret_cast<Lanes*>(sweep_.out + at + r * stride) = sum[r];
+      if (sweep_.copy != nullptr) *reinterpret_cast<Lanes*>(sweep_.copy + at + r * stride) = sum[r];
+    }
+  }
+
+  template <class Step>
+  void for_each_step(Index slice, const Step& step) const {
+    const std::size_t step_values = static_cast<std::size_t>(height_) * width_ * slice_lanes;
+    for (const Arrays& m : matrices_) {
+      if (m.start == nullptr) break;
+      for (std::size_t k = m.start[slice], end = m.start[slice + 1]; k < end; ++k) {
+        const Index* column = m.column + k * slice_lanes;
+        const Real* value = m.value + k * step_values;
+        // The gathers fill the processor's window, so it would not reach these lines in time.
+        prefetch_ahead(column);
+        for (std::size_t v = 0; v < step_values; v += 64 / sizeof(Real)) prefetch_ahead(value + v);
+        step(column, value);
+      }
+    }
+  }
+
+  void prefetch_ahead(const void* address) const {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie outside the array
+    __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<std::intptr_t>(address) + ahead_));
+  }
+
+  struct Arrays {
+    const Index* start = nullptr;
+    const Index* column = nullptr;
+    const Real* value = nullptr;
+  };
+  static Arrays arrays_of(const SlicedMatrix<Real>* m) {
+    return m == nullptr ? Arrays{} : Arrays{m->start.data(), m->column.data(), m->value.data()};
+  }
+
+  Sweep<Real> sweep_;
+  Height height_;
+  Width width_;
+  std::array<Arrays, 2> matrices_{arrays_of(sweep_.first), arrays_of(sweep_.second)};
+  std::intptr_t ahead_ = (sweep_.backward ? -1 : 1) * (height_ * width_ > 1 ? 4096 : 1536);
+};
+
+}  // namespace
+
+template <class Real>
+void run_sweep(const Sweep<Real>& sweep, const SweepOrder& rows, int width) {
+  const InstructionSet set = instruction_set();
+  const BlockShape block = sweep.first->block;
+  run_tasks(count_of(rows.stretches), [&](Index s) {
+    const Range slices = rows.stretches[s];
+    const Index first = sweep.backward ? slices.end - 1 : slices.begin;
+    const Index step = sweep.backward ? -1 : 1;
+    with_block_shape(block.height, block.width, [&](auto block_height, auto block_width) {
+      run_with(set, [&] {
+        const SliceKernel kernel(sweep, block_height, block_width);
+        if (width == 1) {
+          for (Index i = first; slices.contains(i); i += step) kernel.single(i);
+        } else {
+          for (Index i = first; slices.contains(i); i += step) kernel.batch(i);
+        }
+      });
+    });
+  });
+}
+
+template void run_sweep(const Sweep<float>&, const SweepOrder&, int);
+template void run_sweep(const Sweep<double>&, const SweepOrder&, int);
+
+}  // namespace acmg

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "smoother/sweep_order.hpp"
+
+namespace acmg {
+
+/// A matrix in sliced ELLPACK form, its rows in a SweepOrder. A step holds one entry of each row of
+/// a slice; rows shorter than their slice are padded with zeros in column 0.
+template <class Real>
+struct SlicedMatrix {
+  BlockShape block;
+  Buffer<Index> start;   ///< [slices + 1], in steps
+  Buffer<Index> column;  ///< [steps][lane]: a place in a vector
+  Buffer<Real> value;    ///< [steps][block.height][block.width][lane]
+
+  [[nodiscard]] double bytes() const {
+    return static_cast<double>((start.size() + column.size()) * sizeof(Index) +
+                               value.size() * sizeof(Real));
+  }
+};
+
+/// out = b - first x - second x, a slice at a time. Every step of the cycle has this form; it is
+/// Gauss-Seidel where `out` is a part of `x`.
+template <class Real>
+struct Sweep {
+  Real* out = nullptr;
+  const Real* b = nullptr;  ///< null for zero
+  const SlicedMatrix<Real>* first = nullptr;
+  const Real* x = nullptr;
+  const SlicedMatrix<Real>* second = nullptr;  ///< may be null
+  Real* copy = nullptr;                        ///< gets `out` too, unless null
+  bool backward = false;
+};
+
+/// `width` is 1 or batch_width.
+template <class Real>
+void run_sweep(const Sweep<Real>& sweep, const SweepOrder& rows, int width);
+
+}  // namespace acmg

@@ -1,0 +1,1 @@
+acmg_module(solver USES core sparse mesh krylov prolongation system cycle hierarchy)

@@ -1,0 +1,20 @@
+// What the caller gave beside the matrix, checked and brought to the inner numbering.
+#pragma once
+
+#include "core/options.hpp"
+#include "solver/problem.hpp"
+#include "system/numbering.hpp"
+
+namespace acmg {
+
+/// The caller's near-nullspace, else the rigid-body modes of a system; empty for a scalar constant.
+Table inner_modes(const Problem& problem, const Numbering& numbering);
+
+Lists inner_subdomains(const Problem& problem, const Numbering& numbering);
+
+/// The chain of `corner` or `refined` coarsenings, if the options ask for one.
+std::vector<Coarsening> mesh_chain(const Problem& problem, const Options& options,
+                                   const Numbering& numbering, const Csr& inner_matrix,
+                                   const Table& modes);
+
+}  // namespace acmg

@@ -1,0 +1,158 @@
+#include "solver/solve.hpp"
+
+#include <deque>
+#include <utility>
+
+#include "core/parallel.hpp"
+#include "krylov/cg.hpp"
+#include "solver/advice.hpp"
+#include "solver/refinement.hpp"
+#include "sparse/product.hpp"
+#include "sparse/vectors.hpp"
+
+namespace acmg {
+namespace {
+
+/// Fewer systems than this are quicker one by one than in a batch with empty places.
+constexpr Index smallest_batch = 4;
+
+class Driver {
+ public:
+  Driver(Preconditioner& preconditioner, const Options& options)
+      : preconditioner_(preconditioner), options_(options) {
+    record_.krylov = choose_krylov(preconditioner, options);
+  }
+
+  /// The first pass of up to batch_width systems together, where that is possible and pays.
+  void start_together(std::deque<Refinement>& systems) {
+    const Options& built = preconditioner_.options();
+    std::vector<Refinement*> running;
+    for (Refinement& system : systems) {
+      if (system.outcome() == Outcome::running) running.push_back(&system);
+    }
+    if (count_of(running) < smallest_batch || record_.krylov != KrylovMethod::cg ||
+        preconditioner_.cycle() == nullptr || built.full_multigrid ||
+        size() > INT32_MAX / (4 * batch_width)) {
+      return;
+    }
+    std::array<KrylovControl, batch_width> controls;
+    for (Index v = 0; v < count_of(running); ++v) controls[v] = running[v]->control();
+    const Buffer<double> loads = tabulate<double>(size() * batch_width, [&](Index k) {
+      return k % batch_width < count_of(running)
+                 ? running[k % batch_width]->inner_load()[k / batch_width]
+                 : 0.0;
+    });
+    Buffer<double> corrections = filled(count_of(loads), 0.0);
+    const auto cycle = [&](ConstVector in, Vector out) {
+      preconditioner_.cycle()->apply_to_batch(in, out);
+    };
+    const auto results =
+        cg_batch(preconditioner_.inner_matrix(), cycle, loads, corrections, controls);
+    for (Index v = 0; v < count_of(running); ++v) {
+      running[v]->finish_pass(
+          tabulate<double>(size(), [&](Index i) { return corrections[i * batch_width + v]; }),
+          results[v]);
+    }
+  }
+
+  void finish(Refinement& system) {
+    while (system.outcome() == Outcome::running || (change_method(system) && system.try_again())) {
+      Buffer<double> correction = filled(size(), 0.0);
+      const bool from_coarsest = preconditioner_.options().full_multigrid &&
+                                 preconditioner_.cycle() != nullptr && system.iterations() == 0;
+      const KrylovResult result =
+          from_coarsest ? full_multigrid(system, correction) : krylov(system, correction);
+      system.finish_pass(correction, result);
+    }
+    if (system.history().size() > record_.residuals.size()) {
+      record_.residuals = system.history();
+      record_.condition_number = system.condition_number();
+    }
+    record_.relative_residual = std::max(record_.relative_residual, system.history().back());
+    if (system.outcome() != Outcome::converged && record_.converged) {
+      record_.converged = false;
+      record_.advice = advise(preconditioner_, options_, record_.krylov, system);
+    }
+  }
+
+  SolveRecord& record() { return record_; }
+
+ private:
+  [[nodiscard]] Index size() const { return preconditioner_.reduction().inner_size(); }
+
+  KrylovResult krylov(Refinement& system, Vector correction) {
+    const KrylovControl control = system.control();
+    if (control.target >= 1) return {KrylovStop::converged};
+    const auto method = record_.krylov == KrylovMethod::cg         ? cg
+                        : record_.krylov == KrylovMethod::gmres    ? gmres
+                        : record_.krylov == KrylovMethod::bicgstab ? bicgstab
+                                                                   : stationary;
+    return method(preconditioner_.inner_matrix(), preconditioner_.inner(), system.inner_load(),
+                  correction, control);
+  }
+
+  KrylovResult full_multigrid(Refinement& system, Vector correction) {
+    const KrylovControl control = system.control();
+    KrylovResult result{control.max_iterations > 1 ? KrylovStop::stagnation
+                                                   : KrylovStop::iteration_limit};
+    if (control.max_iterations == 0) return result;
+    preconditioner_.cycle()->full_multigrid(system.inner_load(), correction);
+    record_iteration(control, 1, result);
+    just_started_ = control.max_iterations > 1;
+    return result;
+  }
+
+  /// After a failure that is not the tolerance's fault, takes the next sturdier method, if any.
+  bool change_method(const Refinement& system) {
+    if (system.outcome() == Outcome::converged || system.outcome() == Outcome::iteration_limit)
+      return false;
+    if (std::exchange(just_started_, false)) return true;
+    if (system.history().back() < 10 * system.rounding_floor()) return false;
+    if (preconditioner_.raise_precision()) {
+      record_.warnings.emplace_back(
+          "the iteration stalled with the cycle in float, so it went on in double");
+      return true;
+    }
+    if (record_.krylov != KrylovMethod::cg || options_.krylov != KrylovMethod::automatic)
+      return false;
+    record_.krylov = KrylovMethod::gmres;
+    record_.warnings.emplace_back("CG broke down, so the matrix is not definite; GMRES took over");
+    return true;
+  }
+
+  Preconditioner& preconditioner_;
+  const Options& options_;
+  SolveRecord record_;
+  bool just_started_ = false;
+};
+
+}  // namespace
+
+KrylovMethod choose_krylov(const Preconditioner& preconditioner, const Options& options) {
+  if (options.krylov != KrylovMethod::automatic) return options.krylov;
+  return preconditioner.hierarchy().symmetric && preconditioner.suits_cg() ? KrylovMethod::cg
+                                                                           : KrylovMethod::gmres;
+}
+
+SolveRecord solve_systems(Preconditioner& preconditioner, const Options& options, const Log& log,
+                          ConstVector b, Vector x, Index count) {
+  const std::size_t rows = preconditioner.problem().matrix->rows;
+  Driver driver(preconditioner, options);
+  std::vector<Buffer<double>> solutions;
+  for (Index first = 0; first < count; first += batch_width) {
+    std::deque<Refinement> systems;
+    for (Index s = first; s < std::min(count, first + batch_width); ++s) {
+      systems.emplace_back(preconditioner, options, log, b.subspan(s * rows, rows),
+                           x.subspan(s * rows, rows));
+    }
+    driver.start_together(systems);
+    for (Refinement& system : systems) {
+      driver.finish(system);
+      solutions.push_back(system.take_solution());
+    }
+  }
+  for (Index s = 0; s < count; ++s) assign_scaled(1, solutions[s], x.subspan(s * rows, rows));
+  return std::move(driver.record());
+}
+
+}  // namespace acmg

@@ -1,0 +1,1 @@
+acmg_module(system USES core mesh sparse)

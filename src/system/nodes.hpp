@@ -1,0 +1,14 @@
+#pragma once
+
+#include "mesh/mesh.hpp"
+#include "sparse/csr.hpp"
+
+namespace acmg {
+
+/// Groups the rows of `a` into nodes: by the caller's `map`, else by the mesh, else by `block_size`
+/// (0 if unknown). Rows that the map leaves out become nodes after the mesh's. The result is empty
+/// if row i is simply node i. Refuses a mesh or map that does not fit.
+UnknownMap group_rows(const Csr& a, const Mesh* mesh, const UnknownMap& map, int block_size,
+                      int base);
+
+}  // namespace acmg
