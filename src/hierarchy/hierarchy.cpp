@@ -54,7 +54,7 @@ Buffer<double> coarse_magnitude(const Level& fine) {
 void factor_coarsest(Hierarchy& hierarchy) {
   Level& last = hierarchy.levels.back();
   hierarchy.coarsest =
-      std::make_shared<Factorization>(to_scalar(last.matrix), hierarchy.symmetric, last.magnitude);
+      std::make_shared<Factorization>(to_scalar(last.matrix), hierarchy.symmetric && hierarchy.galerkin, last.magnitude);
   last.direct_solver = hierarchy.coarsest;
 }
 
@@ -63,7 +63,7 @@ class Builder {
   Builder(FinestLevel finest, const Options& options, PhaseTimer& timer)
       : options_(options),
         timer_(timer),
-        mesh_(finest.mesh),
+        mesh_(finest.mesh != nullptr && finest.mesh->elements.size() > 0 ? finest.mesh : nullptr),
         inner_node_(finest.inner_node),
         modes_(std::move(finest.modes)),
         given_(finest.chain, finest.inner_node) {
@@ -117,7 +117,8 @@ class Builder {
       return true;
     }
     set_transfers(std::move(step.nodes), options_.agglomeration != Agglomeration::corner);
-    Csr& r = last().restriction;
+    hierarchy_.galerkin &= step.restriction_scale.empty();
+Csr& r = last().restriction;
     parallel_for(count_of(step.restriction_scale), [&](Index i) {
       std::for_each(r.block_at(r.start[i]), r.block_at(r.start[i + 1]),
                     [&](double& value) { value *= step.restriction_scale[i]; });

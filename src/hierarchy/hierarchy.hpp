@@ -14,7 +14,8 @@ namespace acmg {
 
 struct Hierarchy {
   std::vector<Level> levels;
-  bool symmetric = true;
+  bool symmetric = true;  ///< the finest matrix
+ bool galerkin = true;  ///< whether each restriction is its prolongation's transpose
 
   /// For the first levels, which have elements: the macroelement of each. Those of a `corner` or
   /// `refined` level are the elements of the next.

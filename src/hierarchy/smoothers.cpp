@@ -20,7 +20,7 @@ void attach_smoothers(Hierarchy& hierarchy, const Options& options) {
         both_ways(make_jacobi(level.matrix, level.inverse_diagonal, options.damping));
         break;
       case SmootherKind::richardson:
-        both_ways(make_richardson(level.matrix));
+        both_ways(make_richardson(level.matrix, level.inverse_diagonal));
         break;
       case SmootherKind::chebyshev:
         both_ways(make_chebyshev(level.matrix, level.inverse_diagonal));

@@ -11,7 +11,7 @@
 namespace acmg {
 namespace {
 
-/// Polynomials in S A, where S is a block diagonal or, if that is empty, the identity.
+/// D^-1 A, given the blocks of D^-1.
 class ScaledMatrix {
  public:
   ScaledMatrix(const Csr& a, ConstVector scaling) : a_(a), scaling_(scaling) {}
@@ -20,27 +20,24 @@ class ScaledMatrix {
   [[nodiscard]] ConstVector scaling() const { return scaling_; }
 
   void scale(double factor, ConstVector in, Vector out) const {
-    if (scaling_.empty()) return assign_scaled(factor, in, out);
     multiply_by_blocks(factor, scaling_, a_.block.height, in, out);
   }
 
-  /// The eigenvalue of largest magnitude. Powers approach it from below, hence the margin.
+  /// Powers approach it from below, hence the margin.
   [[nodiscard]] double largest_eigenvalue() const {
     constexpr int steps = 30;
     constexpr double margin = 1.05;
     Buffer<double> x = tabulate<double>(a_.scalar_rows(), [](Index i) { return noise(i); });
     Buffer<double> y(x.size());
     double growth = 1;
-    double sign = 1;
     for (int step = 0; step < steps; ++step) {
       multiply(a_, x, y);
       scale(1, y, y);
       growth = norm(y);
       if (growth == 0) return 1;
-      sign = dot(x, y);
       assign_scaled(1 / growth, y, x);
     }
-    return std::copysign(margin * growth, sign);
+    return margin * growth;
   }
 
  private:
@@ -98,9 +95,7 @@ std::unique_ptr<Operator> single_step(const ScaledMatrix& scaled, double step) {
 
 }  // namespace
 
-std::unique_ptr<Operator> make_richardson(const Csr& a) {
-  const ScaledMatrix plain(a, {});
-  return single_step(plain, 1 / plain.largest_eigenvalue());
+std::unique_ptr<Operator> make_richardson(const Csr& a, ConstVector inverse_diagonal) { const ScaledMatrix scaled(a, inverse_diagonal); return single_step(scaled, 1 / scaled.largest_eigenvalue());
 }
 
 std::unique_ptr<Operator> make_jacobi(const Csr& a, ConstVector inverse_diagonal, double damping) {

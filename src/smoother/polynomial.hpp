@@ -9,8 +9,8 @@
 
 namespace acmg {
 
-/// A step of 1 over the largest eigenvalue.
-std::unique_ptr<Operator> make_richardson(const Csr& a);
+/// A step of 1 over the largest eigenvalue, on the matrix scaled to a unit diagonal.
+std::unique_ptr<Operator> make_richardson(const Csr& a, ConstVector inverse_diagonal);
 
 /// A `damping` of 0 stands for 4/3 over the largest eigenvalue of D^-1 A.
 std::unique_ptr<Operator> make_jacobi(const Csr& a, ConstVector inverse_diagonal, double damping);

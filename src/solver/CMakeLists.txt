@@ -1,1 +1,1 @@
-acmg_module(solver USES core sparse mesh krylov prolongation system cycle hierarchy)
+acmg_module(solver USES core sparse mesh krylov prolongation system cycle hierarchy composite)

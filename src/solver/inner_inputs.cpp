@@ -84,7 +84,7 @@ std::vector<Coarsening> mesh_chain(const Problem& problem, const Options& option
                                    const Table& modes) {
   const bool corner = options.agglomeration == Agglomeration::corner;
   if (!corner && options.agglomeration != Agglomeration::refined) return {};
-  if (!problem.mesh) {
+  if (!problem.mesh || problem.mesh->elements.size() == 0) {
     fail(Fault::option, "agglomeration={} needs a mesh; give the elements, or use seeded",
          corner ? "corner" : "refined");
   }

@@ -31,7 +31,7 @@ Buffer<Index> follow(Indices from, Indices map) {
 /// For each element, or without a mesh each node, one of its nodes on the finest level.
 Buffer<Index> representatives(const Problem& problem, const Numbering& numbering) {
   const Indices inner = numbering.inner_node();
-  if (!problem.mesh) return {inner.begin(), inner.end()};
+  if (!problem.mesh || problem.mesh->elements.size() == 0) return {inner.begin(), inner.end()};
   const Lists& elements = problem.mesh->elements;
   // With the caller's prolongations each row is a node, whatever the mesh says.
   const bool by_rows = !problem.coarsenings.empty();

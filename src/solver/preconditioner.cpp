@@ -141,10 +141,8 @@ bool Preconditioner::suits_cg() const {
   if (schwarz_)
     return options_.preconditioner != PreconditionerKind::multiplicative_schwarz ||
            options_.symmetric_schwarz;
-  const bool scaled_restriction =
-      options_.sigma_scaling && options_.agglomeration == Agglomeration::corner;
   return !cycle_ || (options_.pre_sweeps == options_.post_sweeps &&
-                     options_.cycle != CycleShape::f_cycle && !scaled_restriction);
+                     options_.cycle != CycleShape::f_cycle && hierarchy_.galerkin);
 }
 
 bool Preconditioner::raise_precision() {

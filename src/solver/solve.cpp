@@ -1,5 +1,6 @@
 #include "solver/solve.hpp"
 
+#include <cmath>
 #include <deque>
 #include <utility>
 
@@ -15,6 +16,24 @@ namespace {
 
 /// Fewer systems than this are quicker one by one than in a batch with empty places.
 constexpr Index smallest_batch = 4;
+
+class Timed : public Operator {
+ public:
+  explicit Timed(Operator& map) : map_(map) {}
+  void apply(ConstVector in, Vector out) override {
+    const Stopwatch watch;
+    map_.apply(in, out);
+    seconds_ += watch.seconds();
+    ++calls_;
+  }
+  void apply_transposed(ConstVector in, Vector out) override { map_.apply_transposed(in, out); }
+  [[nodiscard]] double mean_seconds() const { return calls_ > 0 ? seconds_ / calls_ : not_measured; }
+
+ private:
+  Operator& map_;
+  double seconds_ = 0;
+  int calls_ = 0;
+};
 
 class Driver {
  public:
@@ -87,8 +106,10 @@ class Driver {
                         : record_.krylov == KrylovMethod::gmres    ? gmres
                         : record_.krylov == KrylovMethod::bicgstab ? bicgstab
                                                                    : stationary;
-    return method(preconditioner_.inner_matrix(), preconditioner_.inner(), system.inner_load(),
-                  correction, control);
+    Timed timed(preconditioner_.inner());
+const KrylovResult result = method(preconditioner_.inner_matrix(), timed, system.inner_load(), correction, control);
+if (std::isnan(record_.cycle_seconds)) record_.cycle_seconds = timed.mean_seconds();
+return result;
   }
 
   KrylovResult full_multigrid(Refinement& system, Vector correction) {

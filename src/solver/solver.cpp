@@ -77,6 +77,8 @@ Statistics statistics_after_setup(Preconditioner& built, const Options& current,
 
 Solver::Solver() = default;
 Solver::~Solver() = default;
+Solver::Solver(Solver&& other) noexcept = default;
+Solver& Solver::operator=(Solver&& other) noexcept = default;
 
 void Solver::setup(Problem problem) {
   build(std::move(problem), options);
@@ -141,7 +143,8 @@ bool Solver::solve(ConstVector b, Vector x, Index count) {
   statistics_.relative_residual = record.relative_residual;
   statistics_.residuals = std::move(record.residuals);
   statistics_.condition_number = record.condition_number;
-  statistics_.advice = std::move(record.advice);
+  statistics_.cycle_seconds = record.cycle_seconds;
+statistics_.advice = std::move(record.advice);
   statistics_.options = options_in_use(built, options, record.krylov);
   for (std::string& warning : record.warnings) {
     log.message(Severity::warning, warning);

@@ -21,6 +21,8 @@ class Solver {
 
   Solver();
   ~Solver();
+  Solver(Solver&& other) noexcept;
+  Solver& operator=(Solver&& other) noexcept;
 
   void setup(Problem problem);
 

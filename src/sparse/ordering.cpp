@@ -13,7 +13,7 @@ namespace {
 constexpr Index nodes_per_region = 32768;
 
 /// Whether, in a sample, nearly every node is near its neighbours in number.
-bool is_local(GraphView graph, std::span<const char> excluded) {
+bool is_local(Pattern graph, std::span<const char> excluded) {
   constexpr Index samples = 256;
   const Index nodes = graph.nodes();
   Index tried = 0;
@@ -35,7 +35,7 @@ bool is_local(GraphView graph, std::span<const char> excluded) {
 /// that is, the earliest round and then the lowest region, whichever thread comes first.
 class RegionSearch {
  public:
-  RegionSearch(GraphView graph, std::span<const char> excluded)
+  RegionSearch(Pattern graph, std::span<const char> excluded)
       : graph_(graph), claim_(tabulate<Claim>(graph.nodes(), [&](Index i) {
           return excluded[i] != 0 ? taken : unclaimed;
         })) {}
@@ -128,14 +128,14 @@ class RegionSearch {
     }
   }
 
-  GraphView graph_;
+  Pattern graph_;
   Buffer<Claim> claim_;
   std::vector<Region> regions_;
 };
 
 }  // namespace
 
-Buffer<Index> local_order(GraphView graph, std::span<const char> excluded) {
+Buffer<Index> local_order(Pattern graph, std::span<const char> excluded) {
   if (is_local(graph, excluded)) {
     return indices_where(graph.nodes(), [&](Index i) { return excluded[i] == 0; });
   }
