@@ -51,6 +51,7 @@ void report(const Timing& timing) {
 Timing best_of(const Job& job, FunctionRef<Timing()> run) {
   const double budget = job.number("repeat_seconds", INFINITY);
   Timing best = run();
+  if (best.total() > job.number("repeat_below", INFINITY)) return best;
   double spent = best.total();
   for (int runs = 1; runs < job.number("repeats", 3) && spent < budget; ++runs) {
     const Timing timing = run();

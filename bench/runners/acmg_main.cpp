@@ -1,5 +1,5 @@
 // Times acmg through its C interface. Arguments: task (solve, reuse, bandwidth, apply, serial,
-// report), threads, tolerance, repeats, repeat_seconds and set.OPTION.
+// report), threads, tolerance, those of best_of(), and set.OPTION.
 
 #include <algorithm>
 #include <cmath>

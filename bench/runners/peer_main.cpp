@@ -1,5 +1,5 @@
 // Times BoomerAMG or GAMG under MPI. Arguments: peer=boomeramg|gamg, aggressive, strength, reorder,
-// tolerance, repeats, repeat_seconds, and cutoff: the seconds after which a first run is given up.
+// tolerance, those of best_of(), and cutoff: the seconds after which a first run is given up.
 
 #include <petscsys.h>
 #include <sys/time.h>

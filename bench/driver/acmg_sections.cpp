@@ -1,0 +1,101 @@
+#include "driver/contest.hpp"
+#include "driver/markdown.hpp"
+#include "driver/sections.hpp"
+
+namespace acmg::bench {
+
+void iterations_section(Session& session) {
+  print_table_head("Iterations and size", "Each problem at its full size, and at a tenth of it.",
+                   {"problem", "unknowns", "iterations", "unknowns", "iterations", "levels",
+                    "operator complexity"});
+  for (const auto& [full, tenth] : session.full_and(Scale::tenth)) {
+    const Readings small = session.acmg(tenth, {"repeats=1"});
+    const Readings big = session.acmg(full);
+    print_row({full.name, grouped(small["unknowns"]), fixed(small["iterations"], 0),
+               grouped(big["unknowns"]), fixed(big["iterations"], 0), fixed(big["levels"], 0),
+               fixed(big["complexity"], 2)});
+  }
+}
+
+void reuse_section(Session& session) {
+  print_table_head(
+      "Updates and several right-hand sides",
+      "Seconds. An update, like a setup, includes making the matrix from plain arrays.",
+      {"problem", "update", "over a setup", "8 right-hand sides", "over one"});
+  for (const Case& system : session.cases(Scale::full)) {
+    const Readings reuse = session.acmg(system, {"task=reuse"});
+    print_row({system.name, three_digits(reuse["update"]),
+               percent(reuse["update"] / session.acmg(system)["setup"]),
+               three_digits(reuse["many"]), fixed(reuse["many"] / reuse["one"], 1)});
+  }
+}
+
+void bandwidth_section(Session& session) {
+  print_table_head(
+      "Bandwidth and work",
+      "The bytes that a cycle must move (`cycle_bytes`) over its time, beside a STREAM "
+      "triad in the same process. A product is one CSR matrix-vector product in double "
+      "on 2 threads, renumbered for locality.",
+      {"problem", "cycle, MB", "cycle, GB/s", "triad, GB/s", "share", "product, ms",
+       "setup in products", "solve in products"});
+  for (const Case& system : session.cases(Scale::full)) {
+    const Readings r = session.acmg(system, {"task=bandwidth"});
+    const Readings times = session.acmg(system);
+    const double rate = r["cycle_bytes"] / r["cycle"];
+    print_row({system.name, fixed(r["cycle_bytes"] / 1e6, 0), fixed(rate / 1e9, 1),
+               fixed(r["triad"] / 1e9, 1), percent(rate / r["triad"]),
+               three_digits(1e3 * r["product"]), fixed(times["setup"] / r["product"], 0),
+               fixed(times["solve"] / r["product"], 0)});
+  }
+}
+
+void apply_section(Session& session) {
+  print_table_head(
+      "In the caller's own Krylov loop",
+      "Threaded CG or GMRES around `acmg_apply`, with the caller's matrix and vectors "
+      "in the mesher's numbering. The ratio is to the best peer on the reordered matrix.",
+      {"problem", "iterations", "setup plus solve, s", "ratio", "acmg_apply, ms",
+       "internal cycle, ms", "apply over cycle"});
+  std::vector<double> ratios;
+  for (const Case& system : session.cases(Scale::full)) {
+    const Readings r = session.acmg(system, {"task=apply"});
+    ratios.push_back(run_contest(session, system, Numbering::reordered).best.seconds /
+                     session.seconds(r));
+    print_row({system.name, fixed(r["iterations"], 0), three_digits(session.seconds(r)),
+               fixed(ratios.back(), 2), three_digits(1e3 * r["apply"]),
+               three_digits(1e3 * r["cycle"]), fixed(r["apply"] / r["cycle"], 2)});
+  }
+  print_row({"geometric mean", "", "", fixed(geometric_mean(ratios), 2), "", "", ""});
+}
+
+void threads_section(Session& session) {
+  print_table_head("Threads",
+                   "The time on 1 thread over the time on 2. The serial share is the part of a "
+                   "setup's processor time during which the second thread slept.",
+                   {"problem", "1 thread, s", "setup", "solve", "both", "serial share of setup"});
+  for (const Case& system : session.cases(Scale::full)) {
+    const Readings two = session.acmg(system);
+    const Readings one = session.acmg(system, {"threads=1", "repeat_seconds=3"});
+    const Readings serial = session.acmg(system, {"task=serial"}, {"OMP_WAIT_POLICY=passive"});
+    print_row({system.name, three_digits(session.seconds(one)),
+               fixed(one["setup"] / two["setup"], 2), fixed(one["solve"] / two["solve"], 2),
+               fixed(session.seconds(one) / session.seconds(two), 2),
+               percent(serial["serial_share"])});
+  }
+}
+
+void instructions_section(Session& session) {
+  print_table_head("Instruction sets",
+                   "Setup plus solve for each value of the option `instructions`, over that with "
+                   "the best set that the processor has.",
+                   {"problem", "avx2", "baseline"});
+  for (const Case& system : session.cases(Scale::full)) {
+    const auto slowdown = [&](const std::string& set) {
+      const Readings r = session.acmg(system, {"set.instructions=" + set, "repeat_seconds=2"});
+      return fixed(session.seconds(r) / session.seconds(session.acmg(system)), 2);
+    };
+    print_row({system.name, slowdown("avx2"), slowdown("baseline")});
+  }
+}
+
+}  // namespace acmg::bench

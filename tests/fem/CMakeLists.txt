@@ -1,0 +1,1 @@
+acmg_tests(fem USES fem direct)

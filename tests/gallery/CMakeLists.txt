@@ -1,0 +1,1 @@
+acmg_tests(gallery USES gallery direct io)

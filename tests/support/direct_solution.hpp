@@ -1,0 +1,27 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "direct/factorization.hpp"
+
+namespace acmg::test {
+
+/// By LU, so for any nonsingular matrix.
+inline Buffer<double> direct_solution(const Csr& a, ConstVector b) {
+  Buffer<double> x(b.size());
+  Factorization(a, false).apply(b, x);
+  return x;
+}
+
+/// Infinite for different lengths, so that a missing vector cannot pass for a close one.
+inline double largest_difference(ConstVector x, ConstVector y) {
+  double largest = x.size() == y.size() ? 0 : INFINITY;
+  for (std::size_t i = 0; i < std::min(x.size(), y.size()); ++i) {
+    const double difference = std::abs(x[i] - y[i]);
+    if (std::isnan(difference) || difference > largest) largest = difference;
+  }
+  return largest;
+}
+
+}  // namespace acmg::test
