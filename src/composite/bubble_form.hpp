@@ -1,0 +1,40 @@
+// The bubble of edge (j, k) is 4 l_j l_k. Given gradients g at the vertices, its amplitude is
+// (x_k - x_j) . (g_j - g_k) / 8: the height of the edge's midpoint above the mean of its ends.
+#pragma once
+
+#include "composite/materials.hpp"
+#include "sparse/csr.hpp"
+
+namespace acmg::composite {
+
+/// Says which edges have a bubble. An edge must have one in all of its elements or in none:
+/// then the function stays continuous, and the error that remains stays local.
+struct BubbleMask {
+  Buffer<char> no_gradient;  ///< [nodes]
+  Buffer<char> unexplained;  ///< [nodes]: a corner of an element that was left out
+
+  [[nodiscard]] bool allows(Index node, Index other) const {
+    return no_gradient[node] == 0 && no_gradient[other] == 0 &&
+           (unexplained[node] == 0 || unexplained[other] == 0);
+  }
+};
+
+/// The terms of the operator whose bilinear form is wanted.
+struct FormTerms {
+  const Materials& materials;
+  ConstVector robin;  ///< [nodes]: the boundary's mass coefficient, NaN where unknown; or empty
+  std::span<const std::array<double, 4>> supg;  ///< from supg_weights()
+  bool advection = false;
+  bool reaction = false;
+};
+
+/// The matrix, [vertices][vertices] with blocks of 1 x dimension, that takes gradients to the form
+/// of their bubbles against each vertex's linear test function.
+Csr bubble_form(const Simplices& simplices, const BubbleMask& mask, const FormTerms& terms);
+
+/// The Robin coefficient at each node of a natural boundary: what the reaction leaves of its row
+/// sum. Empty if that is nothing.
+Buffer<double> robin_coefficients(const Simplices& simplices, const AssembledEntries& entries,
+                                  const Materials& materials, Index nodes);
+
+}  // namespace acmg::composite

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "mesh/mesh.hpp"
+#include "sparse/csr.hpp"
+
+namespace acmg::composite {
+
+/// How the Dirichlet values were imposed.
+struct Constraints {
+  Buffer<char> fixed;    ///< [nodes]: by an identity row of any scale, a penalty, or removal
+  Buffer<char> cleared;  ///< [nodes]: fixed, and no free row has an entry in its column
+
+  bool eliminated = false;  ///< the columns were cleared, not just zero by the mesh's symmetry
+  bool homogeneous = true;  ///< every value in the system is 0
+  /// The system says 0, but the loads next to the boundary show that other values were moved there.
+  bool values_hidden = false;
+};
+
+/// Node i of the mesh has row i; nodes past the last row were removed.
+Constraints find_constraints(const Csr& a, ConstVector b, const Mesh& mesh);
+
+}  // namespace acmg::composite

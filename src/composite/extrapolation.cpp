@@ -1,0 +1,156 @@
+#include "composite/extrapolation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "composite/soundness.hpp"
+#include "core/parallel.hpp"
+#include "prolongation/refined_prolongation.hpp"
+#include "sparse/product.hpp"
+#include "sparse/triplets.hpp"
+#include "sparse/vectors.hpp"
+
+namespace acmg::composite {
+namespace {
+
+Buffer<double> picked(ConstVector values, Indices rows) {
+  return tabulate<double>(count_of(rows), [&](Index k) { return values[rows[k]]; });
+}
+
+/// P^T A P and P^T b, with each constrained row as it is on the fine mesh.
+LinearSystem galerkin_system(const Csr& a, ConstVector b, const Coarsening& step,
+                             const Buffer<char>& coarse_fixed) {
+  const Csr restriction = transpose(step.prolongation);
+  const Csr product = multiply(restriction, multiply(a, step.prolongation));
+  const Buffer<double> fine_diagonal = diagonal(a);
+  LinearSystem coarse{csr_with_shape(product.rows, product.rows), Buffer<double>(product.rows)};
+  multiply(restriction, b, coarse.load);
+  Csr& m = coarse.matrix;
+  parallel_for(m.rows, [&](Index i) {
+    m.start[i + 1] = coarse_fixed[i] != 0 ? 1 : product.start[i + 1] - product.start[i];
+  });
+  m.allocate_from_row_lengths();
+  parallel_for(m.rows, [&](Index i) {
+    if (coarse_fixed[i] != 0) {
+      m.column[m.start[i]] = i;
+      m.value[m.start[i]] = fine_diagonal[step.coarse_rows[i]];
+      coarse.load[i] = b[step.coarse_rows[i]];
+      return;
+    }
+    for (Index k = m.start[i], from = product.start[i]; k < m.start[i + 1]; ++k, ++from) {
+      m.column[k] = product.column[from];
+      m.value[k] = product.value[from];
+    }
+  });
+  return coarse;
+}
+
+/// diag(weight) J^T A_H J, without the rows whose weight is 0.
+Csr injected(const Csr& coarse, Indices fine_row, Index rows, ConstVector weight) {
+  Csr result = csr_with_shape(rows, rows);
+  std::ranges::fill(result.start, 0);
+  parallel_for(coarse.rows, [&](Index i) {
+    if (weight[i] != 0) result.start[fine_row[i] + 1] = coarse.start[i + 1] - coarse.start[i];
+  });
+  result.allocate_from_row_lengths();
+  parallel_for(coarse.rows, [&](Index i) {
+    const Index row = fine_row[i];
+    for (Index k = result.start[row], from = coarse.start[i]; k < result.start[row + 1]; ++k) {
+      result.column[k] = fine_row[coarse.column[from]];
+      result.value[k] = weight[i] * coarse.value[from++];
+    }
+  });
+  return result;
+}
+
+LinearSystem compose(Csr a, ConstVector b, const Buffer<char>& fixed, const LinearSystem& coarse,
+                     Indices fine_row, ConstVector alpha) {
+  const auto fine_weight = [&](Index row) { return fixed[row] != 0 ? 1 : alpha[row]; };
+  const Buffer<double> coarse_weight =
+      tabulate<double>(count_of(fine_row), [&](Index i) { return 1 - fine_weight(fine_row[i]); });
+  Buffer<double> load(a.rows);
+  parallel_for(a.rows, [&](Index row) {
+    load[row] = fine_weight(row) * b[row];
+    for (Index k = a.start[row]; k < a.start[row + 1]; ++k) a.value[k] *= fine_weight(row);
+  });
+  parallel_for(count_of(fine_row),
+               [&](Index i) { load[fine_row[i]] += coarse_weight[i] * coarse.load[i]; });
+  return {add(1, a, 1, injected(coarse.matrix, fine_row, a.rows, coarse_weight)), std::move(load)};
+}
+
+}  // namespace
+
+double alpha_for_order(double order) {
+  return 1 / (1 - std::exp2(-order));
+}
+
+Extrapolation::Extrapolation(const ScalarProblem& problem, const ParentMesh& parent, bool geometric,
+                             int depth)
+    : problem_(problem) {
+  add_level(parent, geometric);
+  ParentSearch search;
+  while (count_of(levels_) < depth) {
+    search = find_parent(search.parent ? search.parent->mesh : parent.mesh);
+    if (!search.parent || !constraints_fit(*search.parent, levels_.back().fixed)) break;
+    add_level(*search.parent, false);
+  }
+}
+
+void Extrapolation::add_level(const ParentMesh& parent, bool geometric) {
+  const bool first = levels_.empty();
+  const Buffer<char>& fine_fixed = first ? problem_.constraints.fixed : levels_.back().fixed;
+  Level level{refined_coarsening(parent), {}, {}};
+  level.fixed =
+      tabulate<char>(parent.mesh.nodes, [&](Index i) { return fine_fixed[parent.fine_node[i]]; });
+  if (geometric) {
+    level.system = in_parent_order(problem_.coarse.value(), parent.fine_node);
+  } else {
+    level.system = galerkin_system(first ? *problem_.matrix : levels_.back().system.matrix,
+                                   first ? problem_.load : levels_.back().system.load, level.step,
+                                   level.fixed);
+  }
+  levels_.push_back(std::move(level));
+}
+
+LinearSystem Extrapolation::composite_system(ConstVector alpha) const {
+  return compose(*problem_.matrix, problem_.load, problem_.constraints.fixed, levels_[0].system,
+                 levels_[0].step.coarse_rows, alpha);
+}
+
+std::vector<Coarsening> Extrapolation::coarsenings(int mixed_levels, double alpha) const {
+  std::vector<Coarsening> steps;
+  for (int l = 0; l < mixed_levels; ++l) {
+    const Level& level = levels_[l];
+    steps.push_back(level.step);
+    // Below the last mixed level the Galerkin product of the composite operator is the plain one.
+    if (l + 1 == mixed_levels) break;
+    const Level& below = levels_[l + 1];
+    steps.back().coarse_operator =
+        compose(level.system.matrix, level.system.load, level.fixed, below.system,
+                below.step.coarse_rows, filled(level.system.matrix.rows, alpha))
+            .matrix;
+  }
+  return steps;
+}
+
+double Extrapolation::observed_order(ConstVector plain_solution, DirectSolve solve) const {
+  const Level& middle = levels_[0];
+  const Level& coarse = levels_[1];
+  const Buffer<double> on_fine =
+      picked(picked(plain_solution, middle.step.coarse_rows), coarse.step.coarse_rows);
+  const Buffer<double> on_middle =
+      picked(solve(middle.system.matrix, middle.system.load), coarse.step.coarse_rows);
+  const bool may_float = std::ranges::count(coarse.fixed, 1) == 0;
+  const auto distance = [&](Buffer<double> u) {
+    add_scaled(-1, on_middle, u);
+    const double mean = may_float ? std::reduce(u.begin(), u.end()) / count_of(u) : 0;
+    for (double& value : u) value -= mean;
+    return norm(u);
+  };
+  const double fine_change = distance(on_fine);
+  if (fine_change <= 1e-10 * norm(on_fine)) return not_measured;
+  return std::log2(distance(solve(coarse.system.matrix, coarse.system.load)) / fine_change);
+}
+
+}  // namespace acmg::composite

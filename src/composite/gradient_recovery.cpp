@@ -1,0 +1,173 @@
+#include "composite/gradient_recovery.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "composite/least_squares.hpp"
+#include "core/parallel.hpp"
+
+namespace acmg::composite {
+namespace {
+double knob(const char* n, double d) {
+  const char* s = getenv(n);
+  return s ? atof(s) : d;
+}
+const double PIV = knob("PIV", 0.01), WP = knob("WP", 1), EXTRA = knob("EXTRA", 1.2),
+             LEB = knob("LEB", 6);
+
+/// A linear map after which the edges at a vertex are of length 1 and point evenly in all
+/// directions, so that stretched cells are fitted as well as round ones.
+class LocalFrame {
+ public:
+  LocalFrame(const Simplices& simplices, Index v) : origin_(simplices.points[v]) {
+    const Indices ring = simplices.neighbours[v];
+    const auto covariance = [&](const Point& a, const Point& b) {
+      double sum = 0;
+      for (const Index w : ring) {
+        const Point edge = simplices.points[w] - origin_;
+        sum += dot(a, edge) * dot(b, edge);
+      }
+      return sum * simplices.dimension / count_of(ring);
+    };
+    for (int axis = 0; axis < simplices.dimension; ++axis) {
+      Point& row = rows_[axis];
+      row = unit_axes[axis];
+      for (int done = 0; done < axis; ++done)
+        row = row - covariance(row, rows_[done]) * rows_[done];
+      row = (1 / std::sqrt(covariance(row, row))) * row;
+    }
+  }
+
+  [[nodiscard]] Point position(const Point& x) const {
+    const Point d = x - origin_;
+    return {dot(rows_[0], d), dot(rows_[1], d), dot(rows_[2], d)};
+  }
+
+  /// How a local coordinate changes along an axis of the mesh.
+  [[nodiscard]] double derivative(int local_axis, int axis) const {
+    return rows_[local_axis][axis];
+  }
+
+ private:
+  Point origin_;
+  std::array<Point, 3> rows_{};
+};
+
+/// Makes the rows of one vertex after another.
+class StencilMaker {
+ public:
+  StencilMaker(const Simplices& simplices, const Buffer<char>& known)
+      : simplices_(simplices), known_(known), reached_from_(simplices.vertices(), none) {}
+
+  /// Appends the vertex's row to `out`.
+  void append(Index v, int degree, Csr& out) {
+    const LocalFrame frame(simplices_, v);
+    for (; degree >= 2; --degree) {
+      if (widen_until_fitted(v, degree, frame)) {
+        out.column.insert(out.column.end(), samples_.begin(), samples_.end());
+        out.value.insert(out.value.end(), stencil_.begin(), stencil_.end());
+        break;
+      }
+    }
+    out.start.push_back(count_of(out.column));
+  }
+
+ private:
+  bool widen_until_fitted(Index v, int degree, const LocalFrame& frame) {
+    constexpr int most_rings = 4;
+    ++search_;
+    reached_.assign(1, v);
+    reached_from_[v] = search_;
+    samples_.clear();
+    std::size_t expanded = 0;
+    for (int ring = 1; ring <= most_rings; ++ring) {
+      for (const std::size_t end = reached_.size(); expanded < end; ++expanded) {
+        for (const Index w : simplices_.neighbours[reached_[expanded]]) {
+          if (std::exchange(reached_from_[w], search_) == search_) continue;
+          reached_.push_back(w);
+          if (known_[w] != 0) samples_.push_back(w);
+        }
+      }
+      if (ring >= degree - 1 && fit(v, degree, frame)) return true;
+    }
+    return false;
+  }
+
+  /// The polynomial passes through the vertex's own value where that is known.
+  bool fit(Index v, int degree, const LocalFrame& frame) {
+    const int dimension = simplices_.dimension;
+    const bool anchored = known_[v] != 0;
+    const int unknowns = monomial_count(dimension, degree) + (anchored ? 0 : 1);
+    const Index count = count_of(samples_);
+    if (count < EXTRA * unknowns) return false;
+    system_.start(count, unknowns);
+    weights_.resize(count);
+    for (Index k = 0; k < count; ++k) {
+      const Point x = frame.position(simplices_.points[samples_[k]]);
+      weights_[k] = std::pow(1 / std::max(norm(x), 0.1), WP);
+      write_monomials(x, dimension, degree, weights_[k], system_.equation(k).data());
+      if (!anchored) system_.equation(k).back() = weights_[k];
+    }
+    if (!system_.factor(degree == 3 ? PIV / 10 : PIV)) return false;
+
+    stencil_.assign(static_cast<std::size_t>(count + (anchored ? 1 : 0)) * dimension, 0.0);
+    for (int local = 0; local < dimension; ++local) {
+      const std::vector<double>& of_weighted = system_.weights_for(local);
+      double amplification = 0;
+      for (Index k = 0; k < count; ++k) {
+        const double factor = weights_[k] * of_weighted[k];
+        amplification += std::abs(factor);
+        for (int axis = 0; axis <= local; ++axis) {
+          const double part = factor * frame.derivative(local, axis);
+          stencil_[k * dimension + axis] += part;
+          if (anchored) stencil_[count * dimension + axis] -= part;
+        }
+      }
+      if (amplification > (anchored ? 1 : 5) * LEB) return false;
+    }
+    if (anchored) samples_.push_back(v);
+    return true;
+  }
+
+  const Simplices& simplices_;
+  const Buffer<char>& known_;
+  LeastSquares system_;
+  Index search_ = 0;
+  Buffer<Index> reached_from_;
+  std::vector<Index> reached_;
+  std::vector<Index> samples_;
+  std::vector<double> weights_;
+  std::vector<double> stencil_;  ///< [samples][dimension]
+};
+
+}  // namespace
+
+Csr gradient_recovery(const Simplices& simplices, const Buffer<char>& known, int degree) {
+  const Index vertices = simplices.vertices();
+  const Partition partition(vertices, 256);
+  Csr whole = csr_with_shape(vertices, vertices, {simplices.dimension, 1});
+  std::vector<Csr> parts(partition.parts());
+  PerThread<std::optional<StencilMaker>> makers;
+  run_tasks(partition.parts(), [&](Index part) {
+    std::optional<StencilMaker>& maker = makers.local();
+    if (!maker) maker.emplace(simplices, known);
+    for (Index v = partition[part].begin; v < partition[part].end; ++v) {
+      const Index before = parts[part].entries();
+      maker->append(v, degree, parts[part]);
+      whole.start[v + 1] = parts[part].entries() - before;
+    }
+  });
+  whole.allocate_from_row_lengths();
+  run_tasks(partition.parts(), [&](Index part) {
+    const Index first = whole.start[partition[part].begin];
+    std::ranges::copy(parts[part].column, whole.column.begin() + first);
+    std::ranges::copy(parts[part].value, whole.block_at(first));
+    parts[part] = {};
+  });
+  return whole;
+}
+
+}  // namespace acmg::composite

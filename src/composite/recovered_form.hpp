@@ -1,0 +1,51 @@
+// The mesh composed with its own midpoint refinement, without solving for the midpoints: their
+// values come from recovered gradients, and the defect T u that they cause goes to the load.
+#pragma once
+
+#include "composite/materials.hpp"
+#include "composite/scalar_problem.hpp"
+#include "composite/simplices.hpp"
+
+namespace acmg::composite {
+
+struct BubbleMask;
+
+class RecoveredForm {
+ public:
+  /// Refuses, with a clause that names the cause, an input that the form cannot serve.
+  explicit RecoveredForm(const ScalarProblem& problem);
+
+  /// T u, less what the load lacks of a given source: the better answer solves A u' = b - this.
+  [[nodiscard]] Buffer<double> correction(ConstVector u) const;
+
+  /// The same from a cruder recovery. The two agree where the mesh resolves u.
+  [[nodiscard]] Buffer<double> cruder_correction(ConstVector u) const;
+
+  [[nodiscard]] const Findings& findings() const { return findings_; }
+
+  /// Whether no element is left uncorrected.
+  [[nodiscard]] bool is_complete() const { return complete_; }
+
+ private:
+  struct Recovery {
+    Csr gradients;
+    Csr corner_defects;  ///< what they miss of each singular term
+  };
+
+  BubbleMask mask_bubbles(const ScalarProblem& problem, const Simplices& whole,
+                          const Materials& materials, const Simplices& parts);
+  [[nodiscard]] Buffer<double> at_vertices(ConstVector nodal) const;
+  [[nodiscard]] Buffer<double> defect(const Recovery& recovery, ConstVector u) const;
+
+  Buffer<Index> node_of_;  ///< [vertices]
+  Lists vertices_of_row_;  ///< empty for a constrained row
+  Recovery cubic_;
+  Recovery quadratic_;
+  Csr corner_strengths_;
+  Csr bubble_form_;
+  Buffer<double> missing_load_;  ///< [vertices], or empty
+  Findings findings_;
+  bool complete_ = true;
+};
+
+}  // namespace acmg::composite
