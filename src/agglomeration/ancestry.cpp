@@ -1,6 +1,7 @@
 #include "agglomeration/ancestry.hpp"
 
 #include "mesh/build_lists.hpp"
+#include "mesh/point.hpp"
 
 namespace acmg {
 
@@ -21,13 +22,7 @@ ParentMesh parent_mesh(const Mesh& mesh, const Cells& cells, Ancestry ancestry) 
   parent.mesh.nodes = count_of(parent.fine_node);
   parent.mesh.elements = std::move(ancestry.parents);
   for (Index& vertex : parent.mesh.elements.items) vertex = number[vertex];
-  if (!mesh.coordinates.empty()) {
-    parent.mesh.coordinates = Table::zeros(parent.mesh.nodes, mesh.coordinates.columns);
-    parallel_for(parent.mesh.nodes, [&](Index vertex) {
-      std::ranges::copy(mesh.coordinates[parent.fine_node[vertex]],
-                        parent.mesh.coordinates[vertex].begin());
-    });
-  }
+  parent.mesh.coordinates = coordinates_at(mesh.coordinates, parent.fine_node);
   return parent;
 }
 

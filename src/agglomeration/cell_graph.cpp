@@ -26,7 +26,7 @@ CellGraph cell_graph(const Cells& cells, const Table& coordinates) {
   parallel_for(cells.size(), [&](Index cell) {
     std::vector<Index>& face = scratch.local();
     const Indices neighbours = graph.neighbours[cell];
-    Shape& shape = graph.shapes[cell];
+    Extent& shape = graph.shapes[cell];
     shape.volume = measure(coordinates, cells.nodes[cell], cells.dimension);
     shape.surface = open_area(cells, coordinates, cell, neighbours, face);
     shape.sides =
@@ -46,12 +46,12 @@ CellGraph merge_cells(const CellGraph& graph, Indices macroelement_of, Index mac
   Buffer<Index> entry_of = filled(macroelements, none);
   for (Index macroelement = 0; macroelement < macroelements; ++macroelement) {
     const Index first_entry = count_of(merged.face_area);
-    Shape shape;
-    bool has_open_face = false;
+    Extent shape;
+    Index open_sides = 0;
     for (const Index cell : members[macroelement]) {
       shape.volume += graph.shapes[cell].volume;
       shape.surface += graph.shapes[cell].surface;
-      has_open_face |= graph.shapes[cell].sides > count_of(graph.neighbours[cell]);
+      open_sides = std::max(open_sides, graph.shapes[cell].sides - count_of(graph.neighbours[cell]));
       for (Index k = graph.neighbours.start[cell]; k < graph.neighbours.start[cell + 1]; ++k) {
         const Index other = macroelement_of[graph.neighbours.items[k]];
         if (other == macroelement) {
@@ -66,7 +66,7 @@ CellGraph merge_cells(const CellGraph& graph, Indices macroelement_of, Index mac
         merged.face_area[entry_of[other]] += graph.face_area[k];
       }
     }
-    shape.sides = count_of(merged.face_area) - first_entry + (has_open_face ? 1 : 0);
+    shape.sides = count_of(merged.face_area) - first_entry + open_sides;
     merged.neighbours.start.push_back(count_of(merged.face_area));
     merged.shapes.push_back(shape);
   }

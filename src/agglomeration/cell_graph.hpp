@@ -11,7 +11,7 @@ namespace acmg {
 struct CellGraph {
   Lists neighbours;
   Buffer<double> face_area;  ///< for each of neighbours.items
-  std::vector<Shape> shapes;
+  std::vector<Extent> shapes;
 };
 
 CellGraph cell_graph(const Cells& cells, const Table& coordinates);

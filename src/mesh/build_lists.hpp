@@ -8,6 +8,12 @@
 
 namespace acmg {
 
+/// Sorts the items from `first` on, and removes their repeats.
+inline void make_set(Buffer<Index>& items, Index first) {
+  std::sort(items.begin() + first, items.end());
+  items.erase(std::unique(items.begin() + first, items.end()), items.end());
+}
+
 /// Makes `count` lists in parallel: append(list, items) adds that list's items at the end of
 /// `items`.
 template <class Append>

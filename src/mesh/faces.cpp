@@ -10,10 +10,10 @@ namespace {
 class FaceFinder {
  public:
   void append_neighbours(const Cells& cells, Index cell, Buffer<Index>& neighbours) {
-    count_shared_nodes(cells, cell);
+    const Index uncounted = count_shared_nodes(cells, cell);
     const auto first = count_of(neighbours);
     for (const Index other : touching_) {
-      if (std::exchange(shared_count_[other], 0) + 1 < cells.dimension || other == cell) continue;
+      if (std::exchange(shared_count_[other], 0) + uncounted < cells.dimension || other == cell) continue;
       find_shared_nodes(cells, cell, other, face_);
       // The edge of a second-order solid has as many nodes as a face, but more than two cells.
       if (count_of(face_) >= cells.dimension && cells.count_holding(face_) == 2) {
@@ -24,18 +24,22 @@ class FaceFinder {
   }
 
  private:
-  /// Leaves out the busiest node, so that the hub of a fan does not take quadratic time.
-  void count_shared_nodes(const Cells& cells, Index cell) {
+  /// Returns how many nodes it left out: the hub of a large fan would take quadratic time.
+  Index count_shared_nodes(const Cells& cells, Index cell) {
+    constexpr Index hub_valence = 256;
     shared_count_.resize(cells.size(), 0);
     touching_.clear();
-    const Index busiest =
-        std::ranges::max(cells.nodes[cell], {}, [&](Index node) { return cells.valence(node); });
+    Index hubs = 0;
     for (const Index node : cells.nodes[cell]) {
-      if (node == busiest && cells.valence(node) > 2) continue;
+      if (cells.valence(node) >= hub_valence) {
+        ++hubs;
+        continue;
+      }
       for (const Index other : cells.at_node[node]) {
         if (shared_count_[other]++ == 0) touching_.push_back(other);
       }
     }
+    return hubs;
   }
 
   std::vector<Index> shared_count_;

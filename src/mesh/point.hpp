@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/table.hpp"
@@ -45,6 +46,14 @@ inline Point cross(Point a, Point b) {
 inline Point point_of(const Table& coordinates, Index node) {
   const ConstVector row = coordinates[node];
   return {row[0], row.size() > 1 ? row[1] : 0, row.size() > 2 ? row[2] : 0};
+}
+
+/// The coordinates of the listed nodes; empty if there are none to choose from.
+inline Table coordinates_at(const Table& coordinates, Indices nodes) {
+  if (coordinates.empty()) return {};
+  Table chosen = Table::zeros(count_of(nodes), coordinates.columns);
+  for (Index k = 0; k < chosen.rows; ++k) std::ranges::copy(coordinates[nodes[k]], chosen[k].begin());
+  return chosen;
 }
 
 }  // namespace acmg

@@ -59,7 +59,7 @@ double spread(const Table& coordinates, Indices nodes, int order) {
 
 }  // namespace
 
-double skew(const Shape& shape, int dimension) {
+double skew(const Extent& shape, int dimension) {
   using std::numbers::pi;
   if (dimension == 1 || !(shape.surface > 0)) return 1;
   if (dimension == 3) return shape.volume * 6 * std::sqrt(pi / shape.surface) / shape.surface;

@@ -1,0 +1,171 @@
+#include "agglomeration/corner.hpp"
+
+#include <cmath>
+
+#include "mesh/build_lists.hpp"
+#include "mesh/point.hpp"
+
+namespace acmg {
+namespace {
+
+/// As many cells as the block that halves a structured mesh along each axis: 4 quadrilaterals, 8
+/// triangles, 8 hexahedra or 48 tetrahedra. Coarse cells count as quadrilaterals or hexahedra.
+Index macroelement_size(const CornerLevel& level) {
+  const Cells& cells = level.cells;
+  const Index block = 1 << cells.dimension;
+  if (level.is_coarse || cells.size() == 0) return block;
+  auto nodes_per_cell = tabulate<double>(cells.size(), [&](Index cell) {
+    double share = 0;
+    for (const Index node : cells.nodes[cell]) share += 1.0 / cells.valence(node);
+    return share;
+  });
+  const auto median = nodes_per_cell.begin() + cells.size() / 2;
+  std::ranges::nth_element(nodes_per_cell, median);
+  return static_cast<Index>(std::clamp(std::round(block / *median), 1.0, 64.0));
+}
+
+Lists regions_at_nodes(const CornerLevel& level, const CellPartition& partition) {
+  return build_lists(level.nodes(), [&](Index node, Buffer<Index>& regions) {
+    const auto first = count_of(regions);
+    for (const Index cell : level.cells.at_node[node]) {
+      regions.push_back(partition.macroelement_of[cell]);
+    }
+    make_set(regions, first);
+    if (level.on_boundary[node] != 0) regions.push_back(partition.macroelements);
+  });
+}
+
+/// The lists rise.
+bool contains_all(Indices list, Indices items) {
+  return items.size() <= list.size() && std::ranges::all_of(items, [&](Index item) {
+           return std::ranges::binary_search(list, item);
+         });
+}
+
+bool contains_any(Indices list, Indices items) {
+  return std::ranges::any_of(items,
+                             [&](Index item) { return std::ranges::binary_search(list, item); });
+}
+
+}  // namespace
+
+CornerAgglomeration::CornerAgglomeration(const CornerLevel& level, const Csr& matrix)
+    : level_(level),
+      graphs_(node_graphs(level, matrix)),
+      partition_(grow_by_skew(level.cells, level.faces, macroelement_size(level))),
+      regions_(regions_at_nodes(level, partition_)),
+      is_coarse_(level.nodes(), 0) {
+  const Buffer<Index> ranked_nodes = nodes_by_rank();
+  pick_corners(ranked_nodes);
+  support_macroelements();
+  support_stranded_nodes(ranked_nodes);
+  for (Index node = 0; node < level.nodes(); ++node) {
+    if (is_coarse_[node] != 0) coarse_nodes_.push_back(node);
+  }
+}
+
+Indices CornerAgglomeration::macroelements_at(Index node) const {
+  return regions_[node].first(regions_[node].size() - level_.on_boundary[node]);
+}
+
+/// The boundary first, since nothing inside may stand in for it; then where most regions meet.
+Buffer<Index> CornerAgglomeration::nodes_by_rank() const {
+  constexpr Index ranks_per_side = 32;
+  const auto rank = tabulate<Index>(level_.nodes(), [&](Index node) {
+    return (level_.on_boundary[node] != 0 ? 0 : ranks_per_side) +
+           std::max(ranks_per_side - 1 - count_of(regions_[node]), 0);
+  });
+  return group_by_label(rank, 2 * ranks_per_side).items;
+}
+
+/// Three macro-edges meet where three regions do, or in 3D four. Jagged macro-faces make that true
+/// of most nodes, so in 3D no two corners may be neighbours.
+void CornerAgglomeration::pick_corners(Indices ranked_nodes) {
+  const int dimension = level_.cells.dimension;
+  const auto is_coarse = [&](Index node) { return is_coarse_[node] != 0; };
+  for (const Index node : ranked_nodes) {
+    if (count_of(regions_[node]) <= dimension) continue;
+    if (dimension < 3 || std::ranges::none_of(graphs_.mesh.neighbours[node], is_coarse)) {
+      is_coarse_[node] = 1;
+    }
+  }
+}
+
+/// A macroelement with under three corners gets the nodes of its surface that are farthest from them:
+/// the middles of its macro-edges.
+void CornerAgglomeration::support_macroelements() {
+  constexpr std::size_t least_corners = 3;
+  const Lists nodes_of = invert(regions_, partition_.macroelements + 1);
+  const auto is_coarse = [&](Index node) { return is_coarse_[node] != 0; };
+  const auto may_support = [&](Index node) { return !is_coarse(node) && regions_[node].size() > 1; };
+  ShortestPaths paths;
+  std::vector<Index> corners;
+  for (Index macroelement = 0; macroelement < partition_.macroelements; ++macroelement) {
+    corners.clear();
+    std::ranges::copy_if(nodes_of[macroelement], std::back_inserter(corners), is_coarse);
+    const auto stays_inside = [&](Index /*from*/, Index to) {
+      return std::ranges::binary_search(regions_[to], macroelement);
+    };
+    while (corners.size() < least_corners) {
+      const Indices nearest_first = corners.empty()
+                                        ? nodes_of[macroelement]
+                                        : paths.search(graphs_.mesh, corners, stays_inside);
+      const auto farthest = std::find_if(nearest_first.rbegin(), nearest_first.rend(), may_support);
+      if (farthest == nearest_first.rend()) break;
+      is_coarse_[*farthest] = 1;
+      corners.push_back(*farthest);
+    }
+  }
+}
+
+/// Corners know nothing of coefficients. A node that none of them reaches in two strong edges, as
+/// within a stiff inclusion or between two lines of stretched cells, becomes a support node too.
+void CornerAgglomeration::support_stranded_nodes(Indices ranked_nodes) {
+  constexpr double two_edges = 2;
+  NodeFlags is_served = level_.constrained;
+  ShortestPaths paths;
+  const auto serve_from = [&](Index node) {
+    for (const Index reached : search_strong(node, two_edges, paths)) is_served[reached] = 1;
+  };
+  for (Index node = 0; node < level_.nodes(); ++node) {
+    if (is_coarse_[node] != 0) serve_from(node);
+  }
+  for (const Index node : ranked_nodes) {
+    if (is_served[node] != 0) continue;
+    is_coarse_[node] = 1;
+    serve_from(node);
+  }
+}
+
+Indices CornerAgglomeration::search_inward(Index coarse_node, ShortestPaths& paths) const {
+  return paths.search(graphs_.mesh, {&coarse_node, 1}, [&](Index from, Index to) {
+    return is_coarse_[to] == 0 && contains_all(regions_[from], regions_[to]);
+  });
+}
+
+Indices CornerAgglomeration::search_strong(Index node, double radius, ShortestPaths& paths) const {
+  return paths.search(graphs_.strong, {&node, 1}, [&](Index from, Index to) {
+    return paths.distance(from) < radius && is_coarse_[to] == 0 &&
+           level_.on_boundary[from] >= level_.on_boundary[to] &&
+           contains_any(macroelements_at(node), macroelements_at(to));
+  });
+}
+
+CornerLevel CornerAgglomeration::coarser_level() const {
+  CornerLevel coarse;
+  coarse.is_coarse = true;
+  for (const Index node : coarse_nodes_) {
+    coarse.cells.at_node.push_back(macroelements_at(node));
+    coarse.on_boundary.push_back(level_.on_boundary[node]);
+    coarse.constrained.push_back(level_.constrained[node]);
+  }
+  coarse.cells.dimension = level_.cells.dimension;
+  coarse.cells.nodes = invert(coarse.cells.at_node, partition_.macroelements);
+  coarse.cells.element = tabulate<Index>(partition_.macroelements, [](Index cell) { return cell; });
+  coarse.cells.cell_of = coarse.cells.element;
+  coarse.faces = merge_cells(level_.faces, partition_.macroelement_of, partition_.macroelements);
+  coarse.coordinates = coordinates_at(level_.coordinates, coarse_nodes_);
+  return coarse;
+}
+
+}  // namespace acmg
