@@ -24,11 +24,11 @@ acmg_status record(Fault fault, const char* function, const char* message) {
 
 class ExclusiveUse {
  public:
-  explicit ExclusiveUse(acmg_solver& solver) : busy_(solver.busy) {
+  explicit ExclusiveUse(const acmg_solver& solver) : busy_(solver.busy) {
     if (busy_.test_and_set(std::memory_order_acquire)) {
       fail(Fault::call_order,
            "the solver is within another call; it serves one thread at a time, and its callbacks "
-           "must not change it");
+           "may only read its statistics");
     }
   }
   ~ExclusiveUse() { busy_.clear(std::memory_order_release); }
@@ -58,7 +58,8 @@ acmg_status guarded(const char* function, FunctionRef<void()> body) noexcept {
   }
 }
 
-acmg_status guarded(const char* function, acmg_solver* solver, FunctionRef<void()> body) noexcept {
+acmg_status guarded(const char* function, const acmg_solver* solver,
+                    FunctionRef<void()> body) noexcept {
   return guarded(function, [&] {
     const ExclusiveUse use(required(solver, "solver"));
     body();

@@ -35,7 +35,7 @@ struct acmg_solver {
   acmg::Lists subdomains;
 
   std::string text;  ///< the last that was handed to the caller
-  std::atomic_flag busy;
+  mutable std::atomic_flag busy;
 };
 
 namespace acmg::capi {

@@ -32,6 +32,7 @@ auto named_statistics(const Statistics& s) {
       {"relative_residual", true, s.relative_residual},
       {"condition_number", true, s.condition_number},
       {"solve_seconds", true, s.solve_seconds},
+      {"cycle_seconds", true, s.cycle_seconds},
   });
 }
 
@@ -91,7 +92,7 @@ acmg_status acmg_report(acmg_solver* solver, const char* format, const char** te
 }
 
 acmg_status acmg_level_matrix(const acmg_solver* solver, int32_t level, acmg_matrix** matrix) {
-  return guarded(__func__, [&] {
+  return guarded(__func__, solver, [&] {
     const Solver& ready = set_up(solver);
     required(matrix, "matrix");
     *matrix = new_matrix(ready.level_matrix(level), ready.problem().base);
@@ -100,7 +101,7 @@ acmg_status acmg_level_matrix(const acmg_solver* solver, int32_t level, acmg_mat
 
 acmg_status acmg_level_prolongation(const acmg_solver* solver, int32_t level,
                                     acmg_matrix** prolongation) {
-  return guarded(__func__, [&] {
+  return guarded(__func__, solver, [&] {
     const Solver& ready = set_up(solver);
     required(prolongation, "prolongation");
     *prolongation = new_matrix(ready.level_prolongation(level), ready.problem().base);
@@ -109,7 +110,7 @@ acmg_status acmg_level_prolongation(const acmg_solver* solver, int32_t level,
 
 acmg_status acmg_level_size(const acmg_solver* solver, int32_t level, int64_t* elements,
                             int64_t* coarse_nodes) {
-  return guarded(__func__, [&] {
+  return guarded(__func__, solver, [&] {
     const Solver& ready = set_up(solver);
     required(elements, "elements");
     required(coarse_nodes, "coarse_nodes");
@@ -121,7 +122,7 @@ acmg_status acmg_level_size(const acmg_solver* solver, int32_t level, int64_t* e
 
 acmg_status acmg_level_macroelements(const acmg_solver* solver, int32_t level, int64_t elements,
                                      int32_t* macroelements, int32_t base) {
-  return guarded(__func__, [&] {
+  return guarded(__func__, solver, [&] {
     hand_over(set_up(solver).macroelements(level), elements, "elements", macroelements,
               "macroelements", base);
   });
@@ -129,7 +130,7 @@ acmg_status acmg_level_macroelements(const acmg_solver* solver, int32_t level, i
 
 acmg_status acmg_level_coarse_nodes(const acmg_solver* solver, int32_t level, int64_t coarse_nodes,
                                     int32_t* nodes, int32_t base) {
-  return guarded(__func__, [&] {
+  return guarded(__func__, solver, [&] {
     hand_over(set_up(solver).coarse_nodes(level), coarse_nodes, "coarse_nodes", nodes, "nodes",
               base);
   });

@@ -1,4 +1,5 @@
 /* hypre's PCG on one rank, with acmg as its preconditioner. */
+#include <HYPRE.h>
 #include <HYPRE_parcsr_ls.h>
 #include <_hypre_parcsr_mv.h>
 #include <mpi.h>

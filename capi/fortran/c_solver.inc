@@ -190,7 +190,7 @@ interface
     type(c_ptr), value :: composite, coarse_matrix
     integer(c_int64_t), value :: coarse_n
     real(c_double), intent(in) :: coarse_b(*)
-    integer(c_int32_t), intent(in) :: fine_rows(*)
+    type(c_ptr), value :: fine_rows
     integer(c_int32_t), value :: base
   end function
   function c_composite_set_alpha(composite, n, alpha) bind(c, name="acmg_composite_set_alpha")

@@ -18,12 +18,19 @@ integer function acmg_composite_set_coarse(composite, coarse_matrix, coarse_b, f
   type(acmg_composite), intent(in) :: composite
   type(acmg_matrix), intent(in) :: coarse_matrix
   real(dp), intent(in) :: coarse_b(:)
-  integer(i32), intent(in) :: fine_rows(:)
-  status = check_size("acmg_composite_set_coarse: fine_rows", size(fine_rows, 1, i64), &
-                      size(coarse_b, 1, i64))
-  if (status /= ACMG_OK) return
+  integer(i32), intent(in), optional :: fine_rows(:)
+  integer(i32), allocatable, target :: rows(:)
+  type(c_ptr) :: address
+  address = c_null_ptr
+  if (present(fine_rows)) then
+    status = check_size("acmg_composite_set_coarse: fine_rows", size(fine_rows, 1, i64), &
+                        size(coarse_b, 1, i64))
+    if (status /= ACMG_OK) return
+    rows = fine_rows
+    if (size(rows) > 0) address = c_loc(rows)
+  end if
   status = c_composite_set_coarse(composite%handle, coarse_matrix%handle, size(coarse_b, 1, i64), &
-                                  coarse_b, fine_rows, one_based)
+                                  coarse_b, address, one_based)
 end function
 
 integer function acmg_composite_set_alpha(composite, alpha) result(status)

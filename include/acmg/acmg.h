@@ -189,7 +189,8 @@ ACMG_API acmg_status acmg_set_subdomains(acmg_solver* solver, int64_t count,
                                          int32_t base);
 
 /* Callbacks run on the calling thread; NULL removes one. A nonzero return from `progress` cancels
- * the call. A callback must not change or destroy its solver. `context` may be NULL. */
+ * the call. A callback may read its solver's statistics, but must not otherwise use or destroy it.
+ * `context` may be NULL. */
 enum { ACMG_LOG_WARNING = 1, ACMG_LOG_INFO = 2 };
 typedef void (*acmg_log_callback)(void* context, int32_t severity, const char* message);
 typedef int32_t (*acmg_progress_callback)(void* context, const char* stage, double fraction);
@@ -226,7 +227,8 @@ ACMG_API acmg_status acmg_solve_many(acmg_solver* solver, int64_t n, int32_t cou
 /* A number by name; NaN where it was not measured.
  * After a setup: levels, operator_complexity, grid_complexity, cycle_bytes, contraction,
  * setup_seconds, warnings (their count).
- * After a solve also: iterations, relative_residual, condition_number, solve_seconds. */
+ * After a solve also: iterations, relative_residual, condition_number, solve_seconds, cycle_seconds
+ * (the mean time of one application of the preconditioner). */
 ACMG_API acmg_status acmg_get_statistic(const acmg_solver* solver, const char* name, double* value);
 
 /* The last solve's relative residuals; `count` is its iterations + 1. */
@@ -268,7 +270,7 @@ ACMG_API acmg_status acmg_composite_create(const acmg_matrix* matrix, const acmg
 ACMG_API void acmg_composite_destroy(acmg_composite** composite);
 
 /* For the geometric form: the operator and load assembled on the parent mesh, and the fine row that
- * each of its rows stands on. */
+ * each of its rows stands on. `fine_rows` may be NULL where those fine rows rise. */
 ACMG_API acmg_status acmg_composite_set_coarse(acmg_composite* composite,
                                                const acmg_matrix* coarse_matrix, int64_t coarse_n,
                                                const double* coarse_b, const int32_t* fine_rows,
@@ -278,7 +280,8 @@ ACMG_API acmg_status acmg_composite_set_coarse(acmg_composite* composite,
 ACMG_API acmg_status acmg_composite_set_alpha(acmg_composite* composite, int64_t n,
                                               const double* alpha);
 
-/* For the recovered form: each element's material (any labels), and the source f at each node. */
+/* For the recovered form: each element's material (any labels), and the source f at each of
+ * the mesh's n nodes. */
 ACMG_API acmg_status acmg_composite_set_regions(acmg_composite* composite, int64_t elements,
                                                 const int32_t* regions);
 ACMG_API acmg_status acmg_composite_set_source(acmg_composite* composite, int64_t n,
@@ -286,15 +289,18 @@ ACMG_API acmg_status acmg_composite_set_source(acmg_composite* composite, int64_
 
 /* Chooses the form that is sound for the input, or refuses, and solves with the options of
  * `solver`, whose report then says which form and why. `error_estimate`, or NULL, receives the
- * estimated nodal error of the plain solution: plain minus x. */
+ * estimated nodal error of the plain solution: plain minus x. x holds no guess. The solver needs no
+ * setup, and is left set up on the system that x solves. */
 ACMG_API acmg_status acmg_composite_solve(acmg_solver* solver, acmg_composite* composite, int64_t n,
                                           double* x, double* error_estimate);
 
-/* The algebraic or geometric composite operator and load, for any solver. */
+/* The algebraic or geometric composite operator and load, for any solver. This call and the next
+ * take the options of `solver`, which needs no setup, and pass it their warnings. */
 ACMG_API acmg_status acmg_composite_operator(acmg_solver* solver, acmg_composite* composite,
                                              acmg_matrix** matrix, int64_t n, double* load);
 
-/* The recovered form's correction T u: the better answer solves A u' = b - T u. */
+/* The recovered form's correction T u: the better answer solves A u' = b - T u. Where a source was
+ * given, the correction also mends the load. */
 ACMG_API acmg_status acmg_composite_correction(acmg_solver* solver, acmg_composite* composite,
                                                int64_t n, const double* u, double* correction);
 

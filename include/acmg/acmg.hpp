@@ -222,8 +222,8 @@ class Composite : public detail::Owner<acmg_composite, acmg_composite_destroy> {
     check(acmg_composite_create(matrix.get(), mesh.get(), b.size, b.data, receive()));
   }
 
-  void set_coarse(const Matrix& matrix, Values b, Indices32 fine_rows, int base = 0) {
-    detail::check_size("fine_rows", fine_rows.size, b.size);
+  void set_coarse(const Matrix& matrix, Values b, Indices32 fine_rows = {}, int base = 0) {
+    if (fine_rows.data) detail::check_size("fine_rows", fine_rows.size, b.size);
     check(acmg_composite_set_coarse(get(), matrix.get(), b.size, b.data, fine_rows.data, base));
   }
   void set_alpha(Values alpha) { check(acmg_composite_set_alpha(get(), alpha.size, alpha.data)); }

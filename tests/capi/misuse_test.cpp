@@ -208,7 +208,7 @@ void Misuse::composites() {
   std::vector<std::int32_t> fine_rows(coarse.n);
   for (int i = 0; i < coarse.n; ++i) fine_rows[i] = 2 * (i % 9) + 2 * 17 * (i / 9);
   TRY_ALL(acmg_composite_set_coarse, c, coarse.matrix.get(), length(coarse.n), coarse.b.data(),
-          fine_rows.data(), base);
+          nullable<const std::int32_t>(fine_rows.data()), base);
 }
 
 std::set<std::string> functions_that_can_fail() {

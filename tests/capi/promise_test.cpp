@@ -74,9 +74,10 @@ TEST(Promise, EveryStatisticKeepsItsName) {
   Solver solver;
   solver.setup(Matrix::from_csr(start, start, one));
   ASSERT_TRUE(solver.solve(one, x));
-  for (const char* name : {"levels", "operator_complexity", "grid_complexity", "cycle_bytes",
-                           "contraction", "setup_seconds", "warnings", "iterations",
-                           "relative_residual", "condition_number", "solve_seconds"}) {
+  for (const char* name :
+       {"levels", "operator_complexity", "grid_complexity", "cycle_bytes", "contraction",
+        "setup_seconds", "warnings", "iterations", "relative_residual", "condition_number",
+        "solve_seconds", "cycle_seconds"}) {
     EXPECT_EQ(acmg_get_statistic(solver.get(), name, x), ACMG_OK) << name;
   }
 }
