@@ -1,6 +1,8 @@
 // Times acmg through its C interface. Arguments: task (solve, reuse, bandwidth, apply, serial,
 // report), threads, tolerance, those of best_of(), and set.OPTION.
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <ctime>
