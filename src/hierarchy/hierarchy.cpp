@@ -4,7 +4,9 @@
 
 #include "core/noise.hpp"
 #include "core/parallel.hpp"
+#include "hierarchy/bending.hpp"
 #include "hierarchy/given_steps.hpp"
+#include "hierarchy/schwarz_methods.hpp"
 #include "prolongation/modes.hpp"
 #include "smoother/block_diagonal.hpp"
 #include "sparse/block_dispatch.hpp"
@@ -66,6 +68,7 @@ class Builder {
         mesh_(finest.mesh != nullptr && finest.mesh->elements.size() > 0 ? finest.mesh : nullptr),
         inner_node_(finest.inner_node),
         modes_(std::move(finest.modes)),
+        bending_(is_bending(finest.matrix, modes_)),
         given_(finest.chain, finest.inner_node) {
     hierarchy_.symmetric = finest.symmetric;
     hierarchy_.levels.emplace_back().matrix = std::move(finest.matrix);
@@ -93,7 +96,8 @@ class Builder {
 
   bool wants_another_level() {
     return count_of(hierarchy_.levels) < options_.max_levels && last().matrix.rows > 0 &&
-           (!given_.empty() || last().matrix.scalar_rows() > options_.coarse_size);
+           (!given_.empty() || last().matrix.scalar_rows() > options_.coarse_size ||
+ subdomains_need_another_level(hierarchy_, options_));
   }
 
   bool add_seeded_level() {
@@ -103,6 +107,7 @@ class Builder {
                                   finest && mesh_ != nullptr ? &mesh_->elements : nullptr,
                                   inner_node_};
     NodeStep step = modes_.empty() ? seeded_step(a, settings, timer_)
+ : bending_ ? bending_step(a, modes_, settings, timer_)
                                    : seeded_step(node_matrix(a, modes_), settings, timer_);
     if (step.seeds.empty() || count_of(step.seeds) > 0.9 * a.rows) return false;
     set_transfers(std::move(step), false);
@@ -141,6 +146,7 @@ Csr& r = last().restriction;
               : prolong_modes(step.weights, level.matrix, modes_);
       level.prolongation = std::move(spread.prolongation);
       modes_ = std::move(spread.coarse_modes);
+      if (bending_) smooth_prolongation(level);
     }
     level.seeds = std::move(step.seeds);
     level.nearest_seed = std::move(step.nearest_seed);
@@ -164,6 +170,7 @@ Csr& r = last().restriction;
   const Mesh* mesh_;
   Indices inner_node_;
   Table modes_;
+  bool bending_;
   GivenSteps given_;
   Hierarchy hierarchy_;
 };

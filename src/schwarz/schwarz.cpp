@@ -5,9 +5,9 @@
 
 namespace acmg {
 
-CoarseSpace::CoarseSpace(const Csr& prolongation, std::unique_ptr<Operator> coarse_solver)
+CoarseSpace::CoarseSpace(const Csr& prolongation, const Csr& restriction, std::unique_ptr<Operator> coarse_solver)
     : prolongation_(prolongation),
-      restriction_(transpose(prolongation)),
+      restriction_(restriction),
       coarse_solver_(std::move(coarse_solver)),
       coarse_in_(prolongation.scalar_columns()),
       coarse_out_(prolongation.scalar_columns()) {}
@@ -46,6 +46,13 @@ void MultiplicativeSchwarz::apply_side(ConstVector in, Vector out, Side side) {
   if (sweep_back_ || side == Side::transposed) {
     local_.sweep(in, out, LocalSolvers::Order::backward, side);
   }
+}
+
+void SchwarzSweep::apply_side(ConstVector in, Vector out, Side side) {
+  using Order = LocalSolvers::Order;
+  const bool forward = (order_ == Order::forward) == (side == Side::plain);
+  fill(out, 0);
+  local_->sweep(in, out, forward ? Order::forward : Order::backward, side);
 }
 
 }  // namespace acmg

@@ -21,14 +21,14 @@ class TwoSided : public Operator {
 /// P M P^T
 class CoarseSpace : public TwoSided {
  public:
-  /// Keeps a reference to the prolongation.
-  CoarseSpace(const Csr& prolongation, std::unique_ptr<Operator> coarse_solver);
+  /// Keeps references to P and to its transpose.
+  CoarseSpace(const Csr& prolongation, const Csr& restriction, std::unique_ptr<Operator> coarse_solver);
 
  private:
   void apply_side(ConstVector in, Vector out, Side side) override;
 
   const Csr& prolongation_;
-  Csr restriction_;
+  const Csr& restriction_;
   std::unique_ptr<Operator> coarse_solver_;
   Buffer<double> coarse_in_;
   Buffer<double> coarse_out_;
@@ -61,6 +61,19 @@ class MultiplicativeSchwarz : public TwoSided {
   bool sweep_back_;
   Buffer<double> residual_;
   Buffer<double> correction_;
+};
+
+/// One sweep from zero: a smoother, as the map from a residual to a correction.
+class SchwarzSweep : public TwoSided {
+ public:
+  SchwarzSweep(std::shared_ptr<LocalSolvers> local, LocalSolvers::Order order)
+      : local_(std::move(local)), order_(order) {}
+
+ private:
+  void apply_side(ConstVector in, Vector out, Side side) override;
+
+  std::shared_ptr<LocalSolvers> local_;
+  LocalSolvers::Order order_;
 };
 
 }  // namespace acmg

@@ -25,6 +25,7 @@ struct Tiled {
       ones.push_back({i, tile_of[i], 1});
     }
     p = csr_from_triplets(a.rows, tiles, ones);
+    p_transposed = transpose(p);
   }
   [[nodiscard]] Lists widened(int layers) const {
     return widen(a, group_by_label(tile_of, tiles), layers);
@@ -32,7 +33,7 @@ struct Tiled {
   [[nodiscard]] LocalSolvers local() const { return {a, symmetric, widened(1)}; }
   [[nodiscard]] std::unique_ptr<Operator> coarse() const {
     return std::make_unique<CoarseSpace>(
-        p, std::make_unique<Factorization>(galerkin_product(a, p), symmetric));
+        p, p_transposed, std::make_unique<Factorization>(galerkin_product(a, p), symmetric));
   }
 
   Csr a;
@@ -40,6 +41,7 @@ struct Tiled {
   Index tiles;
   Buffer<Index> tile_of;
   Csr p;
+  Csr p_transposed;
 };
 
 Buffer<double> applied(Operator& m, ConstVector in, Side side = Side::plain) {

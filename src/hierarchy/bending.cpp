@@ -1,0 +1,151 @@
+#include "hierarchy/bending.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "core/error.hpp"
+#include "core/instructions.hpp"
+#include "core/noise.hpp"
+#include "core/tune.hpp"
+#include "prolongation/modes.hpp"
+#include "smoother/block_diagonal.hpp"
+#include "sparse/block_dispatch.hpp"
+#include "sparse/product.hpp"
+#include "sparse/vectors.hpp"
+#include "agglomeration/macroelements.hpp"
+#include "prolongation/seeded_prolongation.hpp"
+#include "sparse/ordering.hpp"
+#include "sparse/triple_product.hpp"
+
+namespace acmg {
+namespace {
+
+/// Takes from x its components along the orthonormal `basis`, and returns the share that is left.
+double project_out(const std::vector<Buffer<double>>& basis, Vector x) {
+  const double before = norm(x);
+  for (const Buffer<double>& v : basis) add_scaled(-dot(v, x), v, x);
+  return before > 0 ? norm(x) / before : 0;
+}
+
+double largest_jacobi_eigenvalue(const Csr& a, ConstVector inverse_diagonal) {
+  const int steps = tune("bsteps", 8);
+  const double margin = tune("bmargin", 1.1);
+  Buffer<double> x = tabulate<double>(a.scalar_rows(), [](Index i) { return noise(i); });
+  Buffer<double> y(x.size());
+  double growth = 1;
+  for (int step = 0; step < steps && growth > 0; ++step) {
+    multiply(a, x, y);
+    multiply_by_blocks(1 / growth, inverse_diagonal, a.block.height, y, x);
+    growth = norm(x);
+  }
+  return growth > 0 ? margin * growth : 1;
+}
+
+Csr pattern_of(const Csr& m) {
+  return {m.rows, m.columns, m.start, m.column, filled(m.entries(), 1.0), {}};
+}
+
+}  // namespace
+
+bool is_bending(const Csr& a, const Table& modes) {
+  constexpr Index most_samples = 500;
+  constexpr double dependent = 1e-10;
+  constexpr double missing = 0.5;
+  const int size = a.block.height;
+  if (modes.columns < 3 || a.rows == 0) return false;
+  if (size == 1) return true;
+
+  // A sample of the unknowns, weighted so that their units do not matter.
+  const Index samples = std::min(a.rows, most_samples);
+  const auto sampled = [&](const auto& value) {
+    return tabulate<double>(samples * size, [&](Index k) {
+      const auto node = static_cast<Index>(std::int64_t{k / size} * a.rows / samples);
+      const int c = k % size;
+      return std::sqrt(std::abs(a.block_at(a.start[node])[c * (size + 1)])) * value(node * size + c);
+    });
+  };
+  std::vector<Buffer<double>> basis;
+  for (int m = 0; m < modes.columns; ++m) {
+    Buffer<double> mode = sampled([&](Index row) { return modes[row][m]; });
+    if (project_out(basis, mode) < dependent) continue;
+    assign_scaled(1 / norm(mode), mode, mode);
+    basis.push_back(std::move(mode));
+  }
+  for (int c = 0; c < size; ++c) {
+    Buffer<double> constant = sampled([&](Index row) { return row % size == c ? 1.0 : 0.0; });
+    if (project_out(basis, constant) > missing) return true;
+  }
+  return false;
+}
+
+NodeStep bending_step(const Csr& a, const Table& modes, SeededSettings settings, PhaseTimer& timer) {
+  const bool f = settings.finest;
+  Csr nodes = node_matrix(a, modes);
+  if (tune("bshare", 0) == 0) parallel_for(a.rows, [&](Index i) {
+    double s = 0;
+    for (Index k = a.start[i] + 1; k < a.start[i + 1]; ++k) s -= nodes.value[k];
+    nodes.value[a.start[i]] = s;
+  });
+  StrongGraph graph = strong_graph(nodes, f ? tune("bth0", 0.001) : tune("bth1", 0.1));
+  const auto spacing = (f ? tune("bsp0", 3) : tune("bsp1", 2)) == 3 ? SeedSpacing::three_edges : SeedSpacing::two_edges;
+  Seeds seeds;
+  if (f && tune("bvf", 1)) {
+    Buffer<Index> order(a.rows);
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_partition(order.begin(), order.end(), [&](Index i) { return a.block_at(a.start[i])[a.block.area() - 1] != 0; });
+    Buffer<Index> pos = positions_in(order, a.rows);
+    Seeds s = grow_seeds(strong_graph(submatrix(nodes, order, pos, a.rows), tune("bth0", 0.001)), spacing);
+    seeds = s;
+    for (Index& n : seeds.nodes) n = order[n];
+    for (Index i = 0; i < a.rows; ++i) seeds.nearest[i] = s.nearest[pos[i]];
+  } else seeds = grow_seeds(graph, spacing);
+  const Index count = count_of(seeds.nodes);
+  NodeStep step;
+  Buffer<SeedWeights> weights = reach_seeds(graph, seeds);
+  if (settings.elements != nullptr) {
+    step.macroelement_of = agglomerate_elements(*settings.elements, settings.level_node, weights);
+  }
+  normalise_weights(weights, tune("bsq", 1));
+  for (int r = 0; r < (f ? tune("brx0", 1) : tune("brx1", 1)); ++r) { weights = relax_weights(graph, weights, count); normalise_weights(weights, false); }
+  step.weights = weight_matrix(weights, graph.share, count, tune("bleast", 0.1F));
+  step.nearest_seed = tabulate<Index>(a.rows, [&](Index i) { return seeds.nearest[i].seed; });
+  step.seeds = std::move(seeds.nodes);
+  timer.lap("seeds");
+  return step;
+}
+
+void smooth_prolongation(Level& level) {
+  const Csr& a = level.matrix;
+  const Csr& p = level.prolongation;
+  const Buffer<double> inverse = invert_diagonal(a, level.magnitude);
+  const double damping = 4 / (3 * largest_jacobi_eigenvalue(a, inverse));
+  Csr smoothed = multiply(pattern_of(a), pattern_of(p));
+  smoothed.block = p.block;
+  smoothed.value = filled(checked_count(smoothed.entries() * static_cast<std::int64_t>(p.block.area()), "prolongation entries"), 0.0);
+  PerThread<Buffer<Index>> places;
+  with_block_shape(p.block.height, p.block.width, [&]<class Size, class Width>(Size size, Width width) {
+    const auto smooth_rows = [&](Range rows) {
+      Buffer<Index>& place = places.local();
+      place.resize(p.columns);
+      std::array<double, capacity_of<Size> * capacity_of<Size>> step;
+      std::array<double, capacity_of<Size> * capacity_of<Width>> term;
+      for (Index i = rows.begin; i < rows.end; ++i) {
+        for (Index k = smoothed.start[i]; k < smoothed.start[i + 1]; ++k) place[smoothed.column[k]] = k;
+        for (Index k = a.start[i]; k < a.start[i + 1]; ++k) {
+          const Index j = a.column[k];
+          multiply_blocks(-damping, &inverse[i * a.block.area()], a.block_at(k), step.data(), size, size, size);
+          for (int c = 0; j == i && c < size; ++c) step[c * (size + 1)] += 1;
+          for (Index l = p.start[j]; l < p.start[j + 1]; ++l) {
+            multiply_blocks(1, step.data(), p.block_at(l), term.data(), size, size, width);
+            double* sum = smoothed.block_at(place[p.column[l]]);
+            for (int e = 0; e < size * width; ++e) sum[e] += term[e];
+          }
+        }
+      }
+    };
+    vectorized_ranges(a.rows, smooth_rows, 256);
+  });
+  level.prolongation = std::move(smoothed);
+}
+
+}  // namespace acmg
