@@ -1,21 +1,15 @@
 #include "hierarchy/bending.hpp"
 
 #include <cmath>
-#include <numeric>
 
 #include "core/error.hpp"
 #include "core/instructions.hpp"
 #include "core/noise.hpp"
-#include "core/tune.hpp"
 #include "prolongation/modes.hpp"
 #include "smoother/block_diagonal.hpp"
 #include "sparse/block_dispatch.hpp"
 #include "sparse/product.hpp"
 #include "sparse/vectors.hpp"
-#include "agglomeration/macroelements.hpp"
-#include "prolongation/seeded_prolongation.hpp"
-#include "sparse/ordering.hpp"
-#include "sparse/triple_product.hpp"
 
 namespace acmg {
 namespace {
@@ -28,8 +22,8 @@ double project_out(const std::vector<Buffer<double>>& basis, Vector x) {
 }
 
 double largest_jacobi_eigenvalue(const Csr& a, ConstVector inverse_diagonal) {
-  const int steps = tune("bsteps", 8);
-  const double margin = tune("bmargin", 1.1);
+  constexpr int steps = 8;
+  constexpr double margin = 1.1;  // powers approach it from below
   Buffer<double> x = tabulate<double>(a.scalar_rows(), [](Index i) { return noise(i); });
   Buffer<double> y(x.size());
   double growth = 1;
@@ -61,7 +55,8 @@ bool is_bending(const Csr& a, const Table& modes) {
     return tabulate<double>(samples * size, [&](Index k) {
       const auto node = static_cast<Index>(std::int64_t{k / size} * a.rows / samples);
       const int c = k % size;
-      return std::sqrt(std::abs(a.block_at(a.start[node])[c * (size + 1)])) * value(node * size + c);
+      return std::sqrt(std::abs(a.block_at(a.start[node])[c * (size + 1)])) *
+             value(node * size + c);
     });
   };
   std::vector<Buffer<double>> basis;
@@ -78,40 +73,17 @@ bool is_bending(const Csr& a, const Table& modes) {
   return false;
 }
 
-NodeStep bending_step(const Csr& a, const Table& modes, SeededSettings settings, PhaseTimer& timer) {
-  const bool f = settings.finest;
+Csr bending_node_matrix(const Csr& a, const Table& modes) {
   Csr nodes = node_matrix(a, modes);
-  if (tune("bshare", 0) == 0) parallel_for(a.rows, [&](Index i) {
-    double s = 0;
-    for (Index k = a.start[i] + 1; k < a.start[i + 1]; ++k) s -= nodes.value[k];
-    nodes.value[a.start[i]] = s;
+  parallel_for(nodes.rows, [&](Index i) {
+    double sum = 0;
+    for (Index k = nodes.start[i] + 1; k < nodes.start[i + 1]; ++k) {
+      nodes.value[k] = std::cbrt(nodes.value[k]);
+      sum += nodes.value[k];
+    }
+    nodes.value[nodes.start[i]] = -sum;
   });
-  StrongGraph graph = strong_graph(nodes, f ? tune("bth0", 0.001) : tune("bth1", 0.1));
-  const auto spacing = (f ? tune("bsp0", 3) : tune("bsp1", 2)) == 3 ? SeedSpacing::three_edges : SeedSpacing::two_edges;
-  Seeds seeds;
-  if (f && tune("bvf", 1)) {
-    Buffer<Index> order(a.rows);
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_partition(order.begin(), order.end(), [&](Index i) { return a.block_at(a.start[i])[a.block.area() - 1] != 0; });
-    Buffer<Index> pos = positions_in(order, a.rows);
-    Seeds s = grow_seeds(strong_graph(submatrix(nodes, order, pos, a.rows), tune("bth0", 0.001)), spacing);
-    seeds = s;
-    for (Index& n : seeds.nodes) n = order[n];
-    for (Index i = 0; i < a.rows; ++i) seeds.nearest[i] = s.nearest[pos[i]];
-  } else seeds = grow_seeds(graph, spacing);
-  const Index count = count_of(seeds.nodes);
-  NodeStep step;
-  Buffer<SeedWeights> weights = reach_seeds(graph, seeds);
-  if (settings.elements != nullptr) {
-    step.macroelement_of = agglomerate_elements(*settings.elements, settings.level_node, weights);
-  }
-  normalise_weights(weights, tune("bsq", 1));
-  for (int r = 0; r < (f ? tune("brx0", 1) : tune("brx1", 1)); ++r) { weights = relax_weights(graph, weights, count); normalise_weights(weights, false); }
-  step.weights = weight_matrix(weights, graph.share, count, tune("bleast", 0.1F));
-  step.nearest_seed = tabulate<Index>(a.rows, [&](Index i) { return seeds.nearest[i].seed; });
-  step.seeds = std::move(seeds.nodes);
-  timer.lap("seeds");
-  return step;
+  return nodes;
 }
 
 void smooth_prolongation(Level& level) {
@@ -121,30 +93,36 @@ void smooth_prolongation(Level& level) {
   const double damping = 4 / (3 * largest_jacobi_eigenvalue(a, inverse));
   Csr smoothed = multiply(pattern_of(a), pattern_of(p));
   smoothed.block = p.block;
-  smoothed.value = filled(checked_count(smoothed.entries() * static_cast<std::int64_t>(p.block.area()), "prolongation entries"), 0.0);
+  smoothed.value =
+      filled(checked_count(smoothed.entries() * static_cast<std::int64_t>(p.block.area()),
+                           "prolongation entries"),
+             0.0);
   PerThread<Buffer<Index>> places;
-  with_block_shape(p.block.height, p.block.width, [&]<class Size, class Width>(Size size, Width width) {
-    const auto smooth_rows = [&](Range rows) {
-      Buffer<Index>& place = places.local();
-      place.resize(p.columns);
-      std::array<double, capacity_of<Size> * capacity_of<Size>> step;
-      std::array<double, capacity_of<Size> * capacity_of<Width>> term;
-      for (Index i = rows.begin; i < rows.end; ++i) {
-        for (Index k = smoothed.start[i]; k < smoothed.start[i + 1]; ++k) place[smoothed.column[k]] = k;
-        for (Index k = a.start[i]; k < a.start[i + 1]; ++k) {
-          const Index j = a.column[k];
-          multiply_blocks(-damping, &inverse[i * a.block.area()], a.block_at(k), step.data(), size, size, size);
-          for (int c = 0; j == i && c < size; ++c) step[c * (size + 1)] += 1;
-          for (Index l = p.start[j]; l < p.start[j + 1]; ++l) {
-            multiply_blocks(1, step.data(), p.block_at(l), term.data(), size, size, width);
-            double* sum = smoothed.block_at(place[p.column[l]]);
-            for (int e = 0; e < size * width; ++e) sum[e] += term[e];
+  with_block_shape(
+      p.block.height, p.block.width, [&]<class Size, class Width>(Size size, Width width) {
+        const auto smooth_rows = [&](Range rows) {
+          Buffer<Index>& place = places.local();
+          place.resize(p.columns);
+          std::array<double, capacity_of<Size> * capacity_of<Size>> step;
+          std::array<double, capacity_of<Size> * capacity_of<Width>> term;
+          for (Index i = rows.begin; i < rows.end; ++i) {
+            for (Index k = smoothed.start[i]; k < smoothed.start[i + 1]; ++k)
+              place[smoothed.column[k]] = k;
+            for (Index k = a.start[i]; k < a.start[i + 1]; ++k) {
+              const Index j = a.column[k];
+              multiply_blocks(-damping, &inverse[i * a.block.area()], a.block_at(k), step.data(),
+                              size, size, size);
+              for (int c = 0; j == i && c < size; ++c) step[c * (size + 1)] += 1;
+              for (Index l = p.start[j]; l < p.start[j + 1]; ++l) {
+                multiply_blocks(1, step.data(), p.block_at(l), term.data(), size, size, width);
+                double* sum = smoothed.block_at(place[p.column[l]]);
+                for (int e = 0; e < size * width; ++e) sum[e] += term[e];
+              }
+            }
           }
-        }
-      }
-    };
-    vectorized_ranges(a.rows, smooth_rows, 256);
-  });
+        };
+        vectorized_ranges(a.rows, smooth_rows, 256);
+      });
   level.prolongation = std::move(smoothed);
 }
 

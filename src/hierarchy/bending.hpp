@@ -4,7 +4,6 @@
 
 #include "core/table.hpp"
 #include "cycle/level.hpp"
-#include "hierarchy/seeded_step.hpp"
 
 namespace acmg {
 
@@ -12,8 +11,9 @@ namespace acmg {
 /// each component that a second-order system has. A scalar problem bends if it has 3 modes or more.
 bool is_bending(const Csr& a, const Table& modes);
 
-/// The seeds and weights of a level that bends.
-NodeStep bending_step(const Csr& a, const Table& modes, SeededSettings settings, PhaseTimer& timer);
+/// As node_matrix, with the strengths evened out, since a fourth-order coupling falls with the cube
+/// of distance. No row leaks: smoothing bends the prolongation to the supports.
+Csr bending_node_matrix(const Csr& a, const Table& modes);
 
 /// One step of block Jacobi on the level's prolongation, with nothing dropped.
 void smooth_prolongation(Level& level);

@@ -55,8 +55,8 @@ Buffer<double> coarse_magnitude(const Level& fine) {
 
 void factor_coarsest(Hierarchy& hierarchy) {
   Level& last = hierarchy.levels.back();
-  hierarchy.coarsest =
-      std::make_shared<Factorization>(to_scalar(last.matrix), hierarchy.symmetric && hierarchy.galerkin, last.magnitude);
+  hierarchy.coarsest = std::make_shared<Factorization>(
+      to_scalar(last.matrix), hierarchy.symmetric && hierarchy.galerkin, last.magnitude);
   last.direct_solver = hierarchy.coarsest;
 }
 
@@ -97,7 +97,7 @@ class Builder {
   bool wants_another_level() {
     return count_of(hierarchy_.levels) < options_.max_levels && last().matrix.rows > 0 &&
            (!given_.empty() || last().matrix.scalar_rows() > options_.coarse_size ||
- subdomains_need_another_level(hierarchy_, options_));
+            subdomains_need_another_level(hierarchy_, options_));
   }
 
   bool add_seeded_level() {
@@ -107,7 +107,7 @@ class Builder {
                                   finest && mesh_ != nullptr ? &mesh_->elements : nullptr,
                                   inner_node_};
     NodeStep step = modes_.empty() ? seeded_step(a, settings, timer_)
- : bending_ ? bending_step(a, modes_, settings, timer_)
+                    : bending_     ? seeded_step(bending_node_matrix(a, modes_), settings, timer_)
                                    : seeded_step(node_matrix(a, modes_), settings, timer_);
     if (step.seeds.empty() || count_of(step.seeds) > 0.9 * a.rows) return false;
     set_transfers(std::move(step), false);
@@ -123,7 +123,7 @@ class Builder {
     }
     set_transfers(std::move(step.nodes), options_.agglomeration != Agglomeration::corner);
     hierarchy_.galerkin &= step.restriction_scale.empty();
-Csr& r = last().restriction;
+    Csr& r = last().restriction;
     parallel_for(count_of(step.restriction_scale), [&](Index i) {
       std::for_each(r.block_at(r.start[i]), r.block_at(r.start[i + 1]),
                     [&](double& value) { value *= step.restriction_scale[i]; });

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/parallel.hpp"
 #include "schwarz/schwarz.hpp"
 #include "schwarz/subdomains.hpp"
 
@@ -15,10 +16,23 @@ struct Parts {
   Index count = 0;
 };
 
+/// Nodes beside a constraint have no seed. Parts of their own would leave the boundary lined with
+/// subdomains far smaller than the coarse space resolves, so they take a neighbour's label.
+Buffer<Index> join_neighbours(const Csr& a, Indices labels) {
+  return tabulate<Index>(a.rows, [&](Index node) {
+    Index label = labels[node];
+    for (const Index neighbour : a.columns_of(node)) {
+      if (label == none) label = labels[neighbour];
+    }
+    return label;
+  });
+}
+
 class SchwarzBuilder {
  public:
   SchwarzBuilder(const Hierarchy& hierarchy, const Options& options)
-      : levels_(hierarchy.levels), options_(options),
+      : levels_(hierarchy.levels),
+        options_(options),
         symmetric_(hierarchy.symmetric && hierarchy.galerkin) {}
 
   [[nodiscard]] std::unique_ptr<Operator> two_level(const Lists& given) const {
@@ -87,7 +101,7 @@ class SchwarzBuilder {
     Parts parts{Buffer<Index>(count), count};
     std::iota(parts.part_of.begin(), parts.part_of.end(), 0);
     for (Index l = coarse - 1; l >= fine; --l) {
-      Buffer<Index> finer = levels_[l].nearest_seed;
+      Buffer<Index> finer = join_neighbours(levels_[l].matrix, levels_[l].nearest_seed);
       for (Index& label : finer) label = label == none ? parts.count++ : parts.part_of[label];
       parts.part_of = std::move(finer);
     }
