@@ -7,8 +7,6 @@
 namespace acmg {
 namespace {
 
-enum class Claim : std::uint8_t { free, claimed, seed };
-
 constexpr float unreached = std::numeric_limits<float>::infinity();
 
 Buffer<Claim> claim_along_front(const StrongGraph& graph, SeedSpacing spacing) {
@@ -60,9 +58,10 @@ NearestSeed nearest_through_neighbours(std::span<const Edge> edges, const Known&
 
 }  // namespace
 
-Seeds grow_seeds(const StrongGraph& graph, SeedSpacing spacing) {
+Seeds grow_seeds(const StrongGraph& graph, SeedSpacing spacing, const ReviseClaims& revise) {
   const Index nodes = graph.nodes();
-  const Buffer<Claim> claims = claim_along_front(graph, spacing);
+  Buffer<Claim> claims = claim_along_front(graph, spacing);
+  if (revise) revise(graph, claims);
 
   // Until the seeds are all known, each goes by the number of its node.
   const auto seed_itself = [&](Index j) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "agglomeration/strength.hpp"
 
 namespace acmg {
@@ -18,7 +20,12 @@ struct Seeds {
 /// How many edges lie between two seeds, at least.
 enum class SeedSpacing { two_edges, three_edges };
 
+enum class Claim : std::uint8_t { free, claimed, seed };
+
+/// May change which nodes are seeds, as ranks must that share a border.
+using ReviseClaims = std::function<void(const StrongGraph&, std::span<Claim>)>;
+
 /// Picks seeds along the front, that is, in the order of the nodes, and grows outward from them.
-Seeds grow_seeds(const StrongGraph& graph, SeedSpacing spacing);
+Seeds grow_seeds(const StrongGraph& graph, SeedSpacing spacing, const ReviseClaims& revise = {});
 
 }  // namespace acmg

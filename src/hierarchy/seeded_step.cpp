@@ -11,9 +11,10 @@ NodeStep seeded_step(const Csr& a, const SeededSettings& settings, PhaseTimer& t
   const bool f = settings.finest;
   const StrongGraph graph = strong_graph(a, f ? tune("th0", 0.4) : tune("th1", 0.4));
   timer.lap("strength");
-  Seeds seeds =
-      grow_seeds(graph, (f ? tune("sp0", 3) : tune("sp1", 2)) == 3 ? SeedSpacing::three_edges
-                                                                   : SeedSpacing::two_edges);
+  Seeds seeds = grow_seeds(graph,
+                           (f ? tune("sp0", 3) : tune("sp1", 2)) == 3 ? SeedSpacing::three_edges
+                                                                      : SeedSpacing::two_edges,
+                           settings.revise);
   const Index count = count_of(seeds.nodes);
   timer.lap("seeds");
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "agglomeration/seeds.hpp"
 #include "core/lists.hpp"
 #include "core/stopwatch.hpp"
 #include "sparse/csr.hpp"
@@ -19,6 +20,7 @@ struct SeededSettings {
   bool relax = true;
   const Lists* elements = nullptr;  ///< of the finest level, if there is a mesh
   Indices level_node;               ///< for each node of that mesh, the level's, or `none`
+  ReviseClaims revise{};
 };
 
 /// `seeded` agglomeration and its graph-distance weights. `a` is scalar, with the diagonal first.

@@ -153,9 +153,11 @@ Csr node_matrix(const Csr& a, const Table& modes) {
   return nodes;
 }
 
-ModeProlongation prolong_modes(const Csr& weights, const Csr& a, const Table& modes) {
+ModeProlongation prolong_modes(const Csr& weights, const Csr& a, const Table& modes,
+                               const std::function<void(Table&)>& revise) {
   ModeProlongation result;
   result.coarse_modes = factor_modes(weights, root_diagonal(a), modes, a.block.height);
+  if (revise) revise(result.coarse_modes);
   const Table basis = invert_triangles(result.coarse_modes);
   Csr& p = result.prolongation;
   p = {weights.rows,

@@ -1,6 +1,8 @@
 // Systems of equations: scalar graph-distance weights times the local near-nullspace.
 #pragma once
 
+#include <functional>
+
 #include "core/table.hpp"
 #include "sparse/csr.hpp"
 
@@ -22,8 +24,9 @@ struct ModeProlongation {
 
 /// Gives each coarse node an unknown for each mode: block (i, J) is weights(i, J) times the modes
 /// at i, in a basis that is orthonormal around J. A mode that depends on the others there leaves a
-/// zero column.
-ModeProlongation prolong_modes(const Csr& weights, const Csr& a, const Table& modes);
+/// zero column. `revise` may replace coarse modes, and with them the basis, as by another rank's.
+ModeProlongation prolong_modes(const Csr& weights, const Csr& a, const Table& modes,
+                               const std::function<void(Table&)>& revise = {});
 
 /// Gives each coarse node the `size` unknowns of a fine one, each interpolated by the weights
 /// alone. The coarse modes are those at the `seeds`.
