@@ -50,10 +50,12 @@ def header_functions(header: str) -> dict[str, Function]:
 
 
 def binding_faults(name: str, function: Function, module: str) -> list[str]:
-    found = re.search(rf'(\w+)\(([^)]*)\) bind\(c, name="{name}"\)(.*?)\n *end ', module, re.S)
+    local_name = "c_" + name.removeprefix("acmg_")
+    binding = rf' {local_name}\(([^)]*)\) bind\(c, name="{name}"\)(.*?)\n *end '
+    found = re.search(binding, module, re.S)
     if not found:
         return ["is not bound"]
-    local_name, arguments, body = found.groups()
+    arguments, body = found.groups()
     declared = {
         variable: kind
         for kind, variables in re.findall(r"^ *(.*) :: (.*)", body, re.M)
@@ -66,16 +68,16 @@ def binding_faults(name: str, function: Function, module: str) -> list[str]:
     ]
     if re.findall(r"\w+", arguments) != [argument for argument, _ in function.parameters]:
         faults.append(f"has the arguments ({arguments})")
-    if len(re.findall(rf"\b{local_name}\(", module)) < 2:
+    if module.count(f"{local_name}(") < 2:
         faults.append("is never called")
-    if not re.search(rf"^ *public :: .*\b{name.removesuffix('64')}\b", module, re.M):
+    if not re.search(rf"  public :: .*\b{name.removesuffix('64')}\b", module):
         faults.append("is not public")
     return faults
 
 
 def differences(header: str, module: str) -> list[str]:
     header = re.sub(r"/\*.*?\*/", "", header, flags=re.S)
-    module = re.sub(r" *&\n *", " ", module)
+    module = re.sub(r"&\n *", "", module)
     functions = header_functions(header)
     constant = r"(ACMG_\w+) = (-?\d+)"
     constants = set(re.findall(constant, header)) ^ set(re.findall(constant, module))
