@@ -8,6 +8,7 @@
 
 #include "common/process.hpp"
 #include "common/system_file.hpp"
+#include "core/parallel.hpp"
 #include "fem/refinement.hpp"
 #include "io/matrix_market.hpp"
 #include "io/meshes.hpp"
@@ -49,13 +50,20 @@ Mesh gmsh_mesh(const Benchmark& benchmark, Index vertices) {
   return to_mesh(std::move(mesh));
 }
 
-/// Dirichlet values in b would swell |b| and so loosen the tolerance. With their columns
-/// eliminated, clearing them changes no other unknown.
-void clear_constrained_loads(gallery::System& system) {
+/// Moves the columns of Dirichlet rows to b, so that the peers can use CG. Then clears those rows'
+/// loads, which changes no other unknown: they would swell |b| and so loosen the tolerance.
+void eliminate_constraints(gallery::System& system) {
   const Csr& a = system.matrix;
-  for (Index i = 0; i < a.rows; ++i) {
-    if (a.start[i + 1] - a.start[i] == 1) system.rhs[i] = 0;
-  }
+  const auto fixed = tabulate<char>(a.rows, [&](Index i) {
+    const Index k = a.start[i];
+    return a.start[i + 1] == k + 1 && a.column[k] == i && a.value[k] == 1;
+  });
+  const Buffer<double> values = system.rhs;
+  fem::LinearSystem linear{std::move(system.matrix), std::move(system.rhs)};
+  fem::constrain(linear, fixed, values, fem::Columns::eliminated);
+  system.matrix = std::move(linear.matrix);
+  system.rhs =
+      tabulate<double>(count_of(fixed), [&](Index i) { return fixed[i] != 0 ? 0 : linear.rhs[i]; });
 }
 
 gallery::System read_system(const fs::path& path) {
@@ -79,6 +87,7 @@ gallery::System read_system(const fs::path& path) {
     system.mesh = parse_mesh(*file, fit);
   }
   if (const auto file = part("coordinates.mtx")) system.mesh.coordinates = parse_coordinates(*file);
+  if (folder) eliminate_constraints(system);
   return system;
 }
 
@@ -113,9 +122,8 @@ std::string benchmark_file(std::string_view name, Scale scale) {
   fmt::print(stderr, "assembling {}\n", path.string());
   if (scale == Scale::large) mesh = fem::refine(fem::refine(mesh).mesh).mesh;
   gallery::System system =
-      gallery::make_system(benchmark->gallery_name, std::move(mesh),
-                           {.columns = fem::Columns::eliminated, .gauss_points = 2});
-  clear_constrained_loads(system);
+      gallery::make_system(benchmark->gallery_name, std::move(mesh), {.gauss_points = 2});
+  eliminate_constraints(system);
   save_sample(path, std::move(system));
   return path;
 }

@@ -49,11 +49,16 @@ void report(const Timing& timing) {
 }
 
 Timing best_of(const Job& job, FunctionRef<Timing()> run) {
-  const double budget = job.number("repeat_seconds", INFINITY);
+  constexpr double warm_up_seconds = 0.15;
+  const double repeats = job.number("repeats", 3);
   Timing best = run();
-  if (best.total() > job.number("repeat_below", INFINITY)) return best;
   double spent = best.total();
-  for (int runs = 1; runs < job.number("repeats", 3) && spent < budget; ++runs) {
+  const auto worth_another = [&](int runs) {
+    if (repeats > 1 && spent < warm_up_seconds) return true;
+    return runs < repeats && spent < job.number("repeat_seconds", INFINITY) &&
+           best.total() < job.number("repeat_below", INFINITY);
+  };
+  for (int runs = 1; worth_another(runs); ++runs) {
     const Timing timing = run();
     spent += timing.total();
     if (timing.total() < best.total()) best = timing;

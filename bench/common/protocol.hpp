@@ -35,8 +35,8 @@ struct Timing {
 
 void report(const Timing& timing);
 
-/// The fastest of `repeats` runs. It stops early once `repeat_seconds` are spent, or if the first
-/// run takes longer than `repeat_below`.
+/// The fastest of `repeats` runs, or of more if they are very short. It stops early once
+/// `repeat_seconds` are spent, or if the first run takes longer than `repeat_below`.
 Timing best_of(const Job& job, FunctionRef<Timing()> run);
 
 /// The shortest of `repeats` calls, in seconds.
