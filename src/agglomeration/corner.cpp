@@ -9,7 +9,7 @@ namespace acmg {
 namespace {
 
 /// As many cells as the block that halves a structured mesh along each axis: 4 quadrilaterals, 8
-/// triangles, 8 hexahedra or 48 tetrahedra. Coarse cells count as quadrilaterals or hexahedra.
+/// hexahedra or 48 tetrahedra. Coarse cells count as quadrilaterals or hexahedra.
 Index macroelement_size(const CornerLevel& level) {
   const Cells& cells = level.cells;
   const Index block = 1 << cells.dimension;
@@ -21,7 +21,10 @@ Index macroelement_size(const CornerLevel& level) {
   });
   const auto median = nodes_per_cell.begin() + cells.size() / 2;
   std::ranges::nth_element(nodes_per_cell, median);
-  return static_cast<Index>(std::clamp(std::round(block / *median), 1.0, 64.0));
+  // Blocks of 8 triangles have so many corners that they keep nearly half of the nodes.
+  const bool are_triangles = cells.dimension == 2 && *median < 0.75;
+  const Index nodes = are_triangles ? 2 * block : block;
+  return static_cast<Index>(std::clamp(std::round(nodes / *median), 1.0, 64.0));
 }
 
 Lists regions_at_nodes(const CornerLevel& level, const CellPartition& partition) {
@@ -91,13 +94,15 @@ void CornerAgglomeration::pick_corners(Indices ranked_nodes) {
   }
 }
 
-/// A macroelement with under three corners gets the nodes of its surface that are farthest from them:
-/// the middles of its macro-edges.
+/// A macroelement with under three corners gets the nodes of its surface that are farthest from
+/// them: the middles of its macro-edges.
 void CornerAgglomeration::support_macroelements() {
   constexpr std::size_t least_corners = 3;
   const Lists nodes_of = invert(regions_, partition_.macroelements + 1);
   const auto is_coarse = [&](Index node) { return is_coarse_[node] != 0; };
-  const auto may_support = [&](Index node) { return !is_coarse(node) && regions_[node].size() > 1; };
+  const auto may_support = [&](Index node) {
+    return !is_coarse(node) && regions_[node].size() > 1;
+  };
   ShortestPaths paths;
   std::vector<Index> corners;
   for (Index macroelement = 0; macroelement < partition_.macroelements; ++macroelement) {

@@ -35,8 +35,8 @@ WeightedGraph mesh_graph(const CornerLevel& level) {
 /// What a row says of its node's couplings. Those to constrained nodes may have been cleared, so
 /// they are known only together, by the row's sum.
 struct RowSummary {
-  double sign = -1;      ///< of a coupling that pulls the node along
-  double strongest = 0;  ///< among those to free nodes
+  double sign = -1;  ///< of a coupling that pulls the node along
+  double strongest = 0;
   double leak = 0;
 };
 
@@ -54,8 +54,11 @@ RowSummary summarise_row(const Csr& a, const NodeFlags& constrained, Index row) 
       highest = std::max(highest, a.value[k]);
     }
   }
-  const double leak = std::abs(own + sum);
-  return sum > 0 ? RowSummary{1, highest, leak} : RowSummary{-1, -lowest, leak};
+  const double sign = sum > 0 ? 1 : -1;
+  const double leak = -sign * (own + sum);
+  // A leak gathers up to about ten couplings. A larger one pins the node, whatever its neighbours
+  // do.
+  return {sign, std::max(sum > 0 ? highest : -lowest, leak / 10), std::abs(leak)};
 }
 
 /// For each edge from a node, how strongly the node leans on the other end: at most 1.

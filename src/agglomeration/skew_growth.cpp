@@ -1,5 +1,6 @@
 #include "agglomeration/skew_growth.hpp"
 
+#include <queue>
 #include <utility>
 
 #include "core/parallel.hpp"
@@ -7,9 +8,18 @@
 namespace acmg {
 namespace {
 
-/// The share of the usual skew that a merger must keep. Three squares of a 2 x 2 block keep exactly
-/// three quarters, hence the allowance for rounding.
-constexpr double skew_share = 0.75 - 1e-6;
+/// The share of the usual skew that a merger must keep.
+constexpr double skew_share = 0.75;
+
+/// The most enclosed seed comes first, which leaves few gaps and lines up the blocks of a
+/// structured mesh; then the oldest.
+struct QueuedSeed {
+  Index free_neighbours;
+  Index earlier_macroelements;
+  Index cell;
+
+  auto operator<=>(const QueuedSeed&) const = default;
+};
 
 /// The faces between a free cell and a macroelement.
 struct Contact {
@@ -37,15 +47,19 @@ class SkewGrowth {
 
   CellPartition run() && {
     for (const Index start : starting_order()) {
-      queue_.assign(1, start);
-      for (std::size_t next = 0; next < queue_.size(); ++next) grow_from(queue_[next]);
+      grow_from(start);
+      while (!seeds_.empty()) {
+        const Index seed = seeds_.top().cell;
+        seeds_.pop();
+        grow_from(seed);
+      }
     }
     place_leftovers();
     return {count_of(macroelements_), std::move(macroelement_of_)};
   }
 
  private:
-  /// Cells with few neighbours first: from a corner, the blocks of a structured mesh line up.
+  /// Cells with few neighbours first, so that each body starts from a corner.
   [[nodiscard]] Buffer<Index> starting_order() const {
     constexpr Index most_faces = 6;
     const auto faces = tabulate<Index>(cells_.size(), [&](Index cell) {
@@ -90,7 +104,7 @@ class SkewGrowth {
   void grow_from(Index seed) {
     if (!is_free(seed) || may_seed_[seed] == 0) return;
     // A flat seed sets its own standard, or stretched cells would never merge.
-    const double usual_skew = skew_sum_ / std::max(count_of(macroelements_), 1);
+    const double usual_skew = skew_sum_ / std::max(mergers_, 1);
     const double least_skew =
         skew_share * std::min(usual_skew, skew(graph_.shapes[seed], cells_.dimension));
     members_.clear();
@@ -111,6 +125,10 @@ class SkewGrowth {
 
   void add_member(const Contact& contact) {
     merge(contact);
+    if (!members_.empty()) {
+      skew_sum_ += skew(macroelements_.back().shape, cells_.dimension);
+      ++mergers_;
+    }
     members_.push_back(contact.cell);
     for (const Index node : cells_.nodes[contact.cell]) ++members_at_[node];
     const Lists& neighbours = graph_.neighbours;
@@ -146,15 +164,15 @@ class SkewGrowth {
     return closest;
   }
 
-  /// The free cells that touch the new macroelement become seeds.
+  /// The free cells beside the new macroelement become seeds.
   void keep_members() {
-    skew_sum_ += skew(macroelements_.back().shape, cells_.dimension);
     for (const Index cell : members_) {
-      for (const Index node : cells_.nodes[cell]) {
-        if (std::exchange(is_finished_[node], 1) != 0) continue;
-        std::ranges::copy_if(cells_.at_node[node], std::back_inserter(queue_),
-                             [&](Index other) { return is_free(other); });
-      }
+      for (const Index node : cells_.nodes[cell]) is_finished_[node] = 1;
+    }
+    for (const Contact& contact : contacts_) {
+      const auto free_neighbours = std::ranges::count_if(graph_.neighbours[contact.cell],
+                                                         [&](Index cell) { return is_free(cell); });
+      seeds_.push({static_cast<Index>(free_neighbours), contact.macroelement, contact.cell});
     }
   }
 
@@ -169,26 +187,26 @@ class SkewGrowth {
   /// Works inward from the macroelements, and then takes the parts of the mesh that have none.
   void place_leftovers() {
     const auto is_taken = [&](Index cell) { return !is_free(cell); };
-    queue_.clear();
     for (Index cell = 0; cell < cells_.size(); ++cell) {
       if (is_free(cell) && std::ranges::any_of(graph_.neighbours[cell], is_taken)) {
-        queue_.push_back(cell);
+        leftovers_.push_back(cell);
       }
     }
     for (Index cell = 0; cell <= cells_.size(); ++cell) {
-      for (std::size_t next = 0; next < queue_.size(); ++next) place_leftover(queue_[next]);
-      queue_.assign(1, cell);
+      for (std::size_t next = 0; next < leftovers_.size(); ++next) place_leftover(leftovers_[next]);
+      leftovers_.assign(1, cell);
     }
   }
 
-  /// Joins a cell to the neighbour with which it has the best skew, and queues the leftovers beyond.
+  /// Joins a cell to the neighbour with which it has the best skew, and queues the leftovers
+  /// beyond.
   void place_leftover(Index cell) {
     if (!is_free(cell)) return;
     contacts_.clear();
     for (Index k = graph_.neighbours.start[cell]; k < graph_.neighbours.start[cell + 1]; ++k) {
       const Index macroelement = macroelement_of_[graph_.neighbours.items[k]];
       if (macroelement == none) {
-        queue_.push_back(graph_.neighbours.items[k]);
+        leftovers_.push_back(graph_.neighbours.items[k]);
       } else if (macroelements_[macroelement].cells < 3 * target_size_) {
         add_face(cell, macroelement, k);
       }
@@ -203,8 +221,10 @@ class SkewGrowth {
 
   Buffer<Index> macroelement_of_;
   std::vector<Macroelement> macroelements_;
-  double skew_sum_ = 0;
-  std::vector<Index> queue_;
+  double skew_sum_ = 0;  ///< over the shapes that all mergers so far have made
+  Index mergers_ = 0;
+  std::priority_queue<QueuedSeed, std::vector<QueuedSeed>, std::greater<>> seeds_;
+  std::vector<Index> leftovers_;
   Buffer<std::uint8_t> may_seed_;  ///< not where growth has failed before
 
   std::vector<Index> members_;  ///< of the growing macroelement

@@ -1,0 +1,1 @@
+acmg_tests(agglomeration USES agglomeration prolongation fem LIBRARIES rapidcheck)

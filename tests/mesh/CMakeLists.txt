@@ -1,0 +1,1 @@
+acmg_tests(mesh USES mesh fem LIBRARIES Boost::headers)

@@ -1,0 +1,1 @@
+acmg_tests(prolongation USES prolongation solver gallery io direct LIBRARIES rapidcheck)
