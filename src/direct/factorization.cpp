@@ -194,10 +194,4 @@ void Factorization::apply_transposed(ConstVector in, Vector out) {
   solve(in, out, true);
 }
 
-double Factorization::bytes() const {
-  const double entries =
-      static_cast<double>(factors_.left().entries()) + factors_.right().entries();
-  return (entries + 3.0 * count_of(work_)) * (sizeof(double) + sizeof(Index));
-}
-
 }  // namespace acmg

@@ -33,9 +33,6 @@ class Factorization : public Operator {
   /// Whether no pivot is clearly negative: for a symmetric matrix, whether it is semidefinite.
   [[nodiscard]] bool positive() const { return positive_; }
 
-  /// The bytes that one application reads.
-  [[nodiscard]] double bytes() const;
-
  private:
   /// An equation that is dropped, and the unknown that is set to zero in its place.
   struct Pin {

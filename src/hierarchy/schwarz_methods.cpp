@@ -53,6 +53,8 @@ class SchwarzBuilder {
     return std::make_unique<AdditiveSchwarz>(std::move(local), std::move(space));
   }
 
+  /// Each level is weighted against the number of its subdomains that hold a node, which is larger
+  /// on the denser coarse levels.
   [[nodiscard]] std::unique_ptr<Operator> multilevel(Index level, const Lists& given) const {
     std::unique_ptr<Operator> space;
     if (level + 1 < last()) {
@@ -60,9 +62,10 @@ class SchwarzBuilder {
     } else if (level < last() && options_.coarse_space) {
       space = from_next_level(level, exact_solver(last()));
     }
-    return std::make_unique<AdditiveSchwarz>(
-        given.size() > 0 ? widened_solvers(level, given) : smoothing_solvers(level),
-        std::move(space));
+    LocalSolvers local =
+        given.size() > 0 ? widened_solvers(level, given) : smoothing_solvers(level);
+    const double weight = 1 / local.mean_cover();
+    return std::make_unique<AdditiveSchwarz>(std::move(local), std::move(space), weight);
   }
 
   /// On the level's own macroelements, unless larger ones are asked for.
@@ -85,11 +88,10 @@ class SchwarzBuilder {
 
   /// The level whose nodes stand for the subdomains of a two-level method.
   [[nodiscard]] Index subdomain_level() const {
-    constexpr double usual_size = 30;
-    constexpr double most_coarse_rows = 20000;  // more would be slow to factor in 3D
+    constexpr std::size_t most_coarse_entries = 200000;  // more would be slow to factor
     if (options_.subdomain_size > 0) return level_nearest(0, rows(0) / options_.subdomain_size);
-    Index level = level_nearest(0, rows(0) / usual_size);
-    while (level < last() && rows(level) > most_coarse_rows) ++level;
+    Index level = std::min(1, last());
+    while (level < last() && levels_[level].matrix.value.size() > most_coarse_entries) ++level;
     return level;
   }
 

@@ -70,19 +70,20 @@ void LocalSolvers::make_batches(const Lists& subdomains) {
   }
 }
 
-void LocalSolvers::Batch::add_solution(Vector x, int block_size, Side side) {
+void LocalSolvers::Batch::add_solution(double weight, Vector x, int block_size, Side side) {
   apply_on_side(*inverse, work, work, side);
   for (Index k = 0; k < count_of(nodes); ++k) {
-    for (int c = 0; c < block_size; ++c) x[nodes[k] * block_size + c] += work[k * block_size + c];
+    for (int c = 0; c < block_size; ++c)
+      x[nodes[k] * block_size + c] += weight * work[k * block_size + c];
   }
 }
 
-void LocalSolvers::add_solutions(ConstVector r, Vector z, Side side) {
+void LocalSolvers::add_solutions(double weight, ConstVector r, Vector z, Side side) {
   for (const Range colour : colours_) {
     run_tasks(colour.size(), [&](Index k) {
       Batch& batch = batches_[colour.begin + k];
       gather_nodes(r, batch.nodes, a_.block.height, batch.work);
-      batch.add_solution(z, a_.block.height, side);
+      batch.add_solution(weight, z, a_.block.height, side);
     });
   }
 }
@@ -95,7 +96,7 @@ void LocalSolvers::sweep(ConstVector b, Vector x, Order order, Side side) {
       Batch& batch = batches_[colour.begin + k];
       gather_nodes(b, batch.nodes, a.block.height, batch.work);
       subtract_local_product(a, x, batch.nodes, batch.work);
-      batch.add_solution(x, a.block.height, side);
+      batch.add_solution(1, x, a.block.height, side);
     });
   }
 }
@@ -110,10 +111,10 @@ const Csr& LocalSolvers::matrix(Side side) {
   return *transposed_;
 }
 
-double LocalSolvers::bytes() const {
+double LocalSolvers::mean_cover() const {
   double total = 0;
-  for (const Batch& batch : batches_) total += batch.inverse->bytes();
-  return total;
+  for (const Batch& batch : batches_) total += count_of(batch.nodes);
+  return total / a_.rows;
 }
 
 }  // namespace acmg

@@ -24,8 +24,8 @@ class LocalSolvers {
   /// Keeps a reference to `a`. `magnitude` is that of Factorization.
   LocalSolvers(const Csr& a, bool symmetric, const Lists& subdomains, ConstVector magnitude = {});
 
-  /// z += the sum of all subdomains' solutions for r.
-  void add_solutions(ConstVector r, Vector z, Side side);
+  /// z += weight times the sum of all subdomains' solutions for r.
+  void add_solutions(double weight, ConstVector r, Vector z, Side side);
 
   /// Corrects x towards A x = b on one subdomain after another.
   void sweep(ConstVector b, Vector x, Order order, Side side);
@@ -36,8 +36,8 @@ class LocalSolvers {
   [[nodiscard]] Index scalar_rows() const { return a_.scalar_rows(); }
   [[nodiscard]] Index colours() const { return count_of(colours_); }
 
-  /// The bytes that solving on every subdomain once reads from the factors.
-  [[nodiscard]] double bytes() const;
+  /// How many subdomains hold a node, on average.
+  [[nodiscard]] double mean_cover() const;
 
  private:
   /// Subdomains of one colour, factored as one block-diagonal matrix: a factorisation of its own
@@ -47,7 +47,7 @@ class LocalSolvers {
     std::optional<Factorization> inverse;
     Buffer<double> work;
 
-    void add_solution(Vector x, int block_size, Side side);
+    void add_solution(double weight, Vector x, int block_size, Side side);
   };
 
   void make_batches(const Lists& subdomains);

@@ -5,7 +5,8 @@
 
 namespace acmg {
 
-CoarseSpace::CoarseSpace(const Csr& prolongation, const Csr& restriction, std::unique_ptr<Operator> coarse_solver)
+CoarseSpace::CoarseSpace(const Csr& prolongation, const Csr& restriction,
+                         std::unique_ptr<Operator> coarse_solver)
     : prolongation_(prolongation),
       restriction_(restriction),
       coarse_solver_(std::move(coarse_solver)),
@@ -24,7 +25,7 @@ void AdditiveSchwarz::apply_side(ConstVector in, Vector out, Side side) {
   } else {
     fill(out, 0);
   }
-  local_.add_solutions(in, out, side);
+  local_.add_solutions(local_weight_, in, out, side);
 }
 
 MultiplicativeSchwarz::MultiplicativeSchwarz(LocalSolvers local, std::unique_ptr<Operator> coarse,

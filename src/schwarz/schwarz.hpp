@@ -22,7 +22,8 @@ class TwoSided : public Operator {
 class CoarseSpace : public TwoSided {
  public:
   /// Keeps references to P and to its transpose.
-  CoarseSpace(const Csr& prolongation, const Csr& restriction, std::unique_ptr<Operator> coarse_solver);
+  CoarseSpace(const Csr& prolongation, const Csr& restriction,
+              std::unique_ptr<Operator> coarse_solver);
 
  private:
   void apply_side(ConstVector in, Vector out, Side side) override;
@@ -37,14 +38,15 @@ class CoarseSpace : public TwoSided {
 /// The sum of the corrections of all subdomains and of the coarse space, which may be null.
 class AdditiveSchwarz : public TwoSided {
  public:
-  AdditiveSchwarz(LocalSolvers local, std::unique_ptr<Operator> coarse)
-      : local_(std::move(local)), coarse_(std::move(coarse)) {}
+  AdditiveSchwarz(LocalSolvers local, std::unique_ptr<Operator> coarse, double local_weight = 1)
+      : local_(std::move(local)), coarse_(std::move(coarse)), local_weight_(local_weight) {}
 
  private:
   void apply_side(ConstVector in, Vector out, Side side) override;
 
   LocalSolvers local_;
   std::unique_ptr<Operator> coarse_;
+  double local_weight_;
 };
 
 /// The subdomains one colour after another, then the coarse space, which may be null, and then, if
