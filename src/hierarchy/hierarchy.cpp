@@ -68,9 +68,9 @@ class Builder {
         mesh_(finest.mesh != nullptr && finest.mesh->elements.size() > 0 ? finest.mesh : nullptr),
         inner_node_(finest.inner_node),
         modes_(std::move(finest.modes)),
-        bending_(is_bending(finest.matrix, modes_)),
         given_(finest.chain, finest.inner_node) {
     hierarchy_.symmetric = finest.symmetric;
+    hierarchy_.bending = is_bending(finest.matrix, modes_);
     hierarchy_.levels.emplace_back().matrix = std::move(finest.matrix);
   }
 
@@ -107,8 +107,9 @@ class Builder {
                                   finest && mesh_ != nullptr ? &mesh_->elements : nullptr,
                                   inner_node_};
     NodeStep step = modes_.empty() ? seeded_step(a, settings, timer_)
-                    : bending_     ? seeded_step(bending_node_matrix(a, modes_), settings, timer_)
-                                   : seeded_step(node_matrix(a, modes_), settings, timer_);
+                    : hierarchy_.bending
+                        ? seeded_step(bending_node_matrix(a, modes_), settings, timer_)
+                        : seeded_step(node_matrix(a, modes_), settings, timer_);
     if (step.seeds.empty() || count_of(step.seeds) > 0.9 * a.rows) return false;
     set_transfers(std::move(step), false);
     add_level(triple_product(last().restriction, a, last().prolongation));
@@ -146,7 +147,7 @@ class Builder {
               : prolong_modes(step.weights, level.matrix, modes_);
       level.prolongation = std::move(spread.prolongation);
       modes_ = std::move(spread.coarse_modes);
-      if (bending_) smooth_prolongation(level);
+      if (hierarchy_.bending && !weights_are_exact) smooth_prolongation(level);
     }
     level.seeds = std::move(step.seeds);
     level.nearest_seed = std::move(step.nearest_seed);
@@ -170,7 +171,6 @@ class Builder {
   const Mesh* mesh_;
   Indices inner_node_;
   Table modes_;
-  bool bending_;
   GivenSteps given_;
   Hierarchy hierarchy_;
 };

@@ -15,12 +15,14 @@ namespace acmg {
 struct Hierarchy {
   std::vector<Level> levels;
   bool symmetric = true;  ///< the finest matrix
- bool galerkin = true;  ///< whether each restriction is its prolongation's transpose
+  bool galerkin = true;   ///< whether each restriction is its prolongation's transpose
 
   /// For the first levels, which have elements: the macroelement of each. Those of a `corner` or
   /// `refined` level are the elements of the next.
   std::vector<Buffer<Index>> macroelements;
   Index given_levels = 0;  ///< how many steps came from a chain of coarsenings
+
+  bool bending = false;  ///< see bending.hpp
 
   /// Also the last level's direct_solver.
   std::shared_ptr<Factorization> coarsest;

@@ -153,8 +153,9 @@ class SchwarzBuilder {
 
 std::unique_ptr<Operator> make_schwarz_method(const Hierarchy& hierarchy, const Options& options,
                                               const Lists& subdomains) {
-  if (!hierarchy.galerkin) {
-    fail(Fault::option, "the Schwarz preconditioners restrict by P^T; turn sigma_scaling off");
+  if (hierarchy.symmetric && !hierarchy.galerkin) {
+    fail(Fault::option,
+         "sigma_scaling would cost a Schwarz preconditioner its symmetry; turn it off");
   }
   Lists nodes = subdomains;
   for (Index& item : nodes.items) item /= hierarchy.levels[0].matrix.block.height;

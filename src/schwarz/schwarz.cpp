@@ -14,9 +14,14 @@ CoarseSpace::CoarseSpace(const Csr& prolongation, const Csr& restriction,
       coarse_out_(prolongation.scalar_columns()) {}
 
 void CoarseSpace::apply_side(ConstVector in, Vector out, Side side) {
-  multiply(restriction_, in, coarse_in_);
+  const bool plain = side == Side::plain;
+  if (!plain && restriction_transposed_.rows == 0) {
+    prolongation_transposed_ = transpose(prolongation_);
+    restriction_transposed_ = transpose(restriction_);
+  }
+  multiply(plain ? restriction_ : prolongation_transposed_, in, coarse_in_);
   apply_on_side(*coarse_solver_, coarse_in_, coarse_out_, side);
-  multiply(prolongation_, coarse_out_, out);
+  multiply(plain ? prolongation_ : restriction_transposed_, coarse_out_, out);
 }
 
 void AdditiveSchwarz::apply_side(ConstVector in, Vector out, Side side) {

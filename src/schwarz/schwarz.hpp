@@ -18,10 +18,10 @@ class TwoSided : public Operator {
   virtual void apply_side(ConstVector in, Vector out, Side side) = 0;
 };
 
-/// P M P^T
+/// P M R
 class CoarseSpace : public TwoSided {
  public:
-  /// Keeps references to P and to its transpose.
+  /// Keeps references to P and R.
   CoarseSpace(const Csr& prolongation, const Csr& restriction,
               std::unique_ptr<Operator> coarse_solver);
 
@@ -30,6 +30,8 @@ class CoarseSpace : public TwoSided {
 
   const Csr& prolongation_;
   const Csr& restriction_;
+  Csr prolongation_transposed_;  ///< both made on first use
+  Csr restriction_transposed_;
   std::unique_ptr<Operator> coarse_solver_;
   Buffer<double> coarse_in_;
   Buffer<double> coarse_out_;
