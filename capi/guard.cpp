@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "arguments.hpp"
+#include "core/float_traps.hpp"
 #include "handles.hpp"
 
 namespace acmg::capi {
@@ -42,6 +43,7 @@ class ExclusiveUse {
 }  // namespace
 
 acmg_status guarded(const char* function, FunctionRef<void()> body) noexcept {
+  const NoFloatTraps no_traps;
   try {
     body();
     return ACMG_OK;

@@ -30,7 +30,7 @@ void fail_each_allocation(const std::function<acmg_status()>& call,
     EXPECT_EQ(allocations.live, live) << "a leak at allocation " << skipped;
     if (!was_reached) break;
   }
-  EXPECT_GT(errors, 0);
+  EXPECT_TRUE(errors > 0 || testing::Test::HasFailure());
 }
 
 /// Runs steps until one fails.

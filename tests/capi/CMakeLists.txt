@@ -1,4 +1,4 @@
-acmg_tests(capi LIBRARIES acmg::acmg Eigen3::Eigen)
+acmg_tests(capi LIBRARIES acmg::acmg Eigen3::Eigen OpenMP::OpenMP_CXX)
 target_compile_definitions(test_capi PRIVATE ACMG_HEADER="${PROJECT_SOURCE_DIR}/include/acmg/acmg.h")
 
 find_program(ACMG_VALGRIND valgrind)

@@ -1,4 +1,6 @@
 #include <array>
+#include <cfenv>
+#include <cmath>
 #include <thread>
 
 #include "capi/refusal.hpp"
@@ -51,6 +53,23 @@ TEST(Threads, SeparateThreadsKeepTheirOwnLastError) {
 
 TEST(Threads, EachSolverMayHaveATeamOfItsOwn) {
   expect_threads_agree(81, "2");
+}
+
+TEST(Threads, TheCallersFloatingPointTrapsAreLeftAloneOnEveryThread) {
+  constexpr int traps = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW;
+  const test::SquareSystem square(81);
+  std::vector<double> z = square.zeros();
+  Solver solver = square.ready_solver();
+#pragma omp parallel num_threads(2)
+  {
+    std::feclearexcept(FE_ALL_EXCEPT);
+    feenableexcept(traps);
+  }
+  EXPECT_FALSE(exercise(square, "2").empty());
+  solver.set("threads", "2").apply(std::vector<double>(square.n, HUGE_VAL), z);
+  EXPECT_EQ(std::fetestexcept(traps), 0);
+#pragma omp parallel num_threads(2)
+  EXPECT_EQ(fedisableexcept(traps), traps);
 }
 
 }  // namespace
