@@ -2,6 +2,7 @@
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
+#include "core/stopwatch.hpp"
 
 namespace acmg::cli {
 namespace {
@@ -38,19 +39,23 @@ bool check(acmg_status status) {
   throw Error(static_cast<Fault>(status), std::string(message));
 }
 
-MatrixHandle make_handle(Csr& a) {
+MatrixHandle make_handle(Csr& a, double* seconds) {
   MatrixHandle handle;
   const FromOne start(a.start);
   const FromOne column(a.column);
+  const Stopwatch watch;
   check(acmg_matrix_from_rectangular_csr(a.rows, a.columns, start.data(), column.data(),
                                          a.value.data(), 1, handle.out()));
+  if (seconds != nullptr) *seconds += watch.seconds();
   return handle;
 }
 
-MeshHandle make_handle(Mesh& mesh, UnknownMap& unknowns) {
+MeshHandle make_handle(Mesh& mesh, UnknownMap& unknowns, double* seconds) {
   MeshHandle handle;
   const FromOne start(mesh.elements.start);
   const FromOne nodes(mesh.elements.items);
+  const FromOne rows(unknowns.rows);
+  const Stopwatch watch;
   check(acmg_mesh_create(mesh.dimension, mesh.nodes, mesh.elements.size(), 0, start.data(),
                          nodes.data(), 1, handle.out()));
   if (const Table& points = mesh.coordinates; !points.empty()) {
@@ -58,10 +63,10 @@ MeshHandle make_handle(Mesh& mesh, UnknownMap& unknowns) {
         acmg_mesh_set_coordinates(handle.get(), points.rows, points.columns, points.values.data()));
   }
   if (!unknowns.empty()) {
-    const FromOne rows(unknowns.rows);
     check(acmg_mesh_set_unknowns(handle.get(), unknowns.nodes(), unknowns.components, rows.data(),
                                  1));
   }
+  if (seconds != nullptr) *seconds += watch.seconds();
   return handle;
 }
 

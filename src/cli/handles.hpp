@@ -38,8 +38,9 @@ using MeshHandle = Handle<acmg_mesh, acmg_mesh_destroy>;
 using SolverHandle = Handle<acmg_solver, acmg_destroy>;
 
 /// These pass their arrays from 1, so that the library's messages count as files do. To spare a
-/// copy they renumber the arrays in place, and restore them.
-MatrixHandle make_handle(Csr& a);
-MeshHandle make_handle(Mesh& mesh, UnknownMap& unknowns);
+/// copy they renumber the arrays in place, and restore them. The time of the library's calls is
+/// added to `seconds`.
+MatrixHandle make_handle(Csr& a, double* seconds = nullptr);
+MeshHandle make_handle(Mesh& mesh, UnknownMap& unknowns, double* seconds = nullptr);
 
 }  // namespace acmg::cli

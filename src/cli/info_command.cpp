@@ -98,7 +98,7 @@ Description describe_table(const InputFile& file, const Log& log) {
     facts.real("norm", norm(table.values));
   }
   if (holds_indices) {
-    const Lists elements = parse_index_lists(file, log).lists;
+    const Lists elements = parse_index_lists(file, ListsOf::elements, log).lists;
     const Index base = std::ranges::count(elements.items, 0) > 0 ? 0 : 1;
     facts.count("nodes", std::max(std::ranges::max(elements.items) + 1 - base, 0));
     facts.count("elements", elements.size());

@@ -58,14 +58,19 @@ Job::Job(const Arguments& arguments, Console& console)
   inputs_ = read_inputs(arguments, console);
   check_outputs_possible(arguments, inputs_);
   console.stage("setup");
-  const Stopwatch watch;
   make_handles();
-  handle_seconds_ = watch.seconds();
 }
 
 void Job::make_handles() {
-  matrix_ = make_handle(inputs_.matrix);
-  if (inputs_.mesh) mesh_ = make_handle(*inputs_.mesh, inputs_.unknowns);
+  matrix_ = make_handle(inputs_.matrix, &handle_seconds_);
+  if (inputs_.mesh) mesh_ = make_handle(*inputs_.mesh, inputs_.unknowns, &handle_seconds_);
+  std::vector<MatrixHandle> handles;
+  std::vector<const acmg_matrix*> prolongations;
+  for (Csr& p : inputs_.prolongations) {
+    prolongations.push_back(handles.emplace_back(make_handle(p, &handle_seconds_)).get());
+  }
+
+  const Stopwatch watch;
   if (const Table& modes = inputs_.near_nullspace; !modes.empty()) {
     check(acmg_set_near_nullspace(solver(), modes.columns, modes.rows, modes.values.data()));
   }
@@ -73,12 +78,8 @@ void Job::make_handles() {
     check(acmg_set_subdomains(solver(), subdomains.size(), subdomains.start.data(),
                               subdomains.items.data(), 0));
   }
-  std::vector<MatrixHandle> handles;
-  std::vector<const acmg_matrix*> prolongations;
-  for (Csr& p : inputs_.prolongations) {
-    prolongations.push_back(handles.emplace_back(make_handle(p)).get());
-  }
   check(acmg_set_prolongations(solver(), count_of(prolongations), prolongations.data()));
+  handle_seconds_ += watch.seconds();
 }
 
 ExitStatus Job::finish(const Solution& solution) {

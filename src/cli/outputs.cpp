@@ -114,9 +114,12 @@ std::vector<Flag> output_flags() {
   };
 }
 
-void check_output_paths(const Arguments& arguments, const std::vector<Flag>& inputs) {
+void check_output_paths(const Arguments& arguments, const std::vector<Flag>& inputs,
+                        const std::vector<Flag>& more_outputs) {
+  std::vector<Flag> outputs = output_flags();
+  outputs.insert(outputs.end(), more_outputs.begin(), more_outputs.end());
   std::vector<Flag> others = inputs;
-  for (const Flag& output : output_flags()) {
+  for (const Flag& output : outputs) {
     if (!arguments.has(output.name)) continue;
     const std::string& path = arguments.value(output.name);
     output.name == "--export" ? check_folder_writable(path) : check_writable(path);

@@ -18,7 +18,8 @@ struct Solution {
 std::vector<Flag> output_flags();
 
 /// Refuses an output that cannot be written, or would replace an input or another output.
-void check_output_paths(const Arguments& arguments, const std::vector<Flag>& inputs);
+void check_output_paths(const Arguments& arguments, const std::vector<Flag>& inputs,
+                        const std::vector<Flag>& more_outputs = {});
 
 /// Refuses an output that these inputs cannot give.
 void check_outputs_possible(const Arguments& arguments, const Inputs& inputs);

@@ -87,6 +87,7 @@ void GmshBuilder::read_element(std::int64_t type, std::int64_t group) {
   const bool is_top = kind->dimension == mesh_.dimension;
   Buffer<Index>& nodes = is_top ? mesh_.elements.items : mesh_.lower_element_nodes;
   for (int k = 0; k < kind->nodes; ++k) {
+    stream_.continue_record("an element's node");
     nodes.push_back(node_with_tag(stream_.size("an element's node")));
   }
   stream_.end_record("the nodes of an element");

@@ -45,7 +45,10 @@ class GmshStream {
   /// writes it as text even in a binary file.
   Index count(const char* what);
 
-  /// In text, the line must end here.
+  /// In text, the line must go on here, or end here.
+  void continue_record(const char* what) {
+    if (!binary_ && scanner_.at_line_end()) fail("the line ends where {} should be", what);
+  }
   void end_record(const char* what) {
     if (!binary_) scanner_.end_line(what);
   }

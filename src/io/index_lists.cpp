@@ -29,8 +29,9 @@ void drop_count_line(const InputFile& file, NumberRows& rows) {
   for (Index row = 1; row < rows.size(); ++row) width = std::min(width, count_of(rows[row]));
   if (count_of(first) >= width) return;
 
-  if (first[0] != elements && first.back() != elements) {
-    if (first.size() == 2 && first[1] > 4) return;  // a boundary line among the cells
+  const double highest = *std::max_element(rows.values.begin() + rows.start[1], rows.values.end());
+  const bool nodes_first = first.back() == elements && first[0] >= highest;
+  if (first[0] != elements && !nodes_first) {
     file.fail_at(rows.places[0],
                  "the first line is shorter than the rest, so it should count them, but it says {} "
                  "and {} rows follow",
@@ -92,12 +93,14 @@ const char* IndexLists::place_of(const InputFile& file, Index item) const {
   return place_of_entry(file, list, declared_count ? lists.items[item] : item - lists.start[list]);
 }
 
-IndexLists parse_index_lists(const InputFile& file, const Log& log) {
+IndexLists parse_index_lists(const InputFile& file, ListsOf kind, const Log& log) {
   IndexLists result;
   if (!is_matrix_market(file)) {
-    NumberRows rows = parse_number_rows(file);
-    drop_count_line(file, rows);
-    drop_leading_column(file, rows, log);
+    NumberRows rows = parse_number_rows(file, log);
+    if (kind == ListsOf::elements) {
+      drop_count_line(file, rows);
+      drop_leading_column(file, rows, log);
+    }
     result.lists.start = std::move(rows.start);
     result.places = std::move(rows.places);
     convert_items(file, rows.values, result);

@@ -18,7 +18,10 @@ struct IndexLists {
   [[nodiscard]] const char* place_of(const InputFile& file, Index item) const;
 };
 
+/// Only a table of elements may have a count above it or a numbering beside it.
+enum class ListsOf { elements, subdomains };
+
 /// A Matrix Market array or pattern, a plain table or a METIS mesh; one list a row.
-IndexLists parse_index_lists(const InputFile& file, const Log& log = {});
+IndexLists parse_index_lists(const InputFile& file, ListsOf kind, const Log& log = {});
 
 }  // namespace acmg

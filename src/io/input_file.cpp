@@ -74,6 +74,26 @@ Buffer<char> narrow_utf16(std::string_view text, bool little_endian) {
   return narrow;
 }
 
+/// Text pasted from a document has no-break spaces and true minus signs. Binary data is left alone.
+void replace_typography(Buffer<char>& bytes) {
+  constexpr std::string_view space = "\xC2\xA0";
+  constexpr std::string_view minus = "\xE2\x88\x92";
+  std::string_view rest(bytes.data(), bytes.size());
+  const auto holds = [&](std::string_view part) {
+    return rest.find(part) != std::string_view::npos;
+  };
+  if (!(holds(space) || holds(minus)) || holds("\0"sv)) return;
+  std::size_t size = 0;
+  while (!rest.empty()) {
+    std::pair<char, std::size_t> next{rest[0], 1};
+    if (rest.starts_with(space)) next = {' ', space.size()};
+    if (rest.starts_with(minus)) next = {'-', minus.size()};
+    bytes[size++] = next.first;
+    rest.remove_prefix(next.second);
+  }
+  bytes.resize(size);
+}
+
 }  // namespace
 
 InputFile::InputFile(const std::string& path) : name_(path), bytes_(read_bytes(path)) {
@@ -103,6 +123,7 @@ void InputFile::decode() {
   } else if (raw.starts_with("\xFF\xFE") || raw.starts_with("\xFE\xFF")) {
     bytes_ = narrow_utf16(raw.substr(2), raw[0] == '\xFF');
   }
+  replace_typography(bytes_);
 }
 
 std::string InputFile::locate(const char* place) const {

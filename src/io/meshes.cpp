@@ -112,7 +112,7 @@ Mesh parse_mesh(const InputFile& file, const MeshFit& fit, const Log& log) {
     fit_nodes(mesh, fit, file.name());
     return to_mesh(std::move(mesh));
   }
-  IndexLists found = parse_index_lists(file, log);
+  IndexLists found = parse_index_lists(file, ListsOf::elements, log);
   check_is_connectivity(file, found.lists);
   if (found.declared_count && !fits(fit, *found.declared_count)) {
     fail(Fault::mesh, "{} does not fit: it has a column for each of {} nodes, but {}", file.name(),
@@ -125,7 +125,7 @@ Mesh parse_mesh(const InputFile& file, const MeshFit& fit, const Log& log) {
 }
 
 Lists parse_subdomains(const InputFile& file, Index matrix_rows, const Log& log) {
-  IndexLists found = parse_index_lists(file, log);
+  IndexLists found = parse_index_lists(file, ListsOf::subdomains, log);
   Lists& lists = found.lists;
   if (!found.declared_count) {
     if (lists.size() == matrix_rows && count_of(lists.items) == matrix_rows) {

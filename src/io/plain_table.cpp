@@ -22,11 +22,18 @@ std::string_view trim(std::string_view text) {
   return text;
 }
 
-/// A comment starts a line or follows a blank, so a spreadsheet's #N/A after a comma is not one.
+bool is_spreadsheet_error(std::string_view text) {
+  constexpr std::array errors{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
+  return std::ranges::any_of(errors, [&](const char* error) { return text.starts_with(error); });
+}
+
+/// A comment starts a line or follows a blank.
 std::string_view without_comment(std::string_view line) {
   for (std::size_t k = 0; k < line.size(); ++k) {
     const bool opens = opens_comment(line[k]) || (line[k] == '/' && line.substr(k, 2) == "//");
-    if (opens && (k == 0 || is_blank(line[k - 1]))) return line.substr(0, k);
+    if (opens && (k == 0 || is_blank(line[k - 1])) && !is_spreadsheet_error(line.substr(k))) {
+      return line.substr(0, k);
+    }
   }
   return line;
 }
@@ -70,21 +77,41 @@ char separator_of(std::string_view line) {
   return blanks_separate ? any_blank : ',';
 }
 
-/// A line of data with one bad value must be refused, not skipped as a title.
-bool is_title(std::string_view line) {
-  Fields fields;
-  split_fields(line, separator_of(line), fields);
-  std::erase(fields, "");
-  const auto numbers = std::ranges::count_if(
-      fields, [](std::string_view field) { return parse_field(field).has_value(); });
-  return 2 * numbers <= std::ssize(fields);
+/// A number, or a number that is mistyped.
+bool is_numeric(std::string_view field) {
+  if (parse_real(field) || is_spreadsheet_error(field)) return true;
+  if (field.starts_with('-')) field.remove_prefix(1);
+  return !field.empty() && field.find_first_not_of("0123456789.") == std::string_view::npos;
+}
+
+struct WordCount {
+  Index numbers = 0;
+  Index others = 0;
+  bool starts_with_number = false;
+
+  /// A line of data with one bad value must be refused, not skipped as a title.
+  [[nodiscard]] bool is_title() const {
+    return numbers < others || (numbers == others && !starts_with_number);
+  }
+};
+
+WordCount count_words(std::string_view line) {
+  WordCount count;
+  while (!line.empty()) {
+    const std::string_view word = line.substr(0, line.find_first_of(" \t,;|\""));
+    line.remove_prefix(std::min(word.size() + 1, line.size()));
+    if (word.empty()) continue;
+    if (count.numbers + count.others == 0) count.starts_with_number = is_numeric(word);
+    ++(is_numeric(word) ? count.numbers : count.others);
+  }
+  return count;
 }
 
 bool names_row_number(std::string_view heading) {
   constexpr std::array names{"",     "id",   "index",   "i",    "no",      "no.",       "nr",
                              "row",  "tag",  "number",  "node", "node_id", "node id",   "nodeid",
                              "elem", "cell", "element", "eid",  "elem_id", "element_id"};
-  return std::ranges::find(names, lower_case(heading)) != names.end();
+  return std::ranges::find(names, heading) != names.end();
 }
 
 /// Like "0,25" or "-1,5e-3".
@@ -94,39 +121,73 @@ bool could_be_one_number(std::string_view line) {
 
 class TableParser {
  public:
-  explicit TableParser(const InputFile& file) : file_(file) {
-    for (Scanner scanner(file); scanner.find_content();) {
+  TableParser(const InputFile& file, const Log& log) : file_(file), log_(log) {}
+
+  NumberRows parse() && {
+    find_lines();
+    choose_separator();
+    for (const std::string_view line : lines_) read_row(line);
+    read_header();
+    rows_.may_have_decimal_commas =
+        separator_ == ',' && rows_.headings.empty() && one_number_a_line();
+    return std::move(rows_);
+  }
+
+ private:
+  void find_lines() {
+    for (Scanner scanner(file_); !scanner.rest().empty();) {
       const std::string_view line = trim(without_comment(scanner.skip_line()));
-      if (line.find_first_not_of(",;\" \t") == std::string_view::npos) continue;
-      if (lines_.empty() && is_title(line)) {
+      if (line.find_first_not_of(",;\"` \t") == std::string_view::npos) continue;
+      if (lines_.empty() && count_words(line).is_title()) {
         header_ = line;
       } else {
         lines_.push_back(line);
       }
     }
-    if (lines_.empty()) file.fail_at(file.text().data(), "the file has no rows of numbers");
-    choose_separator();
-  }
-
-  NumberRows parse() && {
-    for (const std::string_view line : lines_) read_row(line);
-    const Index width = count_of(rows_[rows_.size() - 1]);
-    split_fields(header_, separator_, fields_);
-    if (count_of(fields_) == width + indent_) {
-      rows_.has_header = true;
-      if (names_row_number(fields_[indent_]) && rows_.first_column_counts()) rows_.drop_columns(1);
+    if (lines_.empty()) file_.fail_at(file_.text().data(), "the file has no rows of numbers");
+    if (count_words(header_).numbers > 0)
+      warn_of_header("holds numbers, but was taken for a title");
+    // pandas numbers the columns, and leaves the cell above its row numbers empty.
+    if (lines_.size() > 1 && lines_[0].starts_with(",0") && lines_[1].starts_with("0,") &&
+        header_.empty()) {
+      header_ = lines_[0];
+      lines_.erase(lines_.begin());
     }
-    rows_.may_have_decimal_commas =
-        separator_ == ',' && !rows_.has_header && std::ranges::all_of(lines_, could_be_one_number);
-    return std::move(rows_);
   }
 
- private:
+  void read_header() {
+    const Index width = indent_ + count_of(rows_[rows_.size() - 1]);
+    split_fields(header_, separator_, fields_);
+    if (count_of(fields_) > width && separator_ != any_blank && is_rectangular(rows_)) {
+      warn_of_header("names more columns than have numbers");
+    }
+    if (count_of(fields_) != width || width == indent_) return;
+    for (Index k = indent_; k < width; ++k) rows_.headings.push_back(lower_case(fields_[k]));
+    if (names_row_number(rows_.headings[0]) && rows_.first_column_counts()) {
+      rows_.drop_columns(1);
+      rows_.headings.erase(rows_.headings.begin());
+    }
+  }
+
+  void warn_of_header(const char* text) const {
+    log_.message(Severity::warning,
+                 fmt::format("{}: {} {}", file_.locate(header_.data()), excerpt(header_), text));
+  }
+
+  [[nodiscard]] bool one_number_a_line() const {
+    return std::ranges::all_of(lines_, could_be_one_number);
+  }
+
   /// By the first line that has one, since a line with a count may come first.
   void choose_separator() {
     for (const std::string_view line : lines_) {
       separator_ = separator_of(line);
-      if (separator_ != any_blank || has_character(line, ',')) return;
+      if (separator_ != any_blank || has_character(line, ',')) break;
+    }
+    const auto lacks_comma = [](std::string_view line) { return !has_character(line, ','); };
+    if (separator_ == ',' && std::any_of(lines_.begin() + 1, lines_.end(), lacks_comma) &&
+        one_number_a_line()) {
+      separator_ = any_blank;
     }
   }
 
@@ -137,7 +198,11 @@ class TableParser {
       while (indent_ < count_of(fields_) && fields_[indent_].empty()) ++indent_;
     }
     for (Index k = 0; k < count_of(fields_); ++k) {
-      if (k >= indent_ || !fields_[k].empty()) rows_.values.push_back(read_field(line, k));
+      if (k >= indent_) {
+        rows_.values.push_back(read_field(line, k));
+      } else if (!fields_[k].empty()) {
+        file_.fail_at(lines_[0].data(), "column {} is empty", k + 1);
+      }
     }
     rows_.start.push_back(checked_count(std::ssize(rows_.values), "numbers in a table"));
     rows_.places.push_back(line.data());
@@ -162,6 +227,7 @@ class TableParser {
   }
 
   const InputFile& file_;
+  const Log& log_;
   std::string_view header_;
   std::vector<std::string_view> lines_;
   char separator_ = any_blank;
@@ -206,8 +272,8 @@ bool NumberRows::first_column_counts() const {
   return size() > 0 && (values[0] == 0 || values[0] == 1);
 }
 
-NumberRows parse_number_rows(const InputFile& file) {
-  return TableParser(file).parse();
+NumberRows parse_number_rows(const InputFile& file, const Log& log) {
+  return TableParser(file, log).parse();
 }
 
 bool is_rectangular(const NumberRows& rows) {

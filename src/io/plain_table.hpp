@@ -1,5 +1,9 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
+#include "core/log.hpp"
 #include "core/table.hpp"
 #include "io/input_file.hpp"
 
@@ -10,7 +14,7 @@ struct NumberRows {
   Buffer<Index> start{0};  ///< [size() + 1]
   Buffer<double> values;
   Buffer<const char*> places;            ///< [size()]
-  bool has_header = false;               ///< a line of text names each column
+  std::vector<std::string> headings;     ///< in lower case, if a line of text names each column
   bool may_have_decimal_commas = false;  ///< each row is like "0,25": one number, or two?
 
   [[nodiscard]] Index size() const { return count_of(start) - 1; }
@@ -26,7 +30,7 @@ struct NumberRows {
 
 /// Numbers between spaces, tabs, commas or semicolons, below any title. A first column that the
 /// header calls a row number is left out.
-NumberRows parse_number_rows(const InputFile& file);
+NumberRows parse_number_rows(const InputFile& file, const Log& log = {});
 
 bool is_rectangular(const NumberRows& rows);
 

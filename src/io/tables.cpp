@@ -19,9 +19,9 @@ Table transposed(const Table& table) {
 }
 
 /// The rows of a plain table, less a first line of "rows" or "rows columns".
-NumberRows rows_below_size(const InputFile& file) {
+NumberRows rows_below_size(const InputFile& file, const Log& log) {
   if (is_gmsh(file)) fail(Fault::file, "{} is a Gmsh mesh, where a table is expected", file.name());
-  NumberRows rows = parse_number_rows(file);
+  NumberRows rows = parse_number_rows(file, log);
   if (rows.size() < 2) return rows;
   const ConstVector first = rows[0];
   const std::size_t width = rows[1].size();
@@ -36,19 +36,48 @@ void warn_about(const InputFile& file, const Log& log, std::string_view text) {
 }
 
 Table plain_vectors(const InputFile& file, Index length, const Log& log) {
-  NumberRows rows = rows_below_size(file);
+  NumberRows rows = rows_below_size(file, log);
   if (rows.size() == length + 1 && rows.values[0] == length) rows.drop_first_row();
   if (rows.may_have_decimal_commas && rows.size() == length) {
     file.fail_at(rows.places[0],
                  "each row could be one number with a decimal comma, or two numbers; write a "
                  "decimal point, or a space after each comma");
   }
-  if (!rows.has_header && rows.size() > 2 && rows.first_column_counts()) {
+  if (rows.headings.empty() && rows.size() > 2 && rows.first_column_counts()) {
     warn_about(file, log,
                "the first column counts the rows, but was read as values; if it is a numbering, "
                "add a header line that calls it 'id'");
   }
   return to_table(file, std::move(rows));
+}
+
+/// The columns headed x, y and z, with or without a unit.
+std::vector<Index> axis_columns(const std::vector<std::string>& headings) {
+  std::vector<Index> columns;
+  for (const char axis : {'x', 'y', 'z'}) {
+    const auto found = std::ranges::find_if(headings, [axis](const std::string& heading) {
+      return heading.starts_with(axis) &&
+             (heading.size() == 1 || heading.find_first_of(" [(_") == 1);
+    });
+    if (found != headings.end()) columns.push_back(static_cast<Index>(found - headings.begin()));
+  }
+  return columns;
+}
+
+Table plain_coordinates(const InputFile& file, const Log& log) {
+  NumberRows rows = rows_below_size(file, log);
+  const std::vector<Index> axes = axis_columns(rows.headings);
+  if (rows.headings.empty() && rows.size() > 3 && rows.first_column_counts()) {
+    warn_about(file, log, "the first column counts the nodes, so it is not taken as a coordinate");
+    rows.drop_columns(1);
+  }
+  Table table = to_table(file, std::move(rows));
+  if (axes.size() < 2) return table;
+  Table named = Table::zeros(table.rows, count_of(axes));
+  for (Index i = 0; i < table.rows; ++i) {
+    for (Index j = 0; j < named.columns; ++j) named[i][j] = table[i][axes[j]];
+  }
+  return named;
 }
 
 Index whole_entry(const InputFile& file, const Table& table, std::size_t k) {
@@ -70,7 +99,7 @@ Buffer<Index> whole_entries(const InputFile& file, const Table& table) {
 
 Table parse_table(const InputFile& file, const Log& log) {
   if (is_matrix_market(file)) return parse_dense_matrix(file, log);
-  return to_table(file, rows_below_size(file));
+  return to_table(file, rows_below_size(file, log));
 }
 
 Table parse_vectors(const InputFile& file, Index length, const Log& log) {
@@ -84,18 +113,8 @@ Table parse_vectors(const InputFile& file, Index length, const Log& log) {
 
 Table parse_coordinates(const InputFile& file, const Log& log) {
   if (is_gmsh(file)) return parse_gmsh(file).coordinates;
-  Table table;
-  if (is_matrix_market(file)) {
-    table = parse_dense_matrix(file, log);
-  } else {
-    NumberRows rows = rows_below_size(file);
-    if (!rows.has_header && rows.size() > 3 && rows.first_column_counts()) {
-      warn_about(file, log,
-                 "the first column counts the nodes, so it is not taken as a coordinate");
-      rows.drop_columns(1);
-    }
-    table = to_table(file, std::move(rows));
-  }
+  Table table =
+      is_matrix_market(file) ? parse_dense_matrix(file, log) : plain_coordinates(file, log);
   if (table.columns > 3 && table.rows <= 3) table = transposed(table);
   if (table.columns < 1 || table.columns > 3) {
     fail(Fault::file, "{} has {} columns, but coordinates have 1 to 3", file.name(), table.columns);

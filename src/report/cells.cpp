@@ -1,7 +1,8 @@
 #include "report/cells.hpp"
 
 #include <algorithm>
-#include <limits>
+#include <array>
+#include <functional>
 
 #include "mesh/point.hpp"
 #include "report/corner_order.hpp"
@@ -20,32 +21,58 @@ std::vector<PlacedNode> distinct_nodes(const Mesh& mesh, Index element) {
   return nodes;
 }
 
+/// The nodes, seen along the `dimension` directions in which they spread most and stretched to
+/// spread alike in each, so that a thin element can be judged as a regular one is.
+std::vector<Point> unstretched(const std::vector<PlacedNode>& nodes, int dimension) {
+  constexpr std::array<Point, 3> axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+  std::vector<Point> rest;
+  Point centre;
+  for (const PlacedNode& node : nodes) centre = centre + (1.0 / count_of(nodes)) * node.at;
+  for (const PlacedNode& node : nodes) rest.push_back(node.at - centre);
+  std::vector<Point> result(nodes.size());
+  for (int axis = 0; axis < dimension; ++axis) {
+    const Point farthest = std::ranges::max(rest, {}, [](Point p) { return dot(p, p); });
+    double spread = 0;
+    for (const Point& p : rest) spread += dot(p, farthest) * dot(p, farthest);
+    if (!(spread > 0)) break;
+    Point along;
+    for (std::size_t k = 0; k < rest.size(); ++k) {
+      const double position = dot(rest[k], farthest) / std::sqrt(spread);
+      result[k] += position * axes[axis];
+      along += position * rest[k];
+    }
+    for (std::size_t k = 0; k < rest.size(); ++k) rest[k] = rest[k] - result[k][axis] * along;
+  }
+  return result;
+}
+
 /// How far a node is from lying midway between two others, relative to their distance. Every node
 /// of a Lagrange element but its corners does lie so, or nearly if the element is curved.
-double cornerness(const std::vector<PlacedNode>& nodes, std::size_t k) {
-  double least = std::numeric_limits<double>::max();
-  for (std::size_t a = 0; a < nodes.size() && least > 1e-12; ++a) {
+double cornerness(const std::vector<Point>& points, std::size_t k) {
+  double least = 1;
+  for (std::size_t a = 0; a < points.size() && least > 1e-12; ++a) {
     for (std::size_t b = 0; b < a; ++b) {
       if (a == k || b == k) continue;
-      const Point off = nodes[k].at - 0.5 * (nodes[a].at + nodes[b].at);
-      const Point chord = nodes[a].at - nodes[b].at;
+      const Point off = points[k] - 0.5 * (points[a] + points[b]);
+      const Point chord = points[a] - points[b];
       least = std::min(least, dot(off, off) / dot(chord, chord));
     }
   }
   return std::sqrt(least);
 }
 
-void bring_corners_forward(std::vector<PlacedNode>& nodes) {
+/// Sorts the nodes by falling cornerness, and returns how many look like corners.
+Index bring_corners_forward(std::vector<PlacedNode>& nodes, int dimension) {
+  const std::vector<Point> points = unstretched(nodes, dimension);
   std::vector<std::pair<double, PlacedNode>> ranked;
   for (std::size_t k = 0; k < nodes.size(); ++k)
-    ranked.emplace_back(-cornerness(nodes, k), nodes[k]);
-  std::ranges::stable_sort(ranked, {}, [](const auto& entry) { return entry.first; });
-  for (std::size_t k = 0; k < nodes.size(); ++k) nodes[k] = ranked[k].second;
-}
-
-Index count_corners(const std::vector<PlacedNode>& nodes) {
+    ranked.emplace_back(cornerness(points, k), nodes[k]);
+  std::ranges::stable_sort(ranked, std::greater{}, [](const auto& entry) { return entry.first; });
   Index corners = 0;
-  for (std::size_t k = 0; k < nodes.size(); ++k) corners += cornerness(nodes, k) > 0.15 ? 1 : 0;
+  for (std::size_t k = 0; k < nodes.size(); ++k) {
+    nodes[k] = ranked[k].second;
+    corners += ranked[k].first > 0.1 ? 1 : 0;
+  }
   return corners;
 }
 
@@ -68,10 +95,11 @@ bool is_flat(const std::vector<PlacedNode>& four) {
   return std::abs(dot(cross(a, b), c)) <= 1e-12 * norm(a) * norm(b) * norm(c);
 }
 
-bool looks_like_surface(const std::vector<PlacedNode>& nodes) {
-  if (nodes.size() == 4) return is_parallelogram(nodes);
-  if (nodes.size() == 6 || nodes.size() == 8) return count_corners(nodes) <= 4;
-  return nodes.size() <= 3 || nodes.size() == 7 || nodes.size() == 9;
+bool looks_like_surface(std::vector<PlacedNode> nodes) {
+  const Index count = count_of(nodes);
+  if (count == 4) return is_parallelogram(nodes);
+  if (count == 6 || count == 8) return bring_corners_forward(nodes, 2) == count / 2;
+  return count <= 3 || count == 7 || count == 9;
 }
 
 struct CellKind {
@@ -79,29 +107,31 @@ struct CellKind {
   Index corners;
 };
 
-CellKind surface_kind(const std::vector<PlacedNode>& nodes) {
+/// These two also bring the corners forward. The commonest counts of nodes decide the shape, since
+/// strong curvature can mislead the test for corners.
+CellKind surface_kind(std::vector<PlacedNode>& nodes) {
   const Index count = count_of(nodes);
   if (count == 5) return {CellShape::polygon, count};
-  const bool is_triangle =
-      count == 3 || count == 6 || (count != 4 && count != 8 && count_corners(nodes) < 4);
-  if (is_triangle) return {CellShape::triangle, 3};
+  const Index corners = count > 5 ? bring_corners_forward(nodes, 2) : count;
+  if (count == 6 || (count != 8 && corners < 4)) return {CellShape::triangle, 3};
   return {CellShape::quadrilateral, 4};
 }
 
-CellKind volume_kind(const std::vector<PlacedNode>& nodes) {
-  Index corners = count_of(nodes);
-  if (corners == 10) corners = 4;
-  if (corners == 27) corners = 8;
-  if (corners > 8) corners = count_corners(nodes);
-  if (corners >= 8) return {CellShape::hexahedron, 8};
-  if (corners >= 6) return {CellShape::wedge, 6};
-  return corners == 5 ? CellKind{CellShape::pyramid, 5} : CellKind{CellShape::tetrahedron, 4};
+CellKind volume_kind(std::vector<PlacedNode>& nodes) {
+  const Index count = count_of(nodes);
+  const Index corners = count > 8 ? bring_corners_forward(nodes, 3) : count;
+  if (count == 10 || corners < 5) return {CellShape::tetrahedron, 4};
+  if (count == 27 || corners >= 8) return {CellShape::hexahedron, 8};
+  return corners == 5 ? CellKind{CellShape::pyramid, 5} : CellKind{CellShape::wedge, 6};
 }
 
-CellKind kind_of(const std::vector<PlacedNode>& nodes, int dimension) {
+CellKind kind_of(std::vector<PlacedNode>& nodes, int dimension) {
   const Index count = count_of(nodes);
   if (count < 2) return {count == 0 ? CellShape::empty : CellShape::vertex, count};
-  if (count == 2 || dimension == 1) return {CellShape::line, 2};
+  if (count == 2 || dimension == 1) {
+    bring_corners_forward(nodes, 1);
+    return {CellShape::line, 2};
+  }
   if (dimension == 2 || count == 3 || (count == 4 && is_flat(nodes))) return surface_kind(nodes);
   return volume_kind(nodes);
 }
@@ -129,7 +159,7 @@ int cell_dimension(const Mesh& mesh) {
 Cell cell_of(const Mesh& mesh, int dimension, Index element) {
   std::vector<PlacedNode> nodes = distinct_nodes(mesh, element);
   const CellKind kind = kind_of(nodes, dimension);
-  if (kind.corners < count_of(nodes)) bring_corners_forward(nodes);
+
   order_corners(kind.shape, std::span(nodes).first(kind.corners));
   Cell cell{kind.shape, {}, {}};
   cell.corners.reserve(kind.corners);

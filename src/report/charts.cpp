@@ -111,7 +111,7 @@ std::string residual_chart(const Statistics& statistics) {
   }
   std::string line;
   for (int k = 0; k < count_of(residuals); k += 1 + count_of(residuals) / 2000) {
-    if (!(residuals[k] >= 0)) continue;
+    if (!std::isfinite(residuals[k])) continue;
     const double x = axes.x(k);
     const double y = axes.y(std::log10(residuals[k]));
     line += fmt::format("{:.1f},{:.1f} ", x, y);

@@ -57,26 +57,41 @@ struct Moment {
   [[nodiscard]] double determinant() const { return dot(x, cross(y, z)); }
 };
 
-/// Swaps pairs of corners while that enlarges the volume, and returns the volume.
-double climb(Corners corners, std::span<const Point> reference) {
+Moment moment_of(Corners corners, std::span<const Point> reference) {
   Moment moment;
   for (std::size_t k = 0; k < corners.size(); ++k)
     moment = moment.plus(corners[k].at, reference[k]);
-  double volume = moment.determinant();
+  return moment;
+}
+
+/// Swaps pairs of corners while that enlarges the volume, whatever its sign, and returns it.
+double climb(Corners corners, std::span<const Point> reference) {
+  Moment moment = moment_of(corners, reference);
+  double volume = std::abs(moment.determinant());
   for (std::size_t pass = 0, swaps = 1; swaps > 0 && pass < corners.size(); ++pass) {
     swaps = 0;
     for (std::size_t a = 1; a < corners.size(); ++a) {
       for (std::size_t b = 0; b < a; ++b) {
         const Moment next = moment.plus(corners[b].at - corners[a].at, reference[a] - reference[b]);
-        if (!(next.determinant() > volume + 1e-9 * std::abs(volume))) continue;
+        if (!(std::abs(next.determinant()) > (1 + 1e-9) * volume)) continue;
         std::swap(corners[a], corners[b]);
         moment = next;
-        volume = next.determinant();
+        volume = std::abs(next.determinant());
         ++swaps;
       }
     }
   }
   return volume;
+}
+
+/// Every reference cell is its own image when x and y change places.
+void mirror(Corners corners, std::span<const Point> reference) {
+  for (std::size_t a = 1; a < corners.size(); ++a) {
+    for (std::size_t b = 0; b < a; ++b) {
+      const Point image{reference[b].y, reference[b].x, reference[b].z};
+      if (reference[a] == image) std::swap(corners[a], corners[b]);
+    }
+  }
 }
 
 /// What climb() returns for an affine image of the reference cell; no order gives more.
@@ -92,7 +107,7 @@ double volume_bound(Corners corners, std::span<const Point> reference) {
 
 /// Swaps can stall at a twisted cell, so a poor fit starts again from other orders.
 void order_by_volume(Corners corners, std::span<const Point> reference) {
-  constexpr int most_restarts = 24;
+  constexpr int most_restarts = 8;
   const double good_enough = 0.9 * volume_bound(corners, reference);
   double best = climb(corners, reference);
   std::minstd_rand shuffler;  // NOLINT(cert-msc32-c,cert-msc51-cpp): the output must repeat
@@ -104,6 +119,7 @@ void order_by_volume(Corners corners, std::span<const Point> reference) {
       std::ranges::copy(trial, corners.begin());
     }
   }
+  if (moment_of(corners, reference).determinant() < 0) mirror(corners, reference);
 }
 
 }  // namespace

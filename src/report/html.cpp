@@ -94,12 +94,12 @@ std::string level_figures(const PlaneMesh& plane, const std::vector<LevelView>& 
     if (count == 0) continue;
     const Picture picture =
         macroelement_picture(plane, levels[k], bytes_for_levels / levels.size());
-    const char* extent = picture.is_part ? "; a part from the middle" : "";
+    const char* extent = picture.is_part ? " (detail)" : "";
     figures += fmt::format(
         "<figure>{}<figcaption>Level {}: {} macroelements, {} coarse "
         "nodes{}</figcaption></figure>\n",
         picture.svg, k, with_commas(count), with_commas(count_of(levels[k].coarse_nodes)),
-        picture.svg.empty() ? "; too intricate to draw" : extent);
+        picture.svg.empty() ? " (too intricate to draw)" : extent);
   }
   if (figures.empty()) return html_paragraph("note", "The mesh was not coarsened.");
   return html_paragraph("note",

@@ -44,6 +44,7 @@ void for_each_member(Statistics& statistics, const auto& visit) {
   visit("operator_complexity", statistics.operator_complexity);
   visit("grid_complexity", statistics.grid_complexity);
   visit("cycle_bytes", statistics.cycle_bytes);
+  visit("cycle_seconds", statistics.cycle_seconds);
   visit("condition_number", statistics.condition_number);
   visit("contraction", statistics.contraction);
   visit("levels", statistics.levels);

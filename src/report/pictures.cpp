@@ -36,7 +36,8 @@ Point focus_of(const PlaneMesh& mesh) {
   })];
 }
 
-/// The square about `focus` that reaches `count` of the regions; the bounds if that is all.
+/// The square about `focus` that reaches a third of `count` regions, or the whole mesh if it has no
+/// more than `count`.
 Window window_on(const PlaneMesh& mesh, const Lists& regions, Point focus, Index count) {
   if (regions.size() <= count) return mesh.bounds;
   Buffer<double> reach = tabulate<double>(regions.size(), [&](Index region) {
@@ -47,8 +48,8 @@ Window window_on(const PlaneMesh& mesh, const Lists& regions, Point focus, Index
     }
     return nearest;
   });
-  std::ranges::nth_element(reach, reach.begin() + count / 2);
-  const double half = reach[count / 2];
+  std::ranges::nth_element(reach, reach.begin() + count / 3);
+  const double half = reach[count / 3];
   return {
       {std::max(focus.x - half, 0.0), std::max(focus.y - half, 0.0)},
       {std::min(focus.x + half, mesh.bounds.high.x), std::min(focus.y + half, mesh.bounds.high.y)}};
@@ -93,11 +94,12 @@ std::string draw_macroelements(const PlaneMesh& mesh, const Lists& regions, Indi
     paths[choose_colour(region, loops.items, taken_at)] += canvas.loops(loops);
     shown.insert(shown.end(), elements.begin(), elements.end());
   }
+  const bool shows_elements = shown.size() <= most_elements_to_see;
   for (std::size_t colour = 0; colour < paths.size(); ++colour) {
-    canvas.draw(paths[colour], fmt::format(R"(fill="{}" stroke="#33404d" stroke-width="5")",
-                                           macroelement_colours[colour]));
+    canvas.draw(paths[colour], fmt::format(R"(fill="{}" stroke="#33404d" stroke-width="{}")",
+                                           macroelement_colours[colour], shows_elements ? 5 : 2));
   }
-  if (shown.size() <= most_elements_to_see) {
+  if (shows_elements) {
     std::string edges;
     for (const Index element : shown) edges += canvas.loop(mesh.polygons[element]);
     canvas.draw(edges, R"(fill="none" stroke="#33404d" stroke-opacity=".3" stroke-width="2")");
