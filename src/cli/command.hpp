@@ -50,6 +50,8 @@ struct Command {
 };
 
 Command solve_command();
+Command composite_command();
+Command series_command();
 Command info_command();
 Command gallery_command();
 Command options_command();

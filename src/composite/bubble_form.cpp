@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "composite/stabilisation.hpp"
 #include "core/parallel.hpp"
 
 namespace acmg::composite {
@@ -35,7 +36,7 @@ class ElementRow {
       }
     }
     if (terms.reaction) reaction_ = model.at(shape_.centroid).reaction();
-    if (!terms.supg.empty()) laplacian_factor_ = -terms.supg[element][i] / shape_.volume;
+    if (!terms.supg.empty()) add_supg(model.at(shape_.centroid));
   }
 
   [[nodiscard]] double against_bubble(int j, int k) const {
@@ -52,6 +53,20 @@ class ElementRow {
   }
 
  private:
+  /// Puts the element's own tau in place of the model's. Linear elements have no Laplacian, so the
+  /// matrix also lacks SUPG's term -tau k lap(u) b . grad v.
+  void add_supg(const Coefficients& mean) {
+    const Point b = mean.advection();
+    const StreamlineSplit split = split_along_stream(mean, simplices_.dimension);
+    if (split.excess == 0) return;
+    const double excess = terms_.supg[element_];
+    const double slope = dot(unit(b), shape_.gradient[i_]);
+    for (Point& flux : weighted_flux_) {
+      flux += ((excess - split.excess) * slope / simplices_.corners()) * unit(b);
+    }
+    laplacian_factor_ = -(excess / norm(b)) * split.isotropic * slope;
+  }
+
   [[nodiscard]] double robin_part(int j, int k) const {
     const int faces = simplices_.boundary_faces[element_] & ~(1 << i_ | 1 << j | 1 << k);
     if (terms_.robin.empty() || faces == 0) return 0;

@@ -23,7 +23,7 @@ struct BubbleMask {
 struct FormTerms {
   const Materials& materials;
   ConstVector robin;  ///< [nodes]: the boundary's mass coefficient, NaN where unknown; or empty
-  std::span<const std::array<double, 4>> supg;  ///< from supg_weights()
+  ConstVector supg;   ///< [elements]: tau |b|^2; or empty
   bool advection = false;
   bool reaction = false;
 };

@@ -38,7 +38,8 @@ void check_against_cruder_recovery(const ScalarProblem& problem, const Recovered
          text);
   }
   findings.warnings.push_back(
-      text + ", so it may gain nothing and the error estimate is poor; refine the mesh there");
+      text +
+      ", so the answer may be no better than the plain one, or worse; refine the mesh there");
 }
 
 }  // namespace

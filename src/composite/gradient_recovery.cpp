@@ -1,7 +1,6 @@
 #include "composite/gradient_recovery.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -11,12 +10,13 @@
 
 namespace acmg::composite {
 namespace {
-double knob(const char* n, double d) {
-  const char* s = getenv(n);
-  return s ? atof(s) : d;
-}
-const double PIV = knob("PIV", 0.01), WP = knob("WP", 1), EXTRA = knob("EXTRA", 1.2),
-             LEB = knob("LEB", 6);
+
+/// A fit is sound if no monomial is nearly a combination of the others on its samples, and if it
+/// does not magnify errors in the values much. Extrapolating to an unknown value must magnify more.
+constexpr double least_quadratic_pivot = 1e-2;
+constexpr double least_cubic_pivot = 1e-3;
+constexpr double largest_amplification = 6;
+constexpr double largest_extrapolating_amplification = 30;
 
 /// A linear map after which the edges at a vertex are of length 1 and point evenly in all
 /// directions, so that stretched cells are fitted as well as round ones.
@@ -102,16 +102,16 @@ class StencilMaker {
     const bool anchored = known_[v] != 0;
     const int unknowns = monomial_count(dimension, degree) + (anchored ? 0 : 1);
     const Index count = count_of(samples_);
-    if (count < EXTRA * unknowns) return false;
+    if (5 * count < 6 * unknowns) return false;
     system_.start(count, unknowns);
     weights_.resize(count);
     for (Index k = 0; k < count; ++k) {
       const Point x = frame.position(simplices_.points[samples_[k]]);
-      weights_[k] = std::pow(1 / std::max(norm(x), 0.1), WP);
+      weights_[k] = 1 / std::max(dot(x, x), 0.01);
       write_monomials(x, dimension, degree, weights_[k], system_.equation(k).data());
       if (!anchored) system_.equation(k).back() = weights_[k];
     }
-    if (!system_.factor(degree == 3 ? PIV / 10 : PIV)) return false;
+    if (!system_.factor(degree == 3 ? least_cubic_pivot : least_quadratic_pivot)) return false;
 
     stencil_.assign(static_cast<std::size_t>(count + (anchored ? 1 : 0)) * dimension, 0.0);
     for (int local = 0; local < dimension; ++local) {
@@ -126,7 +126,10 @@ class StencilMaker {
           if (anchored) stencil_[count * dimension + axis] -= part;
         }
       }
-      if (amplification > (anchored ? 1 : 5) * LEB) return false;
+      if (amplification >
+          (anchored ? largest_amplification : largest_extrapolating_amplification)) {
+        return false;
+      }
     }
     if (anchored) samples_.push_back(v);
     return true;

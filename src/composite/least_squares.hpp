@@ -47,15 +47,17 @@ inline int monomial_count(int dimension, int degree) {
   return (dimension == 2 ? in_plane : in_plane * (degree + 3) / 3) - 1;
 }
 
-/// Writes weight times those monomials, the linear ones first.
+/// Writes weight times those monomials, by rising degree.
 inline void write_monomials(const Point& x, int dimension, int degree, double weight, double* out) {
-  for (int a = 0; a < dimension; ++a) *out++ = weight * x[a];
-  for (int a = 0; a < dimension; ++a) {
-    for (int b = 0; b <= a; ++b) {
-      const double square = weight * x[a] * x[b];
-      *out++ = square;
-      for (int c = 0; c <= b && degree == 3; ++c) *out++ = square * x[c];
+  const double* lower = &weight;
+  std::array<int, 3> count{1, 1, 1};  // of the lower degree's monomials in axes 0 to a alone
+  for (int n = 0; n < degree; ++n) {
+    const double* const first = out;
+    for (int a = 0; a < dimension; ++a) {
+      for (int k = 0; k < count[a]; ++k) *out++ = x[a] * lower[k];
+      count[a] = static_cast<int>(out - first);
     }
+    lower = first;
   }
 }
 

@@ -111,7 +111,7 @@ void note_assumptions(const ScalarProblem& problem, const FormTerms& terms, bool
   if (!terms.supg.empty()) {
     warnings.emplace_back(
         "assumed: the excess diffusion along the flow is SUPG's, with its term in the load too; "
-        "the gain is then modest");
+        "on an irregular mesh the gain is then small, or none");
   } else if (terms.advection) {
     warnings.emplace_back("assumed: the advection term has no upwinding or stabilisation");
   }
@@ -171,7 +171,7 @@ RecoveredForm::RecoveredForm(const ScalarProblem& problem) {
       problem.rows());
 
   const Buffer<double> robin = robin_coefficients(whole, entries, materials, problem.mesh->nodes);
-  const auto supg = supg_weights(whole, entries, materials);
+  const Buffer<double> supg = supg_excess(whole, entries, materials);
   const FormTerms terms{materials, robin, supg, !entries.is_symmetric(), entries.has_reaction()};
   note_assumptions(problem, terms, has_natural_boundary(whole, entries),
                    count_interface_nodes(parts), findings_);

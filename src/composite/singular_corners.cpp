@@ -36,13 +36,20 @@ SingularCorners::SingularCorners(const Simplices& simplices, const Materials& ma
   }
 }
 
-/// The strengths are those of a least-squares fit of the singular terms and a cubic.
+/// The strengths are those of a least-squares fit of the singular terms and a polynomial.
 bool SingularCorners::add_strengths(const Wedge& wedge, const Buffer<char>& known) {
   std::vector<Index> samples = wedge.patch();
   std::erase_if(samples, [&](Index v) { return known[v] == 0; });
   const std::vector<double> exponents = wedge.exponents();
-  const int unknowns = count_of(exponents) + 1 + monomial_count(2, 3);
-  if (count_of(samples) < 3 * unknowns / 2) return false;
+  const auto unknowns_for = [&](int degree) {
+    return count_of(exponents) + 1 + monomial_count(2, degree);
+  };
+  // What the polynomial misses of the smooth part would pass for a singular term.
+  int degree = 5;
+  while (unknowns_for(degree) > std::min(count_of(samples) / 2, LeastSquares::most_unknowns)) {
+    if (--degree < 2) return false;
+  }
+  const int unknowns = unknowns_for(degree);
 
   LeastSquares system;
   system.start(count_of(samples), unknowns);
@@ -50,9 +57,9 @@ bool SingularCorners::add_strengths(const Wedge& wedge, const Buffer<char>& know
     double* out = system.equation(k).data();
     for (const double exponent : exponents) *out++ = wedge.singular_term(exponent, samples[k]);
     *out++ = 1;
-    write_monomials(wedge.position(samples[k]), 2, 3, 1, out);
+    write_monomials(wedge.position(samples[k]), 2, degree, 1, out);
   }
-  if (!system.factor(1e-7)) return false;
+  if (!system.factor(1e-9)) return false;
   for (int term = 0; term < count_of(exponents); ++term) {
     const std::vector<double>& weights = system.weights_for(term);
     strengths_.column.insert(strengths_.column.end(), samples.begin(), samples.end());

@@ -4,23 +4,10 @@
 
 #include "composite/entry_balance.hpp"
 #include "core/parallel.hpp"
+#include "sparse/product.hpp"
 
 namespace acmg::composite {
 namespace {
-
-/// K as an isotropic part and an excess along b.
-struct StreamlineSplit {
-  double isotropic = 0;
-  double excess = 0;  ///< tau |b|^2
-};
-
-StreamlineSplit split_along_stream(const Coefficients& coefficients, int dimension) {
-  const Point b = coefficients.advection();
-  if (norm(b) == 0) return {coefficients.diffusion_trace() / dimension, 0};
-  const double along = dot(unit(b), coefficients.flux(unit(b)));
-  const double across = (coefficients.diffusion_trace() - along) / (dimension - 1);
-  return {across, along - across};
-}
 
 /// +1 for an element that looks stabilised, -1 for one that does not, 0 for one without advection.
 Index vote(const Model& model, const Point& x, int dimension) {
@@ -42,40 +29,73 @@ Index vote(const Model& model, const Point& x, int dimension) {
   return plausible && unexplained <= excess ? 1 : -1;
 }
 
-/// The models give a smooth tau. Each element's own differs with its shape, which matters as much,
-/// and shows in what the models leave of the entries: on a function that rises along b at rate 1,
-/// the stabilisation's matrix gives the very integrals that are wanted.
-std::array<double, 4> element_weights(const Simplices& simplices, const EntryBalance& balance,
-                                      const Model& model, Index element) {
-  const Shape shape = simplices.shape(element);
-  const Coefficients mean = model.at(shape.centroid);
-  const StreamlineSplit split = split_along_stream(mean, simplices.dimension);
-  std::array<double, 4> weights{};
-  if (split.excess == 0 || (split.excess > 0) != (split.isotropic > 0)) return weights;
-  const Point b = mean.advection();
-  const Point scaled = (split.isotropic / norm(b)) * unit(b);
-  const Indices corner = simplices.elements[element];
-  for (int i = 0; i < simplices.corners(); ++i) {
-    weights[i] += split.excess * shape.volume * dot(scaled, shape.gradient[i]);
-    for (int j = 0; j < i; ++j) {
-      const std::optional<EntryPart> left = balance.remainder(corner[i], corner[j]);
-      if (!left) continue;
-      const double bound =
-          std::abs(split.excess) * shape.volume * norm(shape.gradient[i]) * norm(shape.gradient[j]);
-      const double part = std::clamp(left->value / left->elements, -bound, bound) *
-                          dot(scaled, simplices.points[corner[j]] - simplices.points[corner[i]]);
-      weights[i] += part;
-      weights[j] -= part;
+/// For each pure entry: how it changes with each element's excess, and what the models leave of it.
+LinearSystem excess_equations(const Simplices& simplices, const EntryBalance& balance,
+                              const Materials& materials) {
+  LinearSystem system;
+  Csr& change = system.matrix;
+  change.columns = simplices.elements.size();
+  const auto add_entry = [&](Index v, Index w) {
+    const std::optional<EntryPart> left = v <= w ? balance.remainder(v, w) : std::nullopt;
+    if (!left) return;
+    for (const Index e : simplices.stars[v]) {
+      const int far = simplices.corner_of(e, w);
+      if (far == simplices.corners()) continue;
+      const Shape shape = simplices.shape(e);
+      const Point b = materials.on(e).at(shape.centroid).advection();
+      if (norm(b) == 0) continue;
+      change.column.push_back(e);
+      change.value.push_back(shape.volume * dot(unit(b), shape.gradient[far]) *
+                             dot(unit(b), shape.gradient[simplices.corner_of(e, v)]));
+    }
+    change.start.push_back(count_of(change.column));
+    system.load.push_back(left->value);
+  };
+  for (Index v = 0; v < simplices.vertices(); ++v) {
+    add_entry(v, v);
+    for (const Index w : simplices.neighbours[v]) add_entry(v, w);
+  }
+  change.rows = count_of(system.load);
+  return system;
+}
+
+/// Approaches the least-squares solution by Gauss-Seidel sweeps. Stopping early leaves at 0 what
+/// the equations hardly determine.
+Buffer<double> relax_least_squares(LinearSystem system) {
+  constexpr int sweeps = 8;
+  const Csr columns = transpose(system.matrix);
+  Buffer<double>& left = system.load;
+  Buffer<double> x(columns.rows, 0.0);
+  for (int sweep = 0; sweep < sweeps; ++sweep) {
+    for (Index j = 0; j < columns.rows; ++j) {
+      double along = 0;
+      double square = 0;
+      for (Index k = columns.start[j]; k < columns.start[j + 1]; ++k) {
+        along += columns.value[k] * left[columns.column[k]];
+        square += columns.value[k] * columns.value[k];
+      }
+      const double step = square > 0 ? 0.5 * along / square : 0;
+      x[j] += step;
+      for (Index k = columns.start[j]; k < columns.start[j + 1]; ++k) {
+        left[columns.column[k]] -= step * columns.value[k];
+      }
     }
   }
-  return weights;
+  return x;
 }
 
 }  // namespace
 
-Buffer<std::array<double, 4>> supg_weights(const Simplices& simplices,
-                                           const AssembledEntries& entries,
-                                           const Materials& materials) {
+StreamlineSplit split_along_stream(const Coefficients& coefficients, int dimension) {
+  const Point b = coefficients.advection();
+  if (norm(b) == 0) return {coefficients.diffusion_trace() / dimension, 0};
+  const double along = dot(unit(b), coefficients.flux(unit(b)));
+  const double across = (coefficients.diffusion_trace() - along) / (dimension - 1);
+  return {across, along - across};
+}
+
+Buffer<double> supg_excess(const Simplices& simplices, const AssembledEntries& entries,
+                           const Materials& materials) {
   const auto has_model = [&](Index e) { return materials.model_of[e] != none; };
   const auto element_vote = [&](Index e) {
     return has_model(e) ? vote(materials.on(e), simplices.shape(e).centroid, simplices.dimension)
@@ -83,10 +103,15 @@ Buffer<std::array<double, 4>> supg_weights(const Simplices& simplices,
   };
   const Index elements = simplices.elements.size();
   if (entries.is_symmetric() || parallel_sum(elements, element_vote) <= 0) return {};
-  const EntryBalance balance(simplices, entries, materials);
-  return tabulate<std::array<double, 4>>(elements, [&](Index e) {
-    return has_model(e) ? element_weights(simplices, balance, materials.on(e), e)
-                        : std::array<double, 4>{};
+
+  // The models give a smooth tau, but each element's own varies with its shape.
+  const Buffer<double> deviation = relax_least_squares(
+      excess_equations(simplices, EntryBalance(simplices, entries, materials), materials));
+  return tabulate<double>(elements, [&](Index e) {
+    if (!has_model(e)) return 0.0;
+    const Coefficients mean = materials.on(e).at(simplices.shape(e).centroid);
+    const double smooth = split_along_stream(mean, simplices.dimension).excess;
+    return smooth + std::clamp(deviation[e], -std::abs(smooth), std::abs(smooth));
   });
 }
 

@@ -5,11 +5,17 @@
 
 namespace acmg::composite {
 
-/// Linear elements have no Laplacian, so the matrix lacks SUPG's term -tau k lap(u) b . grad v.
-/// Returns the integral of tau k b . grad v for each element and corner. That is empty unless, in
-/// most elements, K is isotropic but for an excess along b of the size that SUPG gives.
-Buffer<std::array<double, 4>> supg_weights(const Simplices& simplices,
-                                           const AssembledEntries& entries,
-                                           const Materials& materials);
+/// K as an isotropic part and an excess along b.
+struct StreamlineSplit {
+  double isotropic = 0;
+  double excess = 0;  ///< tau |b|^2
+};
+
+StreamlineSplit split_along_stream(const Coefficients& coefficients, int dimension);
+
+/// Each element's own tau |b|^2. Empty unless, in most elements, K is isotropic but for an excess
+/// along b of the size that SUPG gives.
+Buffer<double> supg_excess(const Simplices& simplices, const AssembledEntries& entries,
+                           const Materials& materials);
 
 }  // namespace acmg::composite

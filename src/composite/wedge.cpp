@@ -1,7 +1,6 @@
 #include "composite/wedge.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <numbers>
 
 namespace acmg::composite {
@@ -37,7 +36,7 @@ std::optional<Wedge> Wedge::at(const Simplices& simplices, const Materials& mate
                                const Buffer<char>& fixed, Index apex) {
   Wedge wedge(simplices, apex);
   wedge.coefficients_ = materials.on(simplices.stars[apex][0]).at(simplices.points[apex]);
-  if (!wedge.measure(fixed) || wedge.exponents().empty() || !wedge.gather_patch(fixed)) return {};
+  if (!wedge.measure(fixed) || !wedge.is_singular() || !wedge.gather_patch(fixed)) return {};
   return wedge;
 }
 
@@ -73,12 +72,17 @@ bool Wedge::measure(const Buffer<char>& fixed) {
   return true;
 }
 
+bool Wedge::is_singular() const {
+  const std::vector<double> all = exponents();
+  return !all.empty() && all.front() < 1;
+}
+
 std::vector<double> Wedge::exponents() const {
   const double step = pi / opening_;
   std::vector<double> found;
   for (int k = 1;; ++k) {
     const double exponent = (side_fixed_[0] == side_fixed_[1] ? k : k - 0.5) * step;
-    if (exponent > (getenv("TOP") ? atof(getenv("TOP")) : 1.9)) return found;
+    if (exponent > 1.9) return found;
     if (std::abs(exponent - 1) > 0.1) found.push_back(exponent);
   }
 }
@@ -106,7 +110,7 @@ bool Wedge::is_plain(Index vertex, const Buffer<char>& fixed) const {
 
 bool Wedge::gather_patch(const Buffer<char>& fixed) {
   constexpr int fewest_rings = 3;
-  const int most_rings = getenv("RINGS") ? atoi(getenv("RINGS")) : 6;
+  constexpr int most_rings = 6;
   patch_ = {apex_};
   int rings = 0;
   for (std::size_t done = 0; rings < most_rings; ++rings) {

@@ -38,6 +38,7 @@ class Wedge {
   [[nodiscard]] double angle_of(Index vertex) const;
   bool measure(const Buffer<char>& fixed);
   [[nodiscard]] bool is_plain(Index vertex, const Buffer<char>& fixed) const;
+  [[nodiscard]] bool is_singular() const;
   bool gather_patch(const Buffer<char>& fixed);
 
   const Simplices* simplices_;
