@@ -3,6 +3,8 @@
 #include <atomic>
 
 #include "core/instructions.hpp"
+#include "sparse/block_dispatch.hpp"
+#include "sparse/prefetch.hpp"
 
 namespace acmg {
 namespace {
@@ -10,85 +12,104 @@ namespace {
 /// Stands for 1 / 0 at a seed, large enough to outvote the other nodes of any element.
 constexpr float at_seed = 1024;
 
-struct Vote {
-  Index seed;
-  float weight;
-  Index node;
+/// A node's nearest seed, and 1024 / the distance to it.
+struct Vote { Index seed; std::uint32_t weight;
 };
 
 template <class Count>
 Index winning_seed(const Vote* votes, Count count) {
-  Index winner = none;
-  float most = 0;
+  // The seed rides in the low half of its total.
+  std::uint64_t best = UINT32_MAX;
   for (int v = 0; v < count; ++v) {
-    float total = 0;
-    for (int w = 0; w < count; ++w) total += votes[w].seed == votes[v].seed ? votes[w].weight : 0;
-    winner = total > most ? votes[v].seed : winner;
-    most = std::max(most, total);
+    std::uint32_t total = 0;
+    for (int w = 0; w < count; ++w) total += -static_cast<std::uint32_t>(votes[w].seed == votes[v].seed) & votes[w].weight;
+    best = std::max(best, std::uint64_t{total} << 32 | static_cast<std::uint32_t>(votes[v].seed));
   }
-  return winner;
+  return static_cast<Index>(best);
 }
 
-/// One pass over the elements, which come in any order; no adjacency between them is built.
+/// One pass over the elements, which come in any order; no adjacency between them is built. It is
+/// bound by scattered reads, so the nodes' data is packed small and in the mesh's own numbering.
 class ElementPass {
  public:
-  ElementPass(const Lists& elements, Indices level_node, std::span<SeedWeights> reach)
-      : elements_(elements),
-        level_node_(level_node),
-        reach_(reach),
-        touched_(filled<Touched>(count_of(reach), {})) {}
+  ElementPass(const Lists& elements, Indices level_node, std::span<const SeedWeights> reach)
+      : elements_(elements), votes_(level_node.size() + 1), others_(level_node.size() + 1) {
+    parallel_for(count_of(votes_), [&](Index place) {
+      constexpr Index ahead = 16;
+      if (place + ahead < count_of(level_node)) prefetch(reach.data() + std::max(level_node[place + ahead], 0));
+      const Index node = place == 0 ? none : level_node[place - 1];
+      const SeedWeights seeds = node == none ? SeedWeights{{none, none, none, none}, {}} : reach[node];
+      votes_[place] = {seeds.seed[0], static_cast<std::uint32_t>(seeds.weight[0] * 1024)};
+      others_[place] = {{seeds.seed[1], seeds.seed[2], seeds.seed[3]}, {Flag::no, Flag::no, Flag::no, Flag::yes}};
+    });
+  }
 
-  void join(Range batch, std::vector<Vote>& votes, Index* macroelement_of) {
-    const Index first = elements_.start[batch.begin];
-    votes.resize(elements_.start[batch.end] - first);
-    // All the batch's scattered reads come first, so that they overlap.
-    for (Index k = 0; k < count_of(votes); ++k) {
-      const Index mesh_node = elements_.items[first + k];
-      const Index node = mesh_node == none ? none : level_node_[mesh_node];
-      votes[k] = node == none ? Vote{none, 0, none}
-                              : Vote{reach_[node].seed[0], reach_[node].weight[0], node};
-    }
-    for (Index e = batch.begin; e < batch.end; ++e) {
-      const Vote* own = votes.data() + (elements_.start[e] - first);
-      const int count = elements_.start[e + 1] - elements_.start[e];
-      macroelement_of[e] = count == 3   ? join_one(own, std::integral_constant<int, 3>{})
-                           : count == 4 ? join_one(own, std::integral_constant<int, 4>{})
-                           : count == 8 ? join_one(own, std::integral_constant<int, 8>{})
-                                        : join_one(own, count);
+  void join(Range elements, Index* macroelement_of) {
+    constexpr Index batch = 256;
+    Buffer<Vote> votes;
+    Buffer<Touch> touches;
+    for (Index begin = elements.begin; begin < elements.end; begin += batch) {
+      const Index end = std::min(begin + batch, elements.end);
+      const Index first = elements_.start[begin];
+      const Index* const nodes = elements_.items.data() + first;
+      votes.resize(elements_.start[end] - first);
+      touches.resize(votes.size() + 1);
+      for (std::size_t k = 0; k < votes.size(); ++k) votes[k] = votes_[nodes[k] + 1];
+
+      Touch* next = touches.data();
+      for (Index e = begin; e < end; ++e) {
+        const Index at = elements_.start[e] - first;
+        const auto join_one = [&](auto count) {
+          const Index winner = macroelement_of[e] = winning_seed(votes.data() + at, count);
+          for (int v = 0; v < count; ++v) {
+            *next = {nodes[at + v] + 1, winner};
+            prefetch(others_.data() + (votes[at + v].seed != winner ? next->place : 0));
+            next += votes[at + v].seed != winner ? 1 : 0;
+          }
+        };
+        const int count = elements_.start[e + 1] - elements_.start[e];
+        count == 3 ? join_one(Fixed<3>{}) : count == 4 ? join_one(Fixed<4>{}) : count == 8 ? join_one(Fixed<8>{}) : join_one(count);
+      }
+      std::for_each(touches.data(), next, [&](Touch touch) { mark(touch); });
     }
   }
 
-  void drop_untouched() {
-    parallel_for(count_of(reach_), [&](Index node) {
+  void drop_untouched(Indices level_node, std::span<SeedWeights> reach) const {
+    parallel_for(count_of(level_node), [&](Index mesh_node) {
+      constexpr Index ahead = 16;
+      if (mesh_node + ahead < count_of(level_node)) prefetch(reach.data() + std::max(level_node[mesh_node + ahead], 0));
+      if (level_node[mesh_node] == none) return;
       for (int q = 1; q < SeedWeights::capacity; ++q) {
-        reach_[node].weight[q] *= static_cast<float>(touched_[node][q]);
+        reach[level_node[mesh_node]].weight[q] *= static_cast<float>(others_[mesh_node + 1].touched[q - 1]);
       }
     });
   }
 
  private:
   enum class Flag : std::uint8_t { no, yes };
-  using Touched = std::array<Flag, SeedWeights::capacity>;
+struct OtherSeeds { std::array<Index, SeedWeights::capacity - 1> seed; std::array<Flag, SeedWeights::capacity> touched;  ///< the last place takes the misses
+  };
+  struct Touch {
+    Index place;
+    Index macroelement;
+  };
 
-  template <class Count>
-  Index join_one(const Vote* votes, Count count) {
-    const Index winner = winning_seed(votes, count);
-    for (int v = 0; v < count; ++v) {
-      const Index node = votes[v].node;
-      if (node == none) continue;
-      int place = 0;
-      for (int q = 1; q < SeedWeights::capacity; ++q) {
-        place |= reach_[node].seed[q] == winner ? q : 0;
-      }
-      std::atomic_ref(touched_[node][place]).store(Flag::yes, std::memory_order_relaxed);
-    }
-    return winner;
+  void mark(Touch touch) {
+    OtherSeeds& others = others_[touch.place];
+    int found = 0;
+    for (int q = 0; q + 1 < SeedWeights::capacity; ++q) found |= -static_cast<int>(others.seed[q] == touch.macroelement) & (q + 1);
+    // A store that changes nothing would still take the cache line from the other threads.
+    Flag spare{};
+    Flag& flag = others.touched[(found + 3) % 4];
+    const std::array<Flag*, 2> targets{&flag, &spare};
+    const Flag old = std::atomic_ref(flag).load(std::memory_order_relaxed);
+    std::atomic_ref(*targets[static_cast<int>(old)]).store(Flag::yes, std::memory_order_relaxed);
   }
 
   const Lists& elements_;
-  Indices level_node_;
-  std::span<SeedWeights> reach_;
-  Buffer<Touched> touched_;
+  // Both by mesh node + 1, so that `none` has a place.
+  Buffer<Vote> votes_;
+  Buffer<OtherSeeds> others_;
 };
 
 }  // namespace
@@ -119,14 +140,8 @@ Buffer<Index> agglomerate_elements(const Lists& elements, Indices level_node,
                                    std::span<SeedWeights> reach) {
   Buffer<Index> macroelement_of(elements.size());
   ElementPass pass(elements, level_node, reach);
-  vectorized_ranges(elements.size(), [&](Range range) {
-    constexpr Index batch = 128;
-    std::vector<Vote> votes;
-    for (Index e = range.begin; e < range.end; e += batch) {
-      pass.join({e, std::min(e + batch, range.end)}, votes, macroelement_of.data());
-    }
-  });
-  pass.drop_untouched();
+  vectorized_ranges(elements.size(), [&](Range range) { pass.join(range, macroelement_of.data()); });
+  pass.drop_untouched(level_node, reach);
   return macroelement_of;
 }
 

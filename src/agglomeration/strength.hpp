@@ -26,7 +26,7 @@ struct StrongGraph {
 
 /// Cuts the couplings that have the diagonal's sign or are below `threshold` times their row's
 /// largest. A node that its diagonal dominates needs no coarse level, and keeps no edge.
-/// `a` is scalar, with the diagonal first in each row.
-StrongGraph strong_graph(const Csr& a, double threshold);
+/// The matrix has the `values` on the pattern of `a`, which has the diagonal first in each row.
+StrongGraph strong_graph(const Csr& a, ConstVector values, double threshold);
 
 }  // namespace acmg

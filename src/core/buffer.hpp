@@ -10,6 +10,16 @@ namespace acmg {
 void* allocate_bytes(std::size_t bytes);
 void release_bytes(void* memory, std::size_t bytes) noexcept;
 
+/// While one exists, large buffers that are freed hand their pages to the next ones, which saves the
+/// system clearing new pages. The last one to end gives the spare pages back.
+class PageRecycling {
+ public:
+  PageRecycling();
+  ~PageRecycling();
+  PageRecycling(const PageRecycling&) = delete;
+  PageRecycling& operator=(const PageRecycling&) = delete;
+};
+
 /// Leaves new elements uninitialised and puts large arrays on huge pages: setup would otherwise
 /// spend more time clearing and faulting memory than filling it.
 template <class T>

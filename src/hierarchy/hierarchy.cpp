@@ -4,7 +4,7 @@
 
 #include "core/noise.hpp"
 #include "core/parallel.hpp"
-#include "hierarchy/bending.hpp"
+#include "hierarchy/upwinding.hpp"
 #include "hierarchy/given_steps.hpp"
 #include "hierarchy/schwarz_methods.hpp"
 #include "prolongation/modes.hpp"
@@ -105,15 +105,16 @@ class Builder {
     const bool finest = hierarchy_.levels.size() == 1;
     const SeededSettings settings{finest, options_.relax_prolongation,
                                   finest && mesh_ != nullptr ? &mesh_->elements : nullptr,
-                                  inner_node_};
+                                  inner_node_, !hierarchy_.symmetric && modes_.empty()};
     NodeStep step = modes_.empty() ? seeded_step(a, settings, timer_)
                     : hierarchy_.bending
                         ? seeded_step(bending_node_matrix(a, modes_), settings, timer_)
                         : seeded_step(node_matrix(a, modes_), settings, timer_);
     if (step.seeds.empty() || count_of(step.seeds) > 0.9 * a.rows) return false;
     set_transfers(std::move(step), false);
-    add_level(triple_product(last().restriction, a, last().prolongation));
-    return true;
+    Csr coarse = triple_product(last().restriction, a, last().prolongation);
+hierarchy_.upwinded = settings.advective;
+add_level(settings.advective ? with_upwinding(coarse) : std::move(coarse)); return true;
   }
 
   bool add_given_level() {
@@ -154,7 +155,9 @@ class Builder {
     if (!step.macroelement_of.empty())
       hierarchy_.macroelements.push_back(std::move(step.macroelement_of));
     timer_.lap("prolongation");
-    level.restriction = transpose(level.prolongation);
+    const bool galerkin = step.restriction_weights.rows == 0;
+hierarchy_.galerkin &= galerkin;
+level.restriction = transpose(galerkin ? level.prolongation : step.restriction_weights);
     timer_.lap("restriction");
   }
 
@@ -189,6 +192,7 @@ void refresh_hierarchy(Hierarchy& hierarchy, const Log& log, PhaseTimer& timer) 
     if (l > 0) {
       const Level& fine = hierarchy.levels[l - 1];
       refresh_triple_product(fine.restriction, fine.matrix, fine.prolongation, level.matrix);
+if (hierarchy.upwinded && l > hierarchy.given_levels) level.matrix.value = with_upwinding(level.matrix).value;
       level.magnitude = coarse_magnitude(fine);
     }
     level.inverse_diagonal = invert_diagonal(level.matrix, level.magnitude);

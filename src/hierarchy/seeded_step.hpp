@@ -10,7 +10,8 @@ namespace acmg {
 /// A step from one level's nodes to the next's, before it is spread over their unknowns.
 struct NodeStep {
   Csr weights;                    ///< [nodes][coarse nodes]
-  Buffer<Index> seeds;            ///< as in Level
+  Csr restriction_weights;  ///< the same shape; empty where they are `weights`
+Buffer<Index> seeds;            ///< as in Level
   Buffer<Index> nearest_seed;     ///< as in Level
   Buffer<Index> macroelement_of;  ///< for each of the level's elements, if it has any
 };
@@ -19,8 +20,8 @@ struct SeededSettings {
   bool finest = true;
   bool relax = true;
   const Lists* elements = nullptr;  ///< of the finest level, if there is a mesh
-  Indices level_node;               ///< for each node of that mesh, the level's, or `none`
-  ReviseClaims revise{};
+  Indices level_node; ///< for each node of that mesh, the level's, or `none`
+bool advective = false;  ///< whether the matrix is nonsymmetric
 };
 
 /// `seeded` agglomeration and its graph-distance weights. `a` is scalar, with the diagonal first.

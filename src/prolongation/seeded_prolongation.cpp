@@ -2,14 +2,15 @@
 
 #include "core/instructions.hpp"
 #include "core/tune.hpp"
+#include "sparse/lanes.hpp"
 
 namespace acmg {
 
-void normalise_weights(std::span<SeedWeights> weights, bool squared) {
+void sharpen_weights(std::span<SeedWeights> weights, int squarings) {
   parallel_for(count_of(weights), [&](Index i) {
     std::array<float, SeedWeights::capacity> row = weights[i].weight;
-    float sum = 0;
-    for (float& weight : row) sum += weight *= squared ? weight : 1;
+    for (int s = 0; s < squarings; ++s) { for (float& weight : row) weight *= weight; }
+const float sum = (row[0] + row[1]) + (row[2] + row[3]);
     const float scale = sum > 0 ? 1 / sum : 0;
     for (float& weight : row) weight *= scale;
     weights[i].weight = row;
@@ -20,7 +21,24 @@ Buffer<SeedWeights> relax_weights(const StrongGraph& graph, std::span<const Seed
                                   Index seeds) {
   const float damping = tune("omega", 0.7F);
   Buffer<SeedWeights> relaxed(graph.nodes());
-  PerThread<SeedTally> tallies;
+  if (tune("cheap", 0) > 0 && graph.nodes() > tune("cheap", 0)) {
+using Seeds4 = LanesOf<Index, 4>::Type; using Weights4 = LanesOf<float, 4>::Type;
+vectorized_ranges(graph.nodes(), [&](Range nodes) {
+ for (Index i = nodes.begin; i < nodes.end; ++i) {
+  const Seeds4 own = *reinterpret_cast<const Seeds4*>(weights[i].seed.data());
+  Weights4 sum{}; float total = 0;
+  for (const Edge edge : graph[i]) {
+    const SeedWeights& other = weights[edge.node];
+    Weights4 matched{};
+    for (int q = 0; q < 4; ++q) matched = own == other.seed[q] ? other.weight[q] : matched;
+    sum += edge.strength * matched; total += edge.strength;
+  }
+  sum += (total > 0 ? total * (1 - damping) / damping : 1) * *reinterpret_cast<const Weights4*>(weights[i].weight.data());
+  relaxed[i].seed = weights[i].seed;
+  *reinterpret_cast<Weights4*>(relaxed[i].weight.data()) = sum;
+ }});
+return relaxed; }
+PerThread<SeedTally> tallies;
   vectorized_ranges(graph.nodes(), [&](Range nodes) {
     SeedTally& tally = tallies.local();
     const auto add_row = [&](Index node, float factor) {
@@ -35,7 +53,7 @@ Buffer<SeedWeights> relax_weights(const StrongGraph& graph, std::span<const Seed
         add_row(edge.node, edge.strength);
         total_strength += edge.strength;
       }
-      add_row(i, total_strength * (1 - damping) / damping);
+      add_row(i, total_strength > 0 ? total_strength * (1 - damping) / damping : 1);
       relaxed[i] = tally.take_heaviest();
     }
   });

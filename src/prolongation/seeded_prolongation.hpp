@@ -5,8 +5,8 @@
 
 namespace acmg {
 
-/// Scales each node's weights to sum to 1, after raising them to the power 1 or 2.
-void normalise_weights(std::span<SeedWeights> weights, bool squared);
+/// Squares the weights so many times, and scales each node's to sum to 1.
+void sharpen_weights(std::span<SeedWeights> weights, int squarings);
 
 /// One damped Jacobi step over the uncut edges. A node keeps its heaviest weights.
 Buffer<SeedWeights> relax_weights(const StrongGraph& graph, std::span<const SeedWeights> weights,

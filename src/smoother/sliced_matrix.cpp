@@ -6,6 +6,8 @@
 #include "core/instructions.hpp"
 #include "sparse/block_dispatch.hpp"
 #include "sparse/lanes.hpp"
+#include "sparse/prefetch.hpp"
+#include "core/tune.hpp"
 
 namespace acmg {
 namespace {
@@ -98,16 +100,11 @@ class SliceKernel {
         const Index* column = m.column + k * slice_lanes;
         const Real* value = m.value + k * step_values;
         // The gathers fill the processor's window, so it would not reach these lines in time.
-        prefetch_ahead(column);
-        for (std::size_t v = 0; v < step_values; v += 64 / sizeof(Real)) prefetch_ahead(value + v);
+        prefetch(column, ahead_);
+        for (std::size_t v = 0; v < step_values; v += 64 / sizeof(Real)) prefetch(value + v, ahead_);
         step(column, value);
       }
     }
-  }
-
-  void prefetch_ahead(const void* address) const {
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie outside the array
-    __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<std::intptr_t>(address) + ahead_));
   }
 
   struct Arrays {
@@ -123,7 +120,33 @@ class SliceKernel {
   Height height_;
   Width width_;
   std::array<Arrays, 2> matrices_{arrays_of(sweep_.first), arrays_of(sweep_.second)};
-  std::intptr_t ahead_ = (sweep_.backward ? -1 : 1) * (height_ * width_ > 1 ? 4096 : 1536);
+  std::intptr_t ahead_ = (sweep_.backward ? -1 : 1) * (height_ * width_ > 1 ? 4096 : tune("ahead", 1536));
+};
+
+/// Gathers reach the lines of x in no order that the processor can foresee, but a slice's columns lie
+/// near the same fraction of x as the slice is of all slices. This keeps a lead on that place.
+template <class Real>
+class VectorFetcher {
+ public:
+  VectorFetcher(const Sweep<Real>& sweep, Index slices, int width, Index first_slice)
+      : base_(sweep.fetch),
+        bytes_per_slice_(sweep.fetch == nullptr ? 0 : std::int64_t{256} * sweep.first->width * width * sizeof(Real) / slices),
+        sign_(sweep.backward ? -1 : 1),
+        lead_(sweep.fetch == nullptr ? 0 : tune("lead", 32768) * width),
+        next_(sign_ * place_of(first_slice)) {}
+
+  [[gnu::always_inline]] void reach(Index slice) {
+    for (const std::int64_t end = sign_ * place_of(slice) + lead_; next_ < end; next_ += 64) prefetch(base_, sign_ * next_);
+  }
+
+ private:
+  [[nodiscard]] std::int64_t place_of(Index slice) const { return slice * bytes_per_slice_ >> 8; }
+
+  const Real* base_;
+  std::int64_t bytes_per_slice_;  ///< times 256
+  std::int64_t sign_;
+  std::int64_t lead_;
+  std::int64_t next_;
 };
 
 }  // namespace
@@ -139,10 +162,10 @@ void run_sweep(const Sweep<Real>& sweep, const SweepOrder& rows, int width) {
     with_block_shape(block.height, block.width, [&](auto block_height, auto block_width) {
       run_with(set, [&] {
         const SliceKernel kernel(sweep, block_height, block_width);
-        if (width == 1) {
-          for (Index i = first; slices.contains(i); i += step) kernel.single(i);
-        } else {
-          for (Index i = first; slices.contains(i); i += step) kernel.batch(i);
+        VectorFetcher fetcher(sweep, rows.slices(), width, first);
+        for (Index i = first; slices.contains(i); i += step) {
+          fetcher.reach(i);
+          width == 1 ? kernel.single(i) : kernel.batch(i);
         }
       });
     });

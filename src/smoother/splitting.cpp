@@ -5,6 +5,7 @@
 
 #include "core/instructions.hpp"
 #include "sparse/block_dispatch.hpp"
+#include "sparse/prefetch.hpp"
 
 namespace acmg {
 namespace {
@@ -30,9 +31,14 @@ void for_each_node(const SweepOrder& order, Index slice, const Body& body) {
   }
 }
 
+/// Asks for the row that a lane will hold two slices on.
+[[gnu::always_inline]] inline void fetch_later_slice(const RowPrefetcher& fetch, const SweepOrder& order, Index slice, int lane) {
+  fetch(order.node_at[std::min(slice + 2, order.slices() - 1) * slice_lanes + lane]);
+}
+
 template <class Real, class Steps>
-void allocate_slices(SlicedMatrix<Real>& m, BlockShape block, Index slices, const Steps& steps) {
-  if (!m.start.empty()) return;
+void allocate_slices(SlicedMatrix<Real>& m, BlockShape block, Index slices, const SweepOrder& columns, const Steps& steps) { if (!m.start.empty()) return;
+ m.width = columns.vector_length();
   Buffer<Index> start(slices + 1);
   parallel_for(
       slices, [&](Index slice) { start[slice + 1] = steps(slice); }, 256);
@@ -73,7 +79,7 @@ struct Cursor {
 template <class Real, class MakeScale>
 void slice_transfer(const Csr& m, const SweepOrder& rows, const SweepOrder& columns,
                     const MakeScale& make_scale, SlicedMatrix<Real>& sliced) {
-  allocate_slices(sliced, m.block, rows.slices(), [&](Index slice) {
+  allocate_slices(sliced, m.block, rows.slices(), columns, [&](Index slice) {
     Index longest = 0;
     for_each_node(rows, slice,
                   [&](int, Index i) { longest = std::max(longest, m.start[i + 1] - m.start[i]); });
@@ -81,10 +87,12 @@ void slice_transfer(const Csr& m, const SweepOrder& rows, const SweepOrder& colu
   });
   with_block_shape(m.block.height, m.block.width, [&]<class H, class W>(H height, W width) {
     const auto scale = make_scale(height, width);
+const RowPrefetcher fetch(m);
     for_each_slice(rows, [&](Index slice, Range) {
       const auto first = Cursor<Real>::clear_slice(sliced, slice);
       for_each_node(rows, slice, [&](int lane, Index i) {
-        Cursor<Real> cursor = first.at_lane(lane);
+        fetch_later_slice(fetch, rows, slice, lane);
+Cursor<Real> cursor = first.at_lane(lane);
         DenseBlock<H, W> block;
         for (Index k = m.start[i], end = m.start[i + 1]; k < end; ++k) {
           scale(i, k, block.data());
@@ -122,20 +130,24 @@ double coupling_size(const double* block, const double* row_inverse, const doubl
 Buffer<float> guard_lagged_couplings(const Csr& a, ConstVector inverse_diagonal,
                                      const SweepPlan& plan) {
   Buffer<float> damping = filled(a.rows, 1.0F);
-  with_block_size(a.block.height, [&]<class Size>(Size size) {
-    for_each_slice(plan.order, [&](Index slice, Range stretch) {
-      if (!plan.widths[slice].lagged) return;
-      const SliceView view(plan.order, stretch, slice);
-      for_each_node(plan.order, slice, [&](int, Index i) {
+  const RowPrefetcher fetch(a);
+  with_block_size(a.block.height, [&](auto size) {
+    run_tasks(count_of(plan.lagging), [&](Index s) {
+      const Indices nodes = plan.lagging[s];
+      for (Index q = 0; q < count_of(nodes); ++q) {
+        fetch(nodes[std::min(q + 8, count_of(nodes) - 1)]);
+        const Index i = nodes[q];
+        const SliceView view(plan.order, plan.order.stretches[s], plan.order.place[i] / (size * slice_lanes));
         double lagged = 0;
         for (Index k = a.start[i] + 1; k < a.start[i + 1]; ++k) {
-          if (!view.is_lagged(plan.order.place[a.column[k]])) continue;
-          lagged += coupling_size(a.block_at(k), square_block(inverse_diagonal.data(), i, size),
+          const bool counts = view.is_lagged(plan.order.place[a.column[k]]);
+          if (size > 1 && !counts) continue;
+          lagged += counts * coupling_size(square_block(a.value.data(), k, size), square_block(inverse_diagonal.data(), i, size),
                                   square_block(inverse_diagonal.data(), a.column[k], size), size);
         }
         // A sweep converges while 2 / damping - 1 exceeds the lagged sum; this leaves a margin.
         damping[i] = static_cast<float>(1 / std::max(1.0, 0.5 + 0.625 * lagged));
-      });
+      }
     });
   });
   return damping;
@@ -145,11 +157,12 @@ template <class Real>
 void split_matrix(const Diagonal& d, const SweepPlan& plan, Splitting<Real>& splitting) {
   const Csr& a = d.matrix;
   const SweepOrder& order = plan.order;
-  allocate_slices(splitting.earlier, a.block, order.slices(),
+  allocate_slices(splitting.earlier, a.block, order.slices(), order,
                   [&](Index slice) { return plan.widths[slice].earlier; });
-  allocate_slices(splitting.rest, a.block, order.slices(),
+  allocate_slices(splitting.rest, a.block, order.slices(), order,
                   [&](Index slice) { return plan.widths[slice].later_or_lagged; });
-  const Index second_half = order.vector_length();
+  const RowPrefetcher fetch(a);
+const Index second_half = order.vector_length();
   with_block_size(a.block.height, [&]<class Size>(Size size) {
     const int area = size * size;
     for_each_slice(order, [&](Index slice, Range stretch) {
@@ -157,7 +170,8 @@ void split_matrix(const Diagonal& d, const SweepPlan& plan, Splitting<Real>& spl
       const auto first_earlier = Cursor<Real>::clear_slice(splitting.earlier, slice);
       const auto first_rest = Cursor<Real>::clear_slice(splitting.rest, slice);
       for_each_node(order, slice, [&](int lane, Index i) {
-        Cursor<Real> earlier = first_earlier.at_lane(lane);
+        fetch_later_slice(fetch, order, slice, lane);
+Cursor<Real> earlier = first_earlier.at_lane(lane);
         Cursor<Real> rest = first_rest.at_lane(lane);
         const double damping = d.damping[i];
         DenseBlock<Size> inverse;

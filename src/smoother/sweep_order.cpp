@@ -15,13 +15,12 @@ constexpr int most_colours = 64;
 struct alignas(128) StretchPlan {
   Buffer<Index> node_at;
   Buffer<SliceWidth> widths;
-};
+Buffer<Index> lagging; };
 
 void widen(SliceWidth& slice, const SliceWidth& node) {
   slice.earlier = std::max(slice.earlier, node.earlier);
   slice.later_or_lagged = std::max(slice.later_or_lagged, node.later_or_lagged);
-  slice.lagged |= node.lagged;
-}
+  }
 
 /// Colours the windows of one stretch, and sorts each colour's nodes by their numbers of couplings,
 /// so that slices need little padding.
@@ -32,7 +31,7 @@ class WindowPlanner {
 
   void plan(Range window, StretchPlan& out) {
     colour_greedily(window);
-    count_couplings(window);
+    count_couplings(window, out.lagging);
     sorted_.resize(window.size());
     std::iota(sorted_.begin(), sorted_.end(), 0);
     sort_by([&](Index n) { return widths_[n].later_or_lagged; });
@@ -80,7 +79,7 @@ class WindowPlanner {
 
   /// Coupled nodes share a colour only where colours ran out or the pattern is not symmetric. Such
   /// a coupling may turn out to point either way, so it is counted both ways.
-  void count_couplings(Range window) {
+  void count_couplings(Range window, Buffer<Index>& lagging) {
     widths_.resize(window.size());
     for (Index i = window.begin; i < window.end; ++i) {
       const Rank own = rank_of(i);
@@ -94,7 +93,8 @@ class WindowPlanner {
         furthest = std::max(furthest, slot_of(j));
       }
       const bool lagged = beside > 0 || furthest == static_cast<unsigned>(stretch_.size());
-      widths_[i - window.begin] = {before + beside, count_of(others) - before + lagged, lagged};
+      widths_[i - window.begin] = {before + beside, count_of(others) - before + lagged};
+if (lagged) lagging.push_back(i);
     }
   }
 
@@ -144,7 +144,7 @@ SweepPlan plan_sweep(const Csr& a) {
   SweepOrder& order = plan.order;
   order.block_size = a.block.height;
   Index slices = 1;
-  for (const StretchPlan& piece : pieces) {
+  for (StretchPlan& piece : pieces) { plan.lagging.push_back(std::move(piece.lagging));
     order.stretches.push_back({slices, slices + count_of(piece.widths)});
     slices = order.stretches.back().end;
   }
@@ -174,14 +174,14 @@ SweepPlan plan_sweep(const Csr& a, SweepOrder order) {
       if (order.node_at[at] == none) continue;
       const SliceView view(order, stretch, at / slice_lanes);
       // The given order may come with a damped diagonal anywhere, so every node gets room for one.
-      SliceWidth node{0, 1, true};
+      SliceWidth node{0, 1};
       for (const Index j : a.columns_of(order.node_at[at]).subspan(1)) {
         ++(view.is_earlier(order.place[j]) ? node.earlier : node.later_or_lagged);
       }
       widen(widths[at / slice_lanes], node);
     }
   });
-  return {std::move(order), std::move(widths)};
+  return {std::move(order), std::move(widths), {}};
 }
 
 }  // namespace acmg

@@ -12,7 +12,7 @@
 namespace acmg {
 namespace {
 
-/// The threads and instructions of one call.
+/// The threads, instructions and memory of one call.
 class Machine {
  public:
   Machine(int threads, InstructionChoice choice)
@@ -24,6 +24,7 @@ class Machine {
  private:
   ThreadScope threads_;
   InstructionScope instructions_;
+PageRecycling recycling_;
 };
 
 void check_same_pattern(const Csr& old, const Csr& a, int base) {

@@ -1,11 +1,11 @@
 #include "sparse/ordering.hpp"
 
-#include <atomic>
 #include <cstdint>
 #include <cstdlib>
 #include <utility>
 
 #include "core/parallel.hpp"
+#include "sparse/prefetch.hpp"
 
 namespace acmg {
 namespace {
@@ -31,14 +31,45 @@ bool is_local(Pattern graph, std::span<const char> excluded) {
   return 20 * scattered <= tried;
 }
 
-/// Grows regions from several sources at once, a layer a round. A node goes to the lowest claim,
-/// that is, the earliest round and then the lowest region, whichever thread comes first.
+/// A bit for each node, so that the whole set stays in the nearest caches.
+class NodeSet {
+ public:
+  NodeSet() = default;
+  explicit NodeSet(std::span<const char> members)
+      : words_(tabulate<std::uint64_t>(count_of(members) / 64 + 1, [&](Index w) {
+          std::uint64_t word = 0;
+          for (Index i = 64 * w; i < std::min(64 * w + 64, count_of(members)); ++i) {
+            word |= static_cast<std::uint64_t>(members[i] != 0) << i % 64;
+          }
+          return word;
+        })) {}
+
+  [[nodiscard]] bool empty() const { return words_.empty(); }
+  [[nodiscard]] unsigned lacks(unsigned node) const { return ~words_[node / 64] >> node % 64 & 1; }
+
+  /// Adds the nodes, moves those that were new to the front, and returns how many they are.
+  Index add_new(std::span<Index> nodes) {
+    Index kept = 0;
+    for (const unsigned node : nodes) {
+      nodes[kept] = static_cast<Index>(node);
+      kept += static_cast<Index>(lacks(node));
+      words_[node / 64] |= std::uint64_t{1} << node % 64;
+    }
+    return kept;
+  }
+  void remove(Indices nodes) {
+    for (const unsigned node : nodes) words_[node / 64] &= ~(std::uint64_t{1} << node % 64);
+  }
+
+ private:
+  Buffer<std::uint64_t> words_;
+};
+
+/// Grows regions from several sources at once, a layer a round. The threads only propose layers;
+/// a node that two regions propose then goes to the lower.
 class RegionSearch {
  public:
-  RegionSearch(Pattern graph, std::span<const char> excluded)
-      : graph_(graph), claim_(tabulate<Claim>(graph.nodes(), [&](Index i) {
-          return excluded[i] != 0 ? taken : unclaimed;
-        })) {}
+  RegionSearch(Pattern graph, std::span<const char> excluded) : graph_(graph), excluded_(excluded), taken_(excluded) {}
 
   Buffer<Index> order() {
     const Partition sources(graph_.nodes(), nodes_per_region);
@@ -55,81 +86,76 @@ class RegionSearch {
   }
 
  private:
-  using Claim = std::uint32_t;
-  static constexpr Claim taken = 0;
-  static constexpr Claim unclaimed = UINT32_MAX;
-
   struct alignas(128) Region {
     Buffer<Index> nodes;
-    std::size_t front = 0;  ///< where the last layer starts
+    Index front = 0;  ///< where the last layer starts
+
+    std::span<Index> last_layer() { return std::span(nodes).subspan(front); }
+    void keep_new(NodeSet& set) { nodes.resize(front + set.add_new(last_layer())); }
   };
 
   void grow_regions(const Partition& sources) {
-    const Index count = sources.parts();
-    regions_.resize(count);
-    Claim round = 1;
-    for (Index r = 0; r < count; ++r) {
-      const auto end = claim_.begin() + sources[r].end;
-      const auto source = std::find(claim_.begin() + sources[r].begin, end, unclaimed);
-      if (source == end) continue;
-      *source = round + r;
-      regions_[r].nodes.push_back(static_cast<Index>(source - claim_.begin()));
+    regions_.resize(sources.parts());
+    for (Index r = 0; r < sources.parts(); ++r) {
+      const auto end = excluded_.begin() + sources[r].end;
+      const auto source = std::find(excluded_.begin() + sources[r].begin, end, 0);
+      if (source != end) regions_[r].nodes.push_back(static_cast<Index>(source - excluded_.begin()));
     }
-    const auto is_growing = [](const Region& region) { return region.front < region.nodes.size(); };
-    for (; std::any_of(regions_.begin(), regions_.end(), is_growing); round += count) {
-      run_uneven_tasks(count, [&](Index r) {
-        settle_front(regions_[r], round + r);
-        advance_front<true>(regions_[r], round + count + r);
+    PerThread<NodeSet> repeats;
+    for (bool growing = true; growing;) {
+      growing = false;
+      for (Region& region : regions_) {
+        region.keep_new(taken_);
+        growing |= !region.last_layer().empty();
+      }
+      run_uneven_tasks(sources.parts(), [&](Index r) {
+        NodeSet& seen = repeats.local();
+        if (seen.empty()) seen = taken_;
+        propose_layer(regions_[r]);
+        regions_[r].keep_new(seen);
+        seen.remove(regions_[r].last_layer());
       });
     }
   }
 
-  /// Drops the nodes of the last layer that went to a lower region, and fetches the others' rows.
-  void settle_front(Region& region, Claim claim) {
-    std::size_t kept = region.front;
-    for (std::size_t q = region.front; q < region.nodes.size(); ++q) {
-      const Index node = region.nodes[q];
-      __builtin_prefetch(graph_.neighbour.data() + graph_.start[node]);
-      region.nodes[kept] = node;
-      kept += std::atomic_ref(claim_[node]).load(std::memory_order_relaxed) == claim ? 1 : 0;
-    }
-    region.nodes.resize(kept);
-  }
-
-  template <bool Contested>
-  void advance_front(Region& region, Claim claim) {
-    const std::size_t end = region.nodes.size();
-    for (std::size_t q = std::exchange(region.front, end); q < end; ++q) {
-      const Index node = region.nodes[q];
-      for (Index k = graph_.start[node]; k < graph_.start[node + 1]; ++k) {
+  /// Appends the neighbours of the last layer that are not taken, with repeats.
+  void propose_layer(Region& region) const {
+    constexpr Index ahead = 16;
+    const Index end = count_of(region.nodes);
+    const Index begin = std::exchange(region.front, end);
+    std::size_t room = end + 1;
+    for (Index q = begin; q < end; ++q) room += graph_.start[region.nodes[q] + 1] - graph_.start[region.nodes[q]];
+    region.nodes.resize(room);
+    Index* const nodes = region.nodes.data();
+    std::size_t out = end;
+    for (Index q = begin - ahead; q < end; ++q) {
+      if (q + ahead < end) {
+        prefetch(graph_.neighbour.data() + graph_.start[nodes[q + ahead]]);
+        prefetch(graph_.neighbour.data() + graph_.start[nodes[q + ahead] + 1], -1);
+      }
+      if (q < begin) continue;
+      for (Index k = graph_.start[nodes[q]], last = graph_.start[nodes[q] + 1]; k < last; ++k) {
         const Index next = graph_.neighbour[k];
-        std::atomic_ref held(claim_[next]);
-        Claim seen = held.load(std::memory_order_relaxed);
-        if constexpr (Contested) {
-          while (seen > claim && !held.compare_exchange_weak(seen, claim)) {
-          }
-        } else if (seen > claim) {
-          held.store(claim, std::memory_order_relaxed);
-        }
-        if (seen > claim) region.nodes.push_back(next);
+        nodes[out] = next;
+        out += taken_.lacks(next);
       }
     }
+    region.nodes.resize(out);
   }
 
   /// Small graphs, and the components that held no source.
   void sweep_up_the_rest() {
-    constexpr Claim last = unclaimed - 1;
     Region& rest = regions_.emplace_back();
     for (Index i = 0; i < graph_.nodes(); ++i) {
-      if (claim_[i] != unclaimed) continue;
-      claim_[i] = last;
+      if (taken_.lacks(i) == 0) continue;
       rest.nodes.push_back(i);
-      while (rest.front < rest.nodes.size()) advance_front<false>(rest, last);
+      for (rest.keep_new(taken_); !rest.last_layer().empty(); rest.keep_new(taken_)) propose_layer(rest);
     }
   }
 
   Pattern graph_;
-  Buffer<Claim> claim_;
+  std::span<const char> excluded_;
+  NodeSet taken_;
   std::vector<Region> regions_;
 };
 

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "sparse/csr.hpp"
+#include "sparse/prefetch.hpp"
 
 namespace acmg {
 
@@ -17,7 +17,7 @@ struct Factors {
 class ScalarRowProduct {
  public:
   explicit ScalarRowProduct(const Factors& factors)
-      : factors_(factors), fine_(factors.a.columns), coarse_(factors.p.columns) {}
+      : factors_(factors), fetch_(factors.a), fine_(factors.a.columns), coarse_(factors.p.columns) {}
 
   /// Sums a row. With `ListColumns`, returns its columns, the diagonal first.
   template <bool ListColumns>
@@ -25,7 +25,11 @@ class ScalarRowProduct {
     const auto& [r, a, p] = factors_;
     Index fine_count = 0;
     for (Index k = r.start[row], end = r.start[row + 1]; k < end; ++k) {
-      fine_count = fine_.add<true>(r.value[k], a, r.column[k], fine_count);
+      const Index soon = r.column[std::min(k + 16, r.entries() - 1)];
+fetch_(soon);
+prefetch(p.column.data() + p.start[soon], 256);
+prefetch(p.value.data() + p.start[soon], 512);
+fine_count = fine_.add<true>(r.value[k], a, r.column[k], fine_count);
     }
     coarse_.listed[0] = row;
     coarse_.is_listed[row] = Mark::yes;
@@ -73,6 +77,7 @@ class ScalarRowProduct {
   };
 
   Factors factors_;
+RowPrefetcher fetch_;
   SparseSum fine_;
   SparseSum coarse_;
 };

@@ -5,31 +5,24 @@
 #include "core/lists.hpp"
 #include "core/parallel.hpp"
 #include "sparse/ordering.hpp"
+#include "sparse/prefetch.hpp"
 
 namespace acmg {
 namespace {
 
-/// Asks for the row that a loop over `rows` will soon reach; rows lie anywhere in the caller's
-/// matrix.
-void prefetch_row(const Csr& a, Indices rows, Index at) {
-  constexpr Index ahead = 8;
+/// Asks for the row that a loop over `rows` will soon reach: it may lie anywhere in `a`.
+[[gnu::always_inline]] inline void fetch_ahead(const Csr& a, const RowPrefetcher& fetch, Indices rows, Index at) {
+  constexpr Index ahead = 12;
   if (at + 2 * ahead >= count_of(rows)) return;
-  __builtin_prefetch(a.start.data() + std::max(rows[at + 2 * ahead], 0));
-  const Index row = std::max(rows[at + ahead], 0);
-  const Index first = a.start[row];
-  const Index last = a.start[row + 1];
-  __builtin_prefetch(a.column.data() + first);
-  __builtin_prefetch(a.column.data() + last);
-  __builtin_prefetch(a.value.data() + first);
-  __builtin_prefetch(a.value.data() + first + (last - first) / 2);
-  __builtin_prefetch(a.value.data() + last);
+  prefetch(a.start.data() + std::max(rows[at + 2 * ahead], 0));
+  fetch(rows[at + ahead]);
 }
 
 void copy_rows(const Csr& a, const Numbering& numbering, Csr& inner) {
   const Indices outer = numbering.outer_row();
   const Index* const position = numbering.inner_row().data();
-  parallel_for(inner.rows, [&](Index i) {
-    prefetch_row(a, outer, i);
+  const RowPrefetcher fetch(a);
+parallel_for(inner.rows, [&](Index i) { fetch_ahead(a, fetch, outer, i);
     const Index row = outer[i];
     const Index first = inner.start[i];
     inner.column[first] = i;
@@ -57,7 +50,8 @@ void copy_blocks(const Csr& a, const Numbering& numbering, Csr& inner) {
     const Index i = numbering.inner_row()[row];
     return i == none ? Unknown{none, 0} : Unknown{i / size, i % size};
   });
-  PerThread<Buffer<Index>> entries;
+  const RowPrefetcher fetch(a);
+PerThread<Buffer<Index>> entries;
   const auto copy = [&](Range nodes) {
     Buffer<Index>& entry_of = entries.local();
     entry_of.resize(inner.rows);
@@ -66,7 +60,7 @@ void copy_blocks(const Csr& a, const Numbering& numbering, Csr& inner) {
       for (Index k = inner.start[i]; k < inner.start[i + 1]; ++k) entry_of[inner.column[k]] = k;
       std::fill(inner.block_at(inner.start[i]), inner.block_at(inner.start[i + 1]), 0.0);
       for (int r = 0; r < size; ++r) {
-        prefetch_row(a, outer, i * size + r);
+        fetch_ahead(a, fetch, outer, i * size + r);
         const Index row = outer[i * size + r];
         if (row == none) continue;
         double* const values = inner.value.data() + r * size;
