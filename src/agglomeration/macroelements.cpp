@@ -125,12 +125,14 @@ Buffer<SeedWeights> reach_seeds(const StrongGraph& graph, const Seeds& seeds) {
         reach[i] = {{own.seed, none, none, none}, {at_seed, 0, 0, 0}};
         continue;
       }
-      tally.prepare(count_of(seeds.nodes), graph[i].size());
+      SeedTally::Node ways = tally.open(count_of(seeds.nodes), graph[i].size() + 1);
+// A hair heavier, so that the nearest seed comes first where others tie with it.
+ways.raise(own.seed, 1.0001F / own.distance);
       for (const Edge edge : graph[i]) {
         const NearestSeed through = seeds.nearest[edge.node];
-        tally.raise(through.seed, edge.strength / (through.distance * edge.strength + 1));
+        ways.raise(through.seed, edge.strength / (through.distance * edge.strength + 1));
       }
-      reach[i] = tally.take_heaviest();
+      reach[i] = ways.take_heaviest<SeedWeights::capacity>();
     }
   });
   return reach;

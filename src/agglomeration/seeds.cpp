@@ -82,12 +82,14 @@ Seeds grow_seeds(const StrongGraph& graph, SeedSpacing spacing, const ReviseClai
       tabulate<NearestSeed>(count_of(far), [&](Index f) { return through_neighbours(far[f]); });
   parallel_for(count_of(far), [&](Index f) { nearest[far[f]] = second_ring[f]; });
 
-  // Strength is one-sided, so a claimed node may have no way to a seed, as in a stiff inclusion.
+  // Strength is one-sided, so a claimed node may have no way to a seed, as in a stiff inclusion,
+// or only a long one, as on a line of nodes that the next line has claimed.
+constexpr float furthest = 2.9F;
   for (const Index f :
        indices_where(count_of(far), [&](Index g) { return second_ring[g].seed == none; })) {
     const Index i = far[f];
     nearest[i] = through_neighbours(i);
-    if (nearest[i].seed == none) nearest[i] = {i, 0};
+    if (nearest[i].distance > furthest) nearest[i] = {i, 0};
   }
 
   Seeds seeds{indices_where(nodes, [&](Index i) { return nearest[i].seed == i; }), {}};

@@ -3,12 +3,12 @@
 #include <cmath>
 
 #include "core/instructions.hpp"
-#include "core/tune.hpp"
 
 namespace acmg {
 
 StrongGraph strong_graph(const Csr& a, ConstVector values, double threshold) {
-  const double least_pull = tune("pull", 0.15); const double w = tune("shw", 1.0); const double cap = tune("cap", 1.0); const double low = tune("low", 0.1);
+  constexpr double least_pull = 0.15;
+constexpr double least_share = 0.1;
   StrongGraph graph{Buffer<Range>(a.rows), Buffer<Edge>(a.entries()), Buffer<double>(a.rows)};
   vectorized_ranges(a.rows, [&](Range rows) {
     // Each part packs its edges from its first entry on, which needs no count beforehand.
@@ -25,7 +25,7 @@ StrongGraph strong_graph(const Csr& a, ConstVector values, double threshold) {
         largest = std::max(largest, sign * values[k]);
         sum += values[k]; pull += std::max(0.0, sign * values[k]);
       }
-      const double share = diagonal == 0 ? 0.0 : std::clamp(1 - w * (1 + sum / diagonal), low, cap);
+      const double share = diagonal == 0 ? 0.0 : std::clamp(-sum / diagonal, least_share, 1.0);
       const Index begin = out;
       if (pull > least_pull * std::abs(diagonal)) {
         const double scale = sign / largest;
@@ -39,7 +39,19 @@ StrongGraph strong_graph(const Csr& a, ConstVector values, double threshold) {
       graph.share[i] = share;
     }
   });
-  return graph;
-}
+  return graph; }
+
+bool is_directional(const Csr& a, const StrongGraph& graph) {
+  constexpr Index samples = 1024;
+  Index coupled = 0;
+  Index directed = 0;
+  for (Index i = 0; i < a.rows; i += a.rows / samples | 1) {
+    if (graph[i].empty()) continue;
+    double wrong_sign = 0;
+    for (Index k = a.start[i] + 1; k < a.start[i + 1]; ++k) wrong_sign += std::max(a.value[k] / a.value[a.start[i]], 0.0);
+    ++coupled;
+    directed += graph.is_on_a_line(i) || (graph[i].size() <= 4 && wrong_sign > 0.1) ? 1 : 0;
+  }
+  return directed > 0.35 * coupled; }
 
 }  // namespace acmg

@@ -19,7 +19,8 @@ struct StrongGraph {
   Buffer<double> share;
 
   [[nodiscard]] Index nodes() const { return count_of(edges_of); }
-  std::span<const Edge> operator[](Index node) const {
+  [[nodiscard]] bool is_on_a_line(Index node) const { return edges_of[node].size() <= 2; }
+std::span<const Edge> operator[](Index node) const {
     return {edges.data() + edges_of[node].begin, edges.data() + edges_of[node].end};
   }
 };
@@ -28,5 +29,9 @@ struct StrongGraph {
 /// largest. A node that its diagonal dominates needs no coarse level, and keeps no edge.
 /// The matrix has the `values` on the pattern of `a`, which has the diagonal first in each row.
 StrongGraph strong_graph(const Csr& a, ConstVector values, double threshold);
+
+/// Whether diffusion has a direction in a fair part of a sample of the nodes: their uncut edges form
+/// lines, or are few and go with large couplings of the wrong sign, as where it crosses the mesh.
+bool is_directional(const Csr& a, const StrongGraph& graph);
 
 }  // namespace acmg

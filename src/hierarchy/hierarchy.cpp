@@ -5,6 +5,7 @@
 #include "core/noise.hpp"
 #include "core/parallel.hpp"
 #include "hierarchy/upwinding.hpp"
+#include "hierarchy/bending.hpp"
 #include "hierarchy/given_steps.hpp"
 #include "hierarchy/schwarz_methods.hpp"
 #include "prolongation/modes.hpp"
@@ -94,6 +95,11 @@ class Builder {
  private:
   Level& last() { return hierarchy_.levels.back(); }
 
+  [[nodiscard]] Equation equation() const {
+    if (!modes_.empty()) return bending_ ? Equation::bending : Equation::system;
+    return hierarchy_.symmetric ? Equation::diffusion : Equation::advection;
+  }
+
   bool wants_another_level() {
     return count_of(hierarchy_.levels) < options_.max_levels && last().matrix.rows > 0 &&
            (!given_.empty() || last().matrix.scalar_rows() > options_.coarse_size ||
@@ -103,9 +109,10 @@ class Builder {
   bool add_seeded_level() {
     const Csr& a = last().matrix;
     const bool finest = hierarchy_.levels.size() == 1;
-    const SeededSettings settings{finest, options_.relax_prolongation,
-                                  finest && mesh_ != nullptr ? &mesh_->elements : nullptr,
-                                  inner_node_, !hierarchy_.symmetric && modes_.empty()};
+    SeededSettings settings = settings_for(equation(), finest);
+    settings.relax = options_.relax_prolongation;
+    settings.elements = finest && mesh_ != nullptr ? &mesh_->elements : nullptr;
+    settings.level_node = inner_node_;
     NodeStep step = modes_.empty() ? seeded_step(a, settings, timer_)
                     : hierarchy_.bending
                         ? seeded_step(bending_node_matrix(a, modes_), settings, timer_)

@@ -1,21 +1,19 @@
 #include "hierarchy/seeded_step.hpp"
 
+#include <cmath>
+
 #include "agglomeration/macroelements.hpp"
 #include "core/parallel.hpp"
 #include "core/tune.hpp"
-#include "core/error.hpp"
 #include "prolongation/seeded_prolongation.hpp"
 #include "sparse/mirrored.hpp"
 
 namespace acmg {
 namespace {
 
-/// A relaxed weight below this times its row's largest is dropped.
-#define least_weight tune("least", 0.1F)
-
-/// Grows the seeds and macroelements into `step`, and returns each node's 1 / distance to them.
+/// Grows the seeds and macroelements into `step`, and returns each node's unrelaxed weights.
 Buffer<SeedWeights> agglomerate(const StrongGraph& graph, const SeededSettings& settings, NodeStep& step, PhaseTimer& timer) {
-  Seeds seeds = grow_seeds(graph, (settings.finest ? tune("sp0", 3) : tune("sp1", 3)) == 3 ? SeedSpacing::three_edges : SeedSpacing::two_edges);
+  Seeds seeds = grow_seeds(graph, settings.spacing, settings.revise);
   timer.lap("seeds");
   Buffer<SeedWeights> weights = reach_seeds(graph, seeds);
   if (settings.elements != nullptr) {
@@ -24,42 +22,58 @@ Buffer<SeedWeights> agglomerate(const StrongGraph& graph, const SeededSettings& 
   step.nearest_seed = tabulate<Index>(graph.nodes(), [&](Index i) { return seeds.nearest[i].seed; });
   step.seeds = std::move(seeds.nodes);
   timer.lap("macroelements");
+  normalise_weights(weights, settings.finest || settings.advective || !settings.scalar);
   return weights;
 }
 
-double threshold_of(const SeededSettings& settings) {
-  return settings.finest ? tune("th0", 0.4) : tune("th1", 0.4);
+/// Relaxes the weights over the edges of `graph`, as thoroughly as the level needs.
+Csr relaxed_weight_matrix(const StrongGraph& graph, const Buffer<SeedWeights>& weights, Index seeds, bool directional, const SeededSettings& settings) {
+  if (directional) {
+    // Errors that are smooth in one direction only are lost unless the weights are much smoother.
+    constexpr int wide = WideSeedWeights::capacity;
+    constexpr float least_weight = 0.04F;
+    return weight_matrix(relax_weights<wide>(graph, relax_weights<wide>(graph, weights, seeds), seeds), graph.share, seeds, least_weight);
+  }
+  constexpr float least_weight = 0.1F;
+  return weight_matrix(settings.finest && settings.scalar ? relax_among_reached(graph, weights, seeds)
+                                                 : relax_weights<SeedWeights::capacity>(graph, weights, seeds),
+                                 graph.share, seeds, least_weight);
 }
 
 NodeStep diffusive_step(const Csr& a, const SeededSettings& settings, PhaseTimer& timer) {
-  const StrongGraph graph = strong_graph(a, a.value, threshold_of(settings));
+  const StrongGraph graph = strong_graph(a, a.value, settings.least_strength);
   timer.lap("strength");
   NodeStep step;
-  Buffer<SeedWeights> weights = agglomerate(graph, settings, step, timer);
+  const Buffer<SeedWeights> weights = agglomerate(graph, settings, step, timer);
   const Index seeds = count_of(step.seeds);
-  sharpen_weights(weights, settings.finest ? tune("sq0", 1) : tune("sq1", 1));
-  const bool relax = settings.relax && (settings.finest ? tune("rx0", true) : tune("rx1", true));
-  if (relax) weights = relax_weights(graph, weights, seeds);
-for (int s = 0; s < tune("more", 0); ++s) { sharpen_weights(weights, 0); weights = relax_weights(graph, weights, seeds); }
-if (tune("stat", 0)) { double pos = 0, two = 0, deg = 0; for (Index i = 0; i < a.rows; ++i) { for (Index k = a.start[i] + 1; k < a.start[i + 1]; ++k) pos += std::max(0.0, a.value[k] / a.value[a.start[i]]); two += graph[i].size() <= 2; deg += graph[i].size(); } fmt::print("[{} pos {:.2f} two {:.2f} deg {:.1f}]{}", a.rows, pos / a.rows, two / a.rows, deg / a.rows, a.rows < 3000 ? "\n" : ""); }
-  step.weights = weight_matrix(weights, graph.share, seeds, relax ? least_weight : 0.0F);
+  step.weights = settings.relax ? relaxed_weight_matrix(graph, weights, seeds, settings.scalar && is_directional(a, graph), settings)
+                                : weight_matrix(weights, graph.share, seeds, 0);
   return step;
 }
 
-/// Macroelements follow the symmetric part. The weights are then relaxed with A for the
-/// prolongation and with A^T for the restriction, which leans the two downstream and upstream.
+/// For each pair of nodes, the one of a_ij and a_ji that pulls harder against the diagonal's sign.
+Buffer<double> stronger_way(const Mirrored& both) {
+  const Csr& m = both.matrix;
+  Buffer<double> values(m.entries());
+  parallel_for(m.rows, [&](Index i) {
+    const double sign = std::copysign(1.0, m.value[m.start[i]]);
+    for (Index k = m.start[i]; k < m.start[i + 1]; ++k) values[k] = sign * std::min(sign * m.value[k], sign * both.mirror[k]);
+  });
+  return values;
+}
+
+/// Macroelements follow the stronger of each coupling's two ways. The weights are then relaxed with
+/// A for the prolongation and with A^T for the restriction, which leans them downstream and upstream.
 NodeStep advective_step(const Csr& a, const SeededSettings& settings, PhaseTimer& timer) {
   const Mirrored both = with_mirror(a);
-  const Csr& m = both.matrix; const double tune_mix = tune("mix", 0.0);
-  const StrongGraph graph = strong_graph(m, tabulate<double>(m.entries(), [&](Index k) { return tune_mix == 0 ? m.value[k] + both.mirror[k] : m.value[k] + both.mirror[k] - tune_mix * std::abs(m.value[k] - both.mirror[k]); }), threshold_of(settings));
+  const Csr& m = both.matrix;
+  const StrongGraph graph = strong_graph(m, stronger_way(both), settings.least_strength);
   timer.lap("strength");
   NodeStep step;
-  Buffer<SeedWeights> weights = agglomerate(graph, settings, step, timer);
+  const Buffer<SeedWeights> weights = agglomerate(graph, settings, step, timer);
   const Index seeds = count_of(step.seeds);
-  sharpen_weights(weights, tune("pw", 3));
   const auto relaxed_with = [&](ConstVector values) {
-    const StrongGraph flow = strong_graph(m, values, tune("fth", 0.1));
-    return weight_matrix(relax_weights(flow, weights, seeds), tune("fs", 0) ? flow.share : graph.share, seeds, least_weight);
+    return relaxed_weight_matrix(strong_graph(m, values, settings.least_strength), weights, seeds, tune("adir", 0) && is_directional(m, graph), settings);
   };
   step.weights = relaxed_with(m.value);
   step.restriction_weights = relaxed_with(both.mirror);
@@ -67,6 +81,20 @@ NodeStep advective_step(const Csr& a, const SeededSettings& settings, PhaseTimer
 }
 
 }  // namespace
+
+SeededSettings settings_for(Equation equation, bool finest) {
+  SeededSettings settings;
+  settings.finest = finest;
+  settings.scalar = equation == Equation::diffusion || equation == Equation::advection;
+  settings.advective = equation == Equation::advection;
+  // Block norms differ less than scalar couplings do, and each coarse node is costly.
+  if (equation == Equation::system) settings.least_strength = finest ? tune("th0", 0.25) : tune("th1", 0.5);
+  if (equation == Equation::bending) {
+    settings.least_strength = 0.4;
+    settings.spacing = finest ? SeedSpacing::three_edges : SeedSpacing::two_edges;
+  }
+  return settings;
+}
 
 NodeStep seeded_step(const Csr& a, const SeededSettings& settings, PhaseTimer& timer) {
   NodeStep step = settings.advective && settings.relax ? advective_step(a, settings, timer) : diffusive_step(a, settings, timer);

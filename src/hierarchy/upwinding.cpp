@@ -3,14 +3,13 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
-#include "core/tune.hpp"
 #include "sparse/mirrored.hpp"
 
 namespace acmg {
 
 Csr with_upwinding(const Csr& a) {
-  const double share = tune("ad", 0.5);
-  const double ae = tune("ae", 1.0);
+  // Full upwinding would be 1; half of it is stable, and more accurate.
+constexpr double share = 0.5;
   Mirrored both = with_mirror(a);
   Csr& m = both.matrix;
   parallel_for(m.rows, [&](Index i) {
@@ -19,7 +18,7 @@ Csr with_upwinding(const Csr& a) {
     for (Index k = m.start[i] + 1; k < m.start[i + 1]; ++k) {
       const double advection = std::abs(m.value[k] - both.mirror[k]) / 2;
       const double diffusion = std::max(-sign * (m.value[k] + both.mirror[k]) / 2, 0.0);
-      const double added = sign * std::max(share * advection - ae * diffusion, 0.0);
+      const double added = sign * std::max(share * advection - diffusion, 0.0);
       m.value[k] -= added;
       diagonal += added;
     }

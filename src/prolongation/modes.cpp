@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "core/instructions.hpp"
-#include "core/tune.hpp"
 #include "sparse/block_dispatch.hpp"
 
 namespace acmg {
@@ -109,7 +108,6 @@ Csr node_matrix(const Csr& a, const Table& modes) {
       tabulate<double>(count_of(root), [&](Index i) { return root[i] > 0 ? 1 / root[i] : 0.0; });
   Csr nodes{a.rows, a.columns, a.start, a.column, Buffer<double>(a.entries()), {}};
   const int probes = std::min(modes.columns, 3);
-  const int sharing = tune("sharing", 1);
   with_block_size(a.block.height, [&](auto size) {
     const auto condense = [&](Range range) {
       for (Index i = range.begin; i < range.end; ++i) {
@@ -144,7 +142,7 @@ Csr node_matrix(const Csr& a, const Table& modes) {
           if (own_energy[m] != 0)
             share = std::max(share, 1 - energy[m] / own_energy[m]), any = true;
         }
-        if (!any || sharing == 0) share = 1;
+        if (!any) share = 1;
         nodes.value[a.start[i]] = total / std::clamp(share, 1e-3, 1.0);
       }
     };

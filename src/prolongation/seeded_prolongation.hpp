@@ -1,3 +1,4 @@
+// From each node's 1 / distance to its seeds, to the weights of a prolongation.
 #pragma once
 
 #include "agglomeration/seed_weights.hpp"
@@ -5,16 +6,22 @@
 
 namespace acmg {
 
-/// Squares the weights so many times, and scales each node's to sum to 1.
-void sharpen_weights(std::span<SeedWeights> weights, int squarings);
+/// Scales each node's weights to sum to 1, after squaring them if asked, which gives sparser
+/// coarse operators.
+void normalise_weights(std::span<SeedWeights> weights, bool squared);
 
-/// One damped Jacobi step over the uncut edges. A node keeps its heaviest weights.
-Buffer<SeedWeights> relax_weights(const StrongGraph& graph, std::span<const SeedWeights> weights,
-                                  Index seeds);
+/// One damped Jacobi step over the uncut edges. A node keeps its `To` heaviest weights, which sum
+/// to 1.
+template <int To, int From>
+Buffer<HeaviestSeeds<To>> relax_weights(const StrongGraph& graph, const Buffer<HeaviestSeeds<From>>& weights, Index seeds);
+
+/// The same, several times faster, but a node with edges all round takes no seed that it did not
+/// reach before. Where diffusion is alike in all directions, that loses nothing.
+Buffer<SeedWeights> relax_among_reached(const StrongGraph& graph, const Buffer<SeedWeights>& weights, Index seeds);
 
 /// The matrix of the weights above `least` times their row's largest, each row summing to its
 /// node's `share`.
-Csr weight_matrix(std::span<const SeedWeights> weights, ConstVector share, Index seeds,
-                  float least);
+template <int Capacity>
+Csr weight_matrix(const Buffer<HeaviestSeeds<Capacity>>& weights, ConstVector share, Index seeds, float least);
 
 }  // namespace acmg
