@@ -13,7 +13,9 @@ namespace {
 constexpr float at_seed = 1024;
 
 /// A node's nearest seed, and 1024 / the distance to it.
-struct Vote { Index seed; std::uint32_t weight;
+struct Vote {
+  Index seed;
+  std::uint32_t weight;
 };
 
 template <class Count>
@@ -22,7 +24,8 @@ Index winning_seed(const Vote* votes, Count count) {
   std::uint64_t best = UINT32_MAX;
   for (int v = 0; v < count; ++v) {
     std::uint32_t total = 0;
-    for (int w = 0; w < count; ++w) total += -static_cast<std::uint32_t>(votes[w].seed == votes[v].seed) & votes[w].weight;
+    for (int w = 0; w < count; ++w)
+      total += -static_cast<std::uint32_t>(votes[w].seed == votes[v].seed) & votes[w].weight;
     best = std::max(best, std::uint64_t{total} << 32 | static_cast<std::uint32_t>(votes[v].seed));
   }
   return static_cast<Index>(best);
@@ -36,11 +39,14 @@ class ElementPass {
       : elements_(elements), votes_(level_node.size() + 1), others_(level_node.size() + 1) {
     parallel_for(count_of(votes_), [&](Index place) {
       constexpr Index ahead = 16;
-      if (place + ahead < count_of(level_node)) prefetch(reach.data() + std::max(level_node[place + ahead], 0));
+      if (place + ahead < count_of(level_node))
+        prefetch(reach.data() + std::max(level_node[place + ahead], 0));
       const Index node = place == 0 ? none : level_node[place - 1];
-      const SeedWeights seeds = node == none ? SeedWeights{{none, none, none, none}, {}} : reach[node];
+      const SeedWeights seeds =
+          node == none ? SeedWeights{{none, none, none, none}, {}} : reach[node];
       votes_[place] = {seeds.seed[0], static_cast<std::uint32_t>(seeds.weight[0] * 1024)};
-      others_[place] = {{seeds.seed[1], seeds.seed[2], seeds.seed[3]}, {Flag::no, Flag::no, Flag::no, Flag::yes}};
+      others_[place] = {{seeds.seed[1], seeds.seed[2], seeds.seed[3]},
+                        {Flag::no, Flag::no, Flag::no, Flag::yes}};
     });
   }
 
@@ -68,7 +74,10 @@ class ElementPass {
           }
         };
         const int count = elements_.start[e + 1] - elements_.start[e];
-        count == 3 ? join_one(Fixed<3>{}) : count == 4 ? join_one(Fixed<4>{}) : count == 8 ? join_one(Fixed<8>{}) : join_one(count);
+        count == 3   ? join_one(Fixed<3>{})
+        : count == 4 ? join_one(Fixed<4>{})
+        : count == 8 ? join_one(Fixed<8>{})
+                     : join_one(count);
       }
       std::for_each(touches.data(), next, [&](Touch touch) { mark(touch); });
     }
@@ -77,17 +86,21 @@ class ElementPass {
   void drop_untouched(Indices level_node, std::span<SeedWeights> reach) const {
     parallel_for(count_of(level_node), [&](Index mesh_node) {
       constexpr Index ahead = 16;
-      if (mesh_node + ahead < count_of(level_node)) prefetch(reach.data() + std::max(level_node[mesh_node + ahead], 0));
+      if (mesh_node + ahead < count_of(level_node))
+        prefetch(reach.data() + std::max(level_node[mesh_node + ahead], 0));
       if (level_node[mesh_node] == none) return;
       for (int q = 1; q < SeedWeights::capacity; ++q) {
-        reach[level_node[mesh_node]].weight[q] *= static_cast<float>(others_[mesh_node + 1].touched[q - 1]);
+        reach[level_node[mesh_node]].weight[q] *=
+            static_cast<float>(others_[mesh_node + 1].touched[q - 1]);
       }
     });
   }
 
  private:
   enum class Flag : std::uint8_t { no, yes };
-struct OtherSeeds { std::array<Index, SeedWeights::capacity - 1> seed; std::array<Flag, SeedWeights::capacity> touched;  ///< the last place takes the misses
+  struct OtherSeeds {
+    std::array<Index, SeedWeights::capacity - 1> seed;
+    std::array<Flag, SeedWeights::capacity> touched;  ///< the last place takes the misses
   };
   struct Touch {
     Index place;
@@ -97,7 +110,8 @@ struct OtherSeeds { std::array<Index, SeedWeights::capacity - 1> seed; std::arra
   void mark(Touch touch) {
     OtherSeeds& others = others_[touch.place];
     int found = 0;
-    for (int q = 0; q + 1 < SeedWeights::capacity; ++q) found |= -static_cast<int>(others.seed[q] == touch.macroelement) & (q + 1);
+    for (int q = 0; q + 1 < SeedWeights::capacity; ++q)
+      found |= -static_cast<int>(others.seed[q] == touch.macroelement) & (q + 1);
     // A store that changes nothing would still take the cache line from the other threads.
     Flag spare{};
     Flag& flag = others.touched[(found + 3) % 4];
@@ -126,8 +140,8 @@ Buffer<SeedWeights> reach_seeds(const StrongGraph& graph, const Seeds& seeds) {
         continue;
       }
       SeedTally::Node ways = tally.open(count_of(seeds.nodes), graph[i].size() + 1);
-// A hair heavier, so that the nearest seed comes first where others tie with it.
-ways.raise(own.seed, 1.0001F / own.distance);
+      // A hair heavier, so that the nearest seed comes first where others tie with it.
+      ways.raise(own.seed, 1.0001F / own.distance);
       for (const Edge edge : graph[i]) {
         const NearestSeed through = seeds.nearest[edge.node];
         ways.raise(through.seed, edge.strength / (through.distance * edge.strength + 1));
@@ -142,7 +156,8 @@ Buffer<Index> agglomerate_elements(const Lists& elements, Indices level_node,
                                    std::span<SeedWeights> reach) {
   Buffer<Index> macroelement_of(elements.size());
   ElementPass pass(elements, level_node, reach);
-  vectorized_ranges(elements.size(), [&](Range range) { pass.join(range, macroelement_of.data()); });
+  vectorized_ranges(elements.size(),
+                    [&](Range range) { pass.join(range, macroelement_of.data()); });
   pass.drop_untouched(level_node, reach);
   return macroelement_of;
 }

@@ -65,7 +65,8 @@ class SeedTally {
     float& note(Index seed) {
       float& total = total_[seed];
       listed_[count_] = seed;
-      count_ += static_cast<int>(std::bit_cast<std::uint32_t>(total) == 0) & static_cast<int>(seed != none);
+      count_ += static_cast<int>(std::bit_cast<std::uint32_t>(total) == 0) &
+                static_cast<int>(seed != none);
       return total;
     }
 

@@ -83,8 +83,8 @@ Seeds grow_seeds(const StrongGraph& graph, SeedSpacing spacing, const ReviseClai
   parallel_for(count_of(far), [&](Index f) { nearest[far[f]] = second_ring[f]; });
 
   // Strength is one-sided, so a claimed node may have no way to a seed, as in a stiff inclusion,
-// or only a long one, as on a line of nodes that the next line has claimed.
-constexpr float furthest = 2.9F;
+  // or only a long one, as on a line of nodes that the next line has claimed.
+  constexpr float furthest = 2.9F;
   for (const Index f :
        indices_where(count_of(far), [&](Index g) { return second_ring[g].seed == none; })) {
     const Index i = far[f];

@@ -20,7 +20,7 @@ struct StrongGraph {
 
   [[nodiscard]] Index nodes() const { return count_of(edges_of); }
   [[nodiscard]] bool is_on_a_line(Index node) const { return edges_of[node].size() <= 2; }
-std::span<const Edge> operator[](Index node) const {
+  std::span<const Edge> operator[](Index node) const {
     return {edges.data() + edges_of[node].begin, edges.data() + edges_of[node].end};
   }
 };
@@ -30,8 +30,9 @@ std::span<const Edge> operator[](Index node) const {
 /// The matrix has the `values` on the pattern of `a`, which has the diagonal first in each row.
 StrongGraph strong_graph(const Csr& a, ConstVector values, double threshold);
 
-/// Whether diffusion has a direction in a fair part of a sample of the nodes: their uncut edges form
-/// lines, or are few and go with large couplings of the wrong sign, as where it crosses the mesh.
+/// Whether diffusion has a direction in a fair part of a sample of the nodes: their uncut edges
+/// form lines, or are few and go with large couplings of the wrong sign, as where it crosses the
+/// mesh.
 bool is_directional(const Csr& a, const StrongGraph& graph);
 
 }  // namespace acmg

@@ -31,7 +31,8 @@ std::size_t whole_pages(std::size_t bytes) {
 }
 
 Pages map_pages(std::size_t bytes) {
-  void* mapped = mmap(nullptr, bytes + huge_page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  void* mapped =
+      mmap(nullptr, bytes + huge_page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (mapped == MAP_FAILED) throw std::bad_alloc();
   const std::size_t before = -reinterpret_cast<std::uintptr_t>(mapped) % huge_page;
   char* const begin = static_cast<char*>(mapped) + before;
@@ -73,7 +74,8 @@ class SparePages {
     for (std::size_t filled = 0; filled < bytes && count_ > 0;) {
       // A page at a time, since one call cannot move a range that was itself pieced together.
       char* const page = cut(count_ - 1, huge_page);
-      if (mremap(page, huge_page, huge_page, MREMAP_MAYMOVE | MREMAP_FIXED, pages.begin + filled) == MAP_FAILED) {
+      if (mremap(page, huge_page, huge_page, MREMAP_MAYMOVE | MREMAP_FIXED, pages.begin + filled) ==
+          MAP_FAILED) {
         munmap(page, huge_page);
         munmap(pages.begin, pages.bytes);
         return map_pages(bytes).begin;

@@ -10,8 +10,8 @@ namespace acmg {
 void* allocate_bytes(std::size_t bytes);
 void release_bytes(void* memory, std::size_t bytes) noexcept;
 
-/// While one exists, large buffers that are freed hand their pages to the next ones, which saves the
-/// system clearing new pages. The last one to end gives the spare pages back.
+/// While one exists, large buffers that are freed hand their pages to the next ones, which saves
+/// the system clearing new pages. The last one to end gives the spare pages back.
 class PageRecycling {
  public:
   PageRecycling();

@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "core/error.hpp"
+#include "core/float_traps.hpp"
 
 namespace acmg {
 namespace {
@@ -38,6 +39,7 @@ void run_on_team(Index count, FunctionRef<void(Index)> task, bool on_demand) {
   std::atomic<Index> next = 0;
 #pragma omp parallel num_threads(threads)
   {
+    const NoFloatTraps no_traps;
     worker = omp_get_thread_num();
     if (on_demand) {
       for (Index t = next++; t < count; t = next++) run(t);

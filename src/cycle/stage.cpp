@@ -111,7 +111,10 @@ void Stage<Real>::smooth_down(int sweeps, bool from_zero) {
   if (from_zero && sweeps > 0 && !level_.presmoother) {
     // The first sweep reads only the earlier couplings, and its residual only the rest.
     sweep_forward(v.load.data(), old_solution());
-    sweep({.out = v.residual.data(), .first = &splitting_.rest, .x = old_solution(), .fetch = new_solution()});
+    sweep({.out = v.residual.data(),
+           .first = &splitting_.rest,
+           .x = old_solution(),
+           .fetch = new_solution()});
     --sweeps;
   } else if (from_zero) {
     parallel_for(
@@ -141,7 +144,9 @@ void Stage<Real>::smooth_up(int sweeps) {
            .b = vectors().load.data(),
            .first = &splitting_.earlier,
            .x = old_solution(),
-           .second = &splitting_.rest, .fetch = old_solution(), .backward = true});
+           .second = &splitting_.rest,
+           .fetch = old_solution(),
+           .backward = true});
   }
 }
 
@@ -152,8 +157,10 @@ void Stage<Real>::solve_directly() {
 
 template <class Real>
 void Stage<Real>::restrict_residual(Stage& next) {
-  next.sweep(
-      {.out = next.vectors().load.data(), .first = &restriction_, .x = vectors().residual.data(), .fetch = vectors().residual.data()});
+  next.sweep({.out = next.vectors().load.data(),
+              .first = &restriction_,
+              .x = vectors().residual.data(),
+              .fetch = vectors().residual.data()});
 }
 
 template <class Real>
@@ -165,7 +172,10 @@ void Stage<Real>::restrict_load(Stage& next) {
 template <class Real>
 void Stage<Real>::add_correction(Stage& next) {
   sweep({.out = old_solution(),
-         .b = old_solution(), .first = &prolongation_, .x = next.new_solution(), .fetch = next.new_solution()});
+         .b = old_solution(),
+         .first = &prolongation_,
+         .x = next.new_solution(),
+         .fetch = next.new_solution()});
 }
 
 template <class Real>

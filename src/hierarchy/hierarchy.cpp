@@ -4,10 +4,10 @@
 
 #include "core/noise.hpp"
 #include "core/parallel.hpp"
-#include "hierarchy/upwinding.hpp"
 #include "hierarchy/bending.hpp"
 #include "hierarchy/given_steps.hpp"
 #include "hierarchy/schwarz_methods.hpp"
+#include "hierarchy/upwinding.hpp"
 #include "prolongation/modes.hpp"
 #include "smoother/block_diagonal.hpp"
 #include "sparse/block_dispatch.hpp"
@@ -96,7 +96,7 @@ class Builder {
   Level& last() { return hierarchy_.levels.back(); }
 
   [[nodiscard]] Equation equation() const {
-    if (!modes_.empty()) return bending_ ? Equation::bending : Equation::system;
+    if (!modes_.empty()) return hierarchy_.bending ? Equation::bending : Equation::system;
     return hierarchy_.symmetric ? Equation::diffusion : Equation::advection;
   }
 
@@ -120,8 +120,9 @@ class Builder {
     if (step.seeds.empty() || count_of(step.seeds) > 0.9 * a.rows) return false;
     set_transfers(std::move(step), false);
     Csr coarse = triple_product(last().restriction, a, last().prolongation);
-hierarchy_.upwinded = settings.advective;
-add_level(settings.advective ? with_upwinding(coarse) : std::move(coarse)); return true;
+    hierarchy_.upwinded = settings.advective;
+    add_level(settings.advective ? with_upwinding(coarse) : std::move(coarse));
+    return true;
   }
 
   bool add_given_level() {
@@ -163,8 +164,8 @@ add_level(settings.advective ? with_upwinding(coarse) : std::move(coarse)); retu
       hierarchy_.macroelements.push_back(std::move(step.macroelement_of));
     timer_.lap("prolongation");
     const bool galerkin = step.restriction_weights.rows == 0;
-hierarchy_.galerkin &= galerkin;
-level.restriction = transpose(galerkin ? level.prolongation : step.restriction_weights);
+    hierarchy_.galerkin &= galerkin;
+    level.restriction = transpose(galerkin ? level.prolongation : step.restriction_weights);
     timer_.lap("restriction");
   }
 
@@ -199,7 +200,8 @@ void refresh_hierarchy(Hierarchy& hierarchy, const Log& log, PhaseTimer& timer) 
     if (l > 0) {
       const Level& fine = hierarchy.levels[l - 1];
       refresh_triple_product(fine.restriction, fine.matrix, fine.prolongation, level.matrix);
-if (hierarchy.upwinded && l > hierarchy.given_levels) level.matrix.value = with_upwinding(level.matrix).value;
+      if (hierarchy.upwinded && l > hierarchy.given_levels)
+        level.matrix.value = with_upwinding(level.matrix).value;
       level.magnitude = coarse_magnitude(fine);
     }
     level.inverse_diagonal = invert_diagonal(level.matrix, level.magnitude);

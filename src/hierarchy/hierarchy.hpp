@@ -19,7 +19,7 @@ struct Hierarchy {
 
   bool upwinded = false;  ///< whether the seeded levels have diffusion added to R A P
 
-/// For the first levels, which have elements: the macroelement of each. Those of a `corner` or
+  /// For the first levels, which have elements: the macroelement of each. Those of a `corner` or
   /// `refined` level are the elements of the next.
   std::vector<Buffer<Index>> macroelements;
   Index given_levels = 0;  ///< how many steps came from a chain of coarsenings

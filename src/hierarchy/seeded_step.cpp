@@ -12,14 +12,16 @@ namespace acmg {
 namespace {
 
 /// Grows the seeds and macroelements into `step`, and returns each node's unrelaxed weights.
-Buffer<SeedWeights> agglomerate(const StrongGraph& graph, const SeededSettings& settings, NodeStep& step, PhaseTimer& timer) {
+Buffer<SeedWeights> agglomerate(const StrongGraph& graph, const SeededSettings& settings,
+                                NodeStep& step, PhaseTimer& timer) {
   Seeds seeds = grow_seeds(graph, settings.spacing, settings.revise);
   timer.lap("seeds");
   Buffer<SeedWeights> weights = reach_seeds(graph, seeds);
   if (settings.elements != nullptr) {
     step.macroelement_of = agglomerate_elements(*settings.elements, settings.level_node, weights);
   }
-  step.nearest_seed = tabulate<Index>(graph.nodes(), [&](Index i) { return seeds.nearest[i].seed; });
+  step.nearest_seed =
+      tabulate<Index>(graph.nodes(), [&](Index i) { return seeds.nearest[i].seed; });
   step.seeds = std::move(seeds.nodes);
   timer.lap("macroelements");
   normalise_weights(weights, settings.finest || settings.advective || !settings.scalar);
@@ -27,17 +29,21 @@ Buffer<SeedWeights> agglomerate(const StrongGraph& graph, const SeededSettings& 
 }
 
 /// Relaxes the weights over the edges of `graph`, as thoroughly as the level needs.
-Csr relaxed_weight_matrix(const StrongGraph& graph, const Buffer<SeedWeights>& weights, Index seeds, bool directional, const SeededSettings& settings) {
+Csr relaxed_weight_matrix(const StrongGraph& graph, const Buffer<SeedWeights>& weights, Index seeds,
+                          bool directional, const SeededSettings& settings) {
   if (directional) {
     // Errors that are smooth in one direction only are lost unless the weights are much smoother.
     constexpr int wide = WideSeedWeights::capacity;
     constexpr float least_weight = 0.04F;
-    return weight_matrix(relax_weights<wide>(graph, relax_weights<wide>(graph, weights, seeds), seeds), graph.share, seeds, least_weight);
+    return weight_matrix(
+        relax_weights<wide>(graph, relax_weights<wide>(graph, weights, seeds), seeds), graph.share,
+        seeds, least_weight);
   }
   constexpr float least_weight = 0.1F;
-  return weight_matrix(settings.finest && settings.scalar ? relax_among_reached(graph, weights, seeds)
-                                                 : relax_weights<SeedWeights::capacity>(graph, weights, seeds),
-                                 graph.share, seeds, least_weight);
+  return weight_matrix(settings.finest && settings.scalar
+                           ? relax_among_reached(graph, weights, seeds)
+                           : relax_weights<SeedWeights::capacity>(graph, weights, seeds),
+                       graph.share, seeds, least_weight);
 }
 
 NodeStep diffusive_step(const Csr& a, const SeededSettings& settings, PhaseTimer& timer) {
@@ -46,8 +52,10 @@ NodeStep diffusive_step(const Csr& a, const SeededSettings& settings, PhaseTimer
   NodeStep step;
   const Buffer<SeedWeights> weights = agglomerate(graph, settings, step, timer);
   const Index seeds = count_of(step.seeds);
-  step.weights = settings.relax ? relaxed_weight_matrix(graph, weights, seeds, settings.scalar && is_directional(a, graph), settings)
-                                : weight_matrix(weights, graph.share, seeds, 0);
+  step.weights = settings.relax
+                     ? relaxed_weight_matrix(graph, weights, seeds,
+                                             settings.scalar && is_directional(a, graph), settings)
+                     : weight_matrix(weights, graph.share, seeds, 0);
   return step;
 }
 
@@ -57,13 +65,15 @@ Buffer<double> stronger_way(const Mirrored& both) {
   Buffer<double> values(m.entries());
   parallel_for(m.rows, [&](Index i) {
     const double sign = std::copysign(1.0, m.value[m.start[i]]);
-    for (Index k = m.start[i]; k < m.start[i + 1]; ++k) values[k] = sign * std::min(sign * m.value[k], sign * both.mirror[k]);
+    for (Index k = m.start[i]; k < m.start[i + 1]; ++k)
+      values[k] = sign * std::min(sign * m.value[k], sign * both.mirror[k]);
   });
   return values;
 }
 
 /// Macroelements follow the stronger of each coupling's two ways. The weights are then relaxed with
-/// A for the prolongation and with A^T for the restriction, which leans them downstream and upstream.
+/// A for the prolongation and with A^T for the restriction, which leans them downstream and
+/// upstream.
 NodeStep advective_step(const Csr& a, const SeededSettings& settings, PhaseTimer& timer) {
   const Mirrored both = with_mirror(a);
   const Csr& m = both.matrix;
@@ -73,7 +83,8 @@ NodeStep advective_step(const Csr& a, const SeededSettings& settings, PhaseTimer
   const Buffer<SeedWeights> weights = agglomerate(graph, settings, step, timer);
   const Index seeds = count_of(step.seeds);
   const auto relaxed_with = [&](ConstVector values) {
-    return relaxed_weight_matrix(strong_graph(m, values, settings.least_strength), weights, seeds, tune("adir", 0) && is_directional(m, graph), settings);
+    return relaxed_weight_matrix(strong_graph(m, values, settings.least_strength), weights, seeds,
+                                 tune("adir", 0) && is_directional(m, graph), settings);
   };
   step.weights = relaxed_with(m.value);
   step.restriction_weights = relaxed_with(both.mirror);
@@ -88,7 +99,8 @@ SeededSettings settings_for(Equation equation, bool finest) {
   settings.scalar = equation == Equation::diffusion || equation == Equation::advection;
   settings.advective = equation == Equation::advection;
   // Block norms differ less than scalar couplings do, and each coarse node is costly.
-  if (equation == Equation::system) settings.least_strength = finest ? tune("th0", 0.25) : tune("th1", 0.5);
+  if (equation == Equation::system)
+    settings.least_strength = finest ? tune("th0", 0.25) : tune("th1", 0.5);
   if (equation == Equation::bending) {
     settings.least_strength = 0.4;
     settings.spacing = finest ? SeedSpacing::three_edges : SeedSpacing::two_edges;
@@ -97,7 +109,8 @@ SeededSettings settings_for(Equation equation, bool finest) {
 }
 
 NodeStep seeded_step(const Csr& a, const SeededSettings& settings, PhaseTimer& timer) {
-  NodeStep step = settings.advective && settings.relax ? advective_step(a, settings, timer) : diffusive_step(a, settings, timer);
+  NodeStep step = settings.advective && settings.relax ? advective_step(a, settings, timer)
+                                                       : diffusive_step(a, settings, timer);
   timer.lap("prolongation");
   return step;
 }

@@ -10,8 +10,8 @@ namespace acmg {
 /// A step from one level's nodes to the next's, before it is spread over their unknowns.
 struct NodeStep {
   Csr weights;                    ///< [nodes][coarse nodes]
-  Csr restriction_weights;  ///< the same shape; empty where they are `weights`
-Buffer<Index> seeds;            ///< as in Level
+  Csr restriction_weights;        ///< the same shape; empty where they are `weights`
+  Buffer<Index> seeds;            ///< as in Level
   Buffer<Index> nearest_seed;     ///< as in Level
   Buffer<Index> macroelement_of;  ///< for each of the level's elements, if it has any
 };

@@ -23,7 +23,8 @@ void normalise(std::array<float, Count>& weights) {
 }
 
 template <int To, int From>
-HeaviestSeeds<To> relax_node(Index node, std::span<const Edge> edges, const HeaviestSeeds<From>* weights, Index seeds, SeedTally& tally) {
+HeaviestSeeds<To> relax_node(Index node, std::span<const Edge> edges,
+                             const HeaviestSeeds<From>* weights, Index seeds, SeedTally& tally) {
   SeedTally::Node sum = tally.open(seeds, (edges.size() + 1) * From);
   const auto add_row = [&](const HeaviestSeeds<From>& row, float factor) {
     for (int q = 0; q < From; ++q) sum.add(row.seed[q], factor * row.weight[q]);
@@ -39,7 +40,8 @@ HeaviestSeeds<To> relax_node(Index node, std::span<const Edge> edges, const Heav
   return relaxed;
 }
 
-SeedWeights relax_node_among_reached(Index node, std::span<const Edge> edges, const SeedWeights* weights) {
+SeedWeights relax_node_among_reached(Index node, std::span<const Edge> edges,
+                                     const SeedWeights* weights) {
   using SeedLanes = LanesOf<Index, SeedWeights::capacity>::Type;
   using WeightLanes = LanesOf<float, SeedWeights::capacity>::Type;
   SeedWeights relaxed = weights[node];
@@ -71,23 +73,27 @@ void normalise_weights(std::span<SeedWeights> weights, bool squared) {
 }
 
 template <int To, int From>
-Buffer<HeaviestSeeds<To>> relax_weights(const StrongGraph& graph, const Buffer<HeaviestSeeds<From>>& weights, Index seeds) {
+Buffer<HeaviestSeeds<To>> relax_weights(const StrongGraph& graph,
+                                        const Buffer<HeaviestSeeds<From>>& weights, Index seeds) {
   Buffer<HeaviestSeeds<To>> relaxed(graph.nodes());
   PerThread<SeedTally> tallies;
   vectorized_ranges(graph.nodes(), [&](Range nodes) {
     SeedTally& tally = tallies.local();
-    for (Index i = nodes.begin; i < nodes.end; ++i) relaxed[i] = relax_node<To>(i, graph[i], weights.data(), seeds, tally);
+    for (Index i = nodes.begin; i < nodes.end; ++i)
+      relaxed[i] = relax_node<To>(i, graph[i], weights.data(), seeds, tally);
   });
   return relaxed;
 }
 
-Buffer<SeedWeights> relax_among_reached(const StrongGraph& graph, const Buffer<SeedWeights>& weights, Index seeds) {
+Buffer<SeedWeights> relax_among_reached(const StrongGraph& graph,
+                                        const Buffer<SeedWeights>& weights, Index seeds) {
   Buffer<SeedWeights> relaxed(graph.nodes());
   PerThread<SeedTally> tallies;
   vectorized_ranges(graph.nodes(), [&](Range nodes) {
     SeedTally& tally = tallies.local();
     for (Index i = nodes.begin; i < nodes.end; ++i) {
-      relaxed[i] = graph.is_on_a_line(i) ? relax_node<SeedWeights::capacity>(i, graph[i], weights.data(), seeds, tally)
+      relaxed[i] = graph.is_on_a_line(i) ? relax_node<SeedWeights::capacity>(
+                                               i, graph[i], weights.data(), seeds, tally)
                                          : relax_node_among_reached(i, graph[i], weights.data());
     }
   });
@@ -95,7 +101,8 @@ Buffer<SeedWeights> relax_among_reached(const StrongGraph& graph, const Buffer<S
 }
 
 template <int Capacity>
-Csr weight_matrix(const Buffer<HeaviestSeeds<Capacity>>& weights, ConstVector share, Index seeds, float least) {
+Csr weight_matrix(const Buffer<HeaviestSeeds<Capacity>>& weights, ConstVector share, Index seeds,
+                  float least) {
   const auto smallest_kept = [least](const HeaviestSeeds<Capacity>& row) {
     float largest = 0;
     for (const float weight : row.weight) largest = std::max(largest, weight);
@@ -128,9 +135,12 @@ Csr weight_matrix(const Buffer<HeaviestSeeds<Capacity>>& weights, ConstVector sh
   return p;
 }
 
-template Buffer<SeedWeights> relax_weights<4>(const StrongGraph&, const Buffer<SeedWeights>&, Index);
-template Buffer<WideSeedWeights> relax_weights<8>(const StrongGraph&, const Buffer<SeedWeights>&, Index);
-template Buffer<WideSeedWeights> relax_weights<8>(const StrongGraph&, const Buffer<WideSeedWeights>&, Index);
+template Buffer<SeedWeights> relax_weights<4>(const StrongGraph&, const Buffer<SeedWeights>&,
+                                              Index);
+template Buffer<WideSeedWeights> relax_weights<8>(const StrongGraph&, const Buffer<SeedWeights>&,
+                                                  Index);
+template Buffer<WideSeedWeights> relax_weights<8>(const StrongGraph&,
+                                                  const Buffer<WideSeedWeights>&, Index);
 template Csr weight_matrix(const Buffer<SeedWeights>&, ConstVector, Index, float);
 template Csr weight_matrix(const Buffer<WideSeedWeights>&, ConstVector, Index, float);
 

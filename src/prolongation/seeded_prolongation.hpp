@@ -13,15 +13,18 @@ void normalise_weights(std::span<SeedWeights> weights, bool squared);
 /// One damped Jacobi step over the uncut edges. A node keeps its `To` heaviest weights, which sum
 /// to 1.
 template <int To, int From>
-Buffer<HeaviestSeeds<To>> relax_weights(const StrongGraph& graph, const Buffer<HeaviestSeeds<From>>& weights, Index seeds);
+Buffer<HeaviestSeeds<To>> relax_weights(const StrongGraph& graph,
+                                        const Buffer<HeaviestSeeds<From>>& weights, Index seeds);
 
 /// The same, several times faster, but a node with edges all round takes no seed that it did not
 /// reach before. Where diffusion is alike in all directions, that loses nothing.
-Buffer<SeedWeights> relax_among_reached(const StrongGraph& graph, const Buffer<SeedWeights>& weights, Index seeds);
+Buffer<SeedWeights> relax_among_reached(const StrongGraph& graph,
+                                        const Buffer<SeedWeights>& weights, Index seeds);
 
 /// The matrix of the weights above `least` times their row's largest, each row summing to its
 /// node's `share`.
 template <int Capacity>
-Csr weight_matrix(const Buffer<HeaviestSeeds<Capacity>>& weights, ConstVector share, Index seeds, float least);
+Csr weight_matrix(const Buffer<HeaviestSeeds<Capacity>>& weights, ConstVector share, Index seeds,
+                  float least);
 
 }  // namespace acmg

@@ -4,10 +4,10 @@
 #include <cstring>
 
 #include "core/instructions.hpp"
+#include "core/tune.hpp"
 #include "sparse/block_dispatch.hpp"
 #include "sparse/lanes.hpp"
 #include "sparse/prefetch.hpp"
-#include "core/tune.hpp"
 
 namespace acmg {
 namespace {
@@ -101,7 +101,8 @@ class SliceKernel {
         const Real* value = m.value + k * step_values;
         // The gathers fill the processor's window, so it would not reach these lines in time.
         prefetch(column, ahead_);
-        for (std::size_t v = 0; v < step_values; v += 64 / sizeof(Real)) prefetch(value + v, ahead_);
+        for (std::size_t v = 0; v < step_values; v += 64 / sizeof(Real))
+          prefetch(value + v, ahead_);
         step(column, value);
       }
     }
@@ -120,23 +121,27 @@ class SliceKernel {
   Height height_;
   Width width_;
   std::array<Arrays, 2> matrices_{arrays_of(sweep_.first), arrays_of(sweep_.second)};
-  std::intptr_t ahead_ = (sweep_.backward ? -1 : 1) * (height_ * width_ > 1 ? 4096 : tune("ahead", 1536));
+  std::intptr_t ahead_ =
+      (sweep_.backward ? -1 : 1) * (height_ * width_ > 1 ? 4096 : tune("ahead", 1536));
 };
 
-/// Gathers reach the lines of x in no order that the processor can foresee, but a slice's columns lie
-/// near the same fraction of x as the slice is of all slices. This keeps a lead on that place.
+/// Gathers reach the lines of x in no order that the processor can foresee, but a slice's columns
+/// lie near the same fraction of x as the slice is of all slices. This keeps a lead on that place.
 template <class Real>
 class VectorFetcher {
  public:
   VectorFetcher(const Sweep<Real>& sweep, Index slices, int width, Index first_slice)
       : base_(sweep.fetch),
-        bytes_per_slice_(sweep.fetch == nullptr ? 0 : std::int64_t{256} * sweep.first->width * width * sizeof(Real) / slices),
+        bytes_per_slice_(sweep.fetch == nullptr ? 0
+                                                : std::int64_t{256} * sweep.first->width * width *
+                                                      sizeof(Real) / slices),
         sign_(sweep.backward ? -1 : 1),
         lead_(sweep.fetch == nullptr ? 0 : tune("lead", 32768) * width),
         next_(sign_ * place_of(first_slice)) {}
 
   [[gnu::always_inline]] void reach(Index slice) {
-    for (const std::int64_t end = sign_ * place_of(slice) + lead_; next_ < end; next_ += 64) prefetch(base_, sign_ * next_);
+    for (const std::int64_t end = sign_ * place_of(slice) + lead_; next_ < end; next_ += 64)
+      prefetch(base_, sign_ * next_);
   }
 
  private:

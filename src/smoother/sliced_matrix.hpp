@@ -9,7 +9,7 @@ namespace acmg {
 template <class Real>
 struct SlicedMatrix {
   BlockShape block;
-Index width = 0;  ///< the length of the vectors that it multiplies, or of each half
+  Index width = 0;       ///< the length of the vectors that it multiplies, or of each half
   Buffer<Index> start;   ///< [slices + 1], in steps
   Buffer<Index> column;  ///< [steps][lane]: a place in a vector
   Buffer<Real> value;    ///< [steps][block.height][block.width][lane]
@@ -31,7 +31,7 @@ struct Sweep {
   const SlicedMatrix<Real>* second = nullptr;  ///< may be null
   Real* copy = nullptr;                        ///< gets `out` too, unless null
   const Real* fetch = nullptr;  ///< the part of `x` to fetch ahead of the sweep, or null
-bool backward = false;
+  bool backward = false;
 };
 
 /// `width` is 1 or batch_width.

@@ -32,13 +32,17 @@ void for_each_node(const SweepOrder& order, Index slice, const Body& body) {
 }
 
 /// Asks for the row that a lane will hold two slices on.
-[[gnu::always_inline]] inline void fetch_later_slice(const RowPrefetcher& fetch, const SweepOrder& order, Index slice, int lane) {
+[[gnu::always_inline]] inline void fetch_later_slice(const RowPrefetcher& fetch,
+                                                     const SweepOrder& order, Index slice,
+                                                     int lane) {
   fetch(order.node_at[std::min(slice + 2, order.slices() - 1) * slice_lanes + lane]);
 }
 
 template <class Real, class Steps>
-void allocate_slices(SlicedMatrix<Real>& m, BlockShape block, Index slices, const SweepOrder& columns, const Steps& steps) { if (!m.start.empty()) return;
- m.width = columns.vector_length();
+void allocate_slices(SlicedMatrix<Real>& m, BlockShape block, Index slices,
+                     const SweepOrder& columns, const Steps& steps) {
+  if (!m.start.empty()) return;
+  m.width = columns.vector_length();
   Buffer<Index> start(slices + 1);
   parallel_for(
       slices, [&](Index slice) { start[slice + 1] = steps(slice); }, 256);
@@ -87,12 +91,12 @@ void slice_transfer(const Csr& m, const SweepOrder& rows, const SweepOrder& colu
   });
   with_block_shape(m.block.height, m.block.width, [&]<class H, class W>(H height, W width) {
     const auto scale = make_scale(height, width);
-const RowPrefetcher fetch(m);
+    const RowPrefetcher fetch(m);
     for_each_slice(rows, [&](Index slice, Range) {
       const auto first = Cursor<Real>::clear_slice(sliced, slice);
       for_each_node(rows, slice, [&](int lane, Index i) {
         fetch_later_slice(fetch, rows, slice, lane);
-Cursor<Real> cursor = first.at_lane(lane);
+        Cursor<Real> cursor = first.at_lane(lane);
         DenseBlock<H, W> block;
         for (Index k = m.start[i], end = m.start[i + 1]; k < end; ++k) {
           scale(i, k, block.data());
@@ -137,13 +141,16 @@ Buffer<float> guard_lagged_couplings(const Csr& a, ConstVector inverse_diagonal,
       for (Index q = 0; q < count_of(nodes); ++q) {
         fetch(nodes[std::min(q + 8, count_of(nodes) - 1)]);
         const Index i = nodes[q];
-        const SliceView view(plan.order, plan.order.stretches[s], plan.order.place[i] / (size * slice_lanes));
+        const SliceView view(plan.order, plan.order.stretches[s],
+                             plan.order.place[i] / (size * slice_lanes));
         double lagged = 0;
         for (Index k = a.start[i] + 1; k < a.start[i + 1]; ++k) {
           const bool counts = view.is_lagged(plan.order.place[a.column[k]]);
           if (size > 1 && !counts) continue;
-          lagged += counts * coupling_size(square_block(a.value.data(), k, size), square_block(inverse_diagonal.data(), i, size),
-                                  square_block(inverse_diagonal.data(), a.column[k], size), size);
+          lagged += counts * coupling_size(square_block(a.value.data(), k, size),
+                                           square_block(inverse_diagonal.data(), i, size),
+                                           square_block(inverse_diagonal.data(), a.column[k], size),
+                                           size);
         }
         // A sweep converges while 2 / damping - 1 exceeds the lagged sum; this leaves a margin.
         damping[i] = static_cast<float>(1 / std::max(1.0, 0.5 + 0.625 * lagged));
@@ -162,7 +169,7 @@ void split_matrix(const Diagonal& d, const SweepPlan& plan, Splitting<Real>& spl
   allocate_slices(splitting.rest, a.block, order.slices(), order,
                   [&](Index slice) { return plan.widths[slice].later_or_lagged; });
   const RowPrefetcher fetch(a);
-const Index second_half = order.vector_length();
+  const Index second_half = order.vector_length();
   with_block_size(a.block.height, [&]<class Size>(Size size) {
     const int area = size * size;
     for_each_slice(order, [&](Index slice, Range stretch) {
@@ -171,7 +178,7 @@ const Index second_half = order.vector_length();
       const auto first_rest = Cursor<Real>::clear_slice(splitting.rest, slice);
       for_each_node(order, slice, [&](int lane, Index i) {
         fetch_later_slice(fetch, order, slice, lane);
-Cursor<Real> earlier = first_earlier.at_lane(lane);
+        Cursor<Real> earlier = first_earlier.at_lane(lane);
         Cursor<Real> rest = first_rest.at_lane(lane);
         const double damping = d.damping[i];
         DenseBlock<Size> inverse;

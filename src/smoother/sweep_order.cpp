@@ -15,12 +15,13 @@ constexpr int most_colours = 64;
 struct alignas(128) StretchPlan {
   Buffer<Index> node_at;
   Buffer<SliceWidth> widths;
-Buffer<Index> lagging; };
+  Buffer<Index> lagging;
+};
 
 void widen(SliceWidth& slice, const SliceWidth& node) {
   slice.earlier = std::max(slice.earlier, node.earlier);
   slice.later_or_lagged = std::max(slice.later_or_lagged, node.later_or_lagged);
-  }
+}
 
 /// Colours the windows of one stretch, and sorts each colour's nodes by their numbers of couplings,
 /// so that slices need little padding.
@@ -94,7 +95,7 @@ class WindowPlanner {
       }
       const bool lagged = beside > 0 || furthest == static_cast<unsigned>(stretch_.size());
       widths_[i - window.begin] = {before + beside, count_of(others) - before + lagged};
-if (lagged) lagging.push_back(i);
+      if (lagged) lagging.push_back(i);
     }
   }
 
@@ -144,7 +145,8 @@ SweepPlan plan_sweep(const Csr& a) {
   SweepOrder& order = plan.order;
   order.block_size = a.block.height;
   Index slices = 1;
-  for (StretchPlan& piece : pieces) { plan.lagging.push_back(std::move(piece.lagging));
+  for (StretchPlan& piece : pieces) {
+    plan.lagging.push_back(std::move(piece.lagging));
     order.stretches.push_back({slices, slices + count_of(piece.widths)});
     slices = order.stretches.back().end;
   }

@@ -31,12 +31,13 @@ struct SweepOrder {
 struct SliceWidth {
   Index earlier = 0;
   Index later_or_lagged = 0;  ///< and one more for a node that has a lagged coupling
-  };
+};
 
 struct SweepPlan {
   SweepOrder order;
   Buffer<SliceWidth> widths;
-std::vector<Buffer<Index>> lagging;  ///< for each stretch, its nodes that may have a lagged coupling
+  std::vector<Buffer<Index>>
+      lagging;  ///< for each stretch, its nodes that may have a lagged coupling
 };
 
 /// `a` has the diagonal first in each row.

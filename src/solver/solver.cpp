@@ -24,7 +24,7 @@ class Machine {
  private:
   ThreadScope threads_;
   InstructionScope instructions_;
-PageRecycling recycling_;
+  PageRecycling recycling_;
 };
 
 void check_same_pattern(const Csr& old, const Csr& a, int base) {
@@ -145,7 +145,7 @@ bool Solver::solve(ConstVector b, Vector x, Index count) {
   statistics_.residuals = std::move(record.residuals);
   statistics_.condition_number = record.condition_number;
   statistics_.cycle_seconds = record.cycle_seconds;
-statistics_.advice = std::move(record.advice);
+  statistics_.advice = std::move(record.advice);
   statistics_.options = options_in_use(built, options, record.krylov);
   for (std::string& warning : record.warnings) {
     log.message(Severity::warning, warning);

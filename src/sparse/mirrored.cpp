@@ -7,7 +7,8 @@ namespace acmg {
 Mirrored with_mirror(const Csr& a) {
   const Csr t = transpose(a);
   PerThread<Buffer<Index>> places;
-  // Calls visit(entry of t, its place in the row), numbering the entries that `a` lacks after its own.
+  // Calls visit(entry of t, its place in the row), numbering the entries that `a` lacks after its
+  // own.
   const auto match_row = [&](Index i, Buffer<Index>& entry_of, const auto& visit) {
     const Range row{a.start[i], a.start[i + 1]};
     for (Index k = row.begin; k < row.end; ++k) entry_of[a.column[k]] = k;
@@ -23,7 +24,8 @@ Mirrored with_mirror(const Csr& a) {
   Csr& m = result.matrix;
   parallel_ranges(a.rows, [&](Range rows) {
     places.local().resize(a.rows, none);
-    for (Index i = rows.begin; i < rows.end; ++i) m.start[i + 1] = match_row(i, places.local(), [](Index, Index) {});
+    for (Index i = rows.begin; i < rows.end; ++i)
+      m.start[i + 1] = match_row(i, places.local(), [](Index, Index) {});
   });
   m.allocate_from_row_lengths();
   result.mirror.resize(m.entries());
@@ -31,7 +33,8 @@ Mirrored with_mirror(const Csr& a) {
     Buffer<Index>& entry_of = places.local();
     entry_of.resize(a.rows, none);
     std::fill(m.block_at(m.start[rows.begin]), m.block_at(m.start[rows.end]), 0.0);
-    std::fill(result.mirror.begin() + m.start[rows.begin], result.mirror.begin() + m.start[rows.end], 0.0);
+    std::fill(result.mirror.begin() + m.start[rows.begin],
+              result.mirror.begin() + m.start[rows.end], 0.0);
     for (Index i = rows.begin; i < rows.end; ++i) {
       for (Index k = a.start[i], out = m.start[i]; k < a.start[i + 1]; ++k, ++out) {
         m.column[out] = a.column[k];

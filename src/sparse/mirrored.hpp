@@ -11,7 +11,8 @@ struct Mirrored {
   Buffer<double> mirror;
 };
 
-/// `a` has the diagonal first in each row. If its pattern is symmetric, its entries keep their places.
+/// `a` has the diagonal first in each row. If its pattern is symmetric, its entries keep their
+/// places.
 Mirrored with_mirror(const Csr& a);
 
 }  // namespace acmg

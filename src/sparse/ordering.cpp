@@ -69,7 +69,8 @@ class NodeSet {
 /// a node that two regions propose then goes to the lower.
 class RegionSearch {
  public:
-  RegionSearch(Pattern graph, std::span<const char> excluded) : graph_(graph), excluded_(excluded), taken_(excluded) {}
+  RegionSearch(Pattern graph, std::span<const char> excluded)
+      : graph_(graph), excluded_(excluded), taken_(excluded) {}
 
   Buffer<Index> order() {
     const Partition sources(graph_.nodes(), nodes_per_region);
@@ -99,7 +100,8 @@ class RegionSearch {
     for (Index r = 0; r < sources.parts(); ++r) {
       const auto end = excluded_.begin() + sources[r].end;
       const auto source = std::find(excluded_.begin() + sources[r].begin, end, 0);
-      if (source != end) regions_[r].nodes.push_back(static_cast<Index>(source - excluded_.begin()));
+      if (source != end)
+        regions_[r].nodes.push_back(static_cast<Index>(source - excluded_.begin()));
     }
     PerThread<NodeSet> repeats;
     for (bool growing = true; growing;) {
@@ -124,7 +126,8 @@ class RegionSearch {
     const Index end = count_of(region.nodes);
     const Index begin = std::exchange(region.front, end);
     std::size_t room = end + 1;
-    for (Index q = begin; q < end; ++q) room += graph_.start[region.nodes[q] + 1] - graph_.start[region.nodes[q]];
+    for (Index q = begin; q < end; ++q)
+      room += graph_.start[region.nodes[q] + 1] - graph_.start[region.nodes[q]];
     region.nodes.resize(room);
     Index* const nodes = region.nodes.data();
     std::size_t out = end;
@@ -149,7 +152,8 @@ class RegionSearch {
     for (Index i = 0; i < graph_.nodes(); ++i) {
       if (taken_.lacks(i) == 0) continue;
       rest.nodes.push_back(i);
-      for (rest.keep_new(taken_); !rest.last_layer().empty(); rest.keep_new(taken_)) propose_layer(rest);
+      for (rest.keep_new(taken_); !rest.last_layer().empty(); rest.keep_new(taken_))
+        propose_layer(rest);
     }
   }
 

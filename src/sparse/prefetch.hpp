@@ -18,7 +18,8 @@ namespace acmg {
 /// Asks for a row: for as many lines as the matrix's mean row takes, up to a limit.
 class RowPrefetcher {
  public:
-  explicit RowPrefetcher(const Csr& a) : a_(a), value_lines_(lines_of(a.value, a.rows)), column_lines_(lines_of(a.column, a.rows)) {}
+  explicit RowPrefetcher(const Csr& a)
+      : a_(a), value_lines_(lines_of(a.value, a.rows)), column_lines_(lines_of(a.column, a.rows)) {}
 
   /// `none` asks for row 0.
   [[gnu::always_inline]] void operator()(Index row) const {
@@ -30,7 +31,8 @@ class RowPrefetcher {
  private:
   template <class T>
   static int lines_of(const Buffer<T>& array, Index rows) {
-    return static_cast<int>(std::min<std::size_t>((array.size() * sizeof(T) / (rows + 1) + 104) / 64, 16));
+    return static_cast<int>(
+        std::min<std::size_t>((array.size() * sizeof(T) / (rows + 1) + 104) / 64, 16));
   }
 
   const Csr& a_;

@@ -16,9 +16,9 @@ void multiply_row(const Csr& a, Index row, Height height, Width width, const dou
   const Index* const column = a.column.data();
   const double* const value = a.value.data();
   prefetch(column + begin, 1024);
-prefetch(value + begin * area, 2048);
-prefetch(value + begin * area, 2048 + 64);
-std::array<double, capacity_of<Height> * Vectors> sum;
+  prefetch(value + begin * area, 2048);
+  prefetch(value + begin * area, 2048 + 64);
+  std::array<double, capacity_of<Height> * Vectors> sum;
   for (int r = 0; r < height * Vectors; ++r) sum[r] = 0;
   for (Index k = begin; k < end; ++k) {
     const double* block = value + k * area;

@@ -11,7 +11,8 @@ namespace acmg {
 namespace {
 
 /// Asks for the row that a loop over `rows` will soon reach: it may lie anywhere in `a`.
-[[gnu::always_inline]] inline void fetch_ahead(const Csr& a, const RowPrefetcher& fetch, Indices rows, Index at) {
+[[gnu::always_inline]] inline void fetch_ahead(const Csr& a, const RowPrefetcher& fetch,
+                                               Indices rows, Index at) {
   constexpr Index ahead = 12;
   if (at + 2 * ahead >= count_of(rows)) return;
   prefetch(a.start.data() + std::max(rows[at + 2 * ahead], 0));
@@ -22,7 +23,8 @@ void copy_rows(const Csr& a, const Numbering& numbering, Csr& inner) {
   const Indices outer = numbering.outer_row();
   const Index* const position = numbering.inner_row().data();
   const RowPrefetcher fetch(a);
-parallel_for(inner.rows, [&](Index i) { fetch_ahead(a, fetch, outer, i);
+  parallel_for(inner.rows, [&](Index i) {
+    fetch_ahead(a, fetch, outer, i);
     const Index row = outer[i];
     const Index first = inner.start[i];
     inner.column[first] = i;
@@ -51,7 +53,7 @@ void copy_blocks(const Csr& a, const Numbering& numbering, Csr& inner) {
     return i == none ? Unknown{none, 0} : Unknown{i / size, i % size};
   });
   const RowPrefetcher fetch(a);
-PerThread<Buffer<Index>> entries;
+  PerThread<Buffer<Index>> entries;
   const auto copy = [&](Range nodes) {
     Buffer<Index>& entry_of = entries.local();
     entry_of.resize(inner.rows);
