@@ -8,23 +8,36 @@
 namespace acmg {
 namespace {
 
+/// How many nodes the median cell has to itself, leaving out the boundary where the mesh allows.
+double nodes_per_cell(const CornerLevel& level) {
+  const Cells& cells = level.cells;
+  std::vector<double> inner;
+  std::vector<double> outer;
+  for (Index cell = 0; cell < cells.size(); ++cell) {
+    double share = 0;
+    bool is_outer = false;
+    for (const Index node : cells.nodes[cell]) {
+      share += 1.0 / cells.valence(node);
+      is_outer = is_outer || level.on_boundary[node] != 0;
+    }
+    (is_outer ? outer : inner).push_back(share);
+  }
+  std::vector<double>& shares = inner.empty() ? outer : inner;
+  const auto median = shares.begin() + count_of(shares) / 2;
+  std::ranges::nth_element(shares, median);
+  return *median;
+}
+
 /// As many cells as the block that halves a structured mesh along each axis: 4 quadrilaterals, 8
 /// hexahedra or 48 tetrahedra. Coarse cells count as quadrilaterals or hexahedra.
 Index macroelement_size(const CornerLevel& level) {
-  const Cells& cells = level.cells;
-  const Index block = 1 << cells.dimension;
-  if (level.is_coarse || cells.size() == 0) return block;
-  auto nodes_per_cell = tabulate<double>(cells.size(), [&](Index cell) {
-    double share = 0;
-    for (const Index node : cells.nodes[cell]) share += 1.0 / cells.valence(node);
-    return share;
-  });
-  const auto median = nodes_per_cell.begin() + cells.size() / 2;
-  std::ranges::nth_element(nodes_per_cell, median);
-  // Blocks of 8 triangles have so many corners that they keep nearly half of the nodes.
-  const bool are_triangles = cells.dimension == 2 && *median < 0.75;
+  const Index block = 1 << level.cells.dimension;
+  if (level.is_coarse || level.cells.size() == 0) return block;
+  const double share = nodes_per_cell(level);
+  // Blocks of 8 triangles have so many corners that they would keep nearly half of the nodes.
+  const bool are_triangles = level.cells.dimension == 2 && share < 0.75;
   const Index nodes = are_triangles ? 2 * block : block;
-  return static_cast<Index>(std::clamp(std::round(nodes / *median), 1.0, 64.0));
+  return static_cast<Index>(std::clamp(std::round(nodes / share), 1.0, 64.0));
 }
 
 Lists regions_at_nodes(const CornerLevel& level, const CellPartition& partition) {
@@ -97,40 +110,48 @@ void CornerAgglomeration::pick_corners(Indices ranked_nodes) {
 /// A macroelement with under three corners gets the nodes of its surface that are farthest from
 /// them: the middles of its macro-edges.
 void CornerAgglomeration::support_macroelements() {
-  constexpr std::size_t least_corners = 3;
+  constexpr Index least_corners = 3;
   const Lists nodes_of = invert(regions_, partition_.macroelements + 1);
-  const auto is_coarse = [&](Index node) { return is_coarse_[node] != 0; };
-  const auto may_support = [&](Index node) {
-    return !is_coarse(node) && regions_[node].size() > 1;
-  };
   ShortestPaths paths;
-  std::vector<Index> corners;
   for (Index macroelement = 0; macroelement < partition_.macroelements; ++macroelement) {
-    corners.clear();
-    std::ranges::copy_if(nodes_of[macroelement], std::back_inserter(corners), is_coarse);
-    const auto stays_inside = [&](Index /*from*/, Index to) {
-      return std::ranges::binary_search(regions_[to], macroelement);
-    };
-    while (corners.size() < least_corners) {
-      const Indices nearest_first = corners.empty()
-                                        ? nodes_of[macroelement]
-                                        : paths.search(graphs_.mesh, corners, stays_inside);
-      const auto farthest = std::find_if(nearest_first.rbegin(), nearest_first.rend(), may_support);
-      if (farthest == nearest_first.rend()) break;
-      is_coarse_[*farthest] = 1;
-      corners.push_back(*farthest);
+    const Indices nodes = nodes_of[macroelement];
+    auto corners = std::ranges::count_if(nodes, [&](Index node) { return is_coarse_[node] != 0; });
+    for (; corners < least_corners; ++corners) {
+      const Index support = farthest_on_surface(nodes, paths);
+      if (support == none) break;
+      is_coarse_[support] = 1;
     }
   }
+}
+
+Index CornerAgglomeration::farthest_on_surface(Indices nodes, ShortestPaths& paths) const {
+  std::vector<Index> corners;
+  // A search from a hub would cost all of its edges, once for each of its macroelements.
+  std::ranges::copy_if(nodes, std::back_inserter(corners), [&](Index node) {
+    return is_coarse_[node] != 0 && level_.cells.valence(node) < hub_valence;
+  });
+  const auto stays_inside = [&](Index /*from*/, Index to) {
+    return is_coarse_[to] == 0 && std::ranges::binary_search(nodes, to);
+  };
+  const Indices nearest_first =
+      corners.empty() ? nodes : paths.search(graphs_.mesh, corners, stays_inside);
+  const auto farthest = std::find_if(nearest_first.rbegin(), nearest_first.rend(), [&](Index node) {
+    return is_coarse_[node] == 0 && regions_[node].size() > 1;
+  });
+  return farthest == nearest_first.rend() ? none : *farthest;
 }
 
 /// Corners know nothing of coefficients. A node that none of them reaches in two strong edges, as
 /// within a stiff inclusion or between two lines of stretched cells, becomes a support node too.
 void CornerAgglomeration::support_stranded_nodes(Indices ranked_nodes) {
+  constexpr double one_edge = 1;
   constexpr double two_edges = 2;
   NodeFlags is_served = level_.constrained;
   ShortestPaths paths;
   const auto serve_from = [&](Index node) {
-    for (const Index reached : search_strong(node, two_edges, paths)) is_served[reached] = 1;
+    // A constrained node offers only 0, which may be far from the truth two edges away.
+    const double radius = level_.constrained[node] != 0 ? one_edge : two_edges;
+    for (const Index reached : search_strong(node, radius, paths)) is_served[reached] = 1;
   };
   for (Index node = 0; node < level_.nodes(); ++node) {
     if (is_coarse_[node] != 0) serve_from(node);

@@ -16,8 +16,8 @@ class CornerAgglomeration {
   [[nodiscard]] const CellPartition& partition() const { return partition_; }
   [[nodiscard]] const Buffer<Index>& coarse_nodes() const { return coarse_nodes_; }
 
-  /// Searches from a coarse node along its macro-edges, from those into macro-faces, and on into the
-  /// macroelements, never back.
+  /// Searches from a coarse node along its macro-edges, from those into macro-faces, and on into
+  /// the macroelements, never back.
   Indices search_inward(Index coarse_node, ShortestPaths& paths) const;
 
   /// Searches from a node over strong edges within its macroelements, going on from the nodes that
@@ -32,6 +32,7 @@ class CornerAgglomeration {
   [[nodiscard]] Buffer<Index> nodes_by_rank() const;
   void pick_corners(Indices ranked_nodes);
   void support_macroelements();
+  [[nodiscard]] Index farthest_on_surface(Indices nodes, ShortestPaths& paths) const;
   void support_stranded_nodes(Indices ranked_nodes);
 
   const CornerLevel& level_;

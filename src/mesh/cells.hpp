@@ -6,6 +6,9 @@
 
 namespace acmg {
 
+/// A node of this many cells is a hub. Visiting them all from each of them would take too long.
+inline constexpr Index hub_valence = 256;
+
 /// The elements that give a mesh its topology. Nodes of `none` and repeated nodes are left out, and
 /// so is an element that another contains: a repeated one, or a boundary cell among volume cells.
 struct Cells {

@@ -13,7 +13,8 @@ class FaceFinder {
     const Index uncounted = count_shared_nodes(cells, cell);
     const auto first = count_of(neighbours);
     for (const Index other : touching_) {
-      if (std::exchange(shared_count_[other], 0) + uncounted < cells.dimension || other == cell) continue;
+      if (std::exchange(shared_count_[other], 0) + uncounted < cells.dimension || other == cell)
+        continue;
       find_shared_nodes(cells, cell, other, face_);
       // The edge of a second-order solid has as many nodes as a face, but more than two cells.
       if (count_of(face_) >= cells.dimension && cells.count_holding(face_) == 2) {
@@ -24,9 +25,8 @@ class FaceFinder {
   }
 
  private:
-  /// Returns how many nodes it left out: the hub of a large fan would take quadratic time.
+  /// Returns how many hubs it left out.
   Index count_shared_nodes(const Cells& cells, Index cell) {
-    constexpr Index hub_valence = 256;
     shared_count_.resize(cells.size(), 0);
     touching_.clear();
     Index hubs = 0;

@@ -71,7 +71,9 @@ TEST(CornerSolve, ConvergesOnEveryKindOfElement) {
 }
 
 TEST(CornerSolve, FollowsTheMatrixAcrossJumpsAndStretchedCells) {
-  EXPECT_LE(iterations_with(Agglomeration::corner, make_system("inclusions", {.size = 12})), 25);
+  EXPECT_LE(iterations_with(Agglomeration::corner, make_system("inclusions", {.size = 16})), 25);
+  // Each inclusion is now a ragged handful of elements, some held by one node on a fixed side.
+  EXPECT_LE(iterations_with(Agglomeration::corner, make_system("inclusions", {.size = 12})), 35);
   EXPECT_LE(iterations_with(Agglomeration::corner, make_system("wall", {.size = 60})), 35);
 }
 
