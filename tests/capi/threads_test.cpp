@@ -27,13 +27,14 @@ std::vector<double> exercise(const test::SquareSystem& square, const char* threa
 
 void expect_threads_agree(int side, const char* threads) {
   const test::SquareSystem square(side);
+  // First, because Helgrind takes the guarded initialisation of a local static for a race.
+  const std::vector<double> alone = exercise(square, "1");
+  ASSERT_EQ(std::ssize(alone), square.n);
   std::array<std::vector<double>, 3> results;
   {
     std::vector<std::jthread> workers;
     for (auto& result : results) workers.emplace_back([&] { result = exercise(square, threads); });
   }
-  const std::vector<double> alone = exercise(square, "1");
-  ASSERT_EQ(std::ssize(alone), square.n);
   EXPECT_THAT(results, testing::Each(alone));
 }
 

@@ -255,9 +255,9 @@ contains
     type(acmg_matrix) :: m
     real(dp) :: x(n), short(n - 1)
     short = 1
-    call ok(acmg_mesh_create(1, n, segments, plain))
+    call ok(acmg_mesh_create(1, n, segments(:, 2:n), plain))
     call ok(acmg_composite_create(matrix, plain, b, c))
-    call ok(acmg_composite_set_regions(c, spread(7, 1, n + 1)))
+    call ok(acmg_composite_set_regions(c, spread(7, 1, n - 1)))
     call refused(acmg_composite_set_alpha(c, short), wrong, "198")
     call refused(acmg_composite_set_source(c, short), wrong, "198")
     call refused(acmg_composite_set_coarse(c, matrix, b, [1]), wrong, "fine_rows")
