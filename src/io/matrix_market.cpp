@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/parallel.hpp"
+#include "io/numbers.hpp"
 #include "sparse/triplets.hpp"
 
 namespace acmg {
@@ -204,6 +205,12 @@ Lists parse_pattern(const InputFile& file) {
          file.name());
   }
   const Buffer<Triplet> entries = body.triplets();
+  const auto is_value = [](Triplet t) { return t.value < 0 || !is_whole(t.value); };
+  if (const auto bad = std::ranges::find_if(entries, is_value); bad != entries.end()) {
+    file.fail_at(body.find(bad->row, bad->column),
+                 "the value is {}, so this is a matrix, where lists of nodes or rows are expected",
+                 bad->value);
+  }
   const auto row_of = [&](Index k) { return entries[k].value != 0 ? entries[k].row : none; };
   Lists lists = group_by_label(tabulate<Index>(count_of(entries), row_of), body.header().rows);
   for (Index& item : lists.items) item = entries[item].column;

@@ -135,6 +135,9 @@ class TableParser {
 
  private:
   void find_lines() {
+    if (has_character(file_.text().substr(0, 4096), '\0')) {
+      fail(Fault::file, "{} holds binary data, not a table of numbers", file_.name());
+    }
     for (Scanner scanner(file_); !scanner.rest().empty();) {
       const std::string_view line = trim(without_comment(scanner.skip_line()));
       if (line.find_first_not_of(",;\"` \t") == std::string_view::npos) continue;

@@ -37,7 +37,7 @@ int tick_step(int span) {
 
 /// Iterations across, and decades of the residual up.
 struct ResidualAxes {
-  static constexpr int left = 48;
+  static constexpr int left = 54;
   static constexpr int right = chart_width - 14;
   static constexpr int top = 12;
   static constexpr int bottom = 232;
@@ -125,8 +125,8 @@ std::string residual_chart(const Statistics& statistics) {
 }
 
 std::string time_chart(const Statistics& statistics) {
-  constexpr int left = 140;
-  constexpr int longest_bar = chart_width - left - 62;
+  constexpr int left = 150;
+  constexpr int longest_bar = chart_width - left - 88;
   constexpr int row_height = 24;
   std::vector<Phase> phases = statistics.setup_phases;
   double rest = statistics.setup_seconds;

@@ -44,6 +44,7 @@ text{fill:var(--soft);font-size:12px}.grid{stroke:var(--line)}.mark{fill:var(--a
 .setup{fill:var(--pale)}.curve{fill:none;stroke:var(--accent);stroke-width:2}
 .tolerance{stroke:var(--good);stroke-dasharray:5 4}
 .pictures{display:grid;gap:18px;grid-template-columns:repeat(auto-fit,minmax(min(100%,420px),1fr))}
+@media(max-width:480px){text{font-size:15px}}
 figure{margin:12px 0 0}figcaption{text-align:center;font-size:14px}
 )";
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "report/report.hpp"
@@ -60,25 +61,37 @@ void for_each_member(Statistics& statistics, const auto& visit) {
 template <class T>
 constexpr bool is_json_scalar = std::is_arithmetic_v<T> || std::is_same_v<T, std::string>;
 
-template <class T>
-Json encode(T& value) {
-  if constexpr (is_json_scalar<T>) {
-    return value;
-  } else if constexpr (std::is_same_v<T, Facts>) {
-    Json object = Json::object();
-    for (const auto& [name, text] : value) {
-      Json& member = object[name];
-      member = member.is_null() ? text : member.get<std::string>() + "; " + text;
+/// A name that comes twice gets its texts joined, since JSON's readers would keep only one.
+std::string encode_facts(const Facts& facts) {
+  Facts members;
+  for (const auto& fact : facts) {
+    const auto same = std::ranges::find(members, fact.first, &Facts::value_type::first);
+    if (same == members.end()) {
+      members.push_back(fact);
+    } else {
+      same->second.append("; ").append(fact.second);
     }
-    return object;
+  }
+  for (auto& member : members) member.second = json_string(member.second);
+  return json_object(members);
+}
+
+/// Joins text, since a tree of Json values is not safe from a failed allocation. `members` come
+/// first in the object of a record.
+template <class T>
+std::string encode(T& value, Facts members = {}) {
+  if constexpr (is_json_scalar<T>) {
+    return dump(value);
+  } else if constexpr (std::is_same_v<T, Facts>) {
+    return encode_facts(value);
   } else if constexpr (requires { value.begin(); }) {
-    Json array = Json::array();
-    for (auto& item : value) array.push_back(encode(item));
-    return array;
+    std::vector<std::string> items;
+    for (auto& item : value) items.push_back(encode(item));
+    return json_array(items);
   } else {
-    Json object;
-    for_each_member(value, [&](const char* name, auto& member) { object[name] = encode(member); });
-    return object;
+    for_each_member(
+        value, [&](const char* name, auto& member) { members.emplace_back(name, encode(member)); });
+    return json_object(members);
   }
 }
 
@@ -114,7 +127,7 @@ std::string json_number(double value) {
 }
 
 std::string json_strings(const std::vector<std::string>& texts) {
-  return dump(texts);
+  return fmt::format("[{}]", join_json(texts, json_string));
 }
 
 std::string json_array(const std::vector<std::string>& items) {
@@ -130,10 +143,8 @@ std::string json_object(const Facts& members) {
 
 std::string json_report(const Statistics& statistics) {
   const char* outcome = statistics.converged ? "converged" : "not_converged";
-  Json report{{"status", statistics.solved ? outcome : "set_up"}};
   Statistics members = statistics;
-  report.update(encode(members));
-  return dump(report);
+  return encode(members, {{"status", json_string(statistics.solved ? outcome : "set_up")}});
 }
 
 Statistics statistics_from_json(std::string_view json) {

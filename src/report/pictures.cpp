@@ -97,7 +97,7 @@ std::string draw_macroelements(const PlaneMesh& mesh, const Lists& regions, Indi
   const bool shows_elements = shown.size() <= most_elements_to_see;
   for (std::size_t colour = 0; colour < paths.size(); ++colour) {
     canvas.draw(paths[colour], fmt::format(R"(fill="{}" stroke="#33404d" stroke-width="{}")",
-                                           macroelement_colours[colour], shows_elements ? 5 : 2));
+                                           macroelement_colours[colour], shows_elements ? 4 : 2));
   }
   if (shows_elements) {
     std::string edges;
@@ -105,8 +105,8 @@ std::string draw_macroelements(const PlaneMesh& mesh, const Lists& regions, Indi
     canvas.draw(edges, R"(fill="none" stroke="#33404d" stroke-opacity=".3" stroke-width="2")");
   }
   const std::string dots = canvas.dots(coarse_nodes);
-  canvas.draw(dots, R"(stroke="#fff" stroke-width="28")");
-  canvas.draw(dots, R"(stroke="#14202b" stroke-width="20")");
+  canvas.draw(dots, R"(stroke="#fff" stroke-width="20")");
+  canvas.draw(dots, R"(stroke="#14202b" stroke-width="14")");
   return canvas.svg("Macroelements and coarse nodes");
 }
 

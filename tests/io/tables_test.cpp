@@ -168,6 +168,7 @@ TEST(Elements, AreRefusedAtTheLineThatDoesNotFit) {
   const std::vector<std::pair<const char*, const char*>> cases{
       {"1 2 3\n1 3 9\n", "f:2: index 9 does not fit: the matrix has 4 rows"},
       {"%%MatrixMarket matrix array integer general\n2 2\n1\n2\n9\n3\n", "f:5: index 9"},
+      {"%%MatrixMarket matrix coordinate real general\n4 4 1\n1 1 -1\n", "f:3: the value is -1"},
       {"1 2 3\n1 3 3.5\n", "f:2: 3.5 is not an index"},
       {"1 2 3\n1 3 1e12\n", "f:2: 1000000000000 is not an index"},
       {"3\n1 2 3\n1 3 4\n", "f:1: the first line is shorter than the rest"},
