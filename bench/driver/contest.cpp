@@ -25,7 +25,7 @@ PeerResult challenge(Session& session, const Case& system, const PeerSetting& se
       std::isnan(best) ? longest_cutoff : std::max(hopeless * best, shortest_cutoff);
   const bool reordered = numbering == Numbering::reordered;
   Words arguments{fmt::format("reorder={:d}", reordered), fmt::format("cutoff={}", cutoff),
-                  fmt::format("repeat_seconds={}", reordered ? 6 : 2)};
+                  fmt::format("repeat_seconds={}", reordered ? 4 : 2)};
   if (!std::isnan(best)) arguments.push_back(fmt::format("repeat_below={}", close * best));
   PeerResult result = run_setting(session, system, setting, contest_ranks, arguments);
   result.cutoff = cutoff;
