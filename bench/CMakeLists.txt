@@ -45,3 +45,4 @@ target_compile_definitions(acmg_bench PRIVATE ACMG_BENCH_MPIEXEC="${MPIEXEC_EXEC
 # The driver only waits for the runners, so optimising it would only slow the build.
 target_compile_options(acmg_bench PRIVATE -O0)
 add_dependencies(acmg_bench acmg_bench_acmg acmg_bench_cholmod acmg_bench_peer)
+add_subdirectory(mpi)

@@ -1,0 +1,1 @@
+acmg_bench_program(acmg_bench_mpi SOURCES main.cpp ../runners/share.cpp LIBRARIES acmg::petsc)

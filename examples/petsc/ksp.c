@@ -1,0 +1,51 @@
+/* A PETSc program whose solve knows nothing of acmg. Run it on one rank with
+ *     -dll_append PATH/libacmg_petsc.so -pc_type acmg
+ * It calls libacmg only to compare the iterations with acmg_solve's. */
+#include <petscksp.h>
+
+#include "../poisson_setup.h"
+
+static PetscErrorCode solve_by_ksp(const Poisson* p, PetscInt* iterations) {
+  Mat a;
+  Vec x, b;
+  KSP ksp;
+  PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, p->nodes, p->nodes, 5, NULL, &a));
+  for (int32_t row = 0; row < p->nodes; ++row) {
+    for (int32_t k = p->row_start[row]; k < p->row_start[row + 1]; ++k) {
+      PetscCall(MatSetValue(a, row, p->columns[k], p->values[k], INSERT_VALUES));
+    }
+  }
+  PetscCall(MatAssemblyBegin(a, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY));
+  PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, p->nodes, p->b, &b));
+  PetscCall(VecDuplicate(b, &x));
+
+  PetscCall(KSPCreate(PETSC_COMM_SELF, &ksp));
+  PetscCall(KSPSetOperators(ksp, a, a));
+  PetscCall(KSPSetType(ksp, KSPCG));
+  PetscCall(KSPSetNormType(ksp, KSP_NORM_UNPRECONDITIONED));
+  PetscCall(KSPSetTolerances(ksp, 1e-8, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  PetscCall(KSPSetErrorIfNotConverged(ksp, PETSC_TRUE));
+  PetscCall(KSPSetFromOptions(ksp));
+  PetscCall(KSPSolve(ksp, b, x));
+  PetscCall(KSPGetIterationNumber(ksp, iterations));
+
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(VecDestroy(&x));
+  PetscCall(VecDestroy(&b));
+  return MatDestroy(&a);
+}
+
+int main(int argc, char** argv) {
+  PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
+  Poisson problem = poisson_create(201);
+  PetscInt iterations = 0;
+  PetscCall(solve_by_ksp(&problem, &iterations));
+
+  acmg_solver* solver = set_up(&problem);
+  const int right = matches_acmg_solve(solver, &problem, (int)iterations);
+  acmg_destroy(&solver);
+  poisson_destroy(&problem);
+  PetscCall(PetscFinalize());
+  return right ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,117 @@
+#include "petsc/levels.hpp"
+
+#include <cmath>
+
+#include "core/parallel.hpp"
+#include "hierarchy/upwinding.hpp"
+#include "system/constraints.hpp"
+
+namespace acmg::petsc {
+namespace {
+
+Buffer<char> constrained_unknowns(const Csr& m) {
+  return (m.block.area() == 1 ? find_constraints(m) : find_constraints(to_scalar(m))).is_fixed;
+}
+
+/// Padding, and the null modes of bodies that float and have shrunk to one node.
+Buffer<char> lost_unknowns(const Csr& m, ConstVector magnitude) {
+  return tabulate<char>(m.scalar_rows(), [&](Index i) {
+    return std::abs(diagonal_entry(m, i)) <= 1e-13 * magnitude[i];
+  });
+}
+
+/// Makes the level's sweeps, and leaves in `shard` what the prolongation is made from. The sweeps
+/// solve constrained rows like any other, but must leave lost unknowns alone.
+void prepare_sweeps(const Ranks& ranks, SharedLevel& level, Shard& shard, bool finest,
+                    const Options& options) {
+  if (!finest) clear_unknowns(ranks, shard, level.is_idle);
+  if (options.smoother == SmootherKind::gauss_seidel) {
+    level.sweeps = make_rank_sweeps(ranks, shard, options.precision);
+  }
+  if (finest) clear_unknowns(ranks, shard, level.is_idle);
+}
+
+/// Makes the operator below `fine`, in the room of an earlier one where it can, and returns this
+/// rank's part.
+Shard galerkin_level(const Ranks& ranks, const SharedLevel& fine, int block_size,
+                     Owned<Mat>& coarse) {
+  const MatReuse reuse = coarse != nullptr ? MAT_REUSE_MATRIX : MAT_INITIAL_MATRIX;
+  ranks.meet();
+  check(MatPtAP(fine.matrix, fine.prolongation, reuse, PETSC_DEFAULT, coarse.address()));
+  return read_shard(ranks, coarse, block_size);
+}
+
+/// The same for advection: R A P, with the diffusion that keeps it stable.
+Shard upwinded_level(const Ranks& ranks, const SharedLevel& fine, Owned<Mat>& coarse) {
+  Owned<Mat> half;
+  Owned<Mat> product;
+  ranks.meet();
+  check(MatMatMult(fine.matrix, fine.prolongation, MAT_INITIAL_MATRIX, PETSC_DEFAULT,
+                   half.address()));
+  check(MatTransposeMatMult(fine.restriction != nullptr ? fine.restriction : fine.prolongation,
+                            half, MAT_INITIAL_MATRIX, PETSC_DEFAULT, product.address()));
+  Shard shard = read_shard(ranks, product, 1);
+  add_ghost_rows(ranks, shard, 1);
+  shard.matrix = with_upwinding(shard.matrix);
+  keep_first_rows(shard.matrix, shard.nodes.own());
+  coarse = write_shard(ranks, shard);
+  return shard;
+}
+
+}  // namespace
+
+SharedLevels build_levels(const Ranks& ranks, FinestShard finest, const Settings& settings) {
+  SharedLevels built;
+  Shard shard = std::move(finest.shard);
+  Owned<Mat> matrix = std::move(finest.matrix);
+  LevelData data{0, finest.is_last ? ranks.count() : 1, std::move(finest.modes), false,
+                 tabulate<double>(shard.matrix.scalar_rows(), [&](Index i) {
+                   return std::abs(diagonal_entry(shard.matrix, i));
+                 })};
+  while (true) {
+    const bool is_finest = data.depth == 0;
+    SharedLevel& level = built.levels.emplace_back();
+    level.matrix = std::exchange(matrix, {});
+    level.block_size = shard.matrix.block.height;
+    level.is_idle = is_finest ? constrained_unknowns(shard.matrix)
+                              : lost_unknowns(shard.matrix, data.magnitude);
+    if (data.group >= ranks.count()) break;
+
+    prepare_sweeps(ranks, level, shard, is_finest, settings.options);
+    level.sample.emplace(shard.matrix);
+    for (Index i = 0; i < data.modes.rows; ++i) {
+      if (level.is_idle[i] != 0) std::ranges::fill(data.modes[i], 0.0);
+    }
+    CoarseningStep step = coarsen(ranks, std::move(shard), std::move(data),
+                                  is_finest ? finest.elements : nullptr, settings);
+    level.prolongation = std::move(step.prolongation);
+    level.restriction = std::move(step.restriction);
+    data = std::move(step.next);
+    built.advective = data.advective;
+    shard = built.advective ? upwinded_level(ranks, level, matrix)
+                            : galerkin_level(ranks, level, std::max(data.modes.columns, 1), matrix);
+  }
+  if (data.depth > 0) clear_unknowns(ranks, shard, built.levels.back().is_idle);
+  if (shard.matrix.rows > 0) {
+    built.tail = std::make_shared<SerialTail>(shard.matrix, std::move(data.modes), data.depth,
+                                              settings.options);
+  }
+  return built;
+}
+
+bool refresh_levels(const Ranks& ranks, SharedLevels& built, Shard shard, const Options& options) {
+  std::vector<SharedLevel>& levels = built.levels;
+  if (ranks.any(constrained_unknowns(shard.matrix) != levels.front().is_idle)) return false;
+  for (std::size_t l = 0; l + 1 < levels.size(); ++l) {
+    prepare_sweeps(ranks, levels[l], shard, l == 0, options);
+    if (ranks.any(levels[l].sample->has_drifted(shard.matrix))) return false;
+    SharedLevel& next = levels[l + 1];
+    shard = built.advective ? upwinded_level(ranks, levels[l], next.matrix)
+                            : galerkin_level(ranks, levels[l], next.block_size, next.matrix);
+  }
+  if (levels.size() > 1) clear_unknowns(ranks, shard, levels.back().is_idle);
+  if (built.tail) built.tail->update(shard.matrix);
+  return true;
+}
+
+}  // namespace acmg::petsc

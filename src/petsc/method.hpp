@@ -1,0 +1,44 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "mesh/mesh.hpp"
+#include "petsc/ranks.hpp"
+#include "petsc/settings.hpp"
+
+namespace acmg::petsc {
+
+/// What the program has said of its system, for this rank's rows.
+struct Inputs {
+  Mat matrix = nullptr;              ///< AIJ
+  int block_size = 0;                ///< 0 where nothing tells
+  std::shared_ptr<const Mesh> mesh;  ///< in global numbers; null on all ranks or none
+  Table coordinates;                 ///< with no columns where there are none, as is the next
+  Table near_nullspace;
+};
+
+/// A preconditioner that is set up. Every call is collective.
+class Method {
+ public:
+  virtual ~Method() = default;
+
+  /// Takes new values on the same pattern. After false, or an exception, it is of no more use.
+  virtual bool update(Mat matrix) = 0;
+
+  virtual void apply(Vec in, Vec out) = 0;
+  virtual void apply_transposed(Vec in, Vec out) = 0;
+
+  /// For -ksp_view; complete on the first rank.
+  [[nodiscard]] virtual std::string describe() const = 0;
+
+  int updates = 0;  ///< since the last full setup
+};
+
+std::unique_ptr<Method> make_serial_method(const Inputs& inputs, const Options& options);
+
+/// `pc` lends its options prefix.
+std::unique_ptr<Method> make_distributed_method(PC pc, const Inputs& inputs,
+                                                const Settings& settings);
+
+}  // namespace acmg::petsc

@@ -1,0 +1,114 @@
+#include "petsc/multigrid.hpp"
+
+namespace acmg::petsc {
+namespace {
+
+using SharedOperator = std::shared_ptr<Operator>;
+
+template <void (Operator::*Apply)(ConstVector, Vector)>
+PetscErrorCode apply_shell(PC shell, Vec in, Vec out) {
+  return guarded("PCApply_ACMG", [&] {
+    Operator* map = nullptr;
+    check(PCShellGetContext(shell, &map));
+    with_entries(in, out, [&](ConstVector r, Vector z) {
+      if (map != nullptr) (map->*Apply)(r, z);
+    });
+  });
+}
+
+PC preconditioner_of(KSP solver, PCType type) {
+  PC pc = nullptr;
+  check(KSPGetPC(solver, &pc));
+  check(PCSetType(pc, type));
+  return pc;
+}
+
+/// `map` works on a rank's own entries, and is null where it has none.
+void precondition_with(KSP solver, const SharedOperator& map, const char* name) {
+  PC shell = preconditioner_of(solver, PCSHELL);
+  attach(as_object(shell), "acmg_operator", map);
+  check(PCShellSetName(shell, name));
+  check(PCShellSetContext(shell, map.get()));
+  check(PCShellSetApply(shell, apply_shell<&Operator::apply>));
+  check(PCShellSetApplyTranspose(shell, apply_shell<&Operator::apply_transposed>));
+}
+
+void configure_smoother(KSP smoother, const SharedOperator& sweep, int sweeps,
+                        const Options& options) {
+  // The serial library's degree. One step of Chebyshev is Jacobi, damped by the largest eigenvalue.
+  const int steps = options.smoother == SmootherKind::chebyshev ? 2 * sweeps : sweeps;
+  const bool fixed_damping = options.smoother == SmootherKind::jacobi && options.damping > 0;
+  if (options.smoother == SmootherKind::gauss_seidel) {
+    check(KSPSetType(smoother, KSPRICHARDSON));
+    precondition_with(smoother, sweep, "Gauss-Seidel on each rank");
+  } else if (fixed_damping || sweeps == 0) {
+    check(KSPSetType(smoother, KSPRICHARDSON));
+    check(KSPRichardsonSetScale(smoother, options.damping));
+    preconditioner_of(smoother, PCJACOBI);
+  } else {
+    check(KSPSetType(smoother, KSPCHEBYSHEV));
+    check(KSPChebyshevEstEigSet(smoother, 0, steps > sweeps ? 0.1 : 0.35, 0, 1.15));
+    preconditioner_of(smoother, PCJACOBI);
+  }
+  check(KSPSetNormType(smoother, KSP_NORM_NONE));
+  check(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, steps));
+}
+
+}  // namespace
+
+Multigrid::Multigrid(PC outer, const SharedLevels& built, const Options& options)
+    : levels_(count_of(built.levels)), is_v_cycle_(options.cycle == 1) {
+  const char* prefix = nullptr;
+  check(PCCreate(PetscObjectComm(as_object(outer)), cycle_.address()));
+  check(PCGetOptionsPrefix(outer, &prefix));
+  check(PCSetOptionsPrefix(cycle_, prefix));
+  check(PCAppendOptionsPrefix(cycle_, "pc_acmg_"));
+  check(PCSetType(cycle_, PCMG));
+  check(PCSetOperators(cycle_, built.levels.front().matrix, built.levels.front().matrix));
+  check(PCMGSetLevels(cycle_, levels_, nullptr));
+  check(PCMGSetGalerkin(cycle_, PC_MG_GALERKIN_NONE));
+  check(PCMGSetCycleType(cycle_, is_v_cycle_ ? PC_MG_CYCLE_V : PC_MG_CYCLE_W));
+
+  // PETSc counts levels from the coarsest.
+  for (PetscInt l = 1; l < levels_; ++l) {
+    const SharedLevel& level = built.levels[levels_ - 1 - l];
+    KSP down = nullptr;
+    KSP up = nullptr;
+    check(PCMGGetSmootherUp(cycle_, l, &up));
+    check(PCMGGetSmootherDown(cycle_, l, &down));
+    check(KSPSetOperators(down, level.matrix, level.matrix));
+    check(KSPSetOperators(up, level.matrix, level.matrix));
+    configure_smoother(down, level.sweeps.forward, options.pre_sweeps, options);
+    configure_smoother(up, level.sweeps.backward, options.post_sweeps, options);
+    check(PCMGSetInterpolation(cycle_, l, level.prolongation));
+    if (level.restriction != nullptr) check(PCMGSetRestriction(cycle_, l, level.restriction));
+  }
+  KSP coarse = nullptr;
+  check(PCMGGetCoarseSolve(cycle_, &coarse));
+  check(KSPSetOperators(coarse, built.levels.back().matrix, built.levels.back().matrix));
+  check(KSPSetType(coarse, KSPPREONLY));
+  precondition_with(coarse, built.tail, "acmg on the first rank");
+  check(PCSetFromOptions(cycle_));
+  check(PCSetUp(cycle_));
+}
+
+void Multigrid::apply(Vec in, Vec out) const {
+  start_down_sweeps_from(is_v_cycle_);
+  check(PCApply(cycle_, in, out));
+}
+
+void Multigrid::apply_transposed(Vec in, Vec out) const {
+  // There the down smoothers come last.
+  start_down_sweeps_from(false);
+  check(PCApplyTranspose(cycle_, in, out));
+}
+
+void Multigrid::start_down_sweeps_from(bool zero) const {
+  for (PetscInt l = 1; l < levels_; ++l) {
+    KSP down = nullptr;
+    check(PCMGGetSmootherDown(cycle_, l, &down));
+    check(KSPSetInitialGuessNonzero(down, zero ? PETSC_FALSE : PETSC_TRUE));
+  }
+}
+
+}  // namespace acmg::petsc

@@ -1,0 +1,96 @@
+#include "petsc/settings.hpp"
+
+#include <array>
+#include <cstdlib>
+#include <string>
+
+#include "core/error.hpp"
+#include "solver/options.hpp"
+
+namespace acmg::petsc {
+namespace {
+
+/// PETSc's macros expect the parameter to have this name.
+bool read_library_options(PetscOptionItems* PetscOptionsObject, Options& options) {
+  bool changed = false;
+  for (const OptionInfo& option : option_table()) {
+    const std::string flag = fmt::format("-pc_acmg_{}", option.name);
+    const std::string before = get_option(options, option.name);
+    std::array<char, 256> text{};
+    PetscBool given = PETSC_FALSE;
+    check(PetscOptionsString(flag.c_str(), option.help, option.values.c_str(), before.c_str(),
+                             text.data(), text.size(), &given));
+    if (given == PETSC_FALSE) continue;
+    set_option(options, option.name,
+               text[0] == '\0' && option.values == "true, false" ? "true" : text.data());
+    changed |= get_option(options, option.name) != before;
+  }
+  return changed;
+}
+
+/// GMRES, PETSc's default, would report residuals far below the true ones. A PC cannot see its KSP
+/// during a setup, but it has the same prefix.
+bool tolerates_float(PC pc) {
+  const char* prefix = nullptr;
+  std::array<char, 32> text{};
+  check(PCGetOptionsPrefix(pc, &prefix));
+  check(PetscOptionsGetString(nullptr, prefix, "-ksp_type", text.data(), text.size(), nullptr));
+  const std::string_view type = text.data();
+  return type == KSPCG || type == KSPFCG || type == KSPFGMRES || type == KSPGCR ||
+         type == KSPRICHARDSON;
+}
+
+PetscErrorCode print_heading(PetscOptionItems* PetscOptionsObject) {
+  PetscOptionsHeadBegin(PetscOptionsObject, "acmg options");
+  return {};
+}
+
+}  // namespace
+
+bool read_settings(PetscOptionItems* PetscOptionsObject, Settings& settings) {
+  Settings read = settings;
+  check(print_heading(PetscOptionsObject));
+  const bool changed = read_library_options(PetscOptionsObject, read.options);
+  check(PetscOptionsInt("-pc_acmg_rows_per_rank",
+                        "A coarse level gathers onto so few ranks that each has this many rows.",
+                        nullptr, read.rows_per_rank, &read.rows_per_rank, nullptr));
+  if (read.rows_per_rank < 1) {
+    fail(Fault::option, "-pc_acmg_rows_per_rank is {}; it must be at least 1", read.rows_per_rank);
+  }
+  PetscBool repartition = read.repartition ? PETSC_TRUE : PETSC_FALSE;
+  check(PetscOptionsBool("-pc_acmg_repartition",
+                         "Works on a partition of its own where the matrix's cuts many couplings.",
+                         nullptr, repartition, &repartition, nullptr));
+  read.repartition = repartition == PETSC_TRUE;
+  const Settings old = std::exchange(settings, read);
+  return changed || read.rows_per_rank != old.rows_per_rank || read.repartition != old.repartition;
+}
+
+Settings with_automatic_choices(Settings settings, PC pc) {
+  if (settings.options.precision == Precision::automatic && !tolerates_float(pc)) {
+    settings.options.precision = Precision::full;
+  }
+  if (settings.options.threads == 0 && std::getenv("OMP_NUM_THREADS") == nullptr) {
+    settings.options.threads = 1;
+  }
+  return settings;
+}
+
+void check_fit_for_ranks(const Options& options) {
+  const auto require = [&](bool fit, const char* name, const char* remedy) {
+    if (fit) return;
+    fail(Fault::refused, "-pc_acmg_{} {} works on one rank only; on several use {}", name,
+         get_option(options, name), remedy);
+  };
+  require(options.preconditioner == PreconditionerKind::multigrid, "preconditioner", "multigrid");
+  require(options.agglomeration == Agglomeration::automatic ||
+              options.agglomeration == Agglomeration::seeded,
+          "agglomeration", "seeded");
+  require(options.smoother != SmootherKind::schwarz, "smoother", "any other");
+  require(options.cycle == 1 || options.cycle == 2, "cycle", "V or W");
+  if (options.pre_sweeps + options.post_sweeps == 0) {
+    fail(Fault::option, "-pc_acmg_pre_sweeps and -pc_acmg_post_sweeps cannot both be 0");
+  }
+}
+
+}  // namespace acmg::petsc

@@ -1,0 +1,98 @@
+#include "petsc/star_forest.hpp"
+
+#include "core/error.hpp"
+#include "core/parallel.hpp"
+
+namespace acmg::petsc {
+namespace {
+
+class ItemType {
+ public:
+  explicit ItemType(std::size_t bytes) {
+    MPI_Type_contiguous(static_cast<int>(bytes), MPI_BYTE, &type_);
+    MPI_Type_commit(&type_);
+  }
+  ~ItemType() { MPI_Type_free(&type_); }
+  ItemType(const ItemType&) = delete;
+  ItemType& operator=(const ItemType&) = delete;
+
+  operator MPI_Datatype() const { return type_; }
+
+ private:
+  MPI_Datatype type_ = MPI_DATATYPE_NULL;
+};
+
+}  // namespace
+
+StarForest::StarForest(const Ranks& ranks, const Ownership& owners, GlobalIndices wanted)
+    : ranks_(ranks) {
+  Buffer<PetscSFNode> sources = tabulate<PetscSFNode>(count_of(wanted), [&](Index leaf) {
+    const int rank = owners.owner(wanted[leaf]);
+    return PetscSFNode{rank, wanted[leaf] - owners.first_of(rank)};
+  });
+  connect(owners.count(), sources, {});
+}
+
+StarForest::StarForest(const Ranks& ranks, Index roots, std::span<PetscSFNode> sources,
+                       std::span<PetscInt> places)
+    : ranks_(ranks) {
+  connect(roots, sources, places);
+}
+
+void StarForest::connect(Index roots, std::span<PetscSFNode> sources, std::span<PetscInt> places) {
+  ranks_.meet();
+  check(PetscSFCreate(ranks_.communicator(), forest_.address()));
+  check(PetscSFSetGraph(forest_, roots, count_of(sources), places.empty() ? nullptr : places.data(),
+                        PETSC_COPY_VALUES, sources.data(), PETSC_COPY_VALUES));
+  check(PetscSFSetUp(forest_));
+}
+
+void StarForest::pull_bytes(const void* roots, void* leaves, std::size_t item_bytes) const {
+  const ItemType item(item_bytes);
+  check(PetscSFBcastBegin(forest_, item, roots, leaves, MPI_REPLACE));
+  check(PetscSFBcastEnd(forest_, item, roots, leaves, MPI_REPLACE));
+}
+
+void StarForest::push_bytes(const void* leaves, void* roots, std::size_t item_bytes) const {
+  const ItemType item(item_bytes);
+  check(PetscSFReduceBegin(forest_, item, leaves, roots, MPI_REPLACE));
+  check(PetscSFReduceEnd(forest_, item, leaves, roots, MPI_REPLACE));
+}
+
+void StarForest::push_least(const PetscInt* leaves, PetscInt* roots) const {
+  ranks_.meet();
+  check(PetscSFReduceBegin(forest_, MPIU_INT, leaves, roots, MPI_MIN));
+  check(PetscSFReduceEnd(forest_, MPIU_INT, leaves, roots, MPI_MIN));
+}
+
+Buffer<PetscInt> StarForest::add_in_turn(GlobalIndices leaves, PetscInt* roots) const {
+  Buffer<PetscInt> before(leaves.size());
+  ranks_.meet();
+  check(PetscSFFetchAndOpBegin(forest_, MPIU_INT, roots, leaves.data(), before.data(), MPI_SUM));
+  check(PetscSFFetchAndOpEnd(forest_, MPIU_INT, roots, leaves.data(), before.data(), MPI_SUM));
+  return before;
+}
+
+Buffer<PetscInt> deliver(const Ranks& ranks, const std::map<int, Buffer<PetscInt>>& lists) {
+  Buffer<PetscSFNode> receivers;
+  Buffer<PetscInt> lengths;
+  Buffer<PetscInt> outgoing;
+  for (const auto& [rank, list] : lists) {
+    receivers.push_back({rank, 0});
+    lengths.push_back(count_of(list));
+    outgoing.insert(outgoing.end(), list.begin(), list.end());
+  }
+  PetscInt arriving = 0;
+  const Buffer<PetscInt> offsets = StarForest(ranks, 1, receivers).add_in_turn(lengths, &arriving);
+
+  Buffer<PetscSFNode> slots;
+  slots.reserve(checked_count(std::ssize(outgoing), "numbers for other ranks"));
+  for (Index l = 0; l < count_of(receivers); ++l) {
+    for (PetscInt k = 0; k < lengths[l]; ++k) slots.push_back({receivers[l].rank, offsets[l] + k});
+  }
+  Buffer<PetscInt> incoming(checked_count(arriving, "numbers from other ranks"));
+  StarForest(ranks, count_of(incoming), slots).push(outgoing.data(), incoming.data());
+  return incoming;
+}
+
+}  // namespace acmg::petsc

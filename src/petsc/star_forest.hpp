@@ -1,0 +1,57 @@
+#pragma once
+
+#include <petscsf.h>
+
+#include <map>
+
+#include "petsc/ranks.hpp"
+
+namespace acmg::petsc {
+
+using GlobalIndices = std::span<const PetscInt>;
+
+/// A PetscSF. Its roots are the items that each rank owns, and its leaves are copies of any roots.
+/// An item is `width` values of any plain type.
+class StarForest {
+ public:
+  /// Leaf l copies the node wanted[l].
+  StarForest(const Ranks& ranks, const Ownership& owners, GlobalIndices wanted);
+
+  /// Leaf l copies sources[l], and stands at places[l] of its array, or at l if there are none.
+  StarForest(const Ranks& ranks, Index roots, std::span<PetscSFNode> sources,
+             std::span<PetscInt> places = {});
+
+  template <class T>
+  void pull(const T* roots, T* leaves, std::size_t width = 1) const {
+    ranks_.meet();
+    pull_bytes(roots, leaves, width * sizeof(T));
+  }
+
+  /// For a forest in which no root has two leaves.
+  template <class T>
+  void push(const T* leaves, T* roots, std::size_t width = 1) const {
+    ranks_.meet();
+    push_bytes(leaves, roots, width * sizeof(T));
+  }
+
+  /// Lowers each root to the least of its leaves.
+  void push_least(const PetscInt* leaves, PetscInt* roots) const;
+
+  /// Adds each leaf to its root in turn, and returns what the root held before it.
+  Buffer<PetscInt> add_in_turn(GlobalIndices leaves, PetscInt* roots) const;
+
+  /// The ranks do not meet for these two, which serve the cycle.
+  void pull_bytes(const void* roots, void* leaves, std::size_t item_bytes) const;
+  void push_bytes(const void* leaves, void* roots, std::size_t item_bytes) const;
+
+ private:
+  void connect(Index roots, std::span<PetscSFNode> sources, std::span<PetscInt> places);
+
+  Ranks ranks_;
+  Owned<PetscSF> forest_;
+};
+
+/// Sends each list to the rank that is its key, and returns those for this rank, end to end.
+Buffer<PetscInt> deliver(const Ranks& ranks, const std::map<int, Buffer<PetscInt>>& lists);
+
+}  // namespace acmg::petsc
