@@ -69,8 +69,7 @@ class ElementPass {
           const Index winner = macroelement_of[e] = winning_seed(votes.data() + at, count);
           for (int v = 0; v < count; ++v) {
             *next = {nodes[at + v] + 1, winner};
-            prefetch(others_.data() + (votes[at + v].seed != winner ? next->place : 0));
-            next += votes[at + v].seed != winner ? 1 : 0;
+            next += static_cast<int>(votes[at + v].seed != winner);
           }
         };
         const int count = elements_.start[e + 1] - elements_.start[e];
@@ -79,6 +78,7 @@ class ElementPass {
         : count == 8 ? join_one(Fixed<8>{})
                      : join_one(count);
       }
+      std::for_each(touches.data(), next, [&](Touch touch) { prefetch(&others_[touch.place]); });
       std::for_each(touches.data(), next, [&](Touch touch) { mark(touch); });
     }
   }
@@ -139,9 +139,7 @@ Buffer<SeedWeights> reach_seeds(const StrongGraph& graph, const Seeds& seeds) {
         reach[i] = {{own.seed, none, none, none}, {at_seed, 0, 0, 0}};
         continue;
       }
-      SeedTally::Node ways = tally.open(count_of(seeds.nodes), graph[i].size() + 1);
-      // A hair heavier, so that the nearest seed comes first where others tie with it.
-      ways.raise(own.seed, 1.0001F / own.distance);
+      SeedTally::Node ways = tally.open(count_of(seeds.nodes), graph[i].size());
       for (const Edge edge : graph[i]) {
         const NearestSeed through = seeds.nearest[edge.node];
         ways.raise(through.seed, edge.strength / (through.distance * edge.strength + 1));

@@ -39,6 +39,9 @@ class SlicedCycle final : public Cycle {
       visit(last, shape_.corrections, true);
       for (Index l = last - 1; l >= 0; --l) {
         stages_[l].interpolate(stages_[l + 1]);
+        // A level must cut the error by 4 to keep up with the discretisation; one cycle falls
+        // short.
+        visit(l, shape_.corrections, false);
         visit(l, shape_.corrections, false);
       }
     });

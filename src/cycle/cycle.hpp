@@ -21,7 +21,7 @@ class Cycle : public Operator {
   /// Applies the cycle to batch_width vectors, interleaved. The first call allocates.
   virtual void apply_to_batch(ConstVector in, Vector out) = 0;
 
-  /// Solves on the last level and works upward, with one cycle on each level.
+  /// Solves on the last level and works upward, with two cycles on each level.
   virtual void full_multigrid(ConstVector in, Vector out) = 0;
 
   /// Takes the levels' new values, on the same patterns and prolongations.

@@ -112,7 +112,8 @@ void Stage<Real>::smooth_down(int sweeps, bool from_zero) {
     // The first sweep reads only the earlier couplings, and its residual only the rest.
     sweep_forward(v.load.data(), old_solution());
     sweep({.out = v.residual.data(),
-           .first = &splitting_.rest,
+           .matrix = &splitting_,
+           .parts = rest_part,
            .x = old_solution(),
            .fetch = new_solution()});
     --sweeps;
@@ -142,9 +143,9 @@ void Stage<Real>::smooth_up(int sweeps) {
     if (s > 0) copy(new_solution(), old_solution());
     sweep({.out = new_solution(),
            .b = vectors().load.data(),
-           .first = &splitting_.earlier,
+           .matrix = &splitting_,
+           .parts = both_parts,
            .x = old_solution(),
-           .second = &splitting_.rest,
            .fetch = old_solution(),
            .backward = true});
   }
@@ -158,7 +159,7 @@ void Stage<Real>::solve_directly() {
 template <class Real>
 void Stage<Real>::restrict_residual(Stage& next) {
   next.sweep({.out = next.vectors().load.data(),
-              .first = &restriction_,
+              .matrix = &restriction_,
               .x = vectors().residual.data(),
               .fetch = vectors().residual.data()});
 }
@@ -166,21 +167,21 @@ void Stage<Real>::restrict_residual(Stage& next) {
 template <class Real>
 void Stage<Real>::restrict_load(Stage& next) {
   next.sweep(
-      {.out = next.vectors().load.data(), .first = &restriction_, .x = vectors().load.data()});
+      {.out = next.vectors().load.data(), .matrix = &restriction_, .x = vectors().load.data()});
 }
 
 template <class Real>
 void Stage<Real>::add_correction(Stage& next) {
   sweep({.out = old_solution(),
          .b = old_solution(),
-         .first = &prolongation_,
+         .matrix = &prolongation_,
          .x = next.new_solution(),
          .fetch = next.new_solution()});
 }
 
 template <class Real>
 void Stage<Real>::interpolate(Stage& next) {
-  sweep({.out = new_solution(), .first = &prolongation_, .x = next.new_solution()});
+  sweep({.out = new_solution(), .matrix = &prolongation_, .x = next.new_solution()});
 }
 
 template <class Real>
@@ -188,15 +189,16 @@ double Stage<Real>::bytes() const {
   // Down: load, both halves, solution, residual. Transfers: residual, solution twice, and two of
   // the stage above. Up: load, both halves.
   constexpr int vector_passes = 13;
-  return 2 * (splitting_.earlier.bytes() + splitting_.rest.bytes()) + prolongation_.bytes() +
-         restriction_.bytes() + 1.0 * vector_passes * sizeof(Real) * plan_.order.vector_length();
+  return 2 * splitting_.bytes() + prolongation_.bytes() + restriction_.bytes() +
+         1.0 * vector_passes * sizeof(Real) * plan_.order.vector_length();
 }
 
 template <class Real>
 void Stage<Real>::sweep_forward(const Real* load, Real* two_halves) {
   sweep({.out = two_halves,
          .b = load,
-         .first = &splitting_.earlier,
+         .matrix = &splitting_,
+         .parts = earlier_part,
          .x = two_halves,
          .copy = two_halves + length()});
 }
@@ -208,9 +210,9 @@ void Stage<Real>::compute_residual() {
   const Real* const solution = old_solution();
   sweep({.out = residual,
          .b = vectors().load.data(),
-         .first = &splitting_.earlier,
-         .x = solution,
-         .second = &splitting_.rest});
+         .matrix = &splitting_,
+         .parts = both_parts,
+         .x = solution});
   parallel_for(
       static_cast<Index>(length()), [=](Index i) { residual[i] -= solution[i]; }, copy_grain);
 }

@@ -73,7 +73,7 @@ class Stage {
   const Level& level_;
   SweepPlan plan_;
   Buffer<float> damping_;
-  Splitting<Real> splitting_;
+  SlicedMatrix<Real> splitting_;
   SlicedMatrix<Real> prolongation_;
   SlicedMatrix<Real> restriction_;
 

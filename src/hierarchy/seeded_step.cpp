@@ -4,7 +4,6 @@
 
 #include "agglomeration/macroelements.hpp"
 #include "core/parallel.hpp"
-#include "core/tune.hpp"
 #include "prolongation/seeded_prolongation.hpp"
 #include "sparse/mirrored.hpp"
 
@@ -20,8 +19,7 @@ Buffer<SeedWeights> agglomerate(const StrongGraph& graph, const SeededSettings& 
   if (settings.elements != nullptr) {
     step.macroelement_of = agglomerate_elements(*settings.elements, settings.level_node, weights);
   }
-  step.nearest_seed =
-      tabulate<Index>(graph.nodes(), [&](Index i) { return seeds.nearest[i].seed; });
+  step.nearest_seed = tabulate<Index>(graph.nodes(), [&](Index i) { return weights[i].seed[0]; });
   step.seeds = std::move(seeds.nodes);
   timer.lap("macroelements");
   normalise_weights(weights, settings.finest || settings.advective || !settings.scalar);
@@ -71,20 +69,38 @@ Buffer<double> stronger_way(const Mirrored& both) {
   return values;
 }
 
+/// Whether, in a sample of the couplings, the antisymmetric parts pass half the symmetric ones.
+bool is_mostly_advection(const Mirrored& both) {
+  constexpr Index samples = 512;
+  const Csr& m = both.matrix;
+  double balance = 0;
+  for (Index i = 0; i < m.rows; i += m.rows / samples | 1) {
+    const double diagonal = std::abs(m.value[m.start[i]]);
+    for (Index k = m.start[i] + 1; k < m.start[i + 1] && diagonal > 0; ++k) {
+      balance +=
+          (std::abs(m.value[k] - both.mirror[k]) - std::abs(m.value[k] + both.mirror[k]) / 2) /
+          diagonal;
+    }
+  }
+  return balance > 0;
+}
+
 /// Macroelements follow the stronger of each coupling's two ways. The weights are then relaxed with
 /// A for the prolongation and with A^T for the restriction, which leans them downstream and
 /// upstream.
 NodeStep advective_step(const Csr& a, const SeededSettings& settings, PhaseTimer& timer) {
   const Mirrored both = with_mirror(a);
   const Csr& m = both.matrix;
-  const StrongGraph graph = strong_graph(m, stronger_way(both), settings.least_strength);
+  // Where the flow rules, errors are smooth along it only, and more is cut across it.
+  const double least_strength = is_mostly_advection(both) ? 0.45 : settings.least_strength;
+  const StrongGraph graph = strong_graph(m, stronger_way(both), least_strength);
   timer.lap("strength");
   NodeStep step;
   const Buffer<SeedWeights> weights = agglomerate(graph, settings, step, timer);
   const Index seeds = count_of(step.seeds);
   const auto relaxed_with = [&](ConstVector values) {
     return relaxed_weight_matrix(strong_graph(m, values, settings.least_strength), weights, seeds,
-                                 tune("adir", 0) && is_directional(m, graph), settings);
+                                 false, settings);
   };
   step.weights = relaxed_with(m.value);
   step.restriction_weights = relaxed_with(both.mirror);
@@ -99,8 +115,7 @@ SeededSettings settings_for(Equation equation, bool finest) {
   settings.scalar = equation == Equation::diffusion || equation == Equation::advection;
   settings.advective = equation == Equation::advection;
   // Block norms differ less than scalar couplings do, and each coarse node is costly.
-  if (equation == Equation::system)
-    settings.least_strength = finest ? tune("th0", 0.25) : tune("th1", 0.5);
+  if (equation == Equation::system) settings.least_strength = finest ? 0.25 : 0.5;
   if (equation == Equation::bending) {
     settings.least_strength = 0.4;
     settings.spacing = finest ? SeedSpacing::three_edges : SeedSpacing::two_edges;

@@ -4,7 +4,6 @@
 #include <cstring>
 
 #include "core/instructions.hpp"
-#include "core/tune.hpp"
 #include "sparse/block_dispatch.hpp"
 #include "sparse/lanes.hpp"
 #include "sparse/prefetch.hpp"
@@ -94,11 +93,11 @@ class SliceKernel {
   template <class Step>
   void for_each_step(Index slice, const Step& step) const {
     const std::size_t step_values = static_cast<std::size_t>(height_) * width_ * slice_lanes;
-    for (const Arrays& m : matrices_) {
-      if (m.start == nullptr) break;
-      for (std::size_t k = m.start[slice], end = m.start[slice + 1]; k < end; ++k) {
-        const Index* column = m.column + k * slice_lanes;
-        const Real* value = m.value + k * step_values;
+    for (Index part = sweep_.parts.begin; part < sweep_.parts.end; ++part) {
+      const Index* const start = start_ + part * slices_ + slice;
+      for (std::size_t k = start[0], end = start[1]; k < end; ++k) {
+        const Index* column = column_ + k * slice_lanes;
+        const Real* value = value_ + k * step_values;
         // The gathers fill the processor's window, so it would not reach these lines in time.
         prefetch(column, ahead_);
         for (std::size_t v = 0; v < step_values; v += 64 / sizeof(Real))
@@ -108,21 +107,15 @@ class SliceKernel {
     }
   }
 
-  struct Arrays {
-    const Index* start = nullptr;
-    const Index* column = nullptr;
-    const Real* value = nullptr;
-  };
-  static Arrays arrays_of(const SlicedMatrix<Real>* m) {
-    return m == nullptr ? Arrays{} : Arrays{m->start.data(), m->column.data(), m->value.data()};
-  }
-
   Sweep<Real> sweep_;
   Height height_;
   Width width_;
-  std::array<Arrays, 2> matrices_{arrays_of(sweep_.first), arrays_of(sweep_.second)};
-  std::intptr_t ahead_ =
-      (sweep_.backward ? -1 : 1) * (height_ * width_ > 1 ? 4096 : tune("ahead", 1536));
+  // Copies, which the stores of a sweep cannot alias.
+  std::size_t slices_ = sweep_.matrix->slices;
+  const Index* start_ = sweep_.matrix->start.data();
+  const Index* column_ = sweep_.matrix->column.data();
+  const Real* value_ = sweep_.matrix->value.data();
+  std::intptr_t ahead_ = (sweep_.backward ? -1 : 1) * (height_ * width_ > 1 ? 4096 : 1536);
 };
 
 /// Gathers reach the lines of x in no order that the processor can foresee, but a slice's columns
@@ -133,10 +126,10 @@ class VectorFetcher {
   VectorFetcher(const Sweep<Real>& sweep, Index slices, int width, Index first_slice)
       : base_(sweep.fetch),
         bytes_per_slice_(sweep.fetch == nullptr ? 0
-                                                : std::int64_t{256} * sweep.first->width * width *
+                                                : std::int64_t{256} * sweep.matrix->width * width *
                                                       sizeof(Real) / slices),
         sign_(sweep.backward ? -1 : 1),
-        lead_(sweep.fetch == nullptr ? 0 : tune("lead", 32768) * width),
+        lead_(sweep.fetch == nullptr ? 0 : 32768 * width),
         next_(sign_ * place_of(first_slice)) {}
 
   [[gnu::always_inline]] void reach(Index slice) {
@@ -159,7 +152,7 @@ class VectorFetcher {
 template <class Real>
 void run_sweep(const Sweep<Real>& sweep, const SweepOrder& rows, int width) {
   const InstructionSet set = instruction_set();
-  const BlockShape block = sweep.first->block;
+  const BlockShape block = sweep.matrix->block;
   run_tasks(count_of(rows.stretches), [&](Index s) {
     const Range slices = rows.stretches[s];
     const Index first = sweep.backward ? slices.end - 1 : slices.begin;

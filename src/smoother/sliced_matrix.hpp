@@ -5,12 +5,14 @@
 namespace acmg {
 
 /// A matrix in sliced ELLPACK form, its rows in a SweepOrder. A step holds one entry of each row of
-/// a slice; rows shorter than their slice are padded with zeros in column 0.
+/// a slice; rows shorter than their slice are padded with zeros in column 0. It may be the sum of
+/// several parts, stored one after another.
 template <class Real>
 struct SlicedMatrix {
   BlockShape block;
-  Index width = 0;       ///< the length of the vectors that it multiplies, or of each half
-  Buffer<Index> start;   ///< [slices + 1], in steps
+  Index width = 0;  ///< the length of the vectors that it multiplies, or of each half
+  Index slices = 0;
+  Buffer<Index> start;   ///< [parts][slices], in steps, and then the end
   Buffer<Index> column;  ///< [steps][lane]: a place in a vector
   Buffer<Real> value;    ///< [steps][block.height][block.width][lane]
 
@@ -20,16 +22,16 @@ struct SlicedMatrix {
   }
 };
 
-/// out = b - first x - second x, a slice at a time. Every step of the cycle has this form; it is
+/// out = b - M x, a slice at a time. Every step of the cycle has this form; it is
 /// Gauss-Seidel where `out` is a part of `x`.
 template <class Real>
 struct Sweep {
   Real* out = nullptr;
   const Real* b = nullptr;  ///< null for zero
-  const SlicedMatrix<Real>* first = nullptr;
+  const SlicedMatrix<Real>* matrix = nullptr;
+  Range parts{0, 1};
   const Real* x = nullptr;
-  const SlicedMatrix<Real>* second = nullptr;  ///< may be null
-  Real* copy = nullptr;                        ///< gets `out` too, unless null
+  Real* copy = nullptr;         ///< gets `out` too, unless null
   const Real* fetch = nullptr;  ///< the part of `x` to fetch ahead of the sweep, or null
   bool backward = false;
 };

@@ -38,52 +38,59 @@ void for_each_node(const SweepOrder& order, Index slice, const Body& body) {
   fetch(order.node_at[std::min(slice + 2, order.slices() - 1) * slice_lanes + lane]);
 }
 
+/// steps(part, slice) gives the length of each slice.
 template <class Real, class Steps>
-void allocate_slices(SlicedMatrix<Real>& m, BlockShape block, Index slices,
+void allocate_slices(SlicedMatrix<Real>& m, BlockShape block, Index parts, const SweepOrder& rows,
                      const SweepOrder& columns, const Steps& steps) {
   if (!m.start.empty()) return;
-  m.width = columns.vector_length();
-  Buffer<Index> start(slices + 1);
-  parallel_for(
-      slices, [&](Index slice) { start[slice + 1] = steps(slice); }, 256);
+  const Index slices = rows.slices();
+  Buffer<Index> start(parts * slices + 1);
+  for (Index part = 0; part < parts; ++part) {
+    parallel_for(
+        slices, [&](Index slice) { start[part * slices + slice + 1] = steps(part, slice); }, 256);
+  }
   m.block = block;
+  m.slices = slices;
+  m.width = columns.vector_length();
   m.column.resize(std::size_t{slice_lanes} * counts_to_offsets(start, "entries of the cycle"));
   m.value.resize(m.column.size() * block.area());
   m.start = std::move(start);
 }
 
-/// Where the next entry of one row goes.
+/// Zeroes a slice of a part, and returns its first step.
 template <class Real>
-struct Cursor {
-  Index* column;
-  Real* value;
+Index clear_slice(SlicedMatrix<Real>& m, Index part, Index slice) {
+  const Index* start = &m.start[part * m.slices + slice];
+  const std::size_t first = std::size_t{slice_lanes} * start[0];
+  const std::size_t count = std::size_t{slice_lanes} * start[1] - first;
+  std::fill_n(m.column.data() + first, count, 0);
+  std::fill_n(m.value.data() + first * m.block.area(), count * m.block.area(), Real{0});
+  return start[0];
+}
 
-  /// Zeroes a slice, and stands at its first lane.
-  static Cursor clear_slice(SlicedMatrix<Real>& m, Index slice) {
-    const std::size_t first = std::size_t{slice_lanes} * m.start[slice];
-    const std::size_t count = std::size_t{slice_lanes} * m.start[slice + 1] - first;
-    const Cursor cursor{m.column.data() + first, m.value.data() + first * m.block.area()};
-    std::fill_n(cursor.column, count, 0);
-    std::fill_n(cursor.value, count * m.block.area(), Real{0});
-    return cursor;
-  }
-  [[nodiscard]] Cursor at_lane(int lane) const { return {column + lane, value + lane}; }
+/// Writes the entries of one row.
+template <class Real>
+class LaneWriter {
+ public:
+  LaneWriter(SlicedMatrix<Real>& m, int lane)
+      : column_(m.column.data() + lane), value_(m.value.data() + lane) {}
 
-  void write(Index place, const double* block, int area) const {
-    *column = place;
-    for (int v = 0; v < area; ++v) value[v * slice_lanes] = static_cast<Real>(block[v]);
+  void write(std::size_t step, Index place, const double* block, int area) const {
+    column_[step * slice_lanes] = place;
+    for (int v = 0; v < area; ++v)
+      value_[(step * area + v) * slice_lanes] = static_cast<Real>(block[v]);
   }
-  void advance(int steps, int area) {
-    column += steps * slice_lanes;
-    value += steps * slice_lanes * area;
-  }
+
+ private:
+  Index* column_;
+  Real* value_;
 };
 
 /// Slices `m`, each of whose blocks scale(row, entry, out) rewrites.
 template <class Real, class MakeScale>
 void slice_transfer(const Csr& m, const SweepOrder& rows, const SweepOrder& columns,
                     const MakeScale& make_scale, SlicedMatrix<Real>& sliced) {
-  allocate_slices(sliced, m.block, rows.slices(), columns, [&](Index slice) {
+  allocate_slices(sliced, m.block, 1, rows, columns, [&](Index, Index slice) {
     Index longest = 0;
     for_each_node(rows, slice,
                   [&](int, Index i) { longest = std::max(longest, m.start[i + 1] - m.start[i]); });
@@ -93,15 +100,14 @@ void slice_transfer(const Csr& m, const SweepOrder& rows, const SweepOrder& colu
     const auto scale = make_scale(height, width);
     const RowPrefetcher fetch(m);
     for_each_slice(rows, [&](Index slice, Range) {
-      const auto first = Cursor<Real>::clear_slice(sliced, slice);
+      const Index first = clear_slice(sliced, 0, slice);
       for_each_node(rows, slice, [&](int lane, Index i) {
         fetch_later_slice(fetch, rows, slice, lane);
-        Cursor<Real> cursor = first.at_lane(lane);
+        const LaneWriter writer(sliced, lane);
         DenseBlock<H, W> block;
-        for (Index k = m.start[i], end = m.start[i + 1]; k < end; ++k) {
+        for (Index k = m.start[i], end = m.start[i + 1], step = first; k < end; ++k, ++step) {
           scale(i, k, block.data());
-          cursor.write(columns.place[m.column[k]], block.data(), height * width);
-          cursor.advance(1, height * width);
+          writer.write(step, columns.place[m.column[k]], block.data(), height * width);
         }
       });
     });
@@ -127,6 +133,34 @@ double coupling_size(const double* block, const double* row_inverse, const doubl
   const double squares =
       std::inner_product(left.begin(), left.begin() + size * size, right.begin(), 0.0);
   return std::sqrt(std::abs(squares) / size);
+}
+
+/// Writes row i from the steps `earlier` and `rest` on.
+template <class Size, class Real>
+void split_row(const Diagonal& d, const SweepOrder& order, SliceView view, Index i, Size size,
+               LaneWriter<Real> writer, Index earlier, Index rest) {
+  const Csr& a = d.matrix;
+  const Index second_half = order.vector_length();
+  const double damping = d.damping[i];
+  DenseBlock<Size> inverse;
+  for (int v = 0; v < size * size; ++v)
+    inverse[v] = damping * square_block(d.inverse.data(), i, size)[v];
+  DenseBlock<Size> block;
+  for (Index k = a.start[i] + 1, end = a.start[i + 1]; k < end; ++k) {
+    const Index place = order.place[a.column[k]];
+    multiply_blocks(1, inverse.data(), square_block(a.value.data(), k, size), block.data(), size,
+                    size, size);
+    // Which way a coupling points cannot be predicted, so nothing here branches on it.
+    const Index is_earlier = view.is_earlier(place);
+    const Index is_later = view.is_later(place);
+    writer.write(rest + (-is_earlier & (earlier - rest)), place + (-is_later & second_half),
+                 block.data(), size * size);
+    earlier += is_earlier;
+    rest += 1 - is_earlier;
+  }
+  if (damping == 1) return;
+  for (int v = 0; v < size * size; ++v) block[v] = v % (size + 1) == 0 ? damping - 1 : 0.0;
+  writer.write(rest, order.place[i], block.data(), size * size);
 }
 
 }  // namespace
@@ -161,44 +195,22 @@ Buffer<float> guard_lagged_couplings(const Csr& a, ConstVector inverse_diagonal,
 }
 
 template <class Real>
-void split_matrix(const Diagonal& d, const SweepPlan& plan, Splitting<Real>& splitting) {
+void split_matrix(const Diagonal& d, const SweepPlan& plan, SlicedMatrix<Real>& sliced) {
   const Csr& a = d.matrix;
   const SweepOrder& order = plan.order;
-  allocate_slices(splitting.earlier, a.block, order.slices(), order,
-                  [&](Index slice) { return plan.widths[slice].earlier; });
-  allocate_slices(splitting.rest, a.block, order.slices(), order,
-                  [&](Index slice) { return plan.widths[slice].later_or_lagged; });
+  allocate_slices(sliced, a.block, both_parts.end, order, order, [&](Index part, Index slice) {
+    return part == earlier_part.begin ? plan.widths[slice].earlier
+                                      : plan.widths[slice].later_or_lagged;
+  });
   const RowPrefetcher fetch(a);
-  const Index second_half = order.vector_length();
-  with_block_size(a.block.height, [&]<class Size>(Size size) {
-    const int area = size * size;
+  with_block_size(a.block.height, [&](auto size) {
     for_each_slice(order, [&](Index slice, Range stretch) {
       const SliceView view(order, stretch, slice);
-      const auto first_earlier = Cursor<Real>::clear_slice(splitting.earlier, slice);
-      const auto first_rest = Cursor<Real>::clear_slice(splitting.rest, slice);
+      const Index earlier = clear_slice(sliced, earlier_part.begin, slice);
+      const Index rest = clear_slice(sliced, rest_part.begin, slice);
       for_each_node(order, slice, [&](int lane, Index i) {
         fetch_later_slice(fetch, order, slice, lane);
-        Cursor<Real> earlier = first_earlier.at_lane(lane);
-        Cursor<Real> rest = first_rest.at_lane(lane);
-        const double damping = d.damping[i];
-        DenseBlock<Size> inverse;
-        std::copy_n(square_block(d.inverse.data(), i, size), size * size, inverse.begin());
-        DenseBlock<Size> block;
-        for (Index k = a.start[i] + 1, end = a.start[i + 1]; k < end; ++k) {
-          const Index place = order.place[a.column[k]];
-          multiply_blocks(damping, inverse.data(), square_block(a.value.data(), k, size),
-                          block.data(), size, size, size);
-          // Which way a coupling points cannot be predicted, so nothing here branches on it.
-          const int is_earlier = view.is_earlier(place);
-          const std::array<Cursor<Real>, 2> cursors{rest, earlier};
-          cursors[is_earlier].write(place + view.is_later(place) * second_half, block.data(),
-                                    size * size);
-          earlier.advance(is_earlier, size * size);
-          rest.advance(1 - is_earlier, size * size);
-        }
-        if (damping == 1) return;
-        for (int v = 0; v < area; ++v) block[v] = v % (size + 1) == 0 ? damping - 1 : 0.0;
-        rest.write(order.place[i], block.data(), area);
+        split_row(d, order, view, i, size, LaneWriter(sliced, lane), earlier, rest);
       });
     });
   });
@@ -242,8 +254,8 @@ void slice_restriction(const Csr& r, const SweepOrder& fine, const SweepOrder& c
   slice_transfer(r, coarse, fine, make_scaling, sliced);
 }
 
-template void split_matrix(const Diagonal&, const SweepPlan&, Splitting<float>&);
-template void split_matrix(const Diagonal&, const SweepPlan&, Splitting<double>&);
+template void split_matrix(const Diagonal&, const SweepPlan&, SlicedMatrix<float>&);
+template void split_matrix(const Diagonal&, const SweepPlan&, SlicedMatrix<double>&);
 template void slice_prolongation(const Csr&, const SweepOrder&, const SweepOrder&,
                                  SlicedMatrix<float>&);
 template void slice_prolongation(const Csr&, const SweepOrder&, const SweepOrder&,

@@ -17,18 +17,16 @@ struct Diagonal {
 Buffer<float> guard_lagged_couplings(const Csr& a, ConstVector inverse_diagonal,
                                      const SweepPlan& plan);
 
-/// D^-1 A = I + earlier + rest. They multiply a vector of two halves, the old values and then the
-/// new: only couplings to later nodes of the same stretch point into the second half.
-template <class Real>
-struct Splitting {
-  SlicedMatrix<Real> earlier;
-  SlicedMatrix<Real> rest;
-};
+// D^-1 A = I + earlier + rest. The two parts multiply a vector of two halves, the old values and
+// then the new: only couplings to later nodes of the same stretch point into the second half.
+inline constexpr Range earlier_part{0, 1};
+inline constexpr Range rest_part{1, 2};
+inline constexpr Range both_parts{0, 2};
 
 // Each of these allocates the first time, and after that only writes new values.
 
 template <class Real>
-void split_matrix(const Diagonal& d, const SweepPlan& plan, Splitting<Real>& splitting);
+void split_matrix(const Diagonal& d, const SweepPlan& plan, SlicedMatrix<Real>& sliced);
 
 /// Minus P, as sweeps subtract.
 template <class Real>

@@ -5,7 +5,6 @@
 
 #include "core/error.hpp"
 #include "core/instructions.hpp"
-#include "core/tune.hpp"
 
 namespace acmg {
 namespace {
@@ -121,15 +120,15 @@ class WindowPlanner {
 
 /// Few enough stretches that few couplings are lagged, and two as soon as a second thread pays.
 Partition cut_into_stretches(const Csr& a) {
-  const Index long_stretch = tune("stretch", 16384) / a.block.height;
-  const bool worth_two = a.value.size() >= tune("worth", 40000U);
+  const Index long_stretch = 16384 / a.block.height;
+  const bool worth_two = a.value.size() >= 40000;
   return {a.rows, std::max(worth_two ? std::min(long_stretch, a.rows / 2) : a.rows, 1)};
 }
 
 }  // namespace
 
 SweepPlan plan_sweep(const Csr& a) {
-  const Index window_size = tune("window", 2048);
+  constexpr Index window_size = 2048;
   const Partition stretches = cut_into_stretches(a);
   std::vector<StretchPlan> pieces(stretches.parts());
   run_tasks(stretches.parts(), [&](Index s) {

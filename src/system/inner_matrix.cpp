@@ -41,6 +41,26 @@ void copy_rows(const Csr& a, const Numbering& numbering, Csr& inner) {
   });
 }
 
+/// Most rows lose no entry, and need no look at where their columns went.
+void copy_values(const Csr& a, const Numbering& numbering, Csr& inner) {
+  const Indices outer = numbering.outer_row();
+  const RowPrefetcher fetch(a);
+  parallel_for(inner.rows, [&](Index i) {
+    fetch_ahead(a, fetch, outer, i);
+    const Index row = outer[i];
+    const Index first = inner.start[i];
+    const Indices columns = a.columns_of(row);
+    // A diagonal of 0 may be one that was added, and make up for an entry that was dropped.
+    const bool whole = count_of(columns) == inner.start[i + 1] - first && inner.value[first] != 0;
+    for (Index k = a.start[row], end = a.start[row + 1], next = first + 1; k < end; ++k) {
+      if (!whole && numbering.inner_row()[a.column[k]] == none) continue;
+      const Index off_diagonal = a.column[k] != row ? 1 : 0;
+      inner.value[first + off_diagonal * (next - first)] = a.value[k];
+      next += off_diagonal;
+    }
+  });
+}
+
 void copy_blocks(const Csr& a, const Numbering& numbering, Csr& inner) {
   const int size = numbering.block_size();
   const Indices outer = numbering.outer_row();
@@ -152,7 +172,7 @@ InnerSystem renumber_nodes(const Csr& a, std::span<const char> is_fixed, const U
 }
 
 void refresh_inner_matrix(const Csr& a, const Numbering& numbering, Csr& inner) {
-  numbering.rows_are_nodes() ? copy_rows(a, numbering, inner) : copy_blocks(a, numbering, inner);
+  numbering.rows_are_nodes() ? copy_values(a, numbering, inner) : copy_blocks(a, numbering, inner);
 }
 
 }  // namespace acmg

@@ -1,0 +1,1 @@
+acmg_tests(hierarchy USES solver gallery fem io LIBRARIES rapidcheck)

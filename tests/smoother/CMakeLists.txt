@@ -1,0 +1,1 @@
+acmg_tests(smoother USES smoother)
