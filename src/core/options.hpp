@@ -40,6 +40,7 @@ struct Options {
   SmootherKind smoother = SmootherKind::gauss_seidel;
   int pre_sweeps = 1;
   int post_sweeps = 1;
+  bool extra_sweeps = true;
   double damping = 0;  ///< of Jacobi; 0 takes it from the largest eigenvalue
   bool measure_contraction = false;
 

@@ -85,7 +85,7 @@ class SlicedCycle final : public Cycle {
   void visit(Index l, int corrections, bool from_zero) {
     Stage<Real>& stage = stages_[l];
     if (stage.is_direct()) return stage.solve_directly();
-    stage.smooth_down(shape_.pre_sweeps, from_zero);
+    stage.smooth_down(levels_[l].sweep_factor * shape_.pre_sweeps, from_zero);
     if (l + 1 < count_of(stages_)) {
       stage.restrict_residual(stages_[l + 1]);
       if (corrections == CycleShape::f_cycle) {
@@ -95,7 +95,7 @@ class SlicedCycle final : public Cycle {
       for (int c = 0; c < corrections; ++c) visit(l + 1, corrections, c == 0);
       stage.add_correction(stages_[l + 1]);
     }
-    stage.smooth_up(shape_.post_sweeps);
+    stage.smooth_up(levels_[l].sweep_factor * shape_.post_sweeps);
   }
 
   /// Scales each load by a power of two, which is exact, to bring it within the range of a float.

@@ -25,6 +25,8 @@ struct Level {
   std::shared_ptr<Operator> presmoother;
   std::shared_ptr<Operator> postsmoother;
 
+  int sweep_factor = 1;  ///< multiplies the cycle's counts of sweeps
+
   /// The last level's inverse; null there if the level is only smoothed.
   std::shared_ptr<Operator> direct_solver;
 };

@@ -109,13 +109,8 @@ template <class Real>
 void Stage<Real>::smooth_down(int sweeps, bool from_zero) {
   Vectors& v = vectors();
   if (from_zero && sweeps > 0 && !level_.presmoother) {
-    // The first sweep reads only the earlier couplings, and its residual only the rest.
     sweep_forward(v.load.data(), old_solution());
-    sweep({.out = v.residual.data(),
-           .matrix = &splitting_,
-           .parts = rest_part,
-           .x = old_solution(),
-           .fetch = new_solution()});
+    residual_after_sweep(old_solution());
     --sweeps;
   } else if (from_zero) {
     parallel_for(
@@ -127,7 +122,11 @@ void Stage<Real>::smooth_down(int sweeps, bool from_zero) {
   }
   for (; sweeps > 0; --sweeps) {
     correct(level_.presmoother.get());
-    compute_residual();
+    if (level_.presmoother) {
+      compute_residual();
+    } else {
+      residual_after_sweep(v.correction.data());
+    }
   }
 }
 
@@ -189,8 +188,8 @@ double Stage<Real>::bytes() const {
   // Down: load, both halves, solution, residual. Transfers: residual, solution twice, and two of
   // the stage above. Up: load, both halves.
   constexpr int vector_passes = 13;
-  return 2 * splitting_.bytes() + prolongation_.bytes() + restriction_.bytes() +
-         1.0 * vector_passes * sizeof(Real) * plan_.order.vector_length();
+  return 2 * level_.sweep_factor * splitting_.bytes() + prolongation_.bytes() +
+         restriction_.bytes() + 1.0 * vector_passes * sizeof(Real) * plan_.order.vector_length();
 }
 
 template <class Real>
@@ -201,6 +200,16 @@ void Stage<Real>::sweep_forward(const Real* load, Real* two_halves) {
          .parts = earlier_part,
          .x = two_halves,
          .copy = two_halves + length()});
+}
+
+/// A forward sweep from zero reads only the earlier couplings, and leaves as its residual the rest.
+template <class Real>
+void Stage<Real>::residual_after_sweep(const Real* two_halves) {
+  sweep({.out = vectors().residual.data(),
+         .matrix = &splitting_,
+         .parts = rest_part,
+         .x = two_halves,
+         .fetch = two_halves + length()});
 }
 
 /// Needs the two halves of the solution to agree.

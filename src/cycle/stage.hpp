@@ -65,6 +65,7 @@ class Stage {
 
   void sweep(const Sweep<Real>& sweep) const { run_sweep(sweep, plan_.order, width_); }
   void sweep_forward(const Real* load, Real* two_halves);
+  void residual_after_sweep(const Real* two_halves);
   void compute_residual();
   void correct(Operator* smoother);
   void apply_operator(Operator& map, const Real* load, Real* out);

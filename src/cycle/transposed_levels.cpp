@@ -32,6 +32,7 @@ std::vector<Level> transpose_levels(std::span<const Level> levels) {
     twin.restriction = transpose(level.prolongation);
     twin.presmoother = transposed(level.postsmoother);
     twin.postsmoother = transposed(level.presmoother);
+    twin.sweep_factor = level.sweep_factor;
     twin.direct_solver = transposed(level.direct_solver);
   }
   return result;

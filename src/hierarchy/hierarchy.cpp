@@ -118,6 +118,7 @@ class Builder {
                         ? seeded_step(bending_node_matrix(a, modes_), settings, timer_)
                         : seeded_step(node_matrix(a, modes_), settings, timer_);
     if (step.seeds.empty() || count_of(step.seeds) > 0.9 * a.rows) return false;
+    if (finest && step.directional && options_.extra_sweeps) last().sweep_factor = 2;
     set_transfers(std::move(step), false);
     Csr coarse = triple_product(last().restriction, a, last().prolongation);
     hierarchy_.upwinded = settings.advective;
@@ -172,6 +173,7 @@ class Builder {
   void add_level(Csr matrix) {
     Level next;
     next.matrix = std::move(matrix);
+    next.sweep_factor = last().sweep_factor;
     next.magnitude = coarse_magnitude(last());
     hierarchy_.levels.push_back(std::move(next));
     timer_.lap("coarse operators");

@@ -50,9 +50,9 @@ NodeStep diffusive_step(const Csr& a, const SeededSettings& settings, PhaseTimer
   NodeStep step;
   const Buffer<SeedWeights> weights = agglomerate(graph, settings, step, timer);
   const Index seeds = count_of(step.seeds);
+  step.directional = settings.scalar && is_directional(a, graph);
   step.weights = settings.relax
-                     ? relaxed_weight_matrix(graph, weights, seeds,
-                                             settings.scalar && is_directional(a, graph), settings)
+                     ? relaxed_weight_matrix(graph, weights, seeds, step.directional, settings)
                      : weight_matrix(weights, graph.share, seeds, 0);
   return step;
 }

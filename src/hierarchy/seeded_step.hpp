@@ -14,6 +14,7 @@ struct NodeStep {
   Buffer<Index> seeds;            ///< as in Level
   Buffer<Index> nearest_seed;     ///< as in Level
   Buffer<Index> macroelement_of;  ///< for each of the level's elements, if it has any
+  bool directional = false;       ///< see is_directional
 };
 
 struct SeededSettings {

@@ -1,7 +1,6 @@
 #include "solver/preconditioner.hpp"
 
 #include "core/parallel.hpp"
-#include "core/tune.hpp"
 #include "hierarchy/given_steps.hpp"
 #include "hierarchy/schwarz_methods.hpp"
 #include "hierarchy/smoothers.hpp"

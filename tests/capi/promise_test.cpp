@@ -34,6 +34,7 @@ const std::map<std::string, std::vector<std::string>> promised_options{
     {"measure_contraction", {"true", "false"}},
     {"mixed_levels", {"2"}},
     {"overlap", {"0", "2"}},
+    {"extra_sweeps", {"true", "false"}},
     {"post_sweeps", {"0", "2"}},
     {"pre_sweeps", {"0", "2"}},
     {"precision", {"auto", "float", "double"}},
