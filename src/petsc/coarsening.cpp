@@ -1,7 +1,6 @@
 #include "petsc/coarsening.hpp"
 
 #include "core/parallel.hpp"
-#include "core/tune.hpp"
 #include "hierarchy/seeded_step.hpp"
 #include "petsc/aij.hpp"
 #include "petsc/elements.hpp"
@@ -18,34 +17,16 @@ struct Patch {
   Table modes;
 };
 
-Patch make_patch(const Ranks& ranks, Shard shard, Table modes, bool finest) {
-  // A row of the prolongation is averaged over neighbours, whose seeds lie up to two edges on.
-  add_ghost_rows(ranks, shard, finest ? tune("g0", 3) : tune("g1", 2));
+Patch make_patch(const Ranks& ranks, Shard shard, Table modes) {
+  // A row of the prolongation draws on the seeds of its neighbours. A third layer gains nothing.
+  constexpr int layers = 2;
+  add_ghost_rows(ranks, shard, layers);
   Halo halo(ranks, shard.nodes);
   if (modes.columns > 0) {
     halo.extend(modes.values, shard.matrix.block.height * modes.columns);
     modes.rows = shard.matrix.scalar_rows();
   }
   return {std::move(shard), std::move(halo), std::move(modes)};
-}
-
-/// Each rank has picked seeds among its own nodes first. Where two face each other across a
-/// border, that of the higher rank gives way.
-void agree_on_seeds(const Patch& patch, const StrongGraph& graph, std::span<Claim> claims) {
-  const LocalNodes& nodes = patch.shard.nodes;
-  const Index own = nodes.own();
-  patch.halo.refresh(claims.data());
-  if (tune("drop", 1) == 0) return;
-  parallel_for(own, [&](Index i) {
-    if (claims[i] != Claim::seed) return;
-    for (const Edge edge : graph[i]) {
-      if (edge.node >= own && claims[edge.node] == Claim::seed &&
-          nodes.ghosts()[edge.node - own] < nodes.owners().first()) {
-        claims[i] = Claim::claimed;
-      }
-    }
-  });
-  patch.halo.refresh(claims.data());
 }
 
 NodeStep step_on_patch(const Ranks& ranks, const Patch& patch, const Lists* elements,
@@ -56,8 +37,10 @@ NodeStep step_on_patch(const Ranks& ranks, const Patch& patch, const Lists* elem
                                                     : Equation::diffusion;
   SeededSettings settings = settings_for(equation, level.depth == 0);
   settings.relax = options.relax_prolongation;
-  settings.revise = [&](const StrongGraph& graph, std::span<Claim> claims) {
-    agree_on_seeds(patch, graph, claims);
+  // Own nodes come first in the patch, so each rank has picked its seeds; ghosts follow their
+  // owners.
+  settings.revise = [&](const StrongGraph&, std::span<Claim> claims) {
+    patch.halo.refresh(claims.data());
   };
   Lists local_elements;
   Buffer<Index> same_node;
@@ -154,7 +137,7 @@ void gather_data(const Ranks& ranks, const Ownership& from, const Ownership& to,
 CoarseningStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const Lists* elements,
                        const Settings& settings) {
   const bool finest = level.depth == 0;
-  const Patch patch = make_patch(ranks, std::move(shard), std::move(level.modes), finest);
+  const Patch patch = make_patch(ranks, std::move(shard), std::move(level.modes));
   const Ownership& fine = patch.shard.nodes.owners();
   if (finest && patch.modes.columns == 0) {
     level.advective = ranks.any(!is_symmetric(patch.shard.matrix));

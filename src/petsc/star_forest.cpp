@@ -74,24 +74,40 @@ Buffer<PetscInt> StarForest::add_in_turn(GlobalIndices leaves, PetscInt* roots) 
 }
 
 Buffer<PetscInt> deliver(const Ranks& ranks, const std::map<int, Buffer<PetscInt>>& lists) {
+  // A list travels behind its length, in whole packets: a leaf for each number would cost more than
+  // the number.
+  constexpr Index packet = 256;
+  const auto packets_for = [](PetscInt length) { return length / packet + 1; };
   Buffer<PetscSFNode> receivers;
-  Buffer<PetscInt> lengths;
+  Buffer<PetscInt> packets;
   Buffer<PetscInt> outgoing;
   for (const auto& [rank, list] : lists) {
     receivers.push_back({rank, 0});
-    lengths.push_back(count_of(list));
-    outgoing.insert(outgoing.end(), list.begin(), list.end());
+    packets.push_back(packets_for(count_of(list)));
+    const std::size_t first = outgoing.size();
+    outgoing.resize(first + std::size_t{packet} * packets.back(), 0);
+    outgoing[first] = count_of(list);
+    std::ranges::copy(list, &outgoing[first + 1]);
   }
   PetscInt arriving = 0;
-  const Buffer<PetscInt> offsets = StarForest(ranks, 1, receivers).add_in_turn(lengths, &arriving);
+  const Buffer<PetscInt> offsets = StarForest(ranks, 1, receivers).add_in_turn(packets, &arriving);
 
   Buffer<PetscSFNode> slots;
-  slots.reserve(checked_count(std::ssize(outgoing), "numbers for other ranks"));
   for (Index l = 0; l < count_of(receivers); ++l) {
-    for (PetscInt k = 0; k < lengths[l]; ++k) slots.push_back({receivers[l].rank, offsets[l] + k});
+    for (PetscInt k = 0; k < packets[l]; ++k) slots.push_back({receivers[l].rank, offsets[l] + k});
   }
-  Buffer<PetscInt> incoming(checked_count(arriving, "numbers from other ranks"));
-  StarForest(ranks, count_of(incoming), slots).push(outgoing.data(), incoming.data());
+  Buffer<PetscInt> incoming(
+      checked_count(std::int64_t{arriving} * packet, "numbers from other ranks"));
+  StarForest(ranks, static_cast<Index>(arriving), slots)
+      .push(outgoing.data(), incoming.data(), packet);
+
+  auto out = incoming.begin();
+  for (auto next = incoming.begin(); next != incoming.end();) {
+    const PetscInt length = *next;
+    out = std::copy(next + 1, next + 1 + length, out);
+    next += packets_for(length) * packet;
+  }
+  incoming.erase(out, incoming.end());
   return incoming;
 }
 

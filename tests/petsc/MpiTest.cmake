@@ -13,6 +13,6 @@ function(acmg_add_mpi_test name ranks program)
   acmg_add_test(${name} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
                 $<TARGET_FILE:${program}> ${ARGN})
   set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT ${environment})
-  # A hang must end as a failure; and waiting ranks spin, so one such test runs at a time.
-  set_tests_properties(${name} PROPERTIES TIMEOUT 300 RESOURCE_LOCK mpi)
+  # A hang must end as a failure; and waiting ranks spin, so the test runs alone.
+  set_tests_properties(${name} PROPERTIES TIMEOUT 300 RUN_SERIAL ON)
 endfunction()
