@@ -1,5 +1,3 @@
-#include <filesystem>
-
 #include "cli/composite_handle.hpp"
 #include "cli/job.hpp"
 #include "io/matrix_market.hpp"
@@ -40,20 +38,6 @@ std::vector<Flag> composite_flags() {
   return flags;
 }
 
-void check_estimate_path(const Arguments& arguments, const std::vector<Flag>& inputs) {
-  if (!arguments.has(estimate_flag.name)) return;
-  const std::string& path = arguments.value(estimate_flag.name);
-  check_writable(path);
-  for (const Flag& input : inputs) {
-    for (const std::string& taken : arguments.values(input.name)) {
-      std::error_code absent;
-      if (!std::filesystem::equivalent(path, taken, absent)) continue;
-      fail(Fault::argument, "{} would overwrite {}, which is also given as {}", estimate_flag.name,
-           path, input.name);
-    }
-  }
-}
-
 void check_composite_flags(const Arguments& arguments) {
   const bool coarse = arguments.has("--coarse-matrix");
   if (arguments.has("--coarse-rhs") != coarse || (arguments.has("--coarse-rows") && !coarse)) {
@@ -64,9 +48,7 @@ void check_composite_flags(const Arguments& arguments) {
   }
   std::vector<Flag> inputs = input_flags();
   for (const Flag& flag : composite_input_flags()) inputs.push_back(flag);
-  check_estimate_path(arguments, inputs);
-  inputs.push_back(estimate_flag);
-  check_output_paths(arguments, inputs);
+  check_output_paths(arguments, inputs, {estimate_flag});
 }
 
 /// Reads the files of the composite command's own flags into its handle.

@@ -12,9 +12,14 @@ struct Constraints {
 
   bool eliminated = false;  ///< the columns were cleared, not just zero by the mesh's symmetry
   bool homogeneous = true;  ///< every value in the system is 0
-  /// The system says 0, but the loads next to the boundary show that other values were moved there.
+  /// The system says 0 or nothing, but the loads next to the boundary show that other values were
+  /// moved there.
   bool values_hidden = false;
 };
+
+inline constexpr const char* zero_dirichlet_assumption =
+    "assumed: the Dirichlet values are 0; their columns were eliminated, and the load shows no "
+    "others";
 
 /// Node i of the mesh has row i; nodes past the last row were removed.
 Constraints find_constraints(const Csr& a, ConstVector b, const Mesh& mesh);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/error.hpp"
+#include "core/parallel.hpp"
 #include "sparse/product.hpp"
 #include "sparse/vectors.hpp"
 
@@ -18,6 +19,26 @@ constexpr double negligible_correction = 1e-3;
 constexpr double doubtful_disagreement = 0.1;
 constexpr double useless_disagreement = 0.6;
 
+/// Missing bubbles do no harm far off, but nearby they upset a cancellation that a regular mesh
+/// gives the plain solution. So these rows get their plain equations back, with x held fixed around
+/// them.
+void restore_plain_rows(const ScalarProblem& problem, Indices rows, DirectSolve solve, Vector x,
+                        Vector load) {
+  const Csr& a = *problem.matrix;
+  Buffer<double> defect(x.size());
+  residual(a, problem.load, x, defect);
+  Buffer<Index> position(a.rows, none);
+  for (Index k = 0; k < count_of(rows); ++k) position[rows[k]] = k;
+  const Buffer<double> step =
+      solve(submatrix(a, rows, position, count_of(rows)),
+            tabulate<double>(count_of(rows), [&](Index k) { return defect[rows[k]]; }));
+  for (Index k = 0; k < count_of(rows); ++k) x[rows[k]] += step[k];
+  multiply(a, x, defect);
+  for (Index row = 0; row < a.rows; ++row) {
+    if (problem.constraints.fixed[row] == 0) load[row] = defect[row];
+  }
+}
+
 void check_against_cruder_recovery(const ScalarProblem& problem, const RecoveredForm& form,
                                    RoughSolve solve, ConstVector x, double change,
                                    Findings& findings) {
@@ -30,11 +51,13 @@ void check_against_cruder_recovery(const ScalarProblem& problem, const Recovered
 
   const auto worst = std::ranges::max_element(difference, {}, [](double d) { return std::abs(d); });
   const std::string text = fmt::format(
-      "the mesh does not resolve the solution, worst near {}, as at a singular corner, a layer or "
-      "a concentrated load: two estimates of the correction differ by {:.0f}%",
-      problem.place(static_cast<Index>(worst - difference.begin())), 100 * disagreement);
+      "two estimates of the correction differ by {:.0f}%, most near {}: the mesh does not resolve "
+      "the solution, as at a singular point, a layer or a concentrated load",
+      100 * disagreement, problem.place(static_cast<Index>(worst - difference.begin())));
   if (!(disagreement <= useless_disagreement)) {
-    fail(Fault::refused, "{}; refine the mesh there, or make a loaded line a border of two regions",
+    fail(Fault::refused,
+         "{}, or else the plain solution is already as accurate as the correction; use the plain "
+         "solve, refine the mesh there, or make a loaded line a border of two regions",
          text);
   }
   findings.warnings.push_back(
@@ -45,7 +68,8 @@ void check_against_cruder_recovery(const ScalarProblem& problem, const Recovered
 }  // namespace
 
 Buffer<double> apply_corrections(const ScalarProblem& problem, const RecoveredForm& form, int count,
-                                 RoughSolve solve, Vector x, Findings& findings) {
+                                 RoughSolve solve, DirectSolve solve_other, Vector x,
+                                 Findings& findings) {
   Buffer<double> load;
   Buffer<double> defect(x.size());
   Buffer<double> total(x.size(), 0.0);
@@ -64,7 +88,8 @@ Buffer<double> apply_corrections(const ScalarProblem& problem, const RecoveredFo
     if (done++ == 0) first_size = size;
     if (!(size <= first_size + rounding)) {
       fail(Fault::refused,
-           "its corrections grow instead of settling, as on badly shaped elements or near a "
+           "the recovered form's corrections grow instead of settling, as on badly shaped elements "
+           "or near a "
            "resonance; improve or refine the mesh");
     }
     if (count == 0 && size <= negligible_correction * first_size + rounding) break;
@@ -72,6 +97,9 @@ Buffer<double> apply_corrections(const ScalarProblem& problem, const RecoveredFo
   findings.facts.emplace_back("corrections", std::to_string(done));
   if (norm(total) > rounding) {
     check_against_cruder_recovery(problem, form, solve, x, norm(total), findings);
+  }
+  if (!form.uncorrected_rows().empty()) {
+    restore_plain_rows(problem, form.uncorrected_rows(), solve_other, x, load);
   }
   return load;
 }

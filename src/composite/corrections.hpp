@@ -12,6 +12,7 @@ using RoughSolve = FunctionRef<Buffer<double>(ConstVector)>;
 /// as many as pay. Returns the load b - T u of the last. Warns where the mesh does not resolve the
 /// solution, and refuses where the result could not be trusted at all.
 Buffer<double> apply_corrections(const ScalarProblem& problem, const RecoveredForm& form, int count,
-                                 RoughSolve solve, Vector x, Findings& findings);
+                                 RoughSolve solve, DirectSolve solve_other, Vector x,
+                                 Findings& findings);
 
 }  // namespace acmg::composite

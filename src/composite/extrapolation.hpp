@@ -7,13 +7,9 @@
 
 #include "agglomeration/refined.hpp"
 #include "composite/scalar_problem.hpp"
-#include "core/function_ref.hpp"
 #include "prolongation/coarsening.hpp"
 
 namespace acmg::composite {
-
-/// Returns an accurate solution of a system.
-using DirectSolve = FunctionRef<Buffer<double>(const Csr&, ConstVector)>;
 
 /// The alpha that cancels an error of this order in h.
 double alpha_for_order(double order);

@@ -115,6 +115,13 @@ void note_assumptions(const ScalarProblem& problem, const FormTerms& terms, bool
   } else if (terms.advection) {
     warnings.emplace_back("assumed: the advection term has no upwinding or stabilisation");
   }
+  if (problem.constraints.values_hidden) {
+    warnings.emplace_back(
+        "the system does not hold the Dirichlet values, so they are extrapolated and the gain is "
+        "smaller; identity rows with those values would give more");
+  } else if (problem.constraints.eliminated && problem.constraints.homogeneous) {
+    warnings.emplace_back(zero_dirichlet_assumption);
+  }
   if (interface_nodes > 0) {
     findings.facts.emplace_back("interface_nodes", std::to_string(interface_nodes));
   }
@@ -128,9 +135,26 @@ void note_assumptions(const ScalarProblem& problem, const FormTerms& terms, bool
 Buffer<char> known_values(const ScalarProblem& problem, const Simplices& parts) {
   const Constraints& constraints = problem.constraints;
   return tabulate<char>(parts.vertices(), [&](Index v) {
-    const Index node = parts.node_of[v];
-    return node < problem.rows() && !(constraints.values_hidden && constraints.fixed[node] != 0);
+    return !constraints.values_hidden || constraints.fixed[parts.node_of[v]] == 0;
   });
+}
+
+Buffer<Index> rows_near_missing_bubbles(const ScalarProblem& problem, const Simplices& whole,
+                                        const BubbleMask& mask) {
+  Buffer<char> near(problem.mesh->nodes, 0);
+  for (Index v = 0; v < whole.vertices(); ++v) {
+    const auto lacks_bubble = [&](Index w) {
+      return !mask.allows(whole.node_of[v], whole.node_of[w]);
+    };
+    if (std::ranges::none_of(whole.neighbours[v], lacks_bubble)) continue;
+    near[whole.node_of[v]] = 1;
+    for (const Index w : whole.neighbours[v]) near[whole.node_of[w]] = 1;
+  }
+  Buffer<Index> rows;
+  for (Index row = 0; row < problem.rows(); ++row) {
+    if (near[row] != 0 && problem.constraints.fixed[row] == 0) rows.push_back(row);
+  }
+  return rows;
 }
 
 /// The rows whose load holds the source over one vertex's elements and nothing else.
@@ -221,7 +245,7 @@ BubbleMask RecoveredForm::mask_bubbles(const ScalarProblem& problem, const Simpl
          "need at least three elements across",
          problem.place(example));
   }
-  complete_ = false;
+  uncorrected_rows_ = rows_near_missing_bubbles(problem, whole, mask);
   findings_.facts.emplace_back("uncorrected_elements", std::to_string(uncorrected));
   findings_.warnings.push_back(fmt::format(
       "{} of {} elements are left uncorrected, the first near {}: no smooth coefficients explain "

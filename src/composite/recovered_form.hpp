@@ -23,8 +23,8 @@ class RecoveredForm {
 
   [[nodiscard]] const Findings& findings() const { return findings_; }
 
-  /// Whether no element is left uncorrected.
-  [[nodiscard]] bool is_complete() const { return complete_; }
+  /// The free rows in and beside elements that are left uncorrected, rising.
+  [[nodiscard]] Indices uncorrected_rows() const { return uncorrected_rows_; }
 
  private:
   struct Recovery {
@@ -45,7 +45,7 @@ class RecoveredForm {
   Csr bubble_form_;
   Buffer<double> missing_load_;  ///< [vertices], or empty
   Findings findings_;
-  bool complete_ = true;
+  Buffer<Index> uncorrected_rows_;
 };
 
 }  // namespace acmg::composite

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "composite/constraints.hpp"
+#include "core/function_ref.hpp"
 #include "core/statistics.hpp"
 #include "mesh/mesh.hpp"
 #include "sparse/csr.hpp"
@@ -16,6 +17,9 @@ struct LinearSystem {
   Csr matrix;
   Buffer<double> load;
 };
+
+/// Returns an accurate solution of any system.
+using DirectSolve = FunctionRef<Buffer<double>(const Csr&, ConstVector)>;
 
 /// A problem that the caller assembled on the parent mesh.
 struct CoarseSystem : LinearSystem {

@@ -85,9 +85,7 @@ class Inspection {
     const Constraints& constraints = problem_.constraints;
     if (!constraints.eliminated) return;
     if (constraints.homogeneous && !constraints.values_hidden) {
-      result_.warnings.emplace_back(
-          "assumed: the Dirichlet values are 0, as their rows say, since their columns were "
-          "eliminated");
+      assume(zero_dirichlet_assumption);
       return;
     }
     raise(Concern::fatal, "the columns of nonzero Dirichlet values were eliminated",

@@ -111,7 +111,7 @@ FormChoice CompositeProblem::choose_freely(const Options& options) {
   const bool wanted = soundness.concern == Concern::nothing || alpha_is_given(problem_, options) ||
                       options.mixed_levels > 1;
   const composite::RecoveredForm* other = usable && wanted ? nullptr : try_recovered();
-  if (usable && (other == nullptr || !other->is_complete())) {
+  if (usable && (other == nullptr || !other->uncorrected_rows().empty())) {
     return accept(problem_, CompositeForm::algebraic, std::move(soundness),
                   "the mesh refines another");
   }

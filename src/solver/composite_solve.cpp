@@ -21,7 +21,7 @@ using composite::ScalarProblem;
 constexpr double final_reduction = 1e-5;
 constexpr double rough_reduction = 1e-3;
 
-struct Outcome {
+struct CompositeAnswer {
   Solver solver;
   Buffer<double> x;
   Buffer<double> plain;
@@ -39,13 +39,14 @@ Problem plain_problem(const ScalarProblem& given) {
   return problem;
 }
 
-double observe_order(Stages& stages, const Extrapolation& levels, ConstVector plain) {
-  return levels.observed_order(plain, [&](const Csr& a, ConstVector b) {
+/// A composite::DirectSolve.
+auto helper_solve(Stages& stages) {
+  return [&stages](const Csr& a, ConstVector b) {
     Problem problem;
     problem.matrix = std::make_shared<Csr>(a);
     Solver solver = stages.set_up_helper(std::move(problem));
     return stages.accurate_solution(solver, b, rough_reduction);
-  });
+  };
 }
 
 /// The weights of the composite operator, and the check of the order that they assume.
@@ -71,7 +72,7 @@ class Weighting {
            "alpha=estimate needs three levels, and the mesh was refined only once; refine it "
            "again, or set alpha or regularity");
     }
-    const double order = observe_order(stages, levels_, plain);
+    const double order = levels_.observed_order(plain, helper_solve(stages));
     if (order < 0.3) {
       fail(
           Fault::refused,
@@ -89,7 +90,7 @@ class Weighting {
           "that was refined twice allows a check");
       return;
     }
-    const double order = observe_order(stages, levels_, plain);
+    const double order = levels_.observed_order(plain, helper_solve(stages));
     note_order(order);
     // Extrapolation would leave this share of the error.
     const double left = std::abs(alpha_ - (alpha_ - 1) * std::exp2(order));
@@ -97,7 +98,7 @@ class Weighting {
     findings_.warnings.push_back(fmt::format(
         "three levels show convergence of order {:.2f}, which alpha = {:.4g} does not suit: the "
         "solution is singular or unresolved, so little may be gained, or accuracy lost; refine the "
-        "mesh, or set regularity or alpha=estimate",
+        "mesh, set regularity or alpha=estimate, or try composite_form=recovered",
         order, alpha_));
   }
 
@@ -125,8 +126,8 @@ Buffer<double> plain_solution(Stages& stages, const ScalarProblem& problem) {
   return stages.accurate_solution(solver, problem.load, rough_reduction);
 }
 
-Outcome solve_extrapolated(Stages& stages, const ScalarProblem& problem, const Options& options,
-                           FormChoice& choice) {
+CompositeAnswer solve_extrapolated(Stages& stages, const ScalarProblem& problem,
+                                   const Options& options, FormChoice& choice) {
   Weighting weighting(problem, options, choice);
   Buffer<double> plain = plain_solution(stages, problem);
   weighting.needs_estimate() ? weighting.estimate(stages, plain) : weighting.check(stages, plain);
@@ -135,8 +136,9 @@ Outcome solve_extrapolated(Stages& stages, const ScalarProblem& problem, const O
   Problem composed = plain_problem(problem);
   composed.matrix = std::make_shared<Csr>(std::move(system.matrix));
   const int mixed = std::min(options.mixed_levels, weighting.levels().depth());
-  if (mixed > 1 || getenv("GEO"))
+  if (mixed > 1 || options.agglomeration == Agglomeration::automatic) {
     composed.coarsenings = weighting.levels().coarsenings(mixed, weighting.alpha());
+  }
   choice.findings.facts.emplace_back("mixed_levels", std::to_string(mixed));
   if (mixed < options.mixed_levels) {
     choice.findings.warnings.push_back(fmt::format(
@@ -148,8 +150,8 @@ Outcome solve_extrapolated(Stages& stages, const ScalarProblem& problem, const O
   return {std::move(solver), std::move(x), std::move(plain)};
 }
 
-Outcome solve_recovered(Stages& stages, CompositeProblem& problem, int corrections,
-                        Findings& findings) {
+CompositeAnswer solve_recovered(Stages& stages, CompositeProblem& problem, int corrections,
+                                Findings& findings) {
   const ScalarProblem& given = problem.given();
   Solver solver = stages.set_up(plain_problem(given));
   Buffer<double> plain = stages.reported_solution(solver, given.load, rough_reduction);
@@ -158,8 +160,8 @@ Outcome solve_recovered(Stages& stages, CompositeProblem& problem, int correctio
   if (stages.converged()) {
     load = composite::apply_corrections(
         given, problem.recovered(), corrections,
-        [&](ConstVector r) { return stages.rough_solution(solver, r, rough_reduction); }, x,
-        findings);
+        [&](ConstVector r) { return stages.rough_solution(solver, r, rough_reduction); },
+        helper_solve(stages), x, findings);
   }
   stages.conclude(solver, load, x);
   return {std::move(solver), std::move(x), std::move(plain)};
@@ -182,9 +184,10 @@ bool solve_composite(Solver& solver, CompositeProblem& problem, Vector x, Vector
   solver.log.progress("choosing the composite form", 0);
   FormChoice choice = problem.choose(solver.options, false);
   Findings& findings = choice.findings;
-  Outcome outcome = choice.form == CompositeForm::recovered
-                        ? solve_recovered(stages, problem, solver.options.corrections, findings)
-                        : solve_extrapolated(stages, problem.given(), solver.options, choice);
+  CompositeAnswer outcome =
+      choice.form == CompositeForm::recovered
+          ? solve_recovered(stages, problem, solver.options.corrections, findings)
+          : solve_extrapolated(stages, problem.given(), solver.options, choice);
 
   add_scaled(-1, outcome.x, outcome.plain);
   findings.facts.emplace_back("largest_plain_error",

@@ -1,0 +1,6 @@
+acmg_tests(composite USES composite solver gallery direct cli
+           LIBRARIES nlohmann_json::nlohmann_json)
+find_program(ACMG_GMSH gmsh)
+if(ACMG_GMSH)
+  target_compile_definitions(test_composite PRIVATE ACMG_GMSH="${ACMG_GMSH}")
+endif()
