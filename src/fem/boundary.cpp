@@ -63,8 +63,9 @@ Lists boundary_facets(const Mesh& mesh) {
       for (auto first = facets.begin(), next = first; first != facets.end(); first = next) {
         bool shared = false;
         for (++next; next != facets.end() && next->key == first->key; ++next) {
-          shared = shared || !std::ranges::is_permutation(mesh.elements[first->element],
-                                                          mesh.elements[next->element]);
+          const Indices a = mesh.elements[first->element];
+          const Indices b = mesh.elements[next->element];
+          shared = shared || !std::is_permutation(a.begin(), a.end(), b.begin(), b.end());
         }
         if (!shared) unshared[part].push_back(*first);
       }

@@ -99,7 +99,8 @@ Mesh split_into_simplices(Mesh cells, ConstVector rank) {
 
 void add_simplices(Lists& elements, Index apex, std::vector<Index> facet, ConstVector rank) {
   if (facet.size() == 2) return elements.push_back(std::array{apex, facet[0], facet[1]});
-  std::ranges::rotate(facet, std::ranges::min_element(facet, {}, [&](Index v) { return rank[v]; }));
+  const auto lowest = std::ranges::min_element(facet, {}, [&](Index v) { return rank[v]; });
+  std::rotate(facet.begin(), lowest, facet.end());
   elements.push_back(std::array{apex, facet[0], facet[1], facet[2]});
   elements.push_back(std::array{apex, facet[0], facet[3], facet[2]});
 }
