@@ -168,7 +168,7 @@ CoarseningStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const L
   }
   // A third of the entries that rigid-body modes give are zero.
   return {make_aij(ranks, p, number, gathered, Zeros::dropped), std::move(restriction),
-          std::move(next)};
+          step.directional, std::move(next)};
 }
 
 }  // namespace acmg::petsc

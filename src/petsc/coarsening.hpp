@@ -22,8 +22,9 @@ struct LevelData {
 };
 
 struct CoarseningStep {
-  Owned<Mat> prolongation;  ///< its columns lie on the ranks that the next level is gathered on
-  Owned<Mat> restriction;   ///< transposed; null where it is the prolongation
+  Owned<Mat> prolongation;   ///< its columns lie on the ranks that the next level is gathered on
+  Owned<Mat> restriction;    ///< transposed; null where it is the prolongation
+  bool directional = false;  ///< as in NodeStep, on this rank
   LevelData next;
 };
 

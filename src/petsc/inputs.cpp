@@ -27,6 +27,14 @@ const Index* narrowed(const Integer* values, std::int64_t count, Buffer<Index>& 
   }
 }
 
+bool is_constant(Vec vector) {
+  double least = 0;
+  double most = 0;
+  check(VecMin(vector, nullptr, &least));
+  check(VecMax(vector, nullptr, &most));
+  return least == most;
+}
+
 int rows_for_each(double nodes, PetscInt rows, const char* source) {
   const double size = static_cast<double>(rows) / nodes;
   if (size != std::floor(size) || size < 1 || size > largest_block) {
@@ -81,7 +89,7 @@ Table read_near_nullspace(Mat matrix) {
   check(MatNullSpaceGetVecs(space, &has_constant, &count, &vectors));
   check(MatGetLocalSize(matrix, &rows, nullptr));
   // The constant alone is what acmg assumes anyway.
-  if (count == 0) return {};
+  if (count == 0 || (count == 1 && is_constant(vectors[0]))) return {};
   const Index columns = narrowed(count) + (has_constant == PETSC_TRUE ? 1 : 0);
   if (columns > largest_block) {
     fail(Fault::limit, "the Mat has {} near-nullspace vectors, and the limit is {}", columns,

@@ -84,6 +84,8 @@ SharedLevels build_levels(const Ranks& ranks, FinestShard finest, const Settings
     }
     CoarseningStep step = coarsen(ranks, std::move(shard), std::move(data),
                                   is_finest ? finest.elements : nullptr, settings);
+    if (is_finest && settings.options.extra_sweeps && ranks.any(step.directional))
+      built.sweep_factor = 2;
     level.prolongation = std::move(step.prolongation);
     level.restriction = std::move(step.restriction);
     data = std::move(step.next);

@@ -28,6 +28,7 @@ struct SharedLevel {
 struct SharedLevels {
   std::vector<SharedLevel> levels;  ///< finest first; the first rank holds all of the last
   bool advective = false;
+  int sweep_factor = 1;              ///< as in Level
   std::shared_ptr<SerialTail> tail;  ///< solves that one; null on a rank with none of its rows
 };
 

@@ -78,8 +78,10 @@ Multigrid::Multigrid(PC outer, const SharedLevels& built, const Options& options
     check(PCMGGetSmootherDown(cycle_, l, &down));
     check(KSPSetOperators(down, level.matrix, level.matrix));
     check(KSPSetOperators(up, level.matrix, level.matrix));
-    configure_smoother(down, level.sweeps.forward, options.pre_sweeps, options);
-    configure_smoother(up, level.sweeps.backward, options.post_sweeps, options);
+    configure_smoother(down, level.sweeps.forward, built.sweep_factor * options.pre_sweeps,
+                       options);
+    configure_smoother(up, level.sweeps.backward, built.sweep_factor * options.post_sweeps,
+                       options);
     check(PCMGSetInterpolation(cycle_, l, level.prolongation));
     if (level.restriction != nullptr) check(PCMGSetRestriction(cycle_, l, level.restriction));
   }
