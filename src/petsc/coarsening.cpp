@@ -140,7 +140,7 @@ CoarseningStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const L
   const Patch patch = make_patch(ranks, std::move(shard), std::move(level.modes));
   const Ownership& fine = patch.shard.nodes.owners();
   if (finest && patch.modes.columns == 0) {
-    level.advective = ranks.any(!is_symmetric(patch.shard.matrix));
+    level.advective = ranks.any(!examine_symmetry(patch.shard.matrix).symmetric);
   }
   NodeStep step = step_on_patch(ranks, patch, elements, level, settings.options);
 

@@ -1,1 +1,2 @@
-acmg_module(solver USES core sparse mesh krylov prolongation system cycle hierarchy composite)
+acmg_module(solver USES core sparse mesh krylov prolongation system cycle hierarchy composite
+            LIBRARIES Eigen3::Eigen)

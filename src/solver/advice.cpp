@@ -1,30 +1,135 @@
 #include "solver/advice.hpp"
 
-namespace acmg {
+#include <algorithm>
+#include <cmath>
 
-std::string advise(const Preconditioner& preconditioner, const Options& options,
-                   KrylovMethod krylov, const Refinement& system) {
-  const double reached = system.history().back();
-  const double floor = system.rounding_floor();
-  if (system.outcome() != Outcome::iteration_limit && reached < 10 * floor) {
+#include "sparse/product.hpp"
+#include "sparse/vectors.hpp"
+#include "system/entries.hpp"
+
+namespace acmg {
+namespace {
+
+std::string inconsistent_load(const Preconditioner& preconditioner, const Options& options,
+                              const Refinement& system) {
+  const ConstVector b = system.load();
+  const Buffer<Index>& empty = preconditioner.reduction().constraints().empty;
+  const auto heaviest =
+      std::ranges::max_element(empty, {}, [&](Index row) { return std::abs(b[row]); });
+  const Index nullity = preconditioner.translator().nullity();
+  if (heaviest != empty.end() && (b[*heaviest] != 0 || nullity == 0)) {
     return fmt::format(
-        "rounding stopped the relative residual at {:.1e}, above the tolerance of {:.1e}; the "
-        "solution is as good as double precision allows, so ask for {:.0e} or more",
-        reached, options.tolerance, 2 * reached);
-  }
-  if (system.outcome() == Outcome::iteration_limit) {
-    return fmt::format(
-        "the relative residual is {:.1e} after the limit of {} iterations; raise max_iterations",
-        reached, options.max_iterations);
-  }
-  if (krylov == KrylovMethod::cg) {
-    return fmt::format("CG broke down because the matrix is not {}; use krylov=gmres",
-                       preconditioner.hierarchy().symmetric ? "definite" : "symmetric");
+        "the system is singular and the load inconsistent: row {} of the matrix is empty, but b is "
+        "{:g} there; zero b on empty rows, or put 1 on their diagonal",
+        *heaviest + preconditioner.problem().base, b[*heaviest]);
   }
   return fmt::format(
-      "the iteration stalled at a relative residual of {:.1e}; the matrix may be singular or "
-      "indefinite",
-      reached);
+      "the matrix is singular, with {} null vector{}, and the load is inconsistent: {:.1e} of b is "
+      "out of range, more than the tolerance of {:.1e}, and x solves for the rest; balance the "
+      "load "
+      "on each free body, or add the missing boundary conditions",
+      nullity, nullity == 1 ? "" : "s", system.history().back(), options.tolerance);
+}
+
+std::string rounding_limit(const Options& options, const Refinement& system) {
+  const double reached = std::max(system.history().back(), system.equilibrated_residual());
+  return fmt::format(
+      "rounding stopped the {} residual at {:.1e}, above the tolerance of {:.1e}; the solution is "
+      "as good as double precision allows, so ask for {:.0e} or more",
+      reached > system.history().back() ? "equilibrated" : "relative", reached, options.tolerance,
+      3 * reached);
+}
+
+/// Whether the columns sum to zero, as those of a conservation law do, and b does not.
+bool breaks_conservation(const Csr& a, ConstVector b, double tolerance) {
+  const Csr transposed = transpose(a);
+  const Buffer<double> ones(a.rows, 1.0);
+  Buffer<double> sums(a.rows);
+  multiply(transposed, ones, sums);
+  return norm(sums) < 1e-13 * norm(magnitudes_of_product(transposed, ones)) &&
+         std::abs(dot(ones, b)) > tolerance * norm(ones) * norm(b);
+}
+
+/// What, of all that setup saw, most likely holds the iteration back.
+std::string likely_cause(const Preconditioner& preconditioner, KrylovMethod krylov) {
+  const Hierarchy& hierarchy = preconditioner.hierarchy();
+  if (preconditioner.symmetry().mixes_signs()) {
+    return "the diagonal has both signs, so the matrix is indefinite, which multigrid does not "
+           "suit; precondition a definite block alone, or set max_levels=1 to solve it directly";
+  }
+  if (krylov == KrylovMethod::stationary)
+    return "the preconditioner alone need not converge; set krylov=auto";
+  if (!hierarchy.symmetric) {
+    return "the matrix may be singular, indefinite, or advective with no stabilisation; try "
+           "smoother=schwarz or a larger restart, or set max_levels=1 to solve it directly";
+  }
+  if (preconditioner.findings().guessed_modes) {
+    return "the smooth modes had to be guessed; give coordinates or a near-nullspace, and check "
+           "that the matrix is not singular or indefinite";
+  }
+  return "the matrix may be singular with an inconsistent load, or indefinite; check the boundary "
+         "conditions, or try cycle=W or smoother=schwarz";
+}
+
+/// How many more iterations the rate of the latest half would need; infinite if it has stalled.
+double iterations_to_go(const std::vector<double>& history, double tolerance) {
+  const std::size_t half = history.size() / 2;
+  if (half == 0) return 1;
+  const double gained = std::log(history[history.size() - 1 - half] / history.back());
+  if (!(gained > 0)) return INFINITY;
+  return std::max(std::ceil(half * std::log(history.back() / tolerance) / gained), 1.0);
+}
+
+}  // namespace
+
+std::string advise(const Preconditioner& preconditioner, const Options& options,
+                   const Attempt& attempt, const Refinement& system) {
+  const double reached = system.history().back();
+  if (system.outcome() == Outcome::inconsistent)
+    return inconsistent_load(preconditioner, options, system);
+  if (preconditioner.translator().nullity() == 0 &&
+      breaks_conservation(*preconditioner.problem().matrix, system.load(), options.tolerance)) {
+    return "the matrix is singular and the load inconsistent: its columns sum to zero, and b does "
+           "not; balance the load, or add the missing boundary conditions";
+  }
+  if (system.rounding_floor() > 1e-3 && reached > 1e-4) {
+    return fmt::format(
+        "the terms of A x are {:.0e} times b, so rounding hides the residual: the matrix is "
+        "singular or nearly so and the load inconsistent, or its rows are in very different units; "
+        "check the boundary conditions",
+        system.rounding_floor() * 0x1p53);
+  }
+  if (system.is_at_rounding_floor()) return rounding_limit(options, system);
+
+  const bool at_limit = system.outcome() == Outcome::iteration_limit;
+  const std::string symptom =
+      at_limit
+          ? fmt::format("the {} residual is {:.1e} after the limit of {} iterations",
+                        reached > options.tolerance ? "relative" : "equilibrated",
+                        reached > options.tolerance ? reached : system.equilibrated_residual(),
+                        options.max_iterations)
+          : fmt::format("the iteration {} at a relative residual of {:.1e}",
+                        attempt.krylov == KrylovMethod::cg ? "broke down" : "stalled", reached);
+  const bool symmetric = preconditioner.hierarchy().symmetric;
+  if (attempt.krylov == KrylovMethod::cg && !(symmetric && preconditioner.suits_cg())) {
+    return fmt::format("{}: CG needs a symmetric {}, and this one is not; set krylov=auto", symptom,
+                       symmetric ? "preconditioner" : "matrix");
+  }
+  const double to_go = iterations_to_go(system.history(), options.tolerance);
+  constexpr int too_few_to_tell = 20;
+  if (at_limit &&
+      (to_go < 4.0 * options.max_iterations || options.max_iterations < too_few_to_tell))
+    return symptom + "; raise max_iterations";
+  if (attempt.found_indefinite) {
+    return fmt::format(
+        "{}: the matrix is indefinite (not positive definite), which CG cannot solve and multigrid "
+        "does not suit; {}, or set max_levels=1 to solve it directly",
+        symptom,
+        attempt.krylov == KrylovMethod::cg ? "try krylov=gmres"
+                                           : "precondition with a definite part");
+  }
+  return fmt::format("{}{}: {}", symptom, at_limit ? " (max_iterations)" : "",
+                     likely_cause(preconditioner, attempt.krylov));
 }
 
 }  // namespace acmg

@@ -6,8 +6,14 @@
 
 namespace acmg {
 
+/// How a solve was tried in the end, and what came to light on the way.
+struct Attempt {
+  KrylovMethod krylov = KrylovMethod::automatic;
+  bool found_indefinite = false;
+};
+
 /// The likely cause of a failed solve, and what to try.
 std::string advise(const Preconditioner& preconditioner, const Options& options,
-                   KrylovMethod krylov, const Refinement& system);
+                   const Attempt& attempt, const Refinement& system);
 
 }  // namespace acmg

@@ -1,11 +1,15 @@
 #include "solver/inner_inputs.hpp"
 
+#include <cfloat>
+#include <cmath>
+
 #include "core/error.hpp"
 #include "core/parallel.hpp"
 #include "prolongation/mesh_coarsenings.hpp"
 #include "prolongation/modes.hpp"
 #include "sparse/block_dispatch.hpp"
 #include "sparse/triple_product.hpp"
+#include "system/entries.hpp"
 
 namespace acmg {
 namespace {
@@ -13,6 +17,26 @@ namespace {
 bool is_constant(const Table& modes) {
   return modes.columns == 1 &&
          std::ranges::all_of(modes.values, [&](double value) { return value == modes.values[0]; });
+}
+
+/// The columns that, on the listed rows, are not combinations of those before them.
+std::vector<Index> independent_columns(const Table& vectors, Indices rows) {
+  // Each row is taken at its own scale, so that units hide nothing.
+  const Buffer<double> scale = tabulate<double>(count_of(rows), [&](Index i) {
+    double largest = 0;
+    for (Index m = 0; m < vectors.columns && rows[i] != none; ++m)
+      largest = std::max(largest, std::abs(vectors[rows[i]][m]));
+    return largest > DBL_MIN ? 1 / largest : 0.0;
+  });
+  std::vector<Buffer<double>> basis;
+  std::vector<Index> kept;
+  for (Index m = 0; m < vectors.columns; ++m) {
+    Buffer<double> column = tabulate<double>(count_of(rows), [&](Index i) {
+      return rows[i] == none ? 0.0 : scale[i] * vectors[rows[i]][m];
+    });
+    if (extend_basis(basis, std::move(column), 1e-11)) kept.push_back(m);
+  }
+  return kept;
 }
 
 /// The matrix that couples the mesh's nodes, in their own numbering.
@@ -33,9 +57,8 @@ Csr outer_node_matrix(const Mesh& mesh, const Numbering& numbering, const Csr& i
 
 }  // namespace
 
-Table inner_modes(const Problem& problem, const Numbering& numbering) {
+Table callers_modes(const Problem& problem, const Numbering& numbering) {
   const Table& given = problem.near_nullspace;
-  const int size = numbering.block_size();
   if (!given.empty() && given.rows != problem.matrix->rows) {
     fail(Fault::argument, "the near-nullspace has {} rows, but the matrix has {}", given.rows,
          problem.matrix->rows);
@@ -44,20 +67,29 @@ Table inner_modes(const Problem& problem, const Numbering& numbering) {
     fail(Fault::limit, "{} near-nullspace vectors are past the limit of {}", given.columns,
          largest_block);
   }
-  if (size == 1 && (given.empty() || is_constant(given))) return {};
-
-  const Table nowhere;
-  const Table rigid = given.empty()
-                          ? rigid_body_modes(count_of(numbering.inner_node()), size,
-                                             problem.mesh ? problem.mesh->coordinates : nowhere)
-                          : Table();
+  if (given.empty()) return {};
   const Indices outer_row = numbering.outer_row();
-  Table modes = Table::zeros(count_of(outer_row), given.empty() ? rigid.columns : given.columns);
+  const std::vector<Index> kept = independent_columns(given, outer_row);
+  Table modes = Table::zeros(count_of(outer_row), count_of(kept));
   parallel_for(modes.rows, [&](Index i) {
-    if (outer_row[i] == none) return;
-    std::ranges::copy(given.empty() ? rigid[numbering.outer_node()[i / size] * size + i % size]
-                                    : given[outer_row[i]],
-                      modes[i].begin());
+    for (Index m = 0; m < modes.columns && outer_row[i] != none; ++m)
+      modes[i][m] = given[outer_row[i]][kept[m]];
+  });
+  return modes.empty() || (numbering.block_size() == 1 && is_constant(modes)) ? Table() : modes;
+}
+
+Table assumed_modes(const Problem& problem, const Numbering& numbering) {
+  const int size = numbering.block_size();
+  if (size == 1) return {};
+  const Table nowhere;
+  const Table rigid = rigid_body_modes(count_of(numbering.inner_node()), size,
+                                       problem.mesh ? problem.mesh->coordinates : nowhere);
+  Table modes = Table::zeros(count_of(numbering.outer_row()), rigid.columns);
+  parallel_for(modes.rows, [&](Index i) {
+    if (numbering.outer_row()[i] == none) return;
+    std::ranges::copy(rigid[numbering.outer_node()[i / size] * size + i % size], modes[i].begin());
+    // The same span, with the one mode first that a strong exchange between species leaves smooth.
+    modes[i][0] = 1;
   });
   return modes;
 }

@@ -7,8 +7,11 @@
 
 namespace acmg {
 
-/// The caller's near-nullspace, else the rigid-body modes of a system; empty for a scalar constant.
-Table inner_modes(const Problem& problem, const Numbering& numbering);
+/// The independent vectors of the caller's near-nullspace; empty for none, or a scalar constant.
+Table callers_modes(const Problem& problem, const Numbering& numbering);
+
+/// The rigid-body modes of a system, or its translations; empty for a scalar problem.
+Table assumed_modes(const Problem& problem, const Numbering& numbering);
 
 Lists inner_subdomains(const Problem& problem, const Numbering& numbering);
 

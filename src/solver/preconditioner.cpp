@@ -5,34 +5,8 @@
 #include "hierarchy/schwarz_methods.hpp"
 #include "hierarchy/smoothers.hpp"
 #include "solver/inner_inputs.hpp"
-#include "system/nodes.hpp"
-#include "system/symmetry.hpp"
 
 namespace acmg {
-namespace {
-
-/// Without coarse levels there is nothing to divide by the diagonal for.
-bool is_solved_directly(const Csr& inner_matrix, const Options& options) {
-  return inner_matrix.scalar_rows() <= options.coarse_size || options.max_levels == 1;
-}
-
-void check_diagonal(const Csr& inner_matrix, const Numbering& numbering, int base) {
-  const int size = numbering.block_size();
-  parallel_for(inner_matrix.rows, [&](Index node) {
-    for (int c = 0; c < size; ++c) {
-      if (inner_matrix.block_at(inner_matrix.start[node])[c * (size + 1)] != 0) continue;
-      const Index row = numbering.outer_row()[node * size + c];
-      if (row == none) continue;
-      fail(
-          Fault::matrix,
-          "row {} has a zero diagonal, as in a saddle-point system, which multigrid cannot smooth; "
-          "precondition its definite block alone, or raise coarse_size to solve it directly",
-          row + base);
-    }
-  });
-}
-
-}  // namespace
 
 Preconditioner::Preconditioner(Problem problem, const Options& options, const Log& log,
                                PhaseTimer& timer)
@@ -41,34 +15,31 @@ Preconditioner::Preconditioner(Problem problem, const Options& options, const Lo
   check_chain(problem_.coarsenings, a.rows);
   log.progress("setup", 0);
 
-  // Given prolongations speak of rows, so then each row is a node.
-  const bool given = !problem_.coarsenings.empty();
-  const UnknownMap nodes =
-      group_rows(a, problem_.mesh.get(), problem_.unknowns, options.block_size, problem_.base);
+  Prepared prepared = prepare(problem_, options, log, timer);
+  translator_.emplace(std::move(prepared.reduction), std::move(prepared.scaling));
+  symmetry_ = prepared.symmetry;
+  findings_ = std::move(prepared.findings);
   FinestLevel finest;
-  reduction_.emplace(a, given ? UnknownMap() : nodes, finest.matrix, timer);
-  const Numbering& numbering = reduction_->numbering();
-  if (!is_solved_directly(finest.matrix, options))
-    check_diagonal(finest.matrix, numbering, problem_.base);
-  finest.symmetric = is_symmetric(finest.matrix);
-  finest.modes = inner_modes(problem_, numbering);
-  mode_count_ = finest.modes.columns;
-  timer.lap("detection");
+  finest.matrix = std::move(prepared.matrix);
+  finest.symmetric = symmetry_.symmetric;
+  finest.modes = std::move(prepared.modes);
 
-  const std::vector<Coarsening> chain =
-      given ? std::vector<Coarsening>()
-            : mesh_chain(problem_, options, numbering, finest.matrix, finest.modes);
+  const Numbering& numbering = reduction().numbering();
+  const bool given = !problem_.coarsenings.empty();
+  std::vector<Coarsening> chain = std::move(prepared.chain);
+  if (!given && chain.empty())
+    chain = mesh_chain(problem_, options, numbering, finest.matrix, finest.modes);
   finest.chain = given ? problem_.coarsenings : chain;
-  finest.mesh = given && !nodes.empty() ? nullptr : problem_.mesh.get();
+  finest.mesh = given && findings_.has_nodes ? nullptr : problem_.mesh.get();
   finest.inner_node = numbering.inner_node();
   if (!chain.empty()) timer.lap("macroelements");
   hierarchy_ = build_hierarchy(std::move(finest), options, log, timer);
   for (const Level& level : hierarchy_.levels) samples_.emplace_back(level.matrix);
 
   make_method();
-  inner_in_.resize(reduction_->inner_size());
-  inner_out_.resize(reduction_->inner_size());
   timer.lap("smoothers");
+  translator_->learn(a, hierarchy_, inner(), symmetry_.symmetric && suits_cg());
+  timer.lap("detection");
   log.progress("setup", 1);
 }
 
@@ -81,11 +52,11 @@ bool Preconditioner::update(const std::shared_ptr<const Csr>& matrix, const Log&
 
   half_updated_ = true;
   Csr& inner = hierarchy_.levels.front().matrix;
-  if (!reduction_->refresh(*matrix, inner)) return false;
+  if (!translator_->refresh(*matrix, inner)) return false;
   timer.lap("renumbering");
-  if (!is_solved_directly(inner, options_))
-    check_diagonal(inner, reduction_->numbering(), problem_.base);
-  hierarchy_.symmetric = is_symmetric(inner);
+  const Symmetry symmetry = examine_symmetry(inner);
+  if (matrix != problem_.matrix && is_of_another_kind(symmetry)) return false;
+  hierarchy_.symmetric = symmetry.symmetric;
   timer.lap("detection");
 
   // A directly solved level has no prolongation to outgrow, and given ones are not ours to change.
@@ -101,34 +72,37 @@ bool Preconditioner::update(const std::shared_ptr<const Csr>& matrix, const Log&
   }
   refresh_method();
   timer.lap("smoothers");
-  problem_.matrix = matrix;
-  half_updated_ = false;
+  translator_->learn(*matrix, hierarchy_, this->inner(), symmetry.symmetric && suits_cg());
+  symmetry_ = symmetry;
   return true;
+}
+
+void Preconditioner::commit(std::shared_ptr<const Csr> matrix) noexcept {
+  problem_.matrix = std::move(matrix);
+  half_updated_ = false;
+}
+
+/// Whether new values need a preparation of their own: for zero diagonals, or for other units.
+bool Preconditioner::is_of_another_kind(const Symmetry& symmetry) const {
+  if (is_solved_directly(inner_matrix(), options_)) return false;
+  if (symmetry.nonzero_diagonals() != symmetry_.nonzero_diagonals()) return true;
+  if (symmetry.symmetric != symmetry_.symmetric && !translator_->scaling().empty()) return true;
+  return !findings_.odd_sums && has_odd_sums(inner_matrix(), symmetry);
 }
 
 void Preconditioner::restore() {
   if (!half_updated_) return;
   PhaseTimer unused;
   update(problem_.matrix, {}, unused);
+  half_updated_ = false;
 }
 
 void Preconditioner::apply(ConstVector r, Vector z) {
-  reduction_->gather(r, inner_in_);
-  // With penalties alone, lifting would cost the preconditioner its symmetry.
-  if (reduction_->keeps_columns()) reduction_->lift(r, inner_in_);
-  inner().apply(inner_in_, inner_out_);
-  reduction_->scatter(inner_out_, r, z);
+  translator_->apply(inner(), r, z);
 }
 
 void Preconditioner::apply_transposed(ConstVector r, Vector z) {
-  reduction_->gather(r, inner_in_);
-  if (hierarchy_.symmetric && suits_cg()) {
-    inner().apply(inner_in_, inner_out_);
-  } else {
-    inner().apply_transposed(inner_in_, inner_out_);
-  }
-  reduction_->scatter(inner_out_, r, z);
-  if (reduction_->keeps_columns()) reduction_->lift_transposed(inner_out_, z);
+  translator_->apply_transposed(inner(), hierarchy_.symmetric && suits_cg(), r, z);
 }
 
 Operator& Preconditioner::inner() const {
@@ -146,14 +120,13 @@ bool Preconditioner::suits_cg() const {
 
 bool Preconditioner::raise_precision() {
   if (!runs_in_float() || options_.precision == Precision::single) return false;
-  cycle_ = make_cycle<double>(hierarchy_.levels,
-                              {options_.cycle, options_.pre_sweeps, options_.post_sweeps});
+  cycle_ = make_cycle<double>(hierarchy_.levels, cycle_shape());
   in_float_ = false;
   return true;
 }
 
 void Preconditioner::make_method() {
-  const Lists subdomains = inner_subdomains(problem_, reduction_->numbering());
+  const Lists subdomains = inner_subdomains(problem_, reduction().numbering());
   if (inner_matrix().rows == 0) return;
   if (options_.preconditioner != PreconditionerKind::multigrid) {
     schwarz_ = make_schwarz_method(hierarchy_, options_, subdomains);
@@ -164,7 +137,7 @@ void Preconditioner::make_method() {
     fail(Fault::option, "pre_sweeps and post_sweeps are both 0; a cycle needs at least one sweep");
   }
   attach_smoothers(hierarchy_, options_);
-  const CycleShape shape{options_.cycle, options_.pre_sweeps, options_.post_sweeps};
+  const CycleShape shape = cycle_shape();
   in_float_ = float_will_do();
   cycle_ = in_float_ ? make_cycle<float>(hierarchy_.levels, shape)
                      : make_cycle<double>(hierarchy_.levels, shape);
@@ -177,6 +150,14 @@ void Preconditioner::refresh_method() {
     cycle_.reset();
     make_method();
   }
+}
+
+CycleShape Preconditioner::cycle_shape() const {
+  // Smoothed prolongations make the coarse levels dear, so more sweeps cost little beside them.
+  const bool doubles = hierarchy_.bending && hierarchy_.given_levels == 0 &&
+                       options_.smoother == SmootherKind::gauss_seidel;
+  const int times = doubles ? 2 : 1;
+  return {options_.cycle, times * options_.pre_sweeps, times * options_.post_sweeps};
 }
 
 bool Preconditioner::float_will_do() const {

@@ -5,8 +5,8 @@
 #include "cycle/cycle.hpp"
 #include "hierarchy/drift.hpp"
 #include "hierarchy/hierarchy.hpp"
-#include "solver/problem.hpp"
-#include "system/reduction.hpp"
+#include "solver/preparation.hpp"
+#include "solver/translator.hpp"
 
 namespace acmg {
 
@@ -16,8 +16,10 @@ class Preconditioner : public Operator {
   Preconditioner(Problem problem, const Options& options, const Log& log, PhaseTimer& timer);
 
   /// Takes new values on the same pattern. Returns false if they differ so much that only a new
-  /// setup will do. After that, or an exception, restore() must come before any other use.
+  /// setup will do. The old values hold until commit(): without that, restore() must come before
+  /// any use but a summary.
   bool update(const std::shared_ptr<const Csr>& matrix, const Log& log, PhaseTimer& timer);
+  void commit(std::shared_ptr<const Csr> matrix) noexcept;
   void restore();
 
   void apply(ConstVector r, Vector z) override;
@@ -25,9 +27,12 @@ class Preconditioner : public Operator {
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Options& options() const { return options_; }
-  [[nodiscard]] const Reduction& reduction() const { return *reduction_; }
+  [[nodiscard]] const Reduction& reduction() const { return translator_->reduction(); }
+  [[nodiscard]] const Translator& translator() const { return *translator_; }
+  Translator& translator() { return *translator_; }
   [[nodiscard]] const Hierarchy& hierarchy() const { return hierarchy_; }
-  [[nodiscard]] Index mode_count() const { return mode_count_; }
+  [[nodiscard]] const Symmetry& symmetry() const { return symmetry_; }
+  [[nodiscard]] const Findings& findings() const { return findings_; }
 
   /// The inner system and its preconditioner.
   [[nodiscard]] const Csr& inner_matrix() const { return hierarchy_.levels.front().matrix; }
@@ -45,24 +50,24 @@ class Preconditioner : public Operator {
   bool raise_precision();
 
  private:
+  [[nodiscard]] bool is_of_another_kind(const Symmetry& symmetry) const;
   void make_method();
   void refresh_method();
+  [[nodiscard]] CycleShape cycle_shape() const;
   [[nodiscard]] bool float_will_do() const;
 
   Problem problem_;
   Options options_;
-  std::optional<Reduction> reduction_;
+  std::optional<Translator> translator_;
+  Symmetry symmetry_;
+  Findings findings_;
   Hierarchy hierarchy_;
-  Index mode_count_ = 0;
   std::vector<RowSample> samples_;  ///< of each level, as the prolongations were made
 
   std::unique_ptr<Cycle> cycle_;
   std::unique_ptr<Operator> schwarz_;
   bool in_float_ = false;
   bool half_updated_ = false;
-
-  Buffer<double> inner_in_;
-  Buffer<double> inner_out_;
 };
 
 }  // namespace acmg

@@ -6,6 +6,7 @@
 #include "core/parallel.hpp"
 #include "sparse/product.hpp"
 #include "sparse/vectors.hpp"
+#include "system/entries.hpp"
 
 namespace acmg {
 namespace {
@@ -14,98 +15,133 @@ namespace {
 /// penalty, the free rows must also meet the tolerance by themselves.
 constexpr double distortion = 300;
 
+/// Past this reduction in one pass, a Krylov method's own residual says nothing.
+constexpr double deepest_reduction = 1e-14;
+
 }  // namespace
 
-Refinement::Refinement(const Preconditioner& preconditioner, const Options& options, const Log& log,
+Refinement::Refinement(Preconditioner& preconditioner, const Options& options, const Log& log,
                        ConstVector b, ConstVector guess)
-    : preconditioner_(preconditioner),
+    : a_(*preconditioner.problem().matrix),
+      translator_(preconditioner.translator()),
       options_(options),
       log_(log),
       b_(b),
       x_(b.size()),
-      residual_(b.size()),
       inner_load_(preconditioner.reduction().inner_size()),
-      b_norm_(norm(b)),
-      history_{0} {
-  assign_scaled(b_norm_ == 0 ? 0 : 1, guess, x_);
-  if (b_norm_ == 0) {
+      history_{1} {
+  take_residual(b);
+  of_b_ = now_;
+  assign_scaled(of_b_.whole == 0 ? 0 : 1, guess, x_);
+  if (of_b_.whole == 0) {
+    history_ = {0};
     outcome_ = Outcome::converged;
     return;
   }
-  preconditioner.reduction().gather(b, inner_load_);
-  preconditioner.reduction().lift(b, inner_load_);
-  const double inner_b_norm = norm(inner_load_);
-  const bool distorted = inner_b_norm > 0 && distortion * inner_b_norm < b_norm_;
-  inner_goal_ = options.tolerance * (distorted ? inner_b_norm : b_norm_);
-  measure_residual(max_norm(guess) == 0);
+  // A load that free bodies or a border take whole leaves only rounding to the free rows.
+  const bool only_rounding =
+      translator_.nullity() > 0 && of_b_.in_callers_units < 1e-12 * of_b_.whole;
+  distorted_ = of_b_.equilibrated > 0 && !only_rounding &&
+               (translator_.is_weighted() || distortion * of_b_.inner < of_b_.whole);
+  if (max_norm(guess) > 0) measure_residual();
+  if (excess() <= 1) outcome_ = Outcome::converged;
 }
 
-/// With `x_is_zero`, the inner load must be that of b already.
-void Refinement::measure_residual(bool x_is_zero) {
-  if (x_is_zero) {
-    assign_scaled(1, b_, residual_);
-  } else {
-    residual(*preconditioner_.problem().matrix, b_, x_, residual_);
-    preconditioner_.reduction().gather(residual_, inner_load_);
-    preconditioner_.reduction().lift(residual_, inner_load_);
-  }
-  history_.back() = norm(residual_) / b_norm_;
-  inner_norm_ = norm(inner_load_);
-  excess_ = history_.back() / options_.tolerance;
-  if (inner_goal_ < options_.tolerance * b_norm_)
-    excess_ = std::max(excess_, inner_norm_ / inner_goal_);
-  if (excess_ <= 1) {
-    outcome_ = Outcome::converged;
-  } else if (inner_norm_ >= DBL_MIN) {
-    assign_scaled(1 / inner_norm_, inner_load_, inner_load_);
-  }
+void Refinement::take_residual(ConstVector r) {
+  residual_ = r;
+  translator_.reduce(r, inner_load_);
+  const double inner = norm(inner_load_);
+  now_ = {norm(r), inner,
+          translator_.scaling().empty() ? inner : translator_.norm_in_callers_units(inner_load_),
+          translator_.is_weighted() ? translator_.equilibrated_norm(inner_load_) : inner};
+  if (inner >= DBL_MIN) assign_scaled(1 / inner, inner_load_, inner_load_);
+}
+
+void Refinement::measure_residual() {
+  computed_residual_.resize(b_.size());
+  residual(a_, b_, x_, computed_residual_);
+  take_residual(computed_residual_);
+  history_.back() = now_.whole / of_b_.whole;
+}
+
+double Refinement::equilibrated_residual() const {
+  return distorted_ ? now_.equilibrated / of_b_.equilibrated : 0.0;
+}
+
+/// The residual over what is asked of it, in the norm where that is worse.
+double Refinement::excess() const {
+  return std::max(now_.whole / of_b_.whole, equilibrated_residual()) / options_.tolerance;
+}
+
+double Refinement::reduction_needed() const {
+  if (!(now_.inner >= DBL_MIN)) return INFINITY;
+  const double plain = options_.tolerance * (of_b_.whole / now_.in_callers_units);
+  if (equilibrated_residual() <= options_.tolerance) return plain;
+  // The rows of a mild penalty soon leave the residual, and the others then count in full.
+  const double start = translator_.scaling().empty() ? now_.inner : now_.equilibrated;
+  return std::min(plain, options_.tolerance * (of_b_.equilibrated / start));
 }
 
 KrylovControl Refinement::control() {
+  // A little under the goal, since the true residual differs from the recurrence's by rounding,
+  // and more in other units.
+  const double needed = reduction_needed();
+  const double margin = !translator_.scaling().empty() && needed < 1 ? 0.2
+                        : iterations() == 0                          ? 0.98
+                                                                     : 0.5;
   KrylovControl control;
-  // A little under the goal, since the true residual differs from the recurrence's by rounding.
-  // Past one reduction by 1e-14 the recurrence says nothing.
-  const double margin = iterations() == 0 ? 0.98 : 0.5;
-  control.target = inner_norm_ >= DBL_MIN ? std::max(margin * inner_goal_ / inner_norm_, 1e-14) : 1;
+  control.target = std::clamp(margin * needed, deepest_reduction, 1.0);
   control.max_iterations = options_.max_iterations - iterations();
   control.restart = options_.restart;
-  control.on_iteration = [this](double residual_norm) {
-    history_.push_back(residual_norm * inner_norm_ / b_norm_);
-    const double done = std::log(history_.back() / history_.front()) /
-                        std::log(inner_goal_ / b_norm_ / history_.front());
+  control.on_iteration = [this, target = control.target](double reduction) {
+    history_.push_back(reduction * now_.in_callers_units / of_b_.whole);
+    const double done = std::log(reduction) / std::log(target);
     log_.progress("solve", done > 0 ? std::min(done, 1.0) : 0.0);
   };
   return control;
 }
 
-void Refinement::finish_pass(ConstVector inner_correction, const KrylovResult& result) {
+void Refinement::finish_pass(Vector inner_correction, const KrylovResult& result) {
   if (std::isnan(condition_number_)) condition_number_ = result.condition_number;
-  Buffer<double> before(x_.size());
-  const Buffer<double> scaled = tabulate<double>(
-      count_of(inner_correction), [&](Index i) { return inner_norm_ * inner_correction[i]; });
-  preconditioner_.reduction().scatter(scaled, residual_, before);
-  add_scaled(1, x_, before);
-  std::swap(x_, before);
+  // Rows that their diagonal decides take one step, with no Krylov method.
+  if (iterations() == 0 && result.stop == KrylovStop::converged && options_.max_iterations > 0)
+    history_.push_back(0);
+  Buffer<double> other(x_.size());
+  assign_scaled(now_.inner, inner_correction, inner_correction);
+  translator_.expand(inner_correction, residual_, other);
+  add_scaled(1, x_, other);
+  std::swap(x_, other);
 
-  const double excess_before = excess_;
-  const double inner_norm_before = inner_norm_;
-  measure_residual(false);
-  if (outcome_ == Outcome::converged) return;
-
-  if (result.stop == KrylovStop::converged) {
-    if (excess_ < 0.5 * excess_before || inner_norm_ < 0.01 * inner_norm_before) return;
-    outcome_ = Outcome::rounding;
-  } else {
-    outcome_ =
-        result.stop == KrylovStop::iteration_limit ? Outcome::iteration_limit : Outcome::breakdown;
-  }
+  const Norms before = now_;
+  const double excess_before = excess();
+  measure_residual();
+  outcome_ = judge(result, before, excess_before);
   // CG cut short has a smaller error even where its residual is larger; nothing else that is worse
   // is kept.
-  if (!std::isfinite(excess_) ||
-      (excess_ > excess_before && outcome_ != Outcome::iteration_limit)) {
-    std::swap(x_, before);
-    measure_residual(false);
+  const bool gave_up = outcome_ == Outcome::breakdown || outcome_ == Outcome::rounding;
+  if (!std::isfinite(excess()) || (gave_up && excess() > excess_before)) {
+    std::swap(x_, other);
+    measure_residual();
   }
+}
+
+Outcome Refinement::judge(const KrylovResult& result, const Norms& before,
+                          double excess_before) const {
+  if (excess() <= 1) return Outcome::converged;
+  if (result.stop == KrylovStop::iteration_limit) return Outcome::iteration_limit;
+  if (result.stop != KrylovStop::converged || !std::isfinite(excess())) return Outcome::breakdown;
+
+  const double reached = history_.back();
+  if (reached > 10 * options_.tolerance && equilibrated_residual() <= options_.tolerance &&
+      reached < 4 * rounding_floor()) {
+    return Outcome::rounding;
+  }
+  if (excess() < 0.5 * excess_before || now_.inner < 0.01 * before.inner) return Outcome::running;
+  const bool singular =
+      translator_.nullity() > 0 || !translator_.reduction().constraints().empty.empty();
+  const bool unmet = now_.in_callers_units < 0.7 * now_.whole && reached > options_.tolerance;
+  return singular && unmet && reached > rounding_floor() ? Outcome::inconsistent
+                                                         : Outcome::rounding;
 }
 
 bool Refinement::try_again() {
@@ -115,14 +151,12 @@ bool Refinement::try_again() {
 }
 
 double Refinement::rounding_floor() const {
-  const Csr& a = *preconditioner_.problem().matrix;
-  const Buffer<double> terms = tabulate<double>(a.rows, [&](Index i) {
-    double sum = 0;
-    for (Index k = a.start[i]; k < a.start[i + 1]; ++k)
-      sum += std::abs(a.value[k] * x_[a.column[k]]);
-    return sum;
-  });
-  return DBL_EPSILON / 2 * norm(terms) / b_norm_;
+  return DBL_EPSILON / 2 * norm(magnitudes_of_product(a_, x_)) / of_b_.whole;
+}
+
+bool Refinement::is_at_rounding_floor() const {
+  if (outcome_ == Outcome::rounding && history_.back() <= options_.tolerance) return true;
+  return outcome_ != Outcome::iteration_limit && history_.back() < 10 * rounding_floor();
 }
 
 }  // namespace acmg

@@ -27,7 +27,9 @@ class Timed : public Operator {
     ++calls_;
   }
   void apply_transposed(ConstVector in, Vector out) override { map_.apply_transposed(in, out); }
-  [[nodiscard]] double mean_seconds() const { return calls_ > 0 ? seconds_ / calls_ : not_measured; }
+  [[nodiscard]] double mean_seconds() const {
+    return calls_ > 0 ? seconds_ / calls_ : not_measured;
+  }
 
  private:
   Operator& map_;
@@ -68,9 +70,9 @@ class Driver {
     const auto results =
         cg_batch(preconditioner_.inner_matrix(), cycle, loads, corrections, controls);
     for (Index v = 0; v < count_of(running); ++v) {
-      running[v]->finish_pass(
-          tabulate<double>(size(), [&](Index i) { return corrections[i * batch_width + v]; }),
-          results[v]);
+      Buffer<double> correction =
+          tabulate<double>(size(), [&](Index i) { return corrections[i * batch_width + v]; });
+      running[v]->finish_pass(correction, results[v]);
     }
   }
 
@@ -90,7 +92,8 @@ class Driver {
     record_.relative_residual = std::max(record_.relative_residual, system.history().back());
     if (system.outcome() != Outcome::converged && record_.converged) {
       record_.converged = false;
-      record_.advice = advise(preconditioner_, options_, record_.krylov, system);
+      record_.advice =
+          advise(preconditioner_, options_, {record_.krylov, found_indefinite_}, system);
     }
   }
 
@@ -107,9 +110,10 @@ class Driver {
                         : record_.krylov == KrylovMethod::bicgstab ? bicgstab
                                                                    : stationary;
     Timed timed(preconditioner_.inner());
-const KrylovResult result = method(preconditioner_.inner_matrix(), timed, system.inner_load(), correction, control);
-if (std::isnan(record_.cycle_seconds)) record_.cycle_seconds = timed.mean_seconds();
-return result;
+    const KrylovResult result =
+        method(preconditioner_.inner_matrix(), timed, system.inner_load(), correction, control);
+    if (std::isnan(record_.cycle_seconds)) record_.cycle_seconds = timed.mean_seconds();
+    return result;
   }
 
   KrylovResult full_multigrid(Refinement& system, Vector correction) {
@@ -125,17 +129,19 @@ return result;
 
   /// After a failure that is not the tolerance's fault, takes the next sturdier method, if any.
   bool change_method(const Refinement& system) {
-    if (system.outcome() == Outcome::converged || system.outcome() == Outcome::iteration_limit)
+    if (system.outcome() != Outcome::breakdown && system.outcome() != Outcome::rounding)
       return false;
     if (std::exchange(just_started_, false)) return true;
-    if (system.history().back() < 10 * system.rounding_floor()) return false;
+    if (system.is_at_rounding_floor()) return false;
     if (preconditioner_.raise_precision()) {
       record_.warnings.emplace_back(
           "the iteration stalled with the cycle in float, so it went on in double");
       return true;
     }
-    if (record_.krylov != KrylovMethod::cg || options_.krylov != KrylovMethod::automatic)
-      return false;
+    if (record_.krylov != KrylovMethod::cg) return false;
+    found_indefinite_ = system.outcome() == Outcome::breakdown &&
+                        preconditioner_.hierarchy().symmetric && preconditioner_.suits_cg();
+    if (options_.krylov != KrylovMethod::automatic) return false;
     record_.krylov = KrylovMethod::gmres;
     record_.warnings.emplace_back("CG broke down, so the matrix is not definite; GMRES took over");
     return true;
@@ -145,6 +151,7 @@ return result;
   const Options& options_;
   SolveRecord record_;
   bool just_started_ = false;
+  bool found_indefinite_ = false;
 };
 
 }  // namespace

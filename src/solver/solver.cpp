@@ -107,6 +107,7 @@ void Solver::update(std::shared_ptr<const Csr> matrix) {
   check_same_pattern(*built.problem().matrix, *matrix, built.problem().base);
   if (built.update(matrix, log, timer)) {
     statistics_ = statistics_after_setup(built, options, watch, timer);
+    built.commit(std::move(matrix));
     return;
   }
   log.message(Severity::info,

@@ -14,25 +14,32 @@ Facts detected_facts(const Preconditioner& preconditioner) {
   const Constraints& constraints = preconditioner.reduction().constraints();
   const bool symmetric = preconditioner.hierarchy().symmetric;
   const bool keeps_columns = preconditioner.reduction().keeps_columns();
-  Facts facts{{"symmetry", !symmetric      ? "nonsymmetric"
-                           : keeps_columns ? "symmetric on the free rows"
-                                           : "symmetric"}};
-  const Index identity = count_of(constraints.rows) - constraints.penalised - constraints.empty;
+  const Scaling& scaling = preconditioner.translator().scaling();
+  Facts facts{{"symmetry", !symmetric                      ? "nonsymmetric"
+                           : scaling.row != scaling.column ? "symmetric once rescaled"
+                           : keeps_columns                 ? "symmetric on the free rows"
+                                                           : "symmetric"}};
+  const Index identity = count_of(constraints.rows) - constraints.penalised -
+                         count_of(constraints.empty) - count_of(constraints.border);
   if (identity > 0) {
     facts.emplace_back("identity_rows", fmt::format("{}, their columns {}", identity,
                                                     keeps_columns ? "kept" : "cleared"));
   }
-  if (constraints.penalised > 0)
-    facts.emplace_back("penalty_rows", std::to_string(constraints.penalised));
-  if (constraints.empty > 0) facts.emplace_back("empty_rows", std::to_string(constraints.empty));
-  if (preconditioner.mode_count() > 0) {
-    const int size = preconditioner.reduction().numbering().block_size();
-    const char* source = !preconditioner.problem().near_nullspace.empty() ? "the caller's vectors"
-                         : preconditioner.mode_count() > size             ? "rigid-body modes"
-                                                                          : "translations";
-    facts.emplace_back("near_nullspace",
-                       fmt::format("{} ({})", source, preconditioner.mode_count()));
-  }
+  const auto note_count = [&](const char* name, Index count) {
+    if (count > 0) facts.emplace_back(name, std::to_string(count));
+  };
+  note_count("penalty_rows", constraints.penalised + count_of(constraints.mildly_penalised));
+  note_count("empty_rows", count_of(constraints.empty));
+  note_count("border_rows", count_of(constraints.border));
+  // A border may hold what the rest leaves free.
+  if (constraints.border.empty()) note_count("null_vectors", preconditioner.translator().nullity());
+  if (preconditioner.symmetry().negative_diagonals > 0)
+    facts.emplace_back("diagonal",
+                       preconditioner.symmetry().mixes_signs() ? "of both signs" : "negative");
+  if (preconditioner.hierarchy().bending)
+    facts.emplace_back("order", "fourth, or unknown: smoothed prolongations");
+  const Facts& found = preconditioner.findings().facts;
+  facts.insert(facts.end(), found.begin(), found.end());
   return facts;
 }
 
@@ -43,6 +50,7 @@ Statistics summarise_setup(const Preconditioner& preconditioner) {
   const Csr& a = *preconditioner.problem().matrix;
   Statistics statistics;
   statistics.detected = detected_facts(preconditioner);
+  statistics.warnings = preconditioner.findings().warnings;
   for (Index l = 0; l < count_of(hierarchy.levels); ++l) {
     const Level& level = hierarchy.levels[l];
     LevelSummary summary{l == 0 ? a.rows : level.matrix.scalar_rows(),

@@ -1,16 +1,16 @@
 #include "system/nodes.hpp"
 
+#include <cmath>
+
 #include "core/error.hpp"
-#include "core/parallel.hpp"
 #include "sparse/block_dispatch.hpp"
+#include "sparse/ordering.hpp"
+#include "system/entries.hpp"
+#include "system/layout.hpp"
+#include "system/twins.hpp"
 
 namespace acmg {
 namespace {
-
-UnknownMap interleaved(Index rows, int components) {
-  if (components == 1) return {};
-  return {components, tabulate<Index>(rows, [](Index i) { return i; })};
-}
 
 UnknownMap completed(UnknownMap map, Index rows, int base) {
   if (map.components > largest_block) {
@@ -40,6 +40,26 @@ UnknownMap completed(UnknownMap map, Index rows, int base) {
   return map;
 }
 
+/// Whether whole rows sum to zero where their own component's entries do not: then the twins are
+/// values of one field, as within an element of high order.
+bool is_one_field(const Csr& a, const UnknownMap& twins) {
+  const Buffer<Index> place = positions_in(twins.rows, a.rows);
+  int whole = 0;
+  int own = 0;
+  for (const Index row : sample_indices(a.rows, 64)) {
+    double sum = 0;
+    double own_sum = 0;
+    for (Index k = a.start[row]; k < a.start[row + 1]; ++k) {
+      sum += a.value[k];
+      if ((place[a.column[k]] - place[row]) % twins.components == 0) own_sum += a.value[k];
+    }
+    const double nothing = 1e-5 * std::abs(value_at(a, row, row));
+    whole += std::abs(sum) < nothing ? 1 : 0;
+    own += std::abs(own_sum) < nothing ? 1 : 0;
+  }
+  return whole > 2 * own + 8;
+}
+
 }  // namespace
 
 UnknownMap group_rows(const Csr& a, const Mesh* mesh, const UnknownMap& map, int block_size,
@@ -50,7 +70,7 @@ UnknownMap group_rows(const Csr& a, const Mesh* mesh, const UnknownMap& map, int
       fail(Fault::option, "block_size is {}, which does not divide the matrix's {} rows",
            block_size, a.rows);
     }
-    return interleaved(a.rows, std::max(block_size, 1));
+    return layout_of_size(a, std::max(block_size, 1)).map();
   }
   if (mesh->nodes == 0 || a.rows % mesh->nodes != 0 || a.rows / mesh->nodes > largest_block) {
     fail(Fault::mesh,
@@ -62,7 +82,19 @@ UnknownMap group_rows(const Csr& a, const Mesh* mesh, const UnknownMap& map, int
     fail(Fault::mesh, "block_size is {}, but the matrix has {} rows for the mesh's {} nodes",
          block_size, a.rows, mesh->nodes);
   }
-  return interleaved(a.rows, a.rows / mesh->nodes);
+  return layout_on_mesh(a, *mesh).map();
+}
+
+UnknownMap detect_nodes(const Csr& a, std::span<const char> is_fixed) {
+  const double twinned = sample_twins(a, is_fixed);
+  if (twinned < 0.9) {
+    UnknownMap regular = layout_from_values(a).map();
+    if (!regular.empty() || twinned < 0.4) return regular;
+  }
+  UnknownMap twins = group_twins(a, is_fixed);
+  if (twins.empty()) return twins;
+  twins = completed(std::move(twins), a.rows, 0);
+  return is_one_field(a, twins) ? UnknownMap() : twins;
 }
 
 }  // namespace acmg

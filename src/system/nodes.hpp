@@ -11,4 +11,7 @@ namespace acmg {
 UnknownMap group_rows(const Csr& a, const Mesh* mesh, const UnknownMap& map, int block_size,
                       int base);
 
+/// The same from the matrix alone.
+UnknownMap detect_nodes(const Csr& a, std::span<const char> is_fixed);
+
 }  // namespace acmg

@@ -5,8 +5,9 @@
 
 namespace acmg {
 
-Reduction::Reduction(const Csr& a, const UnknownMap& nodes, Csr& inner_matrix, PhaseTimer& timer)
-    : constraints_(find_constraints(a)) {
+Reduction::Reduction(const Csr& a, Constraints constraints, const UnknownMap& nodes,
+                     Csr& inner_matrix, PhaseTimer& timer)
+    : constraints_(std::move(constraints)) {
   const std::span<const char> is_fixed = constraints_.is_fixed;
   Buffer<char> is_lifted(a.rows);
   const Buffer<Index> lengths = tabulate<Index>(a.rows, [&](Index i) {
@@ -31,8 +32,9 @@ Reduction::Reduction(const Csr& a, const UnknownMap& nodes, Csr& inner_matrix, P
 }
 
 bool Reduction::refresh(const Csr& a, Csr& inner_matrix) {
-  Constraints constraints = find_constraints(a);
-  if (constraints.rows != constraints_.rows) return false;
+  Constraints constraints = find_constraints(a, constraints_.border);
+  if (constraints.rows != constraints_.rows || constraints.border != constraints_.border)
+    return false;
   constraints_ = std::move(constraints);
   find_lifting(a);
   refresh_inner_matrix(a, numbering_, inner_matrix);

@@ -11,7 +11,8 @@ namespace acmg {
 class Reduction {
  public:
   /// Also makes `inner_matrix`. `nodes` is the result of group_rows.
-  Reduction(const Csr& a, const UnknownMap& nodes, Csr& inner_matrix, PhaseTimer& timer);
+  Reduction(const Csr& a, Constraints constraints, const UnknownMap& nodes, Csr& inner_matrix,
+            PhaseTimer& timer);
 
   /// Takes new values on the same pattern. Returns false, having changed nothing, if they constrain
   /// other rows.
