@@ -96,7 +96,7 @@ CloughTocher::PerUnknown<Slope> CloughTocher::basis_at(const Point& p) const {
     const Barycentric l = change(k, p - centroid_);
     return std::min(l[0], l[1]);
   };
-  const int part = std::ranges::max({0, 1, 2}, {}, depth);
+  const int part = std::ranges::max(std::array{0, 1, 2}, {}, depth);
   Barycentric at = change(part, p - centroid_);
   at[2] += 1;
   PerUnknown<Slope> slopes;

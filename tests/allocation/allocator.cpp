@@ -62,19 +62,19 @@ void operator delete(void* memory, std::size_t /*size*/, std::align_val_t /*alig
 extern "C" {
 
 void* __libc_malloc(std::size_t size);
-void* __libc_calloc(std::size_t count, std::size_t size);
-void* __libc_realloc(void* memory, std::size_t size);
+void* __libc_calloc(std::size_t nmemb, std::size_t size);
+void* __libc_realloc(void* ptr, std::size_t size);
 void* __libc_memalign(std::size_t alignment, std::size_t size);
-void __libc_free(void* memory);
+void __libc_free(void* ptr);
 
 void* malloc(std::size_t size) noexcept {
   return watched([=] { return __libc_malloc(size); });
 }
-void* calloc(std::size_t count, std::size_t size) noexcept {
-  return watched([=] { return __libc_calloc(count, size); });
+void* calloc(std::size_t nmemb, std::size_t size) noexcept {
+  return watched([=] { return __libc_calloc(nmemb, size); });
 }
-void* realloc(void* memory, std::size_t size) noexcept {
-  return watched([=] { return __libc_realloc(released(memory), size); });
+void* realloc(void* ptr, std::size_t size) noexcept {
+  return watched([=] { return __libc_realloc(released(ptr), size); });
 }
 void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
   return watched([=] { return __libc_memalign(alignment, size); });
@@ -82,8 +82,8 @@ void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
 void* memalign(std::size_t alignment, std::size_t size) noexcept {
   return aligned_alloc(alignment, size);
 }
-void free(void* memory) noexcept {
-  __libc_free(released(memory));
+void free(void* ptr) noexcept {
+  __libc_free(released(ptr));
 }
 }
 #pragma GCC visibility pop
