@@ -110,12 +110,12 @@ std::string draw_macroelements(const PlaneMesh& mesh, const Lists& regions, Indi
   return canvas.svg("Macroelements and coarse nodes");
 }
 
-/// Each element's mean magnitude. On a fine mesh, the largest in its square of a coarse grid.
+/// The largest magnitude on each element or, for a fine mesh, in its square of a coarse grid.
 Buffer<double> element_magnitudes(const PlaneMesh& mesh, ConstVector values, Index squares) {
   Buffer<double> magnitudes = tabulate<double>(mesh.polygons.size(), [&](Index element) {
-    double sum = 0;
-    for (const Index node : mesh.polygons[element]) sum += std::abs(values[node]);
-    return std::isfinite(sum) ? sum / std::max(count_of(mesh.polygons[element]), 1) : 0;
+    double peak = 0;
+    for (const Index node : mesh.polygons[element]) peak = std::max(peak, std::abs(values[node]));
+    return std::isfinite(peak) ? peak : 0;
   });
   if (mesh.polygons.size() <= squares * squares) return magnitudes;
   const auto square_of = [&](Index element) {
@@ -136,8 +136,8 @@ std::string colour_scale(double largest) {
                        magnitude_colours[k]);
   }
   return svg + fmt::format(R"(<text x="4" y="31">0</text>)"
-                           R"(<text x="200" y="31" text-anchor="middle">{:.2g}</text>)"
-                           R"(<text x="396" y="31" text-anchor="end">{:.2g}</text></svg>)",
+                           R"(<text x="200" y="31" text-anchor="middle">{:.2e}</text>)"
+                           R"(<text x="396" y="31" text-anchor="end">{:.2e}</text></svg>)",
                            largest / 2, largest);
 }
 

@@ -123,6 +123,14 @@ class OtherTools(unittest.TestCase):
         middles = (nodes[:, [0, 1, 2, 0, 1, 2]] + nodes[:, [1, 2, 0, 3, 3, 3]]) / 2
         np.testing.assert_allclose(nodes[:, 4:], middles, atol=1e-12)
 
+    def test_composite_shows_its_error_estimate(self) -> None:
+        self.acmg("gallery exponential --size 20 --output .")
+        self.acmg("composite A.mtx --rhs b.mtx --elements elements.mtx --error-estimate e.mtx "
+                  "--coordinates coordinates.mtx --vtu x.vtu --html x.html")
+        estimate = meshio.read(self.folder / "x.vtu").point_data["error_estimate"]
+        np.testing.assert_array_equal(estimate, self.read("e.mtx").ravel())
+        self.assertIn(f">{abs(estimate).max():.2e}</text>", (self.folder / "x.html").read_text())
+
     def test_html_is_self_contained_and_shows_each_level(self) -> None:
         self.acmg("gallery poisson --size 60 --output .")
         name = '<img src="x">&.mtx'

@@ -28,8 +28,7 @@ TEST(PlainTable, ReadsOneTableFromEveryFormOfItsFile) {
            ",0,1\n0,0.5,-2\n1,3,1500\n2,7,8\n",
            ",x,y\n,0.5,-2\n,3,1500\n,7,8\n",
            "3\n0.5,-2\n3,1500\n7,8\n",
-           "0.5\xC2\xA0\xE2\x88\x92"
-           "2\n3 1500\n7 8\n",
+           "0.5\u00A0\u22122\n3 1500\n7 8\n",
        }) {
     const Table table = parse_table(file_of(text));
     EXPECT_EQ(table.columns, 2) << text;
@@ -122,8 +121,7 @@ TEST(Elements, ReadOneMeshFromEveryFormOfItsFile) {
            "2 3\n1 2 3\n1 3 4\n",
            "4 2\n1 2 3\n1 3 4\n",
            "%%MatrixMarket matrix array integer general\n2 3\n1\n1\n2\n3\n3\n4\n",
-           "%%MatrixMarket matrix coordinate pattern general\n2 4 6\n1 1\n2 1\n1 2\n1 3\n2 3\n2 "
-           "4\n",
+           "%MatrixMarket matrix coordinate pattern general\n2 4 6\n1 1\n2 1\n1 2\n1 3\n2 3\n2 4",
        }) {
     for (const Index rows : {4, 12}) {
       EXPECT_EQ(elements_of(text, rows), (Nested{{0, 1, 2}, {0, 2, 3}})) << text;

@@ -33,11 +33,13 @@ Statistics failed_solve() {
 
 TEST(TextReport, ShowsLevelsFindingsAndAdvice) {
   const std::string text = text_report(failed_solve());
+  EXPECT_THAT(text, HasSubstr(R"(
+  level       rows   nonzeros  per row  block  macroelements  P per row
+      0  1,234,567  8,641,969      7.0      1            900        2.0
+      1        900      9,000     10.0      1              -          -
+)"));
   for (const char* part :
-       {"  level       rows   nonzeros  per row  block  macroelements  P per row\n"
-        "      0  1,234,567  8,641,969      7.0      1            900        2.0\n"
-        "      1        900      9,000     10.0      1              -          -\n",
-        "constrained rows  40", "tolerance=1e-08 cycle=V", "Not converged after 2 iterations",
+       {"constrained rows  40", "tolerance=1e-08 cycle=V", "Not converged after 2 iterations",
         "2.50e-01", "300 ms", "form  algebraic", "a first warning", "raise max_iterations"}) {
     EXPECT_THAT(text, HasSubstr(part));
   }
