@@ -51,7 +51,8 @@ CellGraph merge_cells(const CellGraph& graph, Indices macroelement_of, Index mac
     for (const Index cell : members[macroelement]) {
       shape.volume += graph.shapes[cell].volume;
       shape.surface += graph.shapes[cell].surface;
-      open_sides = std::max(open_sides, graph.shapes[cell].sides - count_of(graph.neighbours[cell]));
+      open_sides =
+          std::max(open_sides, graph.shapes[cell].sides - count_of(graph.neighbours[cell]));
       for (Index k = graph.neighbours.start[cell]; k < graph.neighbours.start[cell + 1]; ++k) {
         const Index other = macroelement_of[graph.neighbours.items[k]];
         if (other == macroelement) {

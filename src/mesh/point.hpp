@@ -52,7 +52,8 @@ inline Point point_of(const Table& coordinates, Index node) {
 inline Table coordinates_at(const Table& coordinates, Indices nodes) {
   if (coordinates.empty()) return {};
   Table chosen = Table::zeros(count_of(nodes), coordinates.columns);
-  for (Index k = 0; k < chosen.rows; ++k) std::ranges::copy(coordinates[nodes[k]], chosen[k].begin());
+  for (Index k = 0; k < chosen.rows; ++k)
+    std::ranges::copy(coordinates[nodes[k]], chosen[k].begin());
   return chosen;
 }
 

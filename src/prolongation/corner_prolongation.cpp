@@ -12,8 +12,8 @@ namespace {
 /// How far to look for a strong path, in lengths of the strongest edge.
 constexpr double strong_radius = 3;
 
-/// A row that comes from strong paths alone keeps this many coarse nodes, none over so many times as
-/// far as the nearest.
+/// A row that comes from strong paths alone keeps this many coarse nodes, none over so many times
+/// as far as the nearest.
 constexpr std::size_t most_nearest = 4;
 constexpr double farthest_ratio = 2.5;
 
@@ -89,7 +89,8 @@ Csr corner_prolongation(const CornerAgglomeration& agglomeration) {
     std::vector<Triplet>& distances = workspaces.local();
     copy_row(inward, node, distances);
     if (agglomeration.level().constrained[node] == 0) {
-      std::erase_if(distances, [&](const Triplet& t) { return !has_entry(strong, node, t.column); });
+      std::erase_if(distances,
+                    [&](const Triplet& t) { return !has_entry(strong, node, t.column); });
     }
     if (distances.size() < 2 && strong.start[node] < strong.start[node + 1]) {
       copy_row(strong, node, distances);
