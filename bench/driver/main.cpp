@@ -17,7 +17,7 @@ struct Section {
   void (*print)(Session&);
 };
 
-constexpr std::array<Section, 12> sections{{{"speed", speed_section},
+constexpr std::array<Section, 13> sections{{{"speed", speed_section},
                                             {"peers", peers_section},
                                             {"memory", memory_section},
                                             {"iterations", iterations_section},
@@ -28,6 +28,7 @@ constexpr std::array<Section, 12> sections{{{"speed", speed_section},
                                             {"instructions", instructions_section},
                                             {"small", small_section},
                                             {"matrices", matrices_section},
+                                            {"composite", composite_section},
                                             {"large", large_section}}};
 
 template <class Items>

@@ -20,5 +20,6 @@ void bandwidth_section(Session& session);
 void apply_section(Session& session);
 void threads_section(Session& session);
 void instructions_section(Session& session);
+void composite_section(Session& session);
 
 }  // namespace acmg::bench

@@ -8,7 +8,7 @@
 namespace acmg::composite {
 
 /// Says which edges have a bubble. An edge must have one in all of its elements or in none:
-/// then the function stays continuous, and the error that remains stays local.
+/// then the function stays continuous, and the error that remains is mostly local.
 struct BubbleMask {
   Buffer<char> no_gradient;  ///< [nodes]
   Buffer<char> unexplained;  ///< [nodes]: a corner of an element that was left out

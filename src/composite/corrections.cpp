@@ -19,32 +19,35 @@ constexpr double negligible_correction = 1e-3;
 constexpr double doubtful_disagreement = 0.1;
 constexpr double useless_disagreement = 0.6;
 
-/// Missing bubbles do no harm far off, but nearby they upset a cancellation that a regular mesh
-/// gives the plain solution. So these rows get their plain equations back, with x held fixed around
-/// them.
-void restore_plain_rows(const ScalarProblem& problem, Indices rows, DirectSolve solve, Vector x,
-                        Vector load) {
-  const Csr& a = *problem.matrix;
+/// Changes x in these rows alone, so that they satisfy A x = b.
+void solve_rows(const Csr& a, ConstVector b, Indices rows, DirectSolve solve, Vector x) {
+  if (rows.empty()) return;
   Buffer<double> defect(x.size());
-  residual(a, problem.load, x, defect);
+  residual(a, b, x, defect);
   Buffer<Index> position(a.rows, none);
   for (Index k = 0; k < count_of(rows); ++k) position[rows[k]] = k;
   const Buffer<double> step =
       solve(submatrix(a, rows, position, count_of(rows)),
             tabulate<double>(count_of(rows), [&](Index k) { return defect[rows[k]]; }));
   for (Index k = 0; k < count_of(rows); ++k) x[rows[k]] += step[k];
-  multiply(a, x, defect);
-  for (Index row = 0; row < a.rows; ++row) {
-    if (problem.constraints.fixed[row] == 0) load[row] = defect[row];
+}
+
+/// Missing bubbles upset a cancellation that a regular mesh gives the plain solution, most of all
+/// nearby. So those rows get their plain equations back, with x held fixed around them.
+void restore_plain_rows(const ScalarProblem& problem, Indices rows, DirectSolve solve, Vector x,
+                        Vector load) {
+  if (rows.empty()) return;
+  solve_rows(*problem.matrix, problem.load, rows, solve, x);
+  Buffer<double> product(x.size());
+  multiply(*problem.matrix, x, product);
+  for (Index row = 0; row < problem.rows(); ++row) {
+    if (problem.constraints.fixed[row] == 0) load[row] = product[row];
   }
 }
 
-void check_against_cruder_recovery(const ScalarProblem& problem, const RecoveredForm& form,
-                                   RoughSolve solve, ConstVector x, double change,
-                                   Findings& findings) {
-  Buffer<double> defect = form.cruder_correction(x);
-  add_scaled(-1, form.correction(x), defect);
-  const Buffer<double> difference = solve(defect);
+/// `difference` is between two estimates of a correction whose norm is `change`.
+void judge_disagreement(const ScalarProblem& problem, ConstVector difference, double change,
+                        Findings& findings) {
   const double disagreement = norm(difference) / change;
   findings.facts.emplace_back("uncertainty", fmt::format("{:.2g}", disagreement));
   if (disagreement <= doubtful_disagreement) return;
@@ -52,7 +55,7 @@ void check_against_cruder_recovery(const ScalarProblem& problem, const Recovered
   const auto worst = std::ranges::max_element(difference, {}, [](double d) { return std::abs(d); });
   const std::string text = fmt::format(
       "two estimates of the correction differ by {:.0f}%, most near {}: the mesh does not resolve "
-      "the solution, as at a singular point, a layer or a concentrated load",
+      "the solution, as at a singular point, a layer, a thin material or a concentrated load",
       100 * disagreement, problem.place(static_cast<Index>(worst - difference.begin())));
   if (!(disagreement <= useless_disagreement)) {
     fail(Fault::refused,
@@ -72,7 +75,7 @@ Buffer<double> apply_corrections(const ScalarProblem& problem, const RecoveredFo
                                  Findings& findings) {
   Buffer<double> load;
   Buffer<double> defect(x.size());
-  Buffer<double> total(x.size(), 0.0);
+  Buffer<double> change(x.begin(), x.end());
   // A change below this is rounding, as where the elements hold the exact solution.
   const double rounding = 1e-11 * norm(x);
   double first_size = 0;
@@ -83,7 +86,6 @@ Buffer<double> apply_corrections(const ScalarProblem& problem, const RecoveredFo
     residual(*problem.matrix, load, x, defect);
     const Buffer<double> step = solve(defect);
     add_scaled(1, step, x);
-    add_scaled(1, step, total);
     const double size = norm(step);
     if (done++ == 0) first_size = size;
     if (!(size <= first_size + rounding)) {
@@ -95,11 +97,15 @@ Buffer<double> apply_corrections(const ScalarProblem& problem, const RecoveredFo
     if (count == 0 && size <= negligible_correction * first_size + rounding) break;
   }
   findings.facts.emplace_back("corrections", std::to_string(done));
-  if (norm(total) > rounding) {
-    check_against_cruder_recovery(problem, form, solve, x, norm(total), findings);
-  }
-  if (!form.uncorrected_rows().empty()) {
-    restore_plain_rows(problem, form.uncorrected_rows(), solve_other, x, load);
+  Buffer<double> other_defect = form.cruder_correction(x);
+  add_scaled(-1, form.correction(x), other_defect);
+  const Indices plain_rows = form.uncorrected_rows();
+  restore_plain_rows(problem, plain_rows, solve_other, x, load);
+  add_scaled(-1, x, change);
+  if (norm(change) > rounding) {
+    Buffer<double> difference = solve(other_defect);
+    solve_rows(*problem.matrix, filled(problem.rows(), 0.0), plain_rows, solve_other, difference);
+    judge_disagreement(problem, difference, norm(change), findings);
   }
   return load;
 }

@@ -15,6 +15,7 @@ namespace {
 /// does not magnify errors in the values much. Extrapolating to an unknown value must magnify more.
 constexpr double least_quadratic_pivot = 1e-2;
 constexpr double least_cubic_pivot = 1e-3;
+constexpr double least_extrapolating_pivot = 1e-4;
 constexpr double largest_amplification = 6;
 constexpr double largest_extrapolating_amplification = 30;
 
@@ -111,7 +112,8 @@ class StencilMaker {
       write_monomials(x, dimension, degree, weights_[k], system_.equation(k).data());
       if (!anchored) system_.equation(k).back() = weights_[k];
     }
-    if (!system_.factor(degree == 3 ? least_cubic_pivot : least_quadratic_pivot)) return false;
+    const double quadratic_pivot = anchored ? least_quadratic_pivot : least_extrapolating_pivot;
+    if (!system_.factor(degree == 3 ? least_cubic_pivot : quadratic_pivot)) return false;
 
     stencil_.assign(static_cast<std::size_t>(count + (anchored ? 1 : 0)) * dimension, 0.0);
     for (int local = 0; local < dimension; ++local) {

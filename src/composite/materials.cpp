@@ -52,12 +52,8 @@ class ElementSettler {
         balance_(simplices, entries, materials) {}
 
   /// Settles what it can, since each settled element may decide its neighbours.
-  void settle_open_elements() {
+  void settle_all(std::vector<Index> open) {
     Buffer<Index>& model_of = materials_.model_of;
-    std::vector<Index> open;
-    for (Index e = 0; e < count_of(model_of); ++e) {
-      if (model_of[e] == none) open.push_back(e);
-    }
     const auto close = [&] {
       return std::erase_if(open, [&](Index e) { return model_of[e] != none; }) > 0;
     };
@@ -151,6 +147,23 @@ Buffer<char> find_jumps(const Simplices& simplices, const AssembledEntries& entr
   });
 }
 
+/// The entries beside an unexplained element cannot confirm a settled one. Left in, a wrong one
+/// would join the two sides of a thin layer.
+void drop_unconfirmed(const Simplices& simplices, std::vector<Index> settled,
+                      Buffer<Index>& model_of) {
+  const auto touches_unexplained = [&](Index v) {
+    return std::ranges::any_of(simplices.stars[v], [&](Index e) { return model_of[e] == none; });
+  };
+  constexpr int passes = 2;
+  for (int pass = 0; pass < passes; ++pass) {
+    const auto dropped = std::partition(settled.begin(), settled.end(), [&](Index e) {
+      return std::ranges::none_of(simplices.elements[e], touches_unexplained);
+    });
+    for (auto e = dropped; e != settled.end(); ++e) model_of[*e] = none;
+    settled.erase(dropped, settled.end());
+  }
+}
+
 void assign_fitted_models(const Simplices& simplices, const AssembledEntries& entries,
                           Materials& materials) {
   const Buffer<Index> chosen = choose_models(simplices, entries, materials.models);
@@ -170,7 +183,11 @@ void assign_fitted_models(const Simplices& simplices, const AssembledEntries& en
     return best == none ? none : chosen[best];
   });
 
-  ElementSettler(simplices, entries, materials).settle_open_elements();
+  std::vector<Index> open;
+  for (Index e = 0; e < simplices.elements.size(); ++e) {
+    if (materials.model_of[e] == none) open.push_back(e);
+  }
+  ElementSettler(simplices, entries, materials).settle_all(open);
   const EntryBalance balance(simplices, entries, materials);
   const Buffer<char> contradicted = tabulate<char>(
       simplices.vertices(), [&](Index v) { return on_jump[v] != 0 && balance.contradicts(v); });
@@ -178,6 +195,7 @@ void assign_fitted_models(const Simplices& simplices, const AssembledEntries& en
     if (contradicted[v] == 0) continue;
     for (const Index e : simplices.stars[v]) materials.model_of[e] = none;
   }
+  drop_unconfirmed(simplices, std::move(open), materials.model_of);
   if (std::ranges::count(on_jump, 1) == 0) materials.near_jump.clear();
 }
 

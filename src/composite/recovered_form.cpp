@@ -205,6 +205,10 @@ RecoveredForm::RecoveredForm(const ScalarProblem& problem) {
   quadratic_.gradients = gradient_recovery(parts, known, 2);
   const BubbleMask mask = mask_bubbles(problem, whole, materials, parts);
   bubble_form_ = bubble_form(parts, mask, terms);
+  if (!uncorrected_rows_.empty()) {
+    unmasked_form_ =
+        bubble_form(parts, {mask.no_gradient, Buffer<char>(mask.unexplained.size(), 0)}, terms);
+  }
   const SingularCorners corners(parts, materials, problem.constraints.fixed, known);
   corner_strengths_ = corners.strengths();
   for (Recovery* recovery : {&cubic_, &quadratic_}) {
@@ -260,9 +264,10 @@ Buffer<double> RecoveredForm::at_vertices(ConstVector nodal) const {
   });
 }
 
-Buffer<double> RecoveredForm::defect(const Recovery& recovery, ConstVector u) const {
+Buffer<double> RecoveredForm::defect(const Recovery& recovery, const Csr& form,
+                                     ConstVector u) const {
   const Buffer<double> values = at_vertices(u);
-  Buffer<double> defects = times(bubble_form_, times(recovery.gradients, values));
+  Buffer<double> defects = times(form, times(recovery.gradients, values));
   add_scaled(1, times(recovery.corner_defects, times(corner_strengths_, values)), defects);
   if (!missing_load_.empty()) add_scaled(-1, missing_load_, defects);
   return tabulate<double>(vertices_of_row_.size(), [&](Index row) {
@@ -273,11 +278,11 @@ Buffer<double> RecoveredForm::defect(const Recovery& recovery, ConstVector u) co
 }
 
 Buffer<double> RecoveredForm::correction(ConstVector u) const {
-  return defect(cubic_, u);
+  return defect(cubic_, bubble_form_, u);
 }
 
 Buffer<double> RecoveredForm::cruder_correction(ConstVector u) const {
-  return defect(quadratic_, u);
+  return defect(quadratic_, unmasked_form_ ? *unmasked_form_ : bubble_form_, u);
 }
 
 }  // namespace acmg::composite

@@ -18,7 +18,8 @@ class RecoveredForm {
   /// T u, less what the load lacks of a given source: the better answer solves A u' = b - this.
   [[nodiscard]] Buffer<double> correction(ConstVector u) const;
 
-  /// The same from a cruder recovery. The two agree where the mesh resolves u.
+  /// The same from a cruder recovery, and with the other choice of bubbles beside unexplained
+  /// elements. The two agree if the mesh resolves u and that choice matters little.
   [[nodiscard]] Buffer<double> cruder_correction(ConstVector u) const;
 
   [[nodiscard]] const Findings& findings() const { return findings_; }
@@ -35,7 +36,8 @@ class RecoveredForm {
   BubbleMask mask_bubbles(const ScalarProblem& problem, const Simplices& whole,
                           const Materials& materials, const Simplices& parts);
   [[nodiscard]] Buffer<double> at_vertices(ConstVector nodal) const;
-  [[nodiscard]] Buffer<double> defect(const Recovery& recovery, ConstVector u) const;
+  [[nodiscard]] Buffer<double> defect(const Recovery& recovery, const Csr& form,
+                                      ConstVector u) const;
 
   Buffer<Index> node_of_;  ///< [vertices]
   Lists vertices_of_row_;  ///< empty for a constrained row
@@ -43,7 +45,8 @@ class RecoveredForm {
   Recovery quadratic_;
   Csr corner_strengths_;
   Csr bubble_form_;
-  Buffer<double> missing_load_;  ///< [vertices], or empty
+  std::optional<Csr> unmasked_form_;  ///< keeps the bubbles on the rim of unexplained elements
+  Buffer<double> missing_load_;       ///< [vertices], or empty
   Findings findings_;
   Buffer<Index> uncorrected_rows_;
 };

@@ -174,7 +174,7 @@ TEST(RecoveredForm, TakesEveryKindOfBoundary) {
   for (const System& system :
        {with_dirichlet_removed(eliminated), with_hidden_values(eliminated)}) {
     const Improved result = improve(system);
-    EXPECT_GT(result.gain(), 10);
+    EXPECT_GT(result.gain(), 50);
     EXPECT_THAT(result.warnings(), HasSubstr("extrapolated"));
   }
   const System zeros = make_system("polynomial", mesh, {.columns = Columns::eliminated});
@@ -297,13 +297,13 @@ TEST(RecoveredForm, WarnsOfWhatTheMeshDoesNotResolve) {
               testing::Not(HasSubstr("does not resolve")));
 }
 
-TEST(RecoveredForm, LeavesAThinLayerUncorrectedAndSaysSo) {
-  const auto in_layer = [](const Point& p) { return p.x > 0.5 && p.x < 0.525; };
+/// A layer one element thick, across a nearly regular mesh.
+System thin_layer(double contrast) {
   // The flux in x is 1 throughout.
-  const auto exact = [](const Point& p) {
-    return p.x - 0.99 * std::clamp(p.x - 0.5, 0.0, 0.025) + std::exp(p.y);
+  const auto exact = [=](const Point& p) {
+    return p.x - (1 - 1 / contrast) * std::clamp(p.x - 0.5, 0.0, 0.025) + std::exp(p.y);
   };
-  const auto k = [&](const Point& p) { return in_layer(p) ? 100.0 : 1.0; };
+  const auto k = [=](const Point& p) { return p.x > 0.5 && p.x < 0.525 ? contrast : 1; };
   const fem::ScalarEquation equation{
       .diffusion = [&](const Point& p) { return fem::isotropic(k(p)); },
       .source = [&](const Point& p) { return -k(p) * std::exp(p.y); }};
@@ -311,10 +311,27 @@ TEST(RecoveredForm, LeavesAThinLayerUncorrectedAndSaysSo) {
   fem::move_nodes(mesh, [](const Point& p) {
     return Point{p.x, p.y + 0.02 * p.y * (1 - p.y) * std::sin(900 * p.x + 500 * p.y)};
   });
-  const Improved result =
-      improve(system_of(mesh, fem::assemble_scalar(mesh, equation, {.value = exact}), exact));
+  return system_of(mesh, fem::assemble_scalar(mesh, equation, {.value = exact}), exact);
+}
+
+TEST(RecoveredForm, RefusesWhereAnUncorrectedLayerWouldDoHarm) {
+  EXPECT_THAT(refusal(thin_layer(100)), HasSubstr("thin material"));
+}
+
+TEST(RecoveredForm, LeavesTheEndsOfATieUncorrectedAndSaysSo) {
+  System system = make_system("poisson", irregular_square());
+  Index i = 0;
+  while (is_identity_row(system.matrix, i)) ++i;
+  Index j = system.matrix.rows - 1;
+  while (is_identity_row(system.matrix, j)) --j;
+  const std::vector<Triplet> tie{{i, i, 1}, {i, j, -1}, {j, i, -1}, {j, j, 1}};
+  const Index rows = system.matrix.rows;
+  system.matrix = add(1, system.matrix, 1, csr_from_triplets(rows, rows, tie));
+  system.rhs[i] += system.exact[i] - system.exact[j];
+  system.rhs[j] += system.exact[j] - system.exact[i];
+  const Improved result = improve(system);
   EXPECT_THAT(result.warnings(), HasSubstr("left uncorrected"));
-  EXPECT_GT(result.gain(), 1);
+  EXPECT_GT(result.gain(), 3);
 }
 
 TEST(RecoveredForm, RefusesAMatrixThatItCannotExplain) {
