@@ -1,1 +1,1 @@
-acmg_tests(plate USES gallery fem direct)
+acmg_tests(plate USES solver gallery fem direct)

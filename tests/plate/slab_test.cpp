@@ -1,0 +1,77 @@
+#include "core/error.hpp"
+#include "fem/grid.hpp"
+#include "fem/random_mesh.hpp"
+#include "support/solver_runs.hpp"
+
+namespace acmg {
+namespace {
+
+/// 0.00126532 q / D, from the series solution for a clamped square.
+constexpr double classical_deflection = -6.9412e-6;
+
+double centre_deflection(const gallery::System& slab, ConstVector x) {
+  for (Index node = 0; node < slab.mesh.nodes; ++node) {
+    if (norm(point_of(slab.mesh.coordinates, node) - Point{0.5, 0.5}) < 1e-12) {
+      return x[slab.unknowns.rows[3 * node]];
+    }
+  }
+  return NAN;
+}
+
+int algebraic_iterations(const gallery::System& slab) {
+  const int n = runs::solve(runs::problem_of(slab), slab.rhs, "tolerance=1e-7").statistics.iterations;
+  std::printf("%d: %d\n", slab.matrix.rows, n);
+  return n;
+}
+
+TEST(Slab, DeflectsAsTheClassicalSolutionByBothRoutes) {
+  for (const gallery::Request& request :
+       {gallery::Request{.size = 32}, gallery::Request{.size = 2, .parameter = 4}}) {
+    const gallery::System slab = gallery::make_system("plate", request);
+    const runs::Run run = runs::solve(runs::problem_of(slab), slab.rhs, "");
+    EXPECT_GT(run.statistics.levels.size(), 2);
+    EXPECT_NEAR(centre_deflection(slab, run.x) / classical_deflection, 1, 1e-3);
+  }
+}
+
+class PublishedContraction : public testing::TestWithParam<int> {};
+
+TEST_P(PublishedContraction, IsBeatenWithTheNodalProlongation) {
+  const gallery::System slab = gallery::make_system("plate", {.size = 2, .parameter = GetParam()});
+  const Problem problem = runs::problem_of(slab);
+  for (const std::string cycle : {"V", "W", "F"}) {
+    for (const auto& [m, published] : {std::pair{1, 0.97}, {4, 0.90}, {10, 0.78}, {22, 0.65}}) {
+      const std::string options = "smoother=richardson cycle=" + cycle + runs::sweeps(m, m);
+      const double found = runs::contraction(problem, options);
+      EXPECT_LT(found, published) << options;
+      EXPECT_LT(std::sqrt(m) * found, 5) << options;
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Refinements, PublishedContraction, testing::Values(1, 2, 3, 4));
+
+TEST(Slab, NeedsAtMost40IterationsAlgebraically) {
+  const gallery::System large = gallery::make_system("plate", {.size = 129});
+  ASSERT_GE(large.matrix.rows, 100000);
+  EXPECT_LE(algebraic_iterations(large), 40);
+  EXPECT_LE(algebraic_iterations(gallery::make_system("plate", fem::random_mesh({.cells = 50}))), 40);
+}
+
+TEST(Slab, NeedsNoMoreInOtherUnits) {
+  const int usual = algebraic_iterations(gallery::make_system("plate", {.size = 30}));
+  for (const double scale : {1e-4, 1e3}) {
+    Mesh mesh = fem::unit_grid(fem::Shape::triangle, 30);
+    fem::move_nodes(mesh, [=](const Point& p) { return scale * (p + Point{100, 100}); });
+    EXPECT_LE(algebraic_iterations(gallery::make_system("plate", mesh)), usual + 8) << scale;
+  }
+}
+
+TEST(Slab, RefusesAFractionalOrHugeCountOfRefinements) {
+  for (const double count : {-1.0, 0.5, 40.0}) {
+    EXPECT_THROW(gallery::make_system("plate", {.size = 2, .parameter = count}), Error);
+  }
+}
+
+}  // namespace
+}  // namespace acmg

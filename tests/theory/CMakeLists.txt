@@ -1,0 +1,1 @@
+acmg_tests(theory USES solver gallery fem direct LIBRARIES Eigen3::Eigen)
