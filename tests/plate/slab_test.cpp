@@ -1,6 +1,7 @@
 #include "core/error.hpp"
 #include "fem/grid.hpp"
 #include "fem/random_mesh.hpp"
+#include "prolongation/modes.hpp"
 #include "support/solver_runs.hpp"
 
 namespace acmg {
@@ -19,9 +20,7 @@ double centre_deflection(const gallery::System& slab, ConstVector x) {
 }
 
 int algebraic_iterations(const gallery::System& slab) {
-  const int n = runs::solve(runs::problem_of(slab), slab.rhs, "tolerance=1e-7").statistics.iterations;
-  std::printf("%d: %d\n", slab.matrix.rows, n);
-  return n;
+  return runs::solve(runs::problem_of(slab), slab.rhs, "tolerance=1e-7").statistics.iterations;
 }
 
 TEST(Slab, DeflectsAsTheClassicalSolutionByBothRoutes) {
@@ -65,6 +64,16 @@ TEST(Slab, NeedsNoMoreInOtherUnits) {
     fem::move_nodes(mesh, [=](const Point& p) { return scale * (p + Point{100, 100}); });
     EXPECT_LE(algebraic_iterations(gallery::make_system("plate", mesh)), usual + 8) << scale;
   }
+}
+
+TEST(Bending, IsNotSeenInElasticityWithTheCallersModes) {
+  gallery::System body = gallery::make_system("elasticity", {.size = 7});
+  const auto prolongation_size = [&] {
+    return runs::set_up(runs::problem_of(body), "").level_prolongation(0).entries();
+  };
+  const Index from_coordinates = prolongation_size();
+  body.near_nullspace = rigid_body_modes(body.mesh.nodes, 3, body.mesh.coordinates);
+  EXPECT_EQ(prolongation_size(), from_coordinates);
 }
 
 TEST(Slab, RefusesAFractionalOrHugeCountOfRefinements) {
