@@ -20,22 +20,21 @@ TEST(Cycles, MoreCorrectionsContractMore) {
   EXPECT_LT(of("3 max_levels=2"), of("3") + slack);
 }
 
-/// The error of one pass from the guess x, over that of the exact discrete solution.
-double full_multigrid_ratio(const gallery::System& system, Buffer<double> x, std::string more = "agglomeration=refined") {
+/// The nodal error of one pass from the guess x, over that of the exact discrete solution.
+double full_multigrid_ratio(const gallery::System& system, Buffer<double> x, int sweeps_each_way) {
   const Problem problem = runs::problem_of(system);
-  runs::set_up(problem, "full_multigrid=true max_iterations=1 coarse_size=20 " + more)
+  runs::set_up(problem, "full_multigrid=true max_iterations=1 coarse_size=20 agglomeration=refined" + sweeps(sweeps_each_way, sweeps_each_way))
       .solve(system.rhs, x);
   const Buffer<double> discrete = runs::solve(problem, system.rhs, "tolerance=1e-10").x;
-  const double ratio = grid::relative_distance(x, system.exact) / grid::relative_distance(discrete, system.exact);
-  std::printf("fmg %d %s %g\n", system.matrix.rows, more.c_str(), ratio);
-  return ratio;
+  return grid::relative_distance(x, system.exact) / grid::relative_distance(discrete, system.exact);
 }
 
 TEST(FullMultigrid, ReachesTheDiscretizationErrorInOnePassAtEverySize) {
   for (const Index size : {16, 32, 64, 128, 256}) {
     const gallery::System system = gallery::make_system("polynomial", {.size = size});
-    EXPECT_LT(full_multigrid_ratio(system, Buffer<double>(system.rhs.size(), 0.0)), 3) << size;
-    full_multigrid_ratio(system, Buffer<double>(system.rhs.size(), 0.0), ""); //TMP
+    const Buffer<double> zero(system.rhs.size(), 0.0);
+    EXPECT_LT(full_multigrid_ratio(system, zero, 1), 5) << size;
+    EXPECT_LT(full_multigrid_ratio(system, zero, 2), 2) << size;
   }
 }
 
@@ -47,8 +46,7 @@ TEST(FullMultigrid, DoesSoWithBoundaryValuesFromASmoothGuessThatMeetsThem) {
       const Point p = point_of(system.mesh.coordinates, i);
       guess[i] += 16 * p.x * (1 - p.x) * p.y * (1 - p.y);
     }
-    EXPECT_LT(full_multigrid_ratio(system, guess), 3) << size;
-    full_multigrid_ratio(system, Buffer<double>(system.rhs.size(), 0.0)); //TMP
+    EXPECT_LT(full_multigrid_ratio(system, guess, 1), 3) << size;
   }
 }
 
@@ -70,9 +68,7 @@ TEST(Family, KeepsItsIterationBoundsOnUnstructuredTriangles) {
       {"preconditioner=multilevel-schwarz", 70},
       {"preconditioner=interface-schwarz", 70}};
   for (const auto& [option, most] : bounds) {
-    const int n = runs::solve(problem, system.rhs, option).statistics.iterations;
-    std::printf("%s %d\n", option, n);
-    EXPECT_LE(n, most) << option;
+    EXPECT_LE(runs::solve(problem, system.rhs, option).statistics.iterations, most) << option;
   }
 }
 

@@ -101,8 +101,11 @@ TEST_F(Bounds, HoldForTheVCycle) {
 }
 
 TEST_F(Bounds, HoldForTheWCycle) {
-  for (const int nu : {16, 32}) {
-    const double xi = two_grid_bound(std::ranges::max(kappas()), nu);
+  // The bound needs xi < 1/2, which holds from about kappa sweeps on.
+  const double kappa = std::ranges::max(kappas());
+  const int enough = 2 * static_cast<int>(std::ceil(kappa / 2));
+  for (const int nu : {enough, 2 * enough}) {
+    const double xi = two_grid_bound(kappa, nu);
     ASSERT_LT(xi, 0.5);
     EXPECT_LE(contraction(problem(), jacobi() + "cycle=W" + sweeps(nu / 2, nu / 2)), xi / (1 - xi));
   }
