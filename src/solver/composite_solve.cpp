@@ -13,7 +13,6 @@ namespace acmg {
 namespace {
 
 using composite::Extrapolation;
-using composite::Findings;
 using composite::ScalarProblem;
 
 /// Past the tolerance, errors are reduced by these factors: for a gain of up to 10,000 to three
@@ -116,7 +115,7 @@ class Weighting {
   }
 
   const ScalarProblem& problem_;
-  Findings& findings_;
+  composite::Findings& findings_;
   Extrapolation levels_;
   double alpha_;
 };
@@ -151,7 +150,7 @@ CompositeAnswer solve_extrapolated(Stages& stages, const ScalarProblem& problem,
 }
 
 CompositeAnswer solve_recovered(Stages& stages, CompositeProblem& problem, int corrections,
-                                Findings& findings) {
+                                composite::Findings& findings) {
   const ScalarProblem& given = problem.given();
   Solver solver = stages.set_up(plain_problem(given));
   Buffer<double> plain = stages.reported_solution(solver, given.load, rough_reduction);
@@ -167,7 +166,7 @@ CompositeAnswer solve_recovered(Stages& stages, CompositeProblem& problem, int c
   return {std::move(solver), std::move(x), std::move(plain)};
 }
 
-void pass_on_warnings(const Findings& findings, Solver& solver) {
+void pass_on_warnings(const composite::Findings& findings, Solver& solver) {
   std::vector<std::string>& known = solver.statistics().warnings;
   for (const std::string& warning : findings.warnings) {
     if (std::ranges::find(known, warning) != known.end()) continue;
@@ -183,7 +182,7 @@ bool solve_composite(Solver& solver, CompositeProblem& problem, Vector x, Vector
   Stages stages(solver);
   solver.log.progress("choosing the composite form", 0);
   FormChoice choice = problem.choose(solver.options, false);
-  Findings& findings = choice.findings;
+  composite::Findings& findings = choice.findings;
   CompositeAnswer outcome =
       choice.form == CompositeForm::recovered
           ? solve_recovered(stages, problem, solver.options.corrections, findings)

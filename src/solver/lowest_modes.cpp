@@ -14,22 +14,23 @@ namespace acmg {
 namespace {
 
 using Square = Eigen::MatrixXd;
-using Sums = std::array<double, batch_width * batch_width>;
+using GramEntries = std::array<double, batch_width * batch_width>;
 
 /// X^T Y, made symmetric.
 Square inner_products(const Table& x, const Table& y) {
   const auto partial = [&](Range rows) {
-    Sums sums{};
+    GramEntries sums{};
     for (Index i = rows.begin; i < rows.end; ++i) {
       for (int k = 0; k < count_of(sums); ++k)
         sums[k] += x[i][k / batch_width] * y[i][k % batch_width];
     }
     return sums;
   };
-  const Sums total = parallel_reduce(x.rows, partial, [](Sums a, const Sums& b) {
-    for (int k = 0; k < count_of(a); ++k) a[k] += b[k];
-    return a;
-  });
+  const GramEntries total =
+      parallel_reduce(x.rows, partial, [](GramEntries a, const GramEntries& b) {
+        for (int k = 0; k < count_of(a); ++k) a[k] += b[k];
+        return a;
+      });
   const Square products = Square::Map(total.data(), batch_width, batch_width);
   return (products + products.transpose()) / 2;
 }
