@@ -42,7 +42,13 @@ int main(int argc, char** argv) {
   PetscInt iterations = 0;
   PetscCall(solve_by_ksp(&problem, &iterations));
 
-  acmg_solver* solver = set_up(&problem);
+  acmg_matrix* matrix = NULL;
+  acmg_solver* solver = NULL;
+  check(acmg_matrix_from_csr(problem.nodes, problem.row_start, problem.columns, problem.values, 0,
+                             ACMG_GENERAL, &matrix));
+  check(acmg_create(&solver));
+  check(acmg_setup(solver, matrix, NULL)); /* with no elements, like the KSP */
+  acmg_matrix_destroy(&matrix);
   const int right = matches_acmg_solve(solver, &problem, (int)iterations);
   acmg_destroy(&solver);
   poisson_destroy(&problem);

@@ -17,10 +17,10 @@ struct Patch {
   Table modes;
 };
 
-Patch make_patch(const Ranks& ranks, Shard shard, Table modes) {
-  // A row of the prolongation draws on the seeds of its neighbours. A third layer gains nothing.
-  constexpr int layers = 2;
-  add_ghost_rows(ranks, shard, layers);
+Patch make_patch(const Ranks& ranks, Shard shard, Table modes, bool finest) {
+  // A row of the prolongation draws on its neighbours' seeds, which lie up to two edges on. Coarse
+  // levels have such wide rows that fewer layers do.
+  add_ghost_rows(ranks, shard, finest ? 3 : 2);
   Halo halo(ranks, shard.nodes);
   if (modes.columns > 0) {
     halo.extend(modes.values, shard.matrix.block.height * modes.columns);
@@ -55,6 +55,25 @@ NodeStep step_on_patch(const Ranks& ranks, const Patch& patch, const Lists* elem
                                   : seeded_step(node_matrix(a, patch.modes), settings, unused);
 }
 
+/// The first seed in a row of weights that has a number, or `none`.
+Index numbered_seed(const Csr& weights, Index row, GlobalIndices number) {
+  const Indices seeds = weights.columns_of(row);
+  const auto found = std::ranges::find_if(seeds, [&](Index s) { return number[s] != none; });
+  return found == seeds.end() ? none : *found;
+}
+
+/// A seed that no rank stands for gives its weight to another: a row that lost some would put a
+/// dent into every smooth vector.
+void hand_over_stray_weights(Csr& weights, GlobalIndices number) {
+  parallel_for(weights.rows, [&](Index i) {
+    for (Index k = weights.start[i]; k < weights.start[i + 1]; ++k) {
+      if (number[weights.column[k]] != none) continue;
+      const Index heir = numbered_seed(weights, i, number);
+      if (heir != none) weights.column[k] = heir;
+    }
+  });
+}
+
 /// The coarse node of each seed of the patch. Near its rim the patch may have made a seed of a
 /// ghost that its owner did not; that one stands for the ghost's nearest seed.
 Buffer<PetscInt> number_seeds(const Patch& patch, const NodeStep& step, const Ownership& coarse) {
@@ -63,7 +82,9 @@ Buffer<PetscInt> number_seeds(const Patch& patch, const NodeStep& step, const Ow
   // An own node's nearest seed may be a ghost, whose number only the first pass brings.
   for (int pass = 0; pass < 2; ++pass) {
     Buffer<PetscInt> nearest = tabulate<PetscInt>(patch.shard.nodes.own(), [&](Index i) {
-      return step.nearest_seed[i] == none ? none : number[step.nearest_seed[i]];
+      Index seed = step.nearest_seed[i];
+      if (seed != none && number[seed] == none) seed = numbered_seed(step.weights, i, number);
+      return seed == none ? none : number[seed];
     });
     patch.halo.extend(nearest);
     for (Index s = coarse.count(); s < count_of(number); ++s) number[s] = nearest[step.seeds[s]];
@@ -137,7 +158,7 @@ void gather_data(const Ranks& ranks, const Ownership& from, const Ownership& to,
 CoarseningStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const Lists* elements,
                        const Settings& settings) {
   const bool finest = level.depth == 0;
-  const Patch patch = make_patch(ranks, std::move(shard), std::move(level.modes));
+  const Patch patch = make_patch(ranks, std::move(shard), std::move(level.modes), finest);
   const Ownership& fine = patch.shard.nodes.owners();
   if (finest && patch.modes.columns == 0) {
     level.advective = ranks.any(!examine_symmetry(patch.shard.matrix).symmetric);
@@ -149,6 +170,8 @@ CoarseningStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const L
   const bool coarsens = ranks.sum(own_seeds) <= 0.9 * static_cast<double>(fine.total());
   const Ownership coarse(ranks, coarsens ? own_seeds : 0);
   const Buffer<PetscInt> number = number_seeds(patch, step, coarse);
+  hand_over_stray_weights(step.weights, number);
+  hand_over_stray_weights(step.restriction_weights, number);
   ModeProlongation spread = patch.modes.columns == 0
                                 ? ModeProlongation{std::move(step.weights), {}}
                                 : spread_over_modes(ranks, patch, step.weights, number, coarse);

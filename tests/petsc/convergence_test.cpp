@@ -47,7 +47,7 @@ void solve_model_problem(const char* name, int dimension, Index cells, int most)
 }
 
 TEST(ModelProblem, PoissonOnTriangles) {
-  solve_model_problem("poisson", 2, 64, 25);
+  solve_model_problem("poisson", 2, 100, 25);
 }
 TEST(ModelProblem, PoissonOnTetrahedra) {
   solve_model_problem("poisson", 3, 14, 25);

@@ -83,9 +83,7 @@ TEST(AnyRanks, ABadEntryOnOneRankReachesAllAndCanBeMended) {
     program.assemble(with_diagonal(good, row, NAN));
     EXPECT_THAT(program.setup_refusal(),
                 AllOf(HasSubstr("must be finite"), HasSubstr("row " + std::to_string(row))));
-    program.assemble(with_diagonal(good, row, 0));
-    EXPECT_THAT(program.setup_refusal(),
-                AllOf(HasSubstr("zero diagonal"), HasSubstr("row " + std::to_string(row))));
+
     program.assemble(good);
     program.solve();
   }
@@ -160,6 +158,14 @@ TEST(OneRank, HasTheWholeFamilyOfMethods) {
 TEST(SeveralRanks, RefuseWhatExistsOnOneRankOnly) {
   Program program(model("poisson", 2, 8), {"-pc_acmg_agglomeration corner"});
   EXPECT_THAT(program.setup_refusal(), HasSubstr("corner works on one rank only"));
+}
+
+TEST(SeveralRanks, AZeroDiagonalOnOneRankReachesAll) {
+  Program program(model("poisson", 2, 32));
+  const Index row = last_free_row(program.system.matrix);
+  program.assemble(with_diagonal(program.system.matrix, row, 0));
+  EXPECT_THAT(program.setup_refusal(),
+              HasSubstr("row " + std::to_string(row) + " has a zero diagonal"));
 }
 
 TEST(SeveralRanks, ANodeMustNotStraddleRanks) {
