@@ -41,7 +41,7 @@ struct Statistics {
   double relative_residual = not_measured;
   std::vector<double> residuals;  ///< relative, from the initial guess on
   double solve_seconds = 0;
- double cycle_seconds = not_measured;  ///< the mean of one application of the preconditioner
+  double cycle_seconds = not_measured;     ///< the mean of one application of the preconditioner
   double condition_number = not_measured;  ///< of the preconditioned matrix, from CG's coefficients
 
   Facts composite;  ///< after a composite solve: the form, the reason for it, alpha

@@ -95,7 +95,9 @@ std::unique_ptr<Operator> single_step(const ScaledMatrix& scaled, double step) {
 
 }  // namespace
 
-std::unique_ptr<Operator> make_richardson(const Csr& a, ConstVector inverse_diagonal) { const ScaledMatrix scaled(a, inverse_diagonal); return single_step(scaled, 1 / scaled.largest_eigenvalue());
+std::unique_ptr<Operator> make_richardson(const Csr& a, ConstVector inverse_diagonal) {
+  const ScaledMatrix scaled(a, inverse_diagonal);
+  return single_step(scaled, 1 / scaled.largest_eigenvalue());
 }
 
 std::unique_ptr<Operator> make_jacobi(const Csr& a, ConstVector inverse_diagonal, double damping) {

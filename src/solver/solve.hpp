@@ -14,7 +14,7 @@ struct SolveRecord {
   std::vector<double> residuals;  ///< of the right-hand side that took longest
   double relative_residual = 0;   ///< the largest
   double condition_number = not_measured;
- double cycle_seconds = not_measured;
+  double cycle_seconds = not_measured;
   std::vector<std::string> warnings;
   std::string advice;
 };

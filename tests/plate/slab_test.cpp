@@ -54,7 +54,8 @@ TEST(Slab, NeedsAtMost40IterationsAlgebraically) {
   const gallery::System large = gallery::make_system("plate", {.size = 129});
   ASSERT_GE(large.matrix.rows, 100000);
   EXPECT_LE(algebraic_iterations(large), 40);
-  EXPECT_LE(algebraic_iterations(gallery::make_system("plate", fem::random_mesh({.cells = 50}))), 40);
+  EXPECT_LE(algebraic_iterations(gallery::make_system("plate", fem::random_mesh({.cells = 50}))),
+            40);
 }
 
 TEST(Slab, NeedsNoMoreInOtherUnits) {

@@ -23,7 +23,9 @@ TEST(Cycles, MoreCorrectionsContractMore) {
 /// The nodal error of one pass from the guess x, over that of the exact discrete solution.
 double full_multigrid_ratio(const gallery::System& system, Buffer<double> x, int sweeps_each_way) {
   const Problem problem = runs::problem_of(system);
-  runs::set_up(problem, "full_multigrid=true max_iterations=1 coarse_size=20 agglomeration=refined" + sweeps(sweeps_each_way, sweeps_each_way))
+  runs::set_up(problem,
+               "full_multigrid=true max_iterations=1 coarse_size=20 agglomeration=refined" +
+                   sweeps(sweeps_each_way, sweeps_each_way))
       .solve(system.rhs, x);
   const Buffer<double> discrete = runs::solve(problem, system.rhs, "tolerance=1e-10").x;
   return grid::relative_distance(x, system.exact) / grid::relative_distance(discrete, system.exact);

@@ -26,7 +26,9 @@ double largest_eigenvalue(const Dense& symmetric) {
       .maxCoeff();
 }
 
-Dense inverse_of(const Dense& a) { return a.llt().solve(Dense::Identity(a.rows(), a.cols())); }
+Dense inverse_of(const Dense& a) {
+  return a.llt().solve(Dense::Identity(a.rows(), a.cols()));
+}
 
 /// Jacobi's smoother with B = D / damping on a small unstructured problem with several levels.
 class Bounds : public testing::Test {
@@ -73,7 +75,8 @@ class Bounds : public testing::Test {
 
 TEST_F(Bounds, HoldForTwoGrids) {
   for (const int nu : {2, 4, 8, 16, 32}) {
-    const double measured = contraction(problem(), jacobi() + "max_levels=2" + sweeps(nu / 2, nu / 2));
+    const double measured =
+        contraction(problem(), jacobi() + "max_levels=2" + sweeps(nu / 2, nu / 2));
     EXPECT_LE(measured, two_grid_bound(kappas()[0], nu)) << nu << " sweeps";
   }
 }
@@ -128,17 +131,20 @@ TEST_F(Bounds, SymmetricContractionIsTheSquareOfTheNonsymmetric) {
 
 TEST_F(Bounds, ReportedMeasuresAgreeWithTheDenseSpectrum) {
   const Index n = problem().matrix->rows;
-  Solver solver = runs::set_up(problem(), jacobi() + "precision=double measure_contraction=true tolerance=1e-11");
+  Solver solver = runs::set_up(
+      problem(), jacobi() + "precision=double measure_contraction=true tolerance=1e-11");
   const Dense l = to_dense(*problem().matrix).llt().matrixL();
   Dense image(n, n);
   for (Index j = 0; j < n; ++j) solver.apply(ConstVector(&l(0, j), n), Vector(&image(0, j), n));
-  const Eigen::SelfAdjointEigenSolver<Dense> spectrum(l.transpose() * image, Eigen::EigenvaluesOnly);
+  const Eigen::SelfAdjointEigenSolver<Dense> spectrum(l.transpose() * image,
+                                                      Eigen::EigenvaluesOnly);
   const double least = spectrum.eigenvalues()[0];
   EXPECT_NEAR(solver.statistics().contraction, 1 - least, 1e-3);
 
   Buffer<double> x(n, 0.0);
   ASSERT_TRUE(solver.solve(grid::noise(n), x));
-  EXPECT_NEAR(solver.statistics().condition_number * least / spectrum.eigenvalues()[n - 1], 1, 0.03);
+  EXPECT_NEAR(solver.statistics().condition_number * least / spectrum.eigenvalues()[n - 1], 1,
+              0.03);
 }
 
 }  // namespace

@@ -11,10 +11,12 @@ Problem square(Index cells) {
 }
 
 /// With macroelements `width` cells wide, and linear functions on them as the coarse space.
-double condition(const std::string& method, Index cells, Index width, const std::string& more = "") {
+double condition(const std::string& method, Index cells, Index width,
+                 const std::string& more = "") {
   const Problem problem = square(cells);
-  const std::string options = "agglomeration=refined coarse_size=1 tolerance=1e-10 preconditioner=" +
-                              method + "-schwarz subdomain_size=" + std::to_string(width * width);
+  const std::string options =
+      "agglomeration=refined coarse_size=1 tolerance=1e-10 preconditioner=" + method +
+      "-schwarz subdomain_size=" + std::to_string(width * width);
   return runs::solve(problem, grid::noise(problem.matrix->rows), options + " " + more)
       .statistics.condition_number;
 }
@@ -51,8 +53,9 @@ TEST(AdditiveSchwarz, LargestEigenvalueIsAtMostTheColoursPlusOne) {
   Problem problem = square(48);
   problem.subdomains = tiles(48, 8);
   for (const bool coarse : {false, true}) {
-    Solver solver = runs::set_up(problem, std::string("preconditioner=additive-schwarz overlap=3 ") +
-                                              (coarse ? "" : "coarse_space=false"));
+    Solver solver =
+        runs::set_up(problem, std::string("preconditioner=additive-schwarz overlap=3 ") +
+                                  (coarse ? "" : "coarse_space=false"));
     Buffer<double> x = grid::noise(problem.matrix->rows);
     double quotient = 0;
     for (int step = 0; step < 60; ++step) {
@@ -134,7 +137,8 @@ TEST(CallersSubdomains, AreSolvedExactly) {
   Problem problem = square(40);
   problem.subdomains = tiles(40, 41);
   const Buffer<double> b = grid::noise(problem.matrix->rows);
-  EXPECT_EQ(runs::solve(problem, b, "preconditioner=multiplicative-schwarz").statistics.iterations, 1);
+  EXPECT_EQ(runs::solve(problem, b, "preconditioner=multiplicative-schwarz").statistics.iterations,
+            1);
 }
 
 TEST(CallersSubdomains, MayRepeatRowsAndLeaveSomeOut) {
