@@ -7,7 +7,7 @@
 #include "fem/grid.hpp"
 #include "fem/random_mesh.hpp"
 #include "gallery/gallery.hpp"
-#include "solver/composite_solve.hpp"
+#include "improvement/composite_solve.hpp"
 #include "sparse/vectors.hpp"
 
 namespace acmg::bench {

@@ -206,7 +206,8 @@ ACMG_API acmg_status acmg_setup(acmg_solver* solver, const acmg_matrix* matrix,
 ACMG_API acmg_status acmg_update(acmg_solver* solver, const acmg_matrix* matrix);
 
 /* z = M r, for any Krylov solver: a fixed linear map, symmetric positive definite where the matrix
- * is. It allocates nothing. r and z may be the same array. */
+ * is. It allocates nothing. A GMRES that is not flexible needs the option precision=double. r and z
+ * may be the same array. */
 ACMG_API acmg_status acmg_apply(acmg_solver* solver, int64_t n, const double* r, double* z);
 
 /* z = M^T r. The first call after a setup or update may allocate. */

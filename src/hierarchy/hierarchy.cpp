@@ -118,7 +118,10 @@ class Builder {
                         ? seeded_step(bending_node_matrix(a, modes_), settings, timer_)
                         : seeded_step(node_matrix(a, modes_), settings, timer_);
     if (step.seeds.empty() || count_of(step.seeds) > 0.9 * a.rows) return false;
-    if (finest && step.directional && options_.extra_sweeps) last().sweep_factor = 2;
+    // Both have wide prolongations, whose costly levels deserve more smoothing.
+    if (finest && options_.extra_sweeps && (step.directional || hierarchy_.bending)) {
+      last().sweep_factor = 2;
+    }
     set_transfers(std::move(step), false);
     Csr coarse = triple_product(last().restriction, a, last().prolongation);
     hierarchy_.upwinded = settings.advective;

@@ -1,2 +1,1 @@
-acmg_module(solver USES core sparse mesh krylov prolongation system cycle hierarchy composite
-            LIBRARIES Eigen3::Eigen)
+acmg_module(solver USES core sparse mesh krylov cycle hierarchy preparation)

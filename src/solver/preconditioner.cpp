@@ -4,7 +4,7 @@
 #include "hierarchy/given_steps.hpp"
 #include "hierarchy/schwarz_methods.hpp"
 #include "hierarchy/smoothers.hpp"
-#include "solver/inner_inputs.hpp"
+#include "preparation/inner_inputs.hpp"
 
 namespace acmg {
 
@@ -153,11 +153,7 @@ void Preconditioner::refresh_method() {
 }
 
 CycleShape Preconditioner::cycle_shape() const {
-  // Smoothed prolongations make the coarse levels dear, so more sweeps cost little beside them.
-  const bool doubles = hierarchy_.bending && hierarchy_.given_levels == 0 &&
-                       options_.smoother == SmootherKind::gauss_seidel;
-  const int times = doubles ? 2 : 1;
-  return {options_.cycle, times * options_.pre_sweeps, times * options_.post_sweeps};
+  return {options_.cycle, options_.pre_sweeps, options_.post_sweeps};
 }
 
 bool Preconditioner::float_will_do() const {

@@ -5,8 +5,8 @@
 #include "cycle/cycle.hpp"
 #include "hierarchy/drift.hpp"
 #include "hierarchy/hierarchy.hpp"
-#include "solver/preparation.hpp"
-#include "solver/translator.hpp"
+#include "preparation/preparation.hpp"
+#include "preparation/translator.hpp"
 
 namespace acmg {
 

@@ -13,7 +13,7 @@ struct Constraints {
   Buffer<double> inverse;  ///< of each one's diagonal; 0 for an empty row and on the border
   Index penalised = 0;
   Buffer<Index> empty;
-  Buffer<Index> border;  ///< see solver/border.hpp; rising
+  Buffer<Index> border;  ///< see preparation/border.hpp; rising
 
   /// Free rows with a penalty that is too mild to decide them, yet swamps the norm of a load; and
   /// for each, the rest of its row over its diagonal.

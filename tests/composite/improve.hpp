@@ -6,7 +6,7 @@
 #include <map>
 
 #include "gallery/scalar_problem.hpp"
-#include "solver/composite_solve.hpp"
+#include "improvement/composite_solve.hpp"
 #include "sparse/triplets.hpp"
 #include "sparse/vectors.hpp"
 

@@ -10,7 +10,9 @@ ROWS = [
     {"agglomeration", "smoother", "direct", "krylov", "io", "fem"},
     {"prolongation", "cycle", "schwarz", "gallery", "system"},
     {"hierarchy", "composite"},
+    {"preparation"},
     {"solver", "report"},
+    {"improvement"},
     {"capi"},
     {"cli", "petsc"},
 ]

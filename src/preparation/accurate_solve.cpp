@@ -1,4 +1,4 @@
-#include "solver/accurate_solve.hpp"
+#include "preparation/accurate_solve.hpp"
 
 #include <cfloat>
 

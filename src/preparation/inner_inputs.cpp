@@ -1,4 +1,4 @@
-#include "solver/inner_inputs.hpp"
+#include "preparation/inner_inputs.hpp"
 
 #include <cfloat>
 #include <cmath>

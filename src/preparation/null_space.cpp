@@ -1,9 +1,9 @@
-#include "solver/null_space.hpp"
+#include "preparation/null_space.hpp"
 
 #include <cmath>
 
 #include "core/parallel.hpp"
-#include "solver/accurate_solve.hpp"
+#include "preparation/accurate_solve.hpp"
 #include "sparse/product.hpp"
 #include "sparse/vectors.hpp"
 #include "system/entries.hpp"

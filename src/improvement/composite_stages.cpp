@@ -1,4 +1,4 @@
-#include "solver/composite_stages.hpp"
+#include "improvement/composite_stages.hpp"
 
 #include <algorithm>
 

@@ -1,8 +1,8 @@
-#include "solver/preparation.hpp"
+#include "preparation/preparation.hpp"
 
 #include "core/parallel.hpp"
-#include "solver/inner_inputs.hpp"
-#include "solver/smooth_modes.hpp"
+#include "preparation/inner_inputs.hpp"
+#include "preparation/smooth_modes.hpp"
 #include "system/discontinuous.hpp"
 #include "system/entries.hpp"
 #include "system/layout.hpp"

@@ -1,9 +1,9 @@
-#include "solver/smooth_scale.hpp"
+#include "preparation/smooth_scale.hpp"
 
 #include <cmath>
 
 #include "core/parallel.hpp"
-#include "solver/trial.hpp"
+#include "preparation/trial.hpp"
 #include "sparse/product.hpp"
 #include "sparse/vectors.hpp"
 #include "system/scaling.hpp"

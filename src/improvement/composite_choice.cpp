@@ -1,4 +1,4 @@
-#include "solver/composite_choice.hpp"
+#include "improvement/composite_choice.hpp"
 
 #include "core/error.hpp"
 

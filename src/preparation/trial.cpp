@@ -1,4 +1,4 @@
-#include "solver/trial.hpp"
+#include "preparation/trial.hpp"
 
 #include "core/parallel.hpp"
 #include "krylov/cg.hpp"

@@ -1,4 +1,4 @@
-#include "solver/lowest_modes.hpp"
+#include "preparation/lowest_modes.hpp"
 
 #include <Eigen/Core>
 #include <Eigen/Eigenvalues>

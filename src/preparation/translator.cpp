@@ -1,7 +1,7 @@
-#include "solver/translator.hpp"
+#include "preparation/translator.hpp"
 
 #include "core/parallel.hpp"
-#include "solver/accurate_solve.hpp"
+#include "preparation/accurate_solve.hpp"
 #include "sparse/product.hpp"
 #include "sparse/vectors.hpp"
 #include "system/entries.hpp"

@@ -2,7 +2,7 @@
 // warnings in the statistics. One that throws changes nothing.
 #pragma once
 
-#include "solver/composite_choice.hpp"
+#include "improvement/composite_choice.hpp"
 #include "solver/solver.hpp"
 
 namespace acmg {

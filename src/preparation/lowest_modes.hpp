@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/table.hpp"
-#include "solver/trial.hpp"
+#include "preparation/trial.hpp"
 
 namespace acmg {
 

@@ -1,4 +1,4 @@
-#include "solver/border.hpp"
+#include "preparation/border.hpp"
 
 #include <cmath>
 

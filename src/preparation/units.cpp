@@ -1,10 +1,10 @@
-#include "solver/units.hpp"
+#include "preparation/units.hpp"
 
 #include <cmath>
 #include <utility>
 
 #include "core/parallel.hpp"
-#include "solver/smooth_scale.hpp"
+#include "preparation/smooth_scale.hpp"
 #include "sparse/vectors.hpp"
 #include "system/entries.hpp"
 #include "system/strong_forest.hpp"

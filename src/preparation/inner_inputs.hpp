@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/options.hpp"
-#include "solver/problem.hpp"
+#include "preparation/problem.hpp"
 #include "system/numbering.hpp"
 
 namespace acmg {

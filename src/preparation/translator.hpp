@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "solver/border.hpp"
-#include "solver/null_space.hpp"
+#include "preparation/border.hpp"
+#include "preparation/null_space.hpp"
 #include "system/reduction.hpp"
 #include "system/scaling.hpp"
 

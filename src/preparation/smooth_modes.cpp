@@ -1,11 +1,11 @@
-#include "solver/smooth_modes.hpp"
+#include "preparation/smooth_modes.hpp"
 
 #include <cmath>
 
 #include "core/noise.hpp"
 #include "core/parallel.hpp"
-#include "solver/lowest_modes.hpp"
-#include "solver/trial.hpp"
+#include "preparation/lowest_modes.hpp"
+#include "preparation/trial.hpp"
 #include "sparse/block_dispatch.hpp"
 #include "sparse/vectors.hpp"
 #include "system/entries.hpp"

@@ -4,8 +4,8 @@
 #include "core/log.hpp"
 #include "core/options.hpp"
 #include "core/statistics.hpp"
-#include "solver/problem.hpp"
-#include "solver/units.hpp"
+#include "preparation/problem.hpp"
+#include "preparation/units.hpp"
 #include "system/reduction.hpp"
 
 namespace acmg {

@@ -1,4 +1,4 @@
-#include "solver/composite_solve.hpp"
+#include "improvement/composite_solve.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 #include "composite/corrections.hpp"
 #include "composite/extrapolation.hpp"
 #include "core/parallel.hpp"
-#include "solver/composite_stages.hpp"
+#include "improvement/composite_stages.hpp"
 #include "sparse/vectors.hpp"
 
 namespace acmg {

@@ -1,0 +1,1 @@
+acmg_module(improvement USES core sparse mesh composite solver)
