@@ -23,8 +23,7 @@ void add_traffic(const Ranks& ranks, Mat matrix, std::vector<std::string>& row) 
     senders += std::exchange(last, owner) != owner ? 1 : 0;
   }
   row.push_back(whole(ranks.sum(senders)));
-  row.push_back(whole(ranks.sum(
-      static_cast<double>(view.ghost_columns.size_bytes() / sizeof(PetscInt) * sizeof(double)))));
+  row.push_back(whole(ranks.sum(static_cast<double>(view.ghost_columns.size() * sizeof(double)))));
 }
 
 }  // namespace

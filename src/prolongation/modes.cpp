@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <optional>
 
 #include "core/instructions.hpp"
 #include "sparse/block_dispatch.hpp"
@@ -82,6 +83,42 @@ Table invert_triangles(const Table& triangles) {
   return inverse;
 }
 
+template <class Size>
+double scaled_norm(const double* block, const double* row_scale, const double* column_scale,
+                   Size size) {
+  double squares = 0;
+  for (int r = 0; r < size; ++r) {
+    for (int c = 0; c < size; ++c) {
+      const double scaled = block[r * size + c] * row_scale[r] * column_scale[c];
+      squares += scaled * scaled;
+    }
+  }
+  return std::sqrt(squares);
+}
+
+/// The share of a node's couplings that does not leak, for whichever of the first modes leaks
+/// least: a roller holds only one of them.
+template <class Size>
+double kept_share(const Csr& a, Index node, const Table& modes, Size size) {
+  std::optional<double> share;
+  for (int m = 0; m < std::min(modes.columns, 3); ++m) {
+    double energy = 0;
+    double own_energy = 0;
+    for (Index k = a.start[node]; k < a.start[node + 1]; ++k) {
+      for (int r = 0; r < size; ++r) {
+        double sum = 0;
+        for (int c = 0; c < size; ++c)
+          sum += a.block_at(k)[r * size + c] * modes[a.column[k] * size + c][m];
+        energy += modes[node * size + r][m] * sum;
+      }
+      if (k == a.start[node]) own_energy = energy;
+    }
+    if (own_energy != 0) share = std::max(share.value_or(0), 1 - energy / own_energy);
+    if (share > 1 - 1e-12) break;
+  }
+  return share.value_or(1);
+}
+
 }  // namespace
 
 Table rigid_body_modes(Index nodes, int size, const Table& coordinates) {
@@ -107,43 +144,16 @@ Csr node_matrix(const Csr& a, const Table& modes) {
   const Buffer<double> scale =
       tabulate<double>(count_of(root), [&](Index i) { return root[i] > 0 ? 1 / root[i] : 0.0; });
   Csr nodes{a.rows, a.columns, a.start, a.column, Buffer<double>(a.entries()), {}};
-  const int probes = std::min(modes.columns, 3);
   with_block_size(a.block.height, [&](auto size) {
     const auto condense = [&](Range range) {
       for (Index i = range.begin; i < range.end; ++i) {
-        std::array<double, 3> energy{};
-        double own_energy[3] = {};
         double total = 0;
-        for (Index k = a.start[i]; k < a.start[i + 1]; ++k) {
-          const double* block = a.value.data() + std::size_t{1} * k * size * size;
-          const Index first = a.column[k] * size;
-          double squares = 0;
-          for (int r = 0; r < size; ++r) {
-            for (int c = 0; c < size; ++c) {
-              const double entry = block[r * size + c];
-              const double scaled = entry * scale[i * size + r] * scale[first + c];
-              squares += scaled * scaled;
-            }
-          }
-          for (int m = 0; m < probes; ++m) {
-            for (int r = 0; r < size; ++r) {
-              double sum = 0;
-              for (int c = 0; c < size; ++c) sum += block[r * size + c] * modes[first + c][m];
-              energy[m] += modes[i * size + r][m] * sum;
-            }
-            if (k == a.start[i]) own_energy[m] = energy[m];
-          }
-          nodes.value[k] = -std::sqrt(squares);
-          if (k > a.start[i]) total -= nodes.value[k];
+        for (Index k = a.start[i] + 1; k < a.start[i + 1]; ++k) {
+          nodes.value[k] =
+              -scaled_norm(a.block_at(k), &scale[i * size], &scale[a.column[k] * size], size);
+          total -= nodes.value[k];
         }
-        double share = 0;
-        bool any = false;
-        for (int m = 0; m < probes; ++m) {
-          if (own_energy[m] != 0)
-            share = std::max(share, 1 - energy[m] / own_energy[m]), any = true;
-        }
-        if (!any) share = 1;
-        nodes.value[a.start[i]] = total / std::clamp(share, 1e-3, 1.0);
+        nodes.value[a.start[i]] = total / std::clamp(kept_share(a, i, modes, size), 1e-3, 1.0);
       }
     };
     vectorized_ranges(a.rows, condense, 256);

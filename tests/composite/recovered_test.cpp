@@ -47,7 +47,7 @@ System natural_sides(const Mesh& mesh, double robin, Columns columns = Columns::
   return system_of(mesh, fem::assemble_scalar(mesh, {.source = wave_source}, boundary), wave);
 }
 
-Extras regions_by(std::function<Index(const Point&)> label) {
+Extras regions_by(const std::function<Index(const Point&)>& label) {
   return [label](composite::ScalarProblem& problem) {
     const Mesh& mesh = *problem.mesh;
     Buffer<Index> labels;

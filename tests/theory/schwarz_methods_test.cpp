@@ -35,7 +35,8 @@ TEST(AdditiveSchwarz, ConditionFollowsSizeOverOverlap) {
     double narrower = INFINITY;
     for (Index overlap = 1; 4 * overlap <= width; overlap *= 2) {
       const double found = condition("additive", 96, width, "overlap=" + std::to_string(overlap));
-      EXPECT_LT(found, 2.0 * (1 + width / overlap)) << width << " cells, overlap " << overlap;
+      const Index ratio = width / overlap;
+      EXPECT_LT(found, 2.0 * (1 + ratio)) << width << " cells, overlap " << overlap;
       EXPECT_LT(found, narrower);
       narrower = found;
     }
