@@ -124,7 +124,7 @@ TEST(Seeded, WeightsFallWithDistancesThatBoostGraphConfirms) {
           const double stretch = 1 / (reach[i].weight[q] * paths.distance(i));
           RC_ASSERT(stretch > 0.999);
           RC_ASSERT(stretch < 2.9);
-          RC_ASSERT(q == 0 || reach[i].weight[q] <= reach[i].weight[q - 1]);
+          if (q > 0) RC_ASSERT(reach[i].weight[q] <= reach[i].weight[q - 1]);
         }
       }
     }
