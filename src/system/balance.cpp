@@ -26,6 +26,7 @@ void count_row(const Csr& a, Index node, int component, Sums sums, Balance& bala
   balance.balanced += std::abs(sum) < 1e-5 ? 1 : 0;
   balance.deficient += sum < -0.01 ? 1 : 0;
   balance.overdrawn += sum < -1 ? 1 : 0;
+  balance.far_overdrawn += sum < -4 ? 1 : 0;
   balance.contrary += contrary && magnitude > 0.5 && sum > 0.2 ? 1 : 0;
   balance.balanced_yet_contrary += contrary && std::abs(sum) < 1e-5 ? 1 : 0;
   balance.flipped += contrary && std::abs(magnitude - 1) < 1e-10 ? 1 : 0;
