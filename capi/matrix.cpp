@@ -31,7 +31,8 @@ acmg_status create_matrix(const char* function, const Arrays& arrays, int32_t st
 acmg_status acmg_matrix_from_csr(int64_t n, const int32_t* row_start, const int32_t* columns,
                                  const double* values, int32_t base, int32_t storage,
                                  acmg_matrix** matrix) {
-  const CompressedArrays<int32_t> arrays{Layout::by_rows, n, n, row_start, columns, values, base};
+  const CompressedArrays<int32_t> arrays{
+      Compression::by_rows, n, n, row_start, columns, values, base};
   return create_matrix(__func__, arrays, storage, matrix);
 }
 
@@ -39,7 +40,7 @@ acmg_status acmg_matrix_from_csc(int64_t n, const int32_t* column_start, const i
                                  const double* values, int32_t base, int32_t storage,
                                  acmg_matrix** matrix) {
   const CompressedArrays<int32_t> arrays{
-      Layout::by_columns, n, n, column_start, rows, values, base};
+      Compression::by_columns, n, n, column_start, rows, values, base};
   return create_matrix(__func__, arrays, storage, matrix);
 }
 
@@ -53,7 +54,8 @@ acmg_status acmg_matrix_from_coo(int64_t n, int64_t entries, const int32_t* rows
 acmg_status acmg_matrix_from_csr64(int64_t n, const int64_t* row_start, const int64_t* columns,
                                    const double* values, int32_t base, int32_t storage,
                                    acmg_matrix** matrix) {
-  const CompressedArrays<int64_t> arrays{Layout::by_rows, n, n, row_start, columns, values, base};
+  const CompressedArrays<int64_t> arrays{
+      Compression::by_rows, n, n, row_start, columns, values, base};
   return create_matrix(__func__, arrays, storage, matrix);
 }
 
@@ -61,7 +63,7 @@ acmg_status acmg_matrix_from_csc64(int64_t n, const int64_t* column_start, const
                                    const double* values, int32_t base, int32_t storage,
                                    acmg_matrix** matrix) {
   const CompressedArrays<int64_t> arrays{
-      Layout::by_columns, n, n, column_start, rows, values, base};
+      Compression::by_columns, n, n, column_start, rows, values, base};
   return create_matrix(__func__, arrays, storage, matrix);
 }
 
@@ -76,8 +78,8 @@ acmg_status acmg_matrix_from_rectangular_csr(int64_t row_count, int64_t column_c
                                              const int32_t* row_start, const int32_t* columns,
                                              const double* values, int32_t base,
                                              acmg_matrix** matrix) {
-  const CompressedArrays<int32_t> arrays{Layout::by_rows, row_count, column_count, row_start,
-                                         columns,         values,    base};
+  const CompressedArrays<int32_t> arrays{
+      Compression::by_rows, row_count, column_count, row_start, columns, values, base};
   return create_matrix(__func__, arrays, ACMG_GENERAL, matrix);
 }
 

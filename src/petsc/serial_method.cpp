@@ -11,8 +11,9 @@ namespace {
 
 std::shared_ptr<const Csr> copy_matrix(Mat matrix) {
   const AijView view(matrix);
-  return std::make_shared<const Csr>(csr_from_arrays(CompressedArrays<PetscInt>{
-      Layout::by_rows, view.rows, view.rows, view.own.start, view.own.column, view.own.value, 0}));
+  return std::make_shared<const Csr>(csr_from_arrays(
+      CompressedArrays<PetscInt>{Compression::by_rows, view.rows, view.rows, view.own.start,
+                                 view.own.column, view.own.value, 0}));
 }
 
 std::shared_ptr<const Mesh> with_coordinates(const Inputs& inputs) {

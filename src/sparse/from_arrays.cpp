@@ -55,7 +55,7 @@ void require_entries(const void* array, const char* name, Index entries) {
 /// Finds and names the first bad entry of these lines (rows of CSR, columns of CSC).
 template <class Integer>
 void refuse_bad_entries(const CompressedArrays<Integer>& arrays, const Csr& a, Range lines) {
-  const bool by_rows = arrays.layout == Layout::by_rows;
+  const bool by_rows = arrays.compression == Compression::by_rows;
   for (Index i = lines.begin; i < lines.end; ++i) {
     const std::int64_t line = i + arrays.base;
     for (Index k = a.start[i]; k < a.start[i + 1]; ++k) {
@@ -184,7 +184,7 @@ Buffer<Index> checked_offsets(const char* name, const Integer* start, Index coun
 
 template <class Integer>
 Csr csr_from_arrays(const CompressedArrays<Integer>& arrays) {
-  const bool by_rows = arrays.layout == Layout::by_rows;
+  const bool by_rows = arrays.compression == Compression::by_rows;
   Csr a;
   a.rows = checked_count(arrays.rows, "rows");
   a.columns = checked_count(arrays.columns, "columns");

@@ -9,12 +9,12 @@
 
 namespace acmg {
 
-enum class Layout { by_rows, by_columns };
+enum class Compression { by_rows, by_columns };
 
 /// CSR or CSC. Integer is std::int32_t or std::int64_t.
 template <class Integer>
 struct CompressedArrays {
-  Layout layout;
+  Compression compression;
   std::int64_t rows;
   std::int64_t columns;
   const Integer* start;

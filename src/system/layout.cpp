@@ -13,7 +13,7 @@ namespace {
 constexpr Index layout_samples = 64;
 
 /// How many of a sample of the elements' pairs of nodes have their like components coupled.
-int coupled_pairs(const Csr& a, const Mesh& mesh, const Layout& layout) {
+int coupled_pairs(const Csr& a, const Mesh& mesh, const UnknownLayout& layout) {
   int coupled = 0;
   for (const Index element : sample_indices(mesh.elements.size(), layout_samples)) {
     const Indices nodes = mesh.elements[element];
@@ -27,7 +27,7 @@ int coupled_pairs(const Csr& a, const Mesh& mesh, const Layout& layout) {
 }
 
 /// Whether a row is coupled to other components, and each one's couplings cancel.
-bool cancels_by_component(const Csr& a, Index row, const Layout& layout) {
+bool cancels_by_component(const Csr& a, Index row, const UnknownLayout& layout) {
   std::array<double, largest_block> sum{};
   std::array<double, largest_block> magnitude{};
   for (Index k = a.start[row]; k < a.start[row + 1]; ++k) {
@@ -44,7 +44,7 @@ bool cancels_by_component(const Csr& a, Index row, const Layout& layout) {
 }
 
 /// How many of a sample of nodes have rows that reach the same nodes, more or less.
-int coherent_nodes(const Csr& a, const Layout& layout) {
+int coherent_nodes(const Csr& a, const UnknownLayout& layout) {
   const auto node_of = [&](Index i) {
     return layout.by_component ? i % layout.nodes : i / layout.components;
   };
@@ -62,28 +62,28 @@ int coherent_nodes(const Csr& a, const Layout& layout) {
 
 }  // namespace
 
-UnknownMap Layout::map() const {
+UnknownMap UnknownLayout::map() const {
   if (components == 1) return {};
   return {components, tabulate<Index>(nodes * components, [&](Index k) {
             return row(k / components, k % components);
           })};
 }
 
-Layout layout_on_mesh(const Csr& a, const Mesh& mesh) {
-  const Layout by_node{mesh.nodes, a.rows / mesh.nodes, false};
+UnknownLayout layout_on_mesh(const Csr& a, const Mesh& mesh) {
+  const UnknownLayout by_node{mesh.nodes, a.rows / mesh.nodes, false};
   if (mesh.elements.size() == 0) return layout_of_size(a, by_node.components);
-  const Layout by_component{mesh.nodes, by_node.components, true};
+  const UnknownLayout by_component{mesh.nodes, by_node.components, true};
   const bool borne_out = by_node.components > 1 && coupled_pairs(a, mesh, by_component) >
                                                        1.1 * coupled_pairs(a, mesh, by_node);
   return borne_out ? by_component : by_node;
 }
 
-Layout layout_of_size(const Csr& a, int components) {
-  const Layout by_node{a.rows / components, components, false};
-  const Layout by_component{by_node.nodes, components, true};
+UnknownLayout layout_of_size(const Csr& a, int components) {
+  const UnknownLayout by_node{a.rows / components, components, false};
+  const UnknownLayout by_component{by_node.nodes, components, true};
   if (components == 1 || components > largest_block) return by_node;
   // On a regular grid any two rows have like patterns, but only a true node's are coupled.
-  const auto evidence = [&](const Layout& layout) {
+  const auto evidence = [&](const UnknownLayout& layout) {
     const auto is_coupled = [&](Index node) {
       return find_entry(a, layout.row(node, 0), layout.row(node, components - 1)) != none ||
              cancels_by_component(a, layout.row(node, 0), layout);
@@ -94,16 +94,16 @@ Layout layout_of_size(const Csr& a, int components) {
   return 10 * evidence(by_component) > 11 * evidence(by_node) ? by_component : by_node;
 }
 
-Layout layout_from_values(const Csr& a) {
+UnknownLayout layout_from_values(const Csr& a) {
   constexpr int most_components = 6;
   const Buffer<Index> sample = sample_indices(a.rows, layout_samples);
-  Layout best{a.rows};
+  UnknownLayout best{a.rows};
   // Near constraints whose columns are gone nothing cancels, and a thin body has little else.
   std::ptrdiff_t most = std::ssize(sample) / 4;
   for (int components = 2; components <= most_components; ++components) {
     for (const bool by_component : {false, true}) {
       if (a.rows % components != 0) continue;
-      const Layout layout{a.rows / components, components, by_component};
+      const UnknownLayout layout{a.rows / components, components, by_component};
       const auto count = std::ranges::count_if(
           sample, [&](Index row) { return cancels_by_component(a, row, layout); });
       if (count < std::max<std::ptrdiff_t>(most, 1)) continue;

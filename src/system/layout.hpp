@@ -6,7 +6,7 @@
 namespace acmg {
 
 /// A regular way to number the unknowns of a system of equations.
-struct Layout {
+struct UnknownLayout {
   Index nodes = 0;
   int components = 1;
   bool by_component = false;  ///< all the first unknowns come first, rather than node after node
@@ -22,14 +22,14 @@ struct Layout {
 };
 
 /// The layout under which the nodes of the mesh's elements are coupled in the matrix.
-Layout layout_on_mesh(const Csr& a, const Mesh& mesh);
+UnknownLayout layout_on_mesh(const Csr& a, const Mesh& mesh);
 
 /// Of `components` unknowns a node, the layout that the matrix bears out.
-Layout layout_of_size(const Csr& a, int components);
+UnknownLayout layout_of_size(const Csr& a, int components);
 
 /// The layout under which moving one component alone puts no load on the others, as holds of
 /// elasticity even where zeros were dropped from the pattern. One component if there is none.
-Layout layout_from_values(const Csr& a);
+UnknownLayout layout_from_values(const Csr& a);
 
 /// Whether most rows hold two entries that cancel exactly, as the couplings between displacements
 /// on a regular grid do. It hints at a system even where no layout fits.
