@@ -1,4 +1,4 @@
-acmg_module(capi USES sparse mesh io solver improvement report)
+acmg_module(capi USES linalg mesh io solver composite report)
 target_include_directories(acmg_capi PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(acmg_capi PRIVATE ACMG_VERSION_TEXT="${PROJECT_VERSION}")
 if(BUILD_TESTING AND NOT ACMG_SANITIZE)

@@ -1,7 +1,7 @@
 #include "arguments.hpp"
+#include "composite/composite_solve.hpp"
 #include "guard.hpp"
 #include "handles.hpp"
-#include "improvement/composite_solve.hpp"
 
 using namespace acmg;
 using namespace acmg::capi;

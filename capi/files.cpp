@@ -1,9 +1,9 @@
 #include "arguments.hpp"
 #include "guard.hpp"
 #include "handles.hpp"
-#include "io/matrix_market.hpp"
-#include "io/meshes.hpp"
-#include "io/writers.hpp"
+#include "tools/io/matrix_market.hpp"
+#include "tools/io/meshes.hpp"
+#include "tools/io/writers.hpp"
 
 using namespace acmg;
 using namespace acmg::capi;

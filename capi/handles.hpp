@@ -11,9 +11,9 @@
 #include <vector>
 
 #include "arguments.hpp"
+#include "linalg/csr.hpp"
 #include "mesh/mesh.hpp"
 #include "solver/solver.hpp"
-#include "sparse/csr.hpp"
 
 struct acmg_matrix {
   std::shared_ptr<const acmg::Csr> csr;  ///< finite, with rising columns

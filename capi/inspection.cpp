@@ -5,8 +5,8 @@
 #include "arguments.hpp"
 #include "guard.hpp"
 #include "handles.hpp"
-#include "report/report.hpp"
-#include "sparse/from_arrays.hpp"
+#include "linalg/from_arrays.hpp"
+#include "tools/report/report.hpp"
 
 using namespace acmg;
 using namespace acmg::capi;

@@ -3,8 +3,8 @@
 #include "arguments.hpp"
 #include "guard.hpp"
 #include "handles.hpp"
-#include "sparse/from_arrays.hpp"
-#include "sparse/product.hpp"
+#include "linalg/from_arrays.hpp"
+#include "linalg/product.hpp"
 
 using namespace acmg;
 using namespace acmg::capi;

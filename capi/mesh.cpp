@@ -4,7 +4,7 @@
 #include "core/parallel.hpp"
 #include "guard.hpp"
 #include "handles.hpp"
-#include "sparse/from_arrays.hpp"
+#include "linalg/from_arrays.hpp"
 
 using namespace acmg;
 using namespace acmg::capi;

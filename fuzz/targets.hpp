@@ -7,9 +7,9 @@
 #include <string_view>
 
 #include "core/function_ref.hpp"
-#include "io/matrix_market.hpp"
-#include "io/meshes.hpp"
-#include "io/tables.hpp"
+#include "tools/io/matrix_market.hpp"
+#include "tools/io/meshes.hpp"
+#include "tools/io/tables.hpp"
 
 namespace acmg::fuzz {
 

@@ -9,11 +9,11 @@
 #include "common/process.hpp"
 #include "common/system_file.hpp"
 #include "core/parallel.hpp"
-#include "fem/refinement.hpp"
-#include "io/matrix_market.hpp"
-#include "io/meshes.hpp"
-#include "io/output_file.hpp"
-#include "io/tables.hpp"
+#include "tools/fem/refinement.hpp"
+#include "tools/io/matrix_market.hpp"
+#include "tools/io/meshes.hpp"
+#include "tools/io/output_file.hpp"
+#include "tools/io/tables.hpp"
 
 namespace acmg::bench {
 namespace {

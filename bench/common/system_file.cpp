@@ -3,10 +3,10 @@
 #include <fstream>
 
 #include "core/error.hpp"
-#include "io/output_file.hpp"
-#include "sparse/product.hpp"
-#include "sparse/triplets.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/product.hpp"
+#include "linalg/triplets.hpp"
+#include "linalg/vectors.hpp"
+#include "tools/io/output_file.hpp"
 
 namespace acmg::bench {
 namespace {

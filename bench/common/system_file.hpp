@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "gallery/gallery.hpp"
+#include "tools/gallery/gallery.hpp"
 
 namespace acmg::bench {
 

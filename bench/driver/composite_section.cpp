@@ -2,13 +2,13 @@
 // on the coarsest mesh that does as well.
 #include <cmath>
 
+#include "composite/composite_solve.hpp"
 #include "driver/markdown.hpp"
 #include "driver/sections.hpp"
-#include "fem/grid.hpp"
-#include "fem/random_mesh.hpp"
-#include "gallery/gallery.hpp"
-#include "improvement/composite_solve.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/vectors.hpp"
+#include "tools/fem/grid.hpp"
+#include "tools/fem/random_mesh.hpp"
+#include "tools/gallery/gallery.hpp"
 
 namespace acmg::bench {
 namespace {

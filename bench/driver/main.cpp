@@ -7,7 +7,7 @@
 
 #include "core/stopwatch.hpp"
 #include "driver/sections.hpp"
-#include "io/output_file.hpp"
+#include "tools/io/output_file.hpp"
 
 namespace acmg::bench {
 namespace {

@@ -9,7 +9,7 @@
 #include "driver/contest.hpp"
 #include "driver/markdown.hpp"
 #include "driver/sections.hpp"
-#include "io/output_file.hpp"
+#include "tools/io/output_file.hpp"
 
 namespace acmg::bench {
 namespace {

@@ -14,8 +14,8 @@
 #include "common/problems.hpp"
 #include "common/protocol.hpp"
 #include "core/parallel.hpp"
+#include "linalg/ordering.hpp"
 #include "runners/share.hpp"
-#include "sparse/ordering.hpp"
 
 namespace acmg::bench {
 namespace {

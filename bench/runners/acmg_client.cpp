@@ -2,7 +2,7 @@
 
 #include "core/error.hpp"
 #include "core/statistics.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg::bench {
 namespace {

@@ -11,10 +11,10 @@
 #include "common/memory.hpp"
 #include "core/parallel.hpp"
 #include "krylov/krylov.hpp"
+#include "linalg/product.hpp"
+#include "linalg/vectors.hpp"
 #include "runners/acmg_client.hpp"
 #include "runners/yardsticks.hpp"
-#include "sparse/product.hpp"
-#include "sparse/vectors.hpp"
 
 namespace acmg::bench {
 namespace {

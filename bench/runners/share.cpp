@@ -6,9 +6,9 @@
 #include <numeric>
 
 #include "core/parallel.hpp"
-#include "fem/elasticity.hpp"
-#include "sparse/ordering.hpp"
-#include "sparse/triplets.hpp"
+#include "linalg/ordering.hpp"
+#include "linalg/triplets.hpp"
+#include "tools/fem/elasticity.hpp"
 
 namespace acmg::bench {
 namespace {

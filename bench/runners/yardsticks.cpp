@@ -2,8 +2,8 @@
 
 #include "common/protocol.hpp"
 #include "core/parallel.hpp"
-#include "sparse/ordering.hpp"
-#include "sparse/product.hpp"
+#include "linalg/ordering.hpp"
+#include "linalg/product.hpp"
 
 namespace acmg::bench {
 

@@ -1,7 +1,7 @@
 // What this machine can do, on the threads of the current ThreadScope.
 #pragma once
 
-#include "sparse/csr.hpp"
+#include "linalg/csr.hpp"
 
 namespace acmg::bench {
 

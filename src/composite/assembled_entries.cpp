@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/parallel.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg::composite {
 namespace {
@@ -17,7 +17,7 @@ struct RowTotals {
 RowTotals total_row(const Csr& a, const Simplices& simplices, Index v) {
   const Index row = simplices.node_of[v];
   RowTotals totals;
-  for (Index k = a.start[row]; k < a.start[row + 1]; ++k) {
+  for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) {
     totals.sum += a.value[k];
     totals.magnitude += std::abs(a.value[k]);
     bool inside = a.column[k] == row;
@@ -30,7 +30,7 @@ RowTotals total_row(const Csr& a, const Simplices& simplices, Index v) {
 }  // namespace
 
 double entry_of(const Csr& a, Index row, Index column) {
-  for (Index k = a.start[row]; k < a.start[row + 1]; ++k) {
+  for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) {
     if (a.column[k] == column) return a.value[k];
   }
   return 0;
@@ -44,7 +44,7 @@ double asymmetry(const ScalarProblem& problem) {
     if (fixed[i] != 0) return 0.0;
     double largest = 0;
     double difference = 0;
-    for (Index k = a.start[i]; k < a.start[i + 1]; ++k) {
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
       const Index j = a.column[k];
       largest = std::max(largest, std::abs(a.value[k]));
       // Searching only the shorter row of each pair keeps a dense row cheap.

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "composite/materials.hpp"
-#include "sparse/csr.hpp"
+#include "linalg/csr.hpp"
 
 namespace acmg::composite {
 

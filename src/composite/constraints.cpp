@@ -12,7 +12,7 @@ bool fixes_its_unknown(const Csr& a, Index row) {
   constexpr double least_penalty = 1e3;
   double own = 0;
   double others = 0;
-  for (Index k = a.start[row]; k < a.start[row + 1]; ++k) {
+  for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) {
     (a.column[k] == row ? own : others) += std::abs(a.value[k]);
   }
   return own >= least_penalty * others;
@@ -58,7 +58,7 @@ Constraints find_constraints(const Csr& a, ConstVector b, const Mesh& mesh) {
       found.homogeneous = found.homogeneous && b[row] == 0;
       continue;
     }
-    for (Index k = a.start[row]; k < a.start[row + 1]; ++k) {
+    for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) {
       if (a.value[k] != 0) found.cleared[a.column[k]] = 0;
     }
   }

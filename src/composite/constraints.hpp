@@ -1,7 +1,7 @@
 #pragma once
 
+#include "linalg/csr.hpp"
 #include "mesh/mesh.hpp"
-#include "sparse/csr.hpp"
 
 namespace acmg::composite {
 

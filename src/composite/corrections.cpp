@@ -4,8 +4,8 @@
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
-#include "sparse/product.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/product.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg::composite {
 namespace {

@@ -4,12 +4,12 @@
 #include <cmath>
 #include <numeric>
 
+#include "coarsening/refined/refined_prolongation.hpp"
 #include "composite/soundness.hpp"
 #include "core/parallel.hpp"
-#include "prolongation/refined_prolongation.hpp"
-#include "sparse/product.hpp"
-#include "sparse/triplets.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/product.hpp"
+#include "linalg/triplets.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg::composite {
 namespace {
@@ -19,7 +19,7 @@ Buffer<double> picked(ConstVector values, Indices rows) {
 }
 
 /// P^T A P and P^T b, with each constrained row as it is on the fine mesh.
-LinearSystem galerkin_system(const Csr& a, ConstVector b, const Coarsening& step,
+LinearSystem galerkin_system(const Csr& a, ConstVector b, const GivenLevel& step,
                              const Buffer<char>& coarse_fixed) {
   const Csr restriction = transpose(step.prolongation);
   const Csr product = multiply(restriction, multiply(a, step.prolongation));
@@ -38,7 +38,7 @@ LinearSystem galerkin_system(const Csr& a, ConstVector b, const Coarsening& step
       coarse.load[i] = b[step.coarse_rows[i]];
       return;
     }
-    for (Index k = m.start[i], from = product.start[i]; k < m.start[i + 1]; ++k, ++from) {
+    for (Offset k = m.start[i], from = product.start[i]; k < m.start[i + 1]; ++k, ++from) {
       m.column[k] = product.column[from];
       m.value[k] = product.value[from];
     }
@@ -56,7 +56,7 @@ Csr injected(const Csr& coarse, Indices fine_row, Index rows, ConstVector weight
   result.allocate_from_row_lengths();
   parallel_for(coarse.rows, [&](Index i) {
     const Index row = fine_row[i];
-    for (Index k = result.start[row], from = coarse.start[i]; k < result.start[row + 1]; ++k) {
+    for (Offset k = result.start[row], from = coarse.start[i]; k < result.start[row + 1]; ++k) {
       result.column[k] = fine_row[coarse.column[from]];
       result.value[k] = weight[i] * coarse.value[from++];
     }
@@ -72,7 +72,7 @@ LinearSystem compose(Csr a, ConstVector b, const Buffer<char>& fixed, const Line
   Buffer<double> load(a.rows);
   parallel_for(a.rows, [&](Index row) {
     load[row] = fine_weight(row) * b[row];
-    for (Index k = a.start[row]; k < a.start[row + 1]; ++k) a.value[k] *= fine_weight(row);
+    for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) a.value[k] *= fine_weight(row);
   });
   parallel_for(count_of(fine_row),
                [&](Index i) { load[fine_row[i]] += coarse_weight[i] * coarse.load[i]; });
@@ -118,8 +118,8 @@ LinearSystem Extrapolation::composite_system(ConstVector alpha) const {
                  levels_[0].step.coarse_rows, alpha);
 }
 
-std::vector<Coarsening> Extrapolation::coarsenings(int mixed_levels, double alpha) const {
-  std::vector<Coarsening> steps;
+std::vector<GivenLevel> Extrapolation::coarsenings(int mixed_levels, double alpha) const {
+  std::vector<GivenLevel> steps;
   for (int l = 0; l < mixed_levels; ++l) {
     const Level& level = levels_[l];
     steps.push_back(level.step);

@@ -5,9 +5,9 @@
 
 #include <vector>
 
-#include "agglomeration/refined.hpp"
+#include "coarsening/given/given_level.hpp"
+#include "coarsening/refined/refined.hpp"
 #include "composite/scalar_problem.hpp"
-#include "prolongation/coarsening.hpp"
 
 namespace acmg::composite {
 
@@ -27,7 +27,7 @@ class Extrapolation {
   [[nodiscard]] LinearSystem composite_system(ConstVector alpha) const;
 
   /// The steps of a multigrid cycle whose finest `mixed_levels` levels use composite operators.
-  [[nodiscard]] std::vector<Coarsening> coarsenings(int mixed_levels, double alpha) const;
+  [[nodiscard]] std::vector<GivenLevel> coarsenings(int mixed_levels, double alpha) const;
 
   /// The p of 2^p = |u_H - u_2H| / |u_h - u_H|, or NaN where the differences are only rounding.
   /// Needs a depth of 2.
@@ -35,7 +35,7 @@ class Extrapolation {
 
  private:
   struct Level {
-    Coarsening step;  ///< down to this level
+    GivenLevel step;  ///< down to this level
     LinearSystem system;
     Buffer<char> fixed;
   };

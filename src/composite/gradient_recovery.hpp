@@ -1,7 +1,7 @@
 #pragma once
 
 #include "composite/simplices.hpp"
-#include "sparse/csr.hpp"
+#include "linalg/csr.hpp"
 
 namespace acmg::composite {
 

@@ -4,7 +4,7 @@
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg::composite {
 namespace {

@@ -9,8 +9,8 @@
 #include "composite/stabilisation.hpp"
 #include "core/error.hpp"
 #include "core/parallel.hpp"
-#include "sparse/product.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/product.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg::composite {
 namespace {

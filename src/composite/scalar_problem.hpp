@@ -8,8 +8,8 @@
 #include "composite/constraints.hpp"
 #include "core/function_ref.hpp"
 #include "core/statistics.hpp"
+#include "linalg/csr.hpp"
 #include "mesh/mesh.hpp"
-#include "sparse/csr.hpp"
 
 namespace acmg::composite {
 

@@ -95,7 +95,7 @@ Simplices cut(const Simplices& whole, FunctionRef<bool(Index)> keep,
   });
   elements.items.resize(counts_to_offsets(elements.start, "element nodes"));
   parallel_for(whole.vertices(), [&](Index v) {
-    for (Index k = whole.stars.start[v]; k < whole.stars.start[v + 1]; ++k) {
+    for (Offset k = whole.stars.start[v]; k < whole.stars.start[v + 1]; ++k) {
       if (groups[k] == none) continue;
       const Index e = whole.stars.items[k];
       const Index copy = first_copy[v] + groups[k];

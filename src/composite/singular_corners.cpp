@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "composite/least_squares.hpp"
-#include "sparse/triplets.hpp"
+#include "linalg/triplets.hpp"
 
 namespace acmg::composite {
 namespace {
@@ -13,10 +13,10 @@ namespace {
 double recovered_defect(const Wedge& wedge, double exponent, Index v, const Csr& bubble_form,
                         const Csr& recovery) {
   double sum = 0;
-  for (Index k = bubble_form.start[v]; k < bubble_form.start[v + 1]; ++k) {
+  for (Offset k = bubble_form.start[v]; k < bubble_form.start[v + 1]; ++k) {
     const double* on_gradient = bubble_form.block_at(k);
     const Index w = bubble_form.column[k];
-    for (Index l = recovery.start[w]; l < recovery.start[w + 1]; ++l) {
+    for (Offset l = recovery.start[w]; l < recovery.start[w + 1]; ++l) {
       sum += std::inner_product(on_gradient, on_gradient + 2, recovery.block_at(l), 0.0) *
              wedge.singular_term(exponent, recovery.column[l]);
     }

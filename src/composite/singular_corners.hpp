@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "composite/wedge.hpp"
-#include "sparse/csr.hpp"
+#include "linalg/csr.hpp"
 
 namespace acmg::composite {
 

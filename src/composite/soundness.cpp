@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "agglomeration/refinement_geometry.hpp"
+#include "coarsening/refined/refinement_geometry.hpp"
 #include "composite/assembled_entries.hpp"
 #include "core/error.hpp"
 #include "core/parallel.hpp"
@@ -25,7 +25,7 @@ Largest largest_of(const Buffer<double>& values) {
 bool couples_strangers(const Csr& a, const Mesh& mesh) {
   const Lists elements_at = invert(mesh.elements, mesh.nodes);
   return 0 < parallel_sum(a.rows, [&](Index i) {
-           for (Index k = a.start[i]; k < a.start[i + 1]; ++k) {
+           for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
              const Indices theirs = elements_at[a.column[k]];
              const bool apart = std::ranges::find_first_of(theirs, elements_at[i]) == theirs.end();
              if (apart && a.value[k] != 0 && a.column[k] != i) return 1;

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "agglomeration/refined.hpp"
+#include "coarsening/refined/refined.hpp"
 #include "composite/scalar_problem.hpp"
 
 namespace acmg::composite {

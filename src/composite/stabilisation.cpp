@@ -4,7 +4,7 @@
 
 #include "composite/entry_balance.hpp"
 #include "core/parallel.hpp"
-#include "sparse/product.hpp"
+#include "linalg/product.hpp"
 
 namespace acmg::composite {
 namespace {
@@ -70,13 +70,13 @@ Buffer<double> relax_least_squares(LinearSystem system) {
     for (Index j = 0; j < columns.rows; ++j) {
       double along = 0;
       double square = 0;
-      for (Index k = columns.start[j]; k < columns.start[j + 1]; ++k) {
+      for (Offset k = columns.start[j]; k < columns.start[j + 1]; ++k) {
         along += columns.value[k] * left[columns.column[k]];
         square += columns.value[k] * columns.value[k];
       }
       const double step = square > 0 ? 0.5 * along / square : 0;
       x[j] += step;
-      for (Index k = columns.start[j]; k < columns.start[j + 1]; ++k) {
+      for (Offset k = columns.start[j]; k < columns.start[j + 1]; ++k) {
         left[columns.column[k]] -= step * columns.value[k];
       }
     }

@@ -5,8 +5,11 @@
 
 namespace acmg {
 
-/// Numbers rows, nodes, elements and stored entries. Counts past its range are refused.
+/// Numbers rows, nodes and elements. Counts past its range are refused.
 using Index = std::int32_t;
+
+/// Numbers the stored entries of a matrix, which outgrow 32 bits long before its rows do.
+using Offset = std::int32_t;
 
 /// Stands for "no such row, node or macroelement".
 inline constexpr Index none = -1;

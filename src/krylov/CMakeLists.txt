@@ -1,1 +1,1 @@
-acmg_module(krylov USES core sparse LIBRARIES Eigen3::Eigen OpenMP::OpenMP_CXX)
+acmg_module(krylov USES core linalg LIBRARIES Eigen3::Eigen OpenMP::OpenMP_CXX)

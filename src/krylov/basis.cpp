@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "core/parallel.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "core/parallel.hpp"
 #include "krylov/krylov.hpp"
-#include "sparse/product.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/product.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "core/instructions.hpp"
 #include "krylov/spectrum.hpp"
-#include "sparse/row_kernel.hpp"
+#include "linalg/row_kernel.hpp"
 
 namespace acmg {
 namespace {

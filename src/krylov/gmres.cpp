@@ -3,8 +3,8 @@
 
 #include "krylov/basis.hpp"
 #include "krylov/krylov.hpp"
-#include "sparse/product.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/product.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg {
 namespace {

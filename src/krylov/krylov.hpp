@@ -5,7 +5,7 @@
 
 #include "core/operator.hpp"
 #include "core/statistics.hpp"
-#include "sparse/csr.hpp"
+#include "linalg/csr.hpp"
 
 namespace acmg {
 

@@ -5,8 +5,8 @@
 #include <random>
 
 #include "core/statistics.hpp"
-#include "sparse/product.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/product.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg {
 namespace {

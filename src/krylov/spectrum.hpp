@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/operator.hpp"
-#include "sparse/csr.hpp"
+#include "linalg/csr.hpp"
 
 namespace acmg {
 

@@ -1,8 +1,8 @@
 #include <cmath>
 
 #include "krylov/krylov.hpp"
-#include "sparse/product.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/product.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg {
 

@@ -4,7 +4,7 @@
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
-#include "sparse/block_dispatch.hpp"
+#include "linalg/block_dispatch.hpp"
 
 namespace acmg::petsc {
 namespace {
@@ -80,7 +80,7 @@ std::pair<PartArrays, PartArrays> split_rows(const Csr& m, GlobalIndices column_
   std::array<std::vector<Entry>, 2> sides;
   with_block_shape(m.block.height, m.block.width, [&](auto height, auto width) {
     for (Index i = 0; i < m.rows; ++i) {
-      for (Index k = m.start[i]; k < m.start[i + 1]; ++k) {
+      for (Offset k = m.start[i]; k < m.start[i + 1]; ++k) {
         const PetscInt node = column_node[m.column[k]];
         if (node != none) sides[columns.is_own(node) ? 0 : 1].push_back({node, k});
       }

@@ -1,8 +1,8 @@
 // To and from PETSc's compressed rows.
 #pragma once
 
+#include "linalg/csr.hpp"
 #include "petsc/local_nodes.hpp"
-#include "sparse/csr.hpp"
 
 namespace acmg::petsc {
 

@@ -89,7 +89,7 @@ Parts bisect_recursively(const Csr& graph, int count) {
   bisection.split(vertices, 0, count);
   Parts parts = bisection.take_parts();
   for (Index v = 0; v < graph.rows; ++v) {
-    for (Index k = graph.start[v]; k < graph.start[v + 1]; ++k) {
+    for (Offset k = graph.start[v]; k < graph.start[v + 1]; ++k) {
       if (parts.part[v] != parts.part[graph.column[k]]) parts.cut += graph.value[k];
     }
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sparse/csr.hpp"
+#include "linalg/csr.hpp"
 
 namespace acmg::petsc {
 

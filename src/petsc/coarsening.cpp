@@ -1,11 +1,11 @@
 #include "petsc/coarsening.hpp"
 
+#include "analysis/symmetry.hpp"
+#include "coarsening/near_nullspace.hpp"
+#include "coarsening/seeded/seeded_step.hpp"
 #include "core/parallel.hpp"
-#include "hierarchy/seeded_step.hpp"
 #include "petsc/aij.hpp"
 #include "petsc/elements.hpp"
-#include "prolongation/modes.hpp"
-#include "system/symmetry.hpp"
 
 namespace acmg::petsc {
 namespace {
@@ -66,7 +66,7 @@ Index numbered_seed(const Csr& weights, Index row, GlobalIndices number) {
 /// dent into every smooth vector.
 void hand_over_stray_weights(Csr& weights, GlobalIndices number) {
   parallel_for(weights.rows, [&](Index i) {
-    for (Index k = weights.start[i]; k < weights.start[i + 1]; ++k) {
+    for (Offset k = weights.start[i]; k < weights.start[i + 1]; ++k) {
       if (number[weights.column[k]] != none) continue;
       const Index heir = numbered_seed(weights, i, number);
       if (heir != none) weights.column[k] = heir;
@@ -114,7 +114,7 @@ ModeProlongation spread_over_modes(const Ranks& ranks, const Patch& patch, const
 Buffer<double> magnitude_below(const Csr& p, ConstVector magnitude) {
   Buffer<double> coarse(p.scalar_columns(), 0.0);
   for (Index i = 0; i < p.rows; ++i) {
-    for (Index k = p.start[i]; k < p.start[i + 1]; ++k) {
+    for (Offset k = p.start[i]; k < p.start[i + 1]; ++k) {
       const double* weight = p.block_at(k);
       for (int r = 0; r < p.block.height; ++r) {
         for (int c = 0; c < p.block.width; ++c, ++weight) {

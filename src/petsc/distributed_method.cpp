@@ -1,16 +1,16 @@
 #include <cmath>
 
+#include "coarsening/near_nullspace.hpp"
 #include "core/error.hpp"
 #include "core/parallel.hpp"
+#include "linalg/vectors.hpp"
 #include "petsc/method.hpp"
 #include "petsc/migration.hpp"
 #include "petsc/multigrid.hpp"
 #include "petsc/partition.hpp"
 #include "petsc/traffic.hpp"
-#include "prolongation/modes.hpp"
-#include "report/text.hpp"
 #include "solver/options.hpp"
-#include "sparse/vectors.hpp"
+#include "tools/report/text.hpp"
 
 namespace acmg::petsc {
 namespace {
@@ -34,7 +34,7 @@ void check_diagonal_entries(const Shard& shard) {
   const int size = m.block.height;
   parallel_for(m.scalar_rows(), [&](Index i) {
     if (diagonal_entry(m, i) != 0) return;
-    for (Index k = m.start[i / size]; k < m.start[i / size + 1]; ++k) {
+    for (Offset k = m.start[i / size]; k < m.start[i / size + 1]; ++k) {
       if (max_norm(ConstVector(m.block_at(k) + i % size * size, size)) == 0) continue;
       fail(Fault::matrix,
            "row {} has a zero diagonal, as in a saddle-point system; give acmg the definite block "

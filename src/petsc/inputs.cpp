@@ -4,7 +4,7 @@
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
-#include "sparse/block_dispatch.hpp"
+#include "linalg/block_dispatch.hpp"
 
 namespace acmg::petsc {
 namespace {

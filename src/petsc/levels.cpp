@@ -2,15 +2,16 @@
 
 #include <cmath>
 
+#include "analysis/dirichlet.hpp"
+#include "coarsening/seeded/upwinding.hpp"
 #include "core/parallel.hpp"
-#include "hierarchy/upwinding.hpp"
-#include "system/constraints.hpp"
 
 namespace acmg::petsc {
 namespace {
 
 Buffer<char> constrained_unknowns(const Csr& m) {
-  return (m.block.area() == 1 ? find_constraints(m) : find_constraints(to_scalar(m))).is_fixed;
+  return (m.block.area() == 1 ? find_dirichlet_rows(m) : find_dirichlet_rows(to_scalar(m)))
+      .is_dirichlet;
 }
 
 /// Padding, and the null modes of bodies that float and have shrunk to one node.

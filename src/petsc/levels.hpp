@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "hierarchy/drift.hpp"
+#include "multigrid/drift.hpp"
 #include "petsc/coarsening.hpp"
 #include "petsc/rank_sweeps.hpp"
 #include "petsc/serial_tail.hpp"

@@ -4,8 +4,8 @@
 
 #include "core/lists.hpp"
 #include "core/parallel.hpp"
+#include "linalg/ordering.hpp"
 #include "petsc/bisection.hpp"
-#include "sparse/ordering.hpp"
 
 namespace acmg::petsc {
 namespace {

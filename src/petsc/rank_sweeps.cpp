@@ -4,10 +4,10 @@
 #include <optional>
 
 #include "core/parallel.hpp"
-#include "cycle/stage.hpp"
-#include "cycle/transposed_levels.hpp"
-#include "smoother/block_diagonal.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/block_diagonal.hpp"
+#include "linalg/vectors.hpp"
+#include "multigrid/stage.hpp"
+#include "multigrid/transposed_levels.hpp"
 
 namespace acmg::petsc {
 namespace {
@@ -26,7 +26,7 @@ Csr own_columns(const Csr& m) {
       std::copy(m.block_at(m.start[i]), m.block_at(m.start[i + 1]), own.block_at(own.start[i]));
       return;
     }
-    for (Index k = m.start[i], out = own.start[i]; k < m.start[i + 1]; ++k) {
+    for (Offset k = m.start[i], out = own.start[i]; k < m.start[i + 1]; ++k) {
       if (m.column[k] >= m.rows) continue;
       own.column[out] = m.column[k];
       std::copy_n(m.block_at(k), area, own.block_at(out++));
@@ -48,7 +48,7 @@ void guard_border(const Ranks& ranks, const Shard& shard, Level& level) {
   parallel_for(m.rows, [&](Index i) {
     if (level.matrix.columns_of(i).size() == m.columns_of(i).size()) return;
     double lagged = 0;
-    for (Index k = m.start[i]; k < m.start[i + 1]; ++k) {
+    for (Offset k = m.start[i]; k < m.start[i + 1]; ++k) {
       if (m.column[k] < m.rows) continue;
       // A scalar is measured by its row, and a block, whose units differ, from both sides.
       const double* column_scale = &scale[(size == 1 ? i : m.column[k]) * size];

@@ -1,10 +1,10 @@
 // On one rank the plug-in is the library's own solver, with every option.
 
+#include "linalg/from_arrays.hpp"
 #include "petsc/aij.hpp"
 #include "petsc/method.hpp"
-#include "report/report.hpp"
 #include "solver/solver.hpp"
-#include "sparse/from_arrays.hpp"
+#include "tools/report/report.hpp"
 
 namespace acmg::petsc {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
+#include "linalg/block_dispatch.hpp"
 #include "petsc/aij.hpp"
-#include "sparse/block_dispatch.hpp"
 
 namespace acmg::petsc {
 namespace {
@@ -134,7 +134,7 @@ void fetch_rows(const Ranks& ranks, const Shard& from, GlobalIndices entry_node,
   Index out = m.entries();
   resize_entries(m, out + std::ssize(rows.column));
   for (Index w = 0; w + 1 < count_of(rows.start); ++w, ++m.rows) {
-    for (Index k = rows.start[w]; k < rows.start[w + 1]; ++k) {
+    for (Offset k = rows.start[w]; k < rows.start[w + 1]; ++k) {
       m.column[out] = widen ? to.nodes.find_or_add(rows.column[k]) : to.nodes.find(rows.column[k]);
       for (std::size_t v = 0; v < area; ++v) m.value[out * area + v] = rows.value[k * area + v];
       out += m.column[out] != none ? 1 : 0;
@@ -166,7 +166,7 @@ void clear_unknowns(const Ranks& ranks, Shard& shard, Buffer<char> flagged) {
   Halo(ranks, shard.nodes).extend(flagged, m.block.height);
   with_block_size(m.block.height, [&](auto size) {
     parallel_for(m.rows, [&](Index i) {
-      for (Index k = m.start[i]; k < m.start[i + 1]; ++k) {
+      for (Offset k = m.start[i]; k < m.start[i + 1]; ++k) {
         for (int v = 0; v < size * size; ++v) {
           if ((flagged[i * size + v / size] | flagged[m.column[k] * size + v % size]) != 0) {
             m.value[std::size_t{1} * k * size * size + v] = 0;

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "linalg/csr.hpp"
 #include "petsc/local_nodes.hpp"
-#include "sparse/csr.hpp"
 
 namespace acmg::petsc {
 

@@ -1,7 +1,7 @@
 #include "petsc/traffic.hpp"
 
 #include "petsc/aij.hpp"
-#include "report/text.hpp"
+#include "tools/report/text.hpp"
 
 namespace acmg::petsc {
 namespace {

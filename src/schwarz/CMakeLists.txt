@@ -1,1 +1,1 @@
-acmg_module(schwarz USES core sparse direct LIBRARIES Boost::headers)
+acmg_module(schwarz USES core linalg LIBRARIES Boost::headers)

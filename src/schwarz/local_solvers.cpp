@@ -1,10 +1,10 @@
 #include "schwarz/local_solvers.hpp"
 
 #include "core/parallel.hpp"
+#include "linalg/block_dispatch.hpp"
+#include "linalg/product.hpp"
 #include "schwarz/colouring.hpp"
 #include "schwarz/subdomains.hpp"
-#include "sparse/block_dispatch.hpp"
-#include "sparse/product.hpp"
 
 namespace acmg {
 namespace {
@@ -21,7 +21,7 @@ void subtract_local_product(const Csr& a, ConstVector x, Indices nodes, Vector l
     for (Index k = 0; k < count_of(nodes); ++k) {
       for (int r = 0; r < size; ++r) {
         double sum = 0;
-        for (Index e = a.start[nodes[k]]; e < a.start[nodes[k] + 1]; ++e) {
+        for (Offset e = a.start[nodes[k]]; e < a.start[nodes[k] + 1]; ++e) {
           const double* row = &a.value[(static_cast<std::size_t>(e) * size + r) * size];
           for (int c = 0; c < size; ++c) sum += row[c] * x[a.column[e] * size + c];
         }

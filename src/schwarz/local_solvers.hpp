@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/lists.hpp"
-#include "direct/factorization.hpp"
+#include "linalg/factorization.hpp"
 
 namespace acmg {
 

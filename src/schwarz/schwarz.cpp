@@ -1,7 +1,7 @@
 #include "schwarz/schwarz.hpp"
 
-#include "sparse/product.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/product.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg {
 

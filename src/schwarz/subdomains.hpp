@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/lists.hpp"
-#include "sparse/csr.hpp"
+#include "linalg/csr.hpp"
 
 namespace acmg {
 

@@ -1,1 +1,1 @@
-acmg_module(solver USES core sparse mesh krylov cycle hierarchy preparation)
+acmg_module(solver USES core linalg mesh krylov multigrid transform)

@@ -3,20 +3,20 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sparse/product.hpp"
-#include "sparse/vectors.hpp"
-#include "system/entries.hpp"
+#include "analysis/entries.hpp"
+#include "linalg/product.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg {
 namespace {
 
 std::string inconsistent_load(const Preconditioner& preconditioner, const Options& options,
-                              const Refinement& system) {
+                              const DefectCorrection& system) {
   const ConstVector b = system.load();
   const Buffer<Index>& empty = preconditioner.reduction().constraints().empty;
   const auto heaviest =
       std::ranges::max_element(empty, {}, [&](Index row) { return std::abs(b[row]); });
-  const Index nullity = preconditioner.translator().nullity();
+  const Index nullity = preconditioner.transform().nullity();
   if (heaviest != empty.end() && (b[*heaviest] != 0 || nullity == 0)) {
     return fmt::format(
         "the system is singular and the load inconsistent: row {} of the matrix is empty, but b is "
@@ -31,7 +31,7 @@ std::string inconsistent_load(const Preconditioner& preconditioner, const Option
       nullity, nullity == 1 ? "" : "s", system.history().back(), options.tolerance);
 }
 
-std::string rounding_limit(const Options& options, const Refinement& system) {
+std::string rounding_limit(const Options& options, const DefectCorrection& system) {
   const double reached = std::max(system.history().back(), system.equilibrated_residual());
   return fmt::format(
       "rounding stopped the {} residual at {:.1e}, above the tolerance of {:.1e}; the solution is "
@@ -83,11 +83,11 @@ double iterations_to_go(const std::vector<double>& history, double tolerance) {
 }  // namespace
 
 std::string advise(const Preconditioner& preconditioner, const Options& options,
-                   const Attempt& attempt, const Refinement& system) {
+                   const Attempt& attempt, const DefectCorrection& system) {
   const double reached = system.history().back();
   if (system.outcome() == Outcome::inconsistent)
     return inconsistent_load(preconditioner, options, system);
-  if (preconditioner.translator().nullity() == 0 &&
+  if (preconditioner.transform().nullity() == 0 &&
       breaks_conservation(*preconditioner.problem().matrix, system.load(), options.tolerance)) {
     return "the matrix is singular and the load inconsistent: its columns sum to zero, and b does "
            "not; balance the load, or add the missing boundary conditions";

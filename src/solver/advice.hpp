@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "solver/refinement.hpp"
+#include "solver/defect_correction.hpp"
 
 namespace acmg {
 
@@ -14,6 +14,6 @@ struct Attempt {
 
 /// The likely cause of a failed solve, and what to try.
 std::string advise(const Preconditioner& preconditioner, const Options& options,
-                   const Attempt& attempt, const Refinement& system);
+                   const Attempt& attempt, const DefectCorrection& system);
 
 }  // namespace acmg

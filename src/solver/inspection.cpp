@@ -60,9 +60,9 @@ Csr Solver::level_prolongation(Index level) const {
   const Preconditioner& built = ready("the hierarchy");
   Csr p = to_scalar(level_at(built.hierarchy(), level, true).prolongation);
   if (level > 0) return sorted(p);
-  const ConstVector units = built.translator().scaling().column;
+  const ConstVector units = built.transform().scaling().column;
   parallel_for(count_of(units), [&](Index i) {
-    for (Index k = p.start[i]; k < p.start[i + 1]; ++k) p.value[k] *= units[i];
+    for (Offset k = p.start[i]; k < p.start[i + 1]; ++k) p.value[k] *= units[i];
   });
   const Buffer<Index> same = tabulate<Index>(p.columns, [](Index j) { return j; });
   return sorted(submatrix(p, built.reduction().numbering().inner_row(), same, p.columns));

@@ -1,10 +1,10 @@
 #include "solver/preconditioner.hpp"
 
+#include "coarsening/given/given_steps.hpp"
 #include "core/parallel.hpp"
-#include "hierarchy/given_steps.hpp"
-#include "hierarchy/schwarz_methods.hpp"
-#include "hierarchy/smoothers.hpp"
-#include "preparation/inner_inputs.hpp"
+#include "multigrid/schwarz_methods.hpp"
+#include "multigrid/smoothers.hpp"
+#include "transform/inner_inputs.hpp"
 
 namespace acmg {
 
@@ -16,7 +16,7 @@ Preconditioner::Preconditioner(Problem problem, const Options& options, const Lo
   log.progress("setup", 0);
 
   Prepared prepared = prepare(problem_, options, log, timer);
-  translator_.emplace(std::move(prepared.reduction), std::move(prepared.scaling));
+  transform_.emplace(std::move(prepared.reduction), std::move(prepared.scaling));
   symmetry_ = prepared.symmetry;
   findings_ = std::move(prepared.findings);
   FinestLevel finest;
@@ -26,7 +26,7 @@ Preconditioner::Preconditioner(Problem problem, const Options& options, const Lo
 
   const Numbering& numbering = reduction().numbering();
   const bool given = !problem_.coarsenings.empty();
-  std::vector<Coarsening> chain = std::move(prepared.chain);
+  std::vector<GivenLevel> chain = std::move(prepared.chain);
   if (!given && chain.empty())
     chain = mesh_chain(problem_, options, numbering, finest.matrix, finest.modes);
   finest.chain = given ? problem_.coarsenings : chain;
@@ -38,21 +38,21 @@ Preconditioner::Preconditioner(Problem problem, const Options& options, const Lo
 
   make_method();
   timer.lap("smoothers");
-  translator_->learn(a, hierarchy_, inner(), symmetry_.symmetric && suits_cg());
+  transform_->learn(a, hierarchy_, inner(), symmetry_.symmetric && suits_cg());
   timer.lap("detection");
   log.progress("setup", 1);
 }
 
 bool Preconditioner::update(const std::shared_ptr<const Csr>& matrix, const Log& log,
                             PhaseTimer& timer) {
-  const auto has_own_operator = [](const Coarsening& step) {
+  const auto has_own_operator = [](const GivenLevel& step) {
     return step.coarse_operator.has_value();
   };
   if (std::ranges::any_of(problem_.coarsenings, has_own_operator)) return false;
 
   half_updated_ = true;
   Csr& inner = hierarchy_.levels.front().matrix;
-  if (!translator_->refresh(*matrix, inner)) return false;
+  if (!transform_->refresh(*matrix, inner)) return false;
   timer.lap("renumbering");
   const Symmetry symmetry = examine_symmetry(inner);
   if (matrix != problem_.matrix && is_of_another_kind(symmetry)) return false;
@@ -72,7 +72,7 @@ bool Preconditioner::update(const std::shared_ptr<const Csr>& matrix, const Log&
   }
   refresh_method();
   timer.lap("smoothers");
-  translator_->learn(*matrix, hierarchy_, this->inner(), symmetry.symmetric && suits_cg());
+  transform_->learn(*matrix, hierarchy_, this->inner(), symmetry.symmetric && suits_cg());
   symmetry_ = symmetry;
   return true;
 }
@@ -86,7 +86,7 @@ void Preconditioner::commit(std::shared_ptr<const Csr> matrix) noexcept {
 bool Preconditioner::is_of_another_kind(const Symmetry& symmetry) const {
   if (is_solved_directly(inner_matrix(), options_)) return false;
   if (symmetry.nonzero_diagonals() != symmetry_.nonzero_diagonals()) return true;
-  if (symmetry.symmetric != symmetry_.symmetric && !translator_->scaling().empty()) return true;
+  if (symmetry.symmetric != symmetry_.symmetric && !transform_->scaling().empty()) return true;
   return !findings_.odd_sums && has_odd_sums(inner_matrix(), symmetry);
 }
 
@@ -98,11 +98,11 @@ void Preconditioner::restore() {
 }
 
 void Preconditioner::apply(ConstVector r, Vector z) {
-  translator_->apply(inner(), r, z);
+  transform_->apply(inner(), r, z);
 }
 
 void Preconditioner::apply_transposed(ConstVector r, Vector z) {
-  translator_->apply_transposed(inner(), hierarchy_.symmetric && suits_cg(), r, z);
+  transform_->apply_transposed(inner(), hierarchy_.symmetric && suits_cg(), r, z);
 }
 
 Operator& Preconditioner::inner() const {

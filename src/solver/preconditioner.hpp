@@ -2,11 +2,11 @@
 
 #include <optional>
 
-#include "cycle/cycle.hpp"
-#include "hierarchy/drift.hpp"
-#include "hierarchy/hierarchy.hpp"
-#include "preparation/preparation.hpp"
-#include "preparation/translator.hpp"
+#include "multigrid/cycle.hpp"
+#include "multigrid/drift.hpp"
+#include "multigrid/hierarchy.hpp"
+#include "transform/preparation.hpp"
+#include "transform/system_transform.hpp"
 
 namespace acmg {
 
@@ -27,9 +27,9 @@ class Preconditioner : public Operator {
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Options& options() const { return options_; }
-  [[nodiscard]] const Reduction& reduction() const { return translator_->reduction(); }
-  [[nodiscard]] const Translator& translator() const { return *translator_; }
-  Translator& translator() { return *translator_; }
+  [[nodiscard]] const Reduction& reduction() const { return transform_->reduction(); }
+  [[nodiscard]] const SystemTransform& transform() const { return *transform_; }
+  SystemTransform& transform() { return *transform_; }
   [[nodiscard]] const Hierarchy& hierarchy() const { return hierarchy_; }
   [[nodiscard]] const Symmetry& symmetry() const { return symmetry_; }
   [[nodiscard]] const Findings& findings() const { return findings_; }
@@ -58,7 +58,7 @@ class Preconditioner : public Operator {
 
   Problem problem_;
   Options options_;
-  std::optional<Translator> translator_;
+  std::optional<SystemTransform> transform_;
   Symmetry symmetry_;
   Findings findings_;
   Hierarchy hierarchy_;

@@ -6,10 +6,10 @@
 
 #include "core/parallel.hpp"
 #include "krylov/cg.hpp"
+#include "linalg/product.hpp"
+#include "linalg/vectors.hpp"
 #include "solver/advice.hpp"
-#include "solver/refinement.hpp"
-#include "sparse/product.hpp"
-#include "sparse/vectors.hpp"
+#include "solver/defect_correction.hpp"
 
 namespace acmg {
 namespace {
@@ -45,10 +45,10 @@ class Driver {
   }
 
   /// The first pass of up to batch_width systems together, where that is possible and pays.
-  void start_together(std::deque<Refinement>& systems) {
+  void start_together(std::deque<DefectCorrection>& systems) {
     const Options& built = preconditioner_.options();
-    std::vector<Refinement*> running;
-    for (Refinement& system : systems) {
+    std::vector<DefectCorrection*> running;
+    for (DefectCorrection& system : systems) {
       if (system.outcome() == Outcome::running) running.push_back(&system);
     }
     if (count_of(running) < smallest_batch || record_.krylov != KrylovMethod::cg ||
@@ -76,7 +76,7 @@ class Driver {
     }
   }
 
-  void finish(Refinement& system) {
+  void finish(DefectCorrection& system) {
     while (system.outcome() == Outcome::running || (change_method(system) && system.try_again())) {
       Buffer<double> correction = filled(size(), 0.0);
       const bool from_coarsest = preconditioner_.options().full_multigrid &&
@@ -102,7 +102,7 @@ class Driver {
  private:
   [[nodiscard]] Index size() const { return preconditioner_.reduction().inner_size(); }
 
-  KrylovResult krylov(Refinement& system, Vector correction) {
+  KrylovResult krylov(DefectCorrection& system, Vector correction) {
     const KrylovControl control = system.control();
     if (control.target >= 1) return {KrylovStop::converged};
     const auto method = record_.krylov == KrylovMethod::cg         ? cg
@@ -116,7 +116,7 @@ class Driver {
     return result;
   }
 
-  KrylovResult full_multigrid(Refinement& system, Vector correction) {
+  KrylovResult full_multigrid(DefectCorrection& system, Vector correction) {
     const KrylovControl control = system.control();
     KrylovResult result{control.max_iterations > 1 ? KrylovStop::stagnation
                                                    : KrylovStop::iteration_limit};
@@ -128,7 +128,7 @@ class Driver {
   }
 
   /// After a failure that is not the tolerance's fault, takes the next sturdier method, if any.
-  bool change_method(const Refinement& system) {
+  bool change_method(const DefectCorrection& system) {
     if (system.outcome() != Outcome::breakdown && system.outcome() != Outcome::rounding)
       return false;
     if (std::exchange(just_started_, false)) return true;
@@ -168,13 +168,13 @@ SolveRecord solve_systems(Preconditioner& preconditioner, const Options& options
   Driver driver(preconditioner, options);
   std::vector<Buffer<double>> solutions;
   for (Index first = 0; first < count; first += batch_width) {
-    std::deque<Refinement> systems;
+    std::deque<DefectCorrection> systems;
     for (Index s = first; s < std::min(count, first + batch_width); ++s) {
       systems.emplace_back(preconditioner, options, log, b.subspan(s * rows, rows),
                            x.subspan(s * rows, rows));
     }
     driver.start_together(systems);
-    for (Refinement& system : systems) {
+    for (DefectCorrection& system : systems) {
       driver.finish(system);
       solutions.push_back(system.take_solution());
     }

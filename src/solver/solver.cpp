@@ -4,10 +4,10 @@
 
 #include "core/instructions.hpp"
 #include "krylov/spectrum.hpp"
+#include "linalg/vectors.hpp"
 #include "solver/preconditioner.hpp"
 #include "solver/solve.hpp"
 #include "solver/summary.hpp"
-#include "sparse/vectors.hpp"
 
 namespace acmg {
 namespace {
@@ -114,7 +114,7 @@ void Solver::update(std::shared_ptr<const Csr> matrix) {
               "the values have changed too much to keep the macroelements; setting up again");
   Problem problem = built.problem();
   problem.matrix = std::move(matrix);
-  for (Coarsening& step : problem.coarsenings) step.coarse_operator.reset();
+  for (GivenLevel& step : problem.coarsenings) step.coarse_operator.reset();
   build(std::move(problem), Options(built.options()));
 }
 

@@ -4,8 +4,8 @@
 
 #include "core/log.hpp"
 #include "core/statistics.hpp"
-#include "preparation/problem.hpp"
 #include "solver/options.hpp"
+#include "transform/problem.hpp"
 
 namespace acmg {
 

@@ -11,10 +11,10 @@ std::int64_t stored_values(const Csr& m) {
 }
 
 Facts detected_facts(const Preconditioner& preconditioner) {
-  const Constraints& constraints = preconditioner.reduction().constraints();
+  const DirichletRows& constraints = preconditioner.reduction().constraints();
   const bool symmetric = preconditioner.hierarchy().symmetric;
   const bool keeps_columns = preconditioner.reduction().keeps_columns();
-  const Scaling& scaling = preconditioner.translator().scaling();
+  const Scaling& scaling = preconditioner.transform().scaling();
   Facts facts{{"symmetry", !symmetric                      ? "nonsymmetric"
                            : scaling.row != scaling.column ? "symmetric once rescaled"
                            : keeps_columns                 ? "symmetric on the free rows"
@@ -32,7 +32,7 @@ Facts detected_facts(const Preconditioner& preconditioner) {
   note_count("empty_rows", count_of(constraints.empty));
   note_count("border_rows", count_of(constraints.border));
   // A border may hold what the rest leaves free.
-  if (constraints.border.empty()) note_count("null_vectors", preconditioner.translator().nullity());
+  if (constraints.border.empty()) note_count("null_vectors", preconditioner.transform().nullity());
   if (preconditioner.symmetry().negative_diagonals > 0)
     facts.emplace_back("diagonal",
                        preconditioner.symmetry().mixes_signs() ? "of both signs" : "negative");

@@ -1,10 +1,10 @@
 #include <cmath>
 #include <fstream>
 
-#include "io/matrix_market.hpp"
-#include "io/writers.hpp"
+#include "linalg/vectors.hpp"
 #include "program.hpp"
-#include "sparse/vectors.hpp"
+#include "tools/io/matrix_market.hpp"
+#include "tools/io/writers.hpp"
 
 namespace acmg::test {
 namespace {

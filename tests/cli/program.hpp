@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "cli/command_line.hpp"
-#include "io/tables.hpp"
 #include "support/scratch_folder.hpp"
+#include "tools/cli/command_line.hpp"
+#include "tools/io/tables.hpp"
 
 namespace acmg::test {
 

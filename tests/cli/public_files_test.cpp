@@ -2,8 +2,8 @@
 #include <cstdlib>
 #include <fstream>
 
+#include "linalg/vectors.hpp"
 #include "program.hpp"
-#include "sparse/vectors.hpp"
 
 namespace acmg::test {
 namespace {

@@ -1,4 +1,4 @@
-acmg_tests(composite USES composite improvement gallery direct cli
+acmg_tests(composite USES composite gallery linalg cli
            LIBRARIES nlohmann_json::nlohmann_json)
 find_program(ACMG_GMSH gmsh)
 if(ACMG_GMSH)

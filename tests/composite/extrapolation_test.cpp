@@ -1,10 +1,10 @@
 #include <numbers>
 
 #include "composite/improve.hpp"
-#include "fem/grid.hpp"
-#include "fem/random_mesh.hpp"
-#include "fem/refinement.hpp"
 #include "support/direct_solution.hpp"
+#include "tools/fem/grid.hpp"
+#include "tools/fem/random_mesh.hpp"
+#include "tools/fem/refinement.hpp"
 
 namespace acmg::test {
 namespace {

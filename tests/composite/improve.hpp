@@ -5,10 +5,10 @@
 #include <functional>
 #include <map>
 
-#include "gallery/scalar_problem.hpp"
-#include "improvement/composite_solve.hpp"
-#include "sparse/triplets.hpp"
-#include "sparse/vectors.hpp"
+#include "composite/composite_solve.hpp"
+#include "linalg/triplets.hpp"
+#include "linalg/vectors.hpp"
+#include "tools/gallery/scalar_problem.hpp"
 
 namespace acmg::test {
 

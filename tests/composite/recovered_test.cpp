@@ -2,12 +2,12 @@
 #include <numeric>
 
 #include "composite/improve.hpp"
-#include "fem/grid.hpp"
-#include "fem/random_mesh.hpp"
-#include "io/meshes.hpp"
 #include "support/direct_solution.hpp"
 #include "support/mesh_edits.hpp"
 #include "support/scratch_folder.hpp"
+#include "tools/fem/grid.hpp"
+#include "tools/fem/random_mesh.hpp"
+#include "tools/io/meshes.hpp"
 
 namespace acmg::test {
 namespace {

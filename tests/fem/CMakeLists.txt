@@ -1,1 +1,1 @@
-acmg_tests(fem USES fem direct)
+acmg_tests(fem USES fem linalg)

@@ -3,10 +3,10 @@
 #include <array>
 #include <numeric>
 
-#include "fem/grid.hpp"
-#include "fem/scalar_equation.hpp"
-#include "sparse/triplets.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/triplets.hpp"
+#include "linalg/vectors.hpp"
+#include "tools/fem/grid.hpp"
+#include "tools/fem/scalar_equation.hpp"
 
 namespace acmg::fem {
 

@@ -4,13 +4,13 @@
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
-#include "fem/elasticity.hpp"
-#include "fem/quadrature.hpp"
-#include "fem/random_mesh.hpp"
-#include "fem/refinement.hpp"
 #include "fixtures.hpp"
-#include "sparse/product.hpp"
+#include "linalg/product.hpp"
 #include "support/direct_solution.hpp"
+#include "tools/fem/elasticity.hpp"
+#include "tools/fem/quadrature.hpp"
+#include "tools/fem/random_mesh.hpp"
+#include "tools/fem/refinement.hpp"
 
 namespace acmg::fem {
 namespace {

@@ -3,10 +3,10 @@
 #include <set>
 
 #include "core/error.hpp"
-#include "fem/random_mesh.hpp"
-#include "fem/refinement.hpp"
 #include "fixtures.hpp"
-#include "sparse/product.hpp"
+#include "linalg/product.hpp"
+#include "tools/fem/random_mesh.hpp"
+#include "tools/fem/refinement.hpp"
 
 namespace acmg::fem {
 namespace {

@@ -1,1 +1,1 @@
-acmg_tests(gallery USES gallery direct io)
+acmg_tests(gallery USES gallery linalg io)

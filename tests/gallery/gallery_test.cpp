@@ -1,4 +1,4 @@
-#include "gallery/gallery.hpp"
+#include "tools/gallery/gallery.hpp"
 
 #include <gmock/gmock.h>
 
@@ -7,13 +7,13 @@
 #include <numbers>
 #include <numeric>
 
-#include "fem/grid.hpp"
-#include "fem/random_mesh.hpp"
-#include "fem/refinement.hpp"
-#include "io/meshes.hpp"
-#include "sparse/triplets.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/triplets.hpp"
+#include "linalg/vectors.hpp"
 #include "support/direct_solution.hpp"
+#include "tools/fem/grid.hpp"
+#include "tools/fem/random_mesh.hpp"
+#include "tools/fem/refinement.hpp"
+#include "tools/io/meshes.hpp"
 
 namespace acmg::gallery {
 namespace {

@@ -1,11 +1,11 @@
-#include "io/gmsh.hpp"
+#include "tools/io/gmsh.hpp"
 
 #include <algorithm>
 #include <bit>
 
-#include "io/gmsh_types.hpp"
-#include "io/meshes.hpp"
 #include "reading.hpp"
+#include "tools/io/gmsh_types.hpp"
+#include "tools/io/meshes.hpp"
 
 namespace acmg::test {
 namespace {

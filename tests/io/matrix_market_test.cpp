@@ -1,4 +1,4 @@
-#include "io/matrix_market.hpp"
+#include "tools/io/matrix_market.hpp"
 
 #include <sys/resource.h>
 
@@ -8,12 +8,12 @@
 #include <random>
 
 #include "core/parallel.hpp"
-#include "io/numbers.hpp"
-#include "io/output_file.hpp"
-#include "io/writers.hpp"
+#include "linalg/triplets.hpp"
 #include "reading.hpp"
-#include "sparse/triplets.hpp"
 #include "support/scratch_folder.hpp"
+#include "tools/io/numbers.hpp"
+#include "tools/io/output_file.hpp"
+#include "tools/io/writers.hpp"
 
 namespace acmg::test {
 namespace {

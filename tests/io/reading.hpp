@@ -8,7 +8,7 @@
 #include "core/function_ref.hpp"
 #include "core/lists.hpp"
 #include "core/log.hpp"
-#include "io/input_file.hpp"
+#include "tools/io/input_file.hpp"
 
 namespace acmg::test {
 

@@ -1,9 +1,9 @@
-#include "io/tables.hpp"
+#include "tools/io/tables.hpp"
 
-#include "io/meshes.hpp"
-#include "io/writers.hpp"
 #include "reading.hpp"
 #include "support/scratch_folder.hpp"
+#include "tools/io/meshes.hpp"
+#include "tools/io/writers.hpp"
 
 namespace acmg::test {
 namespace {

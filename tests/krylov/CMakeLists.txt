@@ -1,1 +1,1 @@
-acmg_tests(krylov USES krylov direct)
+acmg_tests(krylov USES krylov linalg)

@@ -5,9 +5,9 @@
 #include <numbers>
 
 #include "core/parallel.hpp"
-#include "direct/factorization.hpp"
 #include "krylov/basis.hpp"
 #include "krylov/spectrum.hpp"
+#include "linalg/factorization.hpp"
 #include "support/grid_operators.hpp"
 
 namespace acmg {

@@ -5,14 +5,14 @@
 #include <map>
 #include <numbers>
 
-#include "fem/random_mesh.hpp"
-#include "fem/refinement.hpp"
 #include "mesh/boost_graph.hpp"
 #include "mesh/faces.hpp"
 #include "mesh/lattice.hpp"
 #include "mesh/shape.hpp"
 #include "mesh/shortest_paths.hpp"
 #include "support/mesh_edits.hpp"
+#include "tools/fem/random_mesh.hpp"
+#include "tools/fem/refinement.hpp"
 
 namespace acmg::test {
 namespace {

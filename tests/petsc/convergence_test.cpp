@@ -4,11 +4,11 @@
 
 #include "core/noise.hpp"
 #include "core/parallel.hpp"
-#include "fem/random_mesh.hpp"
+#include "linalg/product.hpp"
+#include "linalg/triplets.hpp"
+#include "linalg/vectors.hpp"
 #include "program.hpp"
-#include "sparse/product.hpp"
-#include "sparse/triplets.hpp"
-#include "sparse/vectors.hpp"
+#include "tools/fem/random_mesh.hpp"
 
 namespace acmg::petsc {
 namespace {

@@ -1,10 +1,10 @@
 #include <acmg/petsc.h>
 #include <gmock/gmock.h>
 
+#include "linalg/triplets.hpp"
+#include "linalg/vectors.hpp"
 #include "program.hpp"
 #include "solver/options.hpp"
-#include "sparse/triplets.hpp"
-#include "sparse/vectors.hpp"
 
 namespace acmg::petsc {
 namespace {

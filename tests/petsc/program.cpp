@@ -6,11 +6,11 @@
 #include <numeric>
 
 #include "core/parallel.hpp"
-#include "fem/random_mesh.hpp"
+#include "linalg/ordering.hpp"
+#include "linalg/product.hpp"
+#include "linalg/vectors.hpp"
 #include "solver/solver.hpp"
-#include "sparse/ordering.hpp"
-#include "sparse/product.hpp"
-#include "sparse/vectors.hpp"
+#include "tools/fem/random_mesh.hpp"
 
 namespace acmg::petsc {
 namespace {

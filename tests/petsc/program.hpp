@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/function_ref.hpp"
-#include "gallery/gallery.hpp"
 #include "petsc/objects.hpp"
+#include "tools/gallery/gallery.hpp"
 
 namespace acmg::petsc {
 

@@ -1,1 +1,1 @@
-acmg_tests(plate USES solver gallery fem direct)
+acmg_tests(plate USES solver gallery fem linalg)

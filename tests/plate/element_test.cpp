@@ -1,12 +1,12 @@
 #include <gtest/gtest.h>
 
 #include "core/error.hpp"
-#include "direct/factorization.hpp"
-#include "fem/grid.hpp"
-#include "fem/plate.hpp"
-#include "fem/random_mesh.hpp"
-#include "fem/refinement.hpp"
+#include "linalg/factorization.hpp"
 #include "support/grid_operators.hpp"
+#include "tools/fem/grid.hpp"
+#include "tools/fem/plate.hpp"
+#include "tools/fem/random_mesh.hpp"
+#include "tools/fem/refinement.hpp"
 
 namespace acmg::fem {
 namespace {

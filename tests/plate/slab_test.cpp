@@ -1,8 +1,8 @@
+#include "coarsening/near_nullspace.hpp"
 #include "core/error.hpp"
-#include "fem/grid.hpp"
-#include "fem/random_mesh.hpp"
-#include "prolongation/modes.hpp"
 #include "support/solver_runs.hpp"
+#include "tools/fem/grid.hpp"
+#include "tools/fem/random_mesh.hpp"
 
 namespace acmg {
 namespace {

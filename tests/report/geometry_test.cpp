@@ -5,12 +5,12 @@
 #include <set>
 
 #include "core/parallel.hpp"
-#include "fem/grid.hpp"
-#include "fem/random_mesh.hpp"
-#include "fem/refinement.hpp"
-#include "report/cells.hpp"
-#include "report/html.hpp"
-#include "report/pictures.hpp"
+#include "tools/fem/grid.hpp"
+#include "tools/fem/random_mesh.hpp"
+#include "tools/fem/refinement.hpp"
+#include "tools/report/cells.hpp"
+#include "tools/report/html.hpp"
+#include "tools/report/pictures.hpp"
 
 namespace acmg {
 namespace {

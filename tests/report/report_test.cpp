@@ -1,11 +1,11 @@
-#include "report/report.hpp"
+#include "tools/report/report.hpp"
 
 #include <gmock/gmock.h>
 
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "report/html.hpp"
+#include "tools/report/html.hpp"
 
 namespace acmg {
 namespace {

@@ -1,1 +1,1 @@
-acmg_tests(solver USES solver gallery fem io direct LIBRARIES Eigen3::Eigen)
+acmg_tests(solver USES solver gallery fem io linalg LIBRARIES Eigen3::Eigen)

@@ -1,9 +1,9 @@
 #include "solver/field_cases.hpp"
 
+#include "analysis/dirichlet.hpp"
 #include "core/noise.hpp"
-#include "direct/factorization.hpp"
-#include "sparse/ordering.hpp"
-#include "system/constraints.hpp"
+#include "linalg/factorization.hpp"
+#include "linalg/ordering.hpp"
 
 namespace acmg::field {
 namespace {

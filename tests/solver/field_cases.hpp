@@ -6,12 +6,12 @@
 #include <functional>
 #include <string>
 
-#include "fem/elasticity.hpp"
-#include "fem/grid.hpp"
-#include "fem/random_mesh.hpp"
+#include "linalg/triplets.hpp"
 #include "solver/solver.hpp"
-#include "sparse/triplets.hpp"
 #include "support/grid_operators.hpp"
+#include "tools/fem/elasticity.hpp"
+#include "tools/fem/grid.hpp"
+#include "tools/fem/random_mesh.hpp"
 
 namespace acmg::field {
 

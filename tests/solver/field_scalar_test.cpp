@@ -1,10 +1,10 @@
 // Scalar systems that must be solved with default options.
 
+#include "analysis/entries.hpp"
 #include "core/noise.hpp"
-#include "fem/refinement.hpp"
-#include "gallery/gallery.hpp"
 #include "solver/field_cases.hpp"
-#include "system/entries.hpp"
+#include "tools/fem/refinement.hpp"
+#include "tools/gallery/gallery.hpp"
 
 namespace acmg::field {
 namespace {

@@ -1,7 +1,7 @@
 // Singular systems, and those that must fail honestly.
 
+#include "analysis/entries.hpp"
 #include "solver/field_cases.hpp"
-#include "system/entries.hpp"
 
 namespace acmg::field {
 namespace {

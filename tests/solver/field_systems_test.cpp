@@ -4,9 +4,9 @@
 #include <map>
 #include <set>
 
-#include "io/matrix_market.hpp"
+#include "analysis/entries.hpp"
 #include "solver/field_cases.hpp"
-#include "system/entries.hpp"
+#include "tools/io/matrix_market.hpp"
 
 namespace acmg::field {
 namespace {

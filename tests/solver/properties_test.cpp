@@ -2,8 +2,8 @@
 
 #include <Eigen/SparseCore>
 
+#include "analysis/entries.hpp"
 #include "solver/field_cases.hpp"
-#include "system/entries.hpp"
 
 namespace acmg::field {
 namespace {

@@ -6,13 +6,13 @@ from pathlib import Path
 
 ROWS = [
     {"core"},
-    {"sparse", "mesh"},
-    {"agglomeration", "smoother", "direct", "krylov", "io", "fem"},
-    {"prolongation", "cycle", "schwarz", "gallery", "system"},
-    {"hierarchy", "composite"},
-    {"preparation"},
-    {"solver", "report"},
-    {"improvement"},
+    {"linalg", "mesh"},
+    {"analysis", "krylov", "io", "fem"},
+    {"coarsening", "schwarz", "relaxation", "gallery"},
+    {"multigrid"},
+    {"transform"},
+    {"solver"},
+    {"composite", "report"},
     {"capi"},
     {"cli", "petsc"},
 ]
@@ -22,7 +22,7 @@ ROW_OF = {module: row for row, modules in enumerate(ROWS) for module in modules}
 def faults_in(module: str, text: str) -> list[str]:
     if module not in ROW_OF:
         return [f"its module, {module}, has no row"]
-    used = set(re.findall(r'^#include "(?:\.\./)*(\w+)/', text, re.M)) - {module}
+    used = set(re.findall(r'^#include "(?:\.\./)*(?:tools/)?(\w+)/', text, re.M)) - {module}
     if re.search(r"^#include <acmg/", text, re.M) and module != "capi":
         used.add("capi")
     return [
@@ -32,15 +32,19 @@ def faults_in(module: str, text: str) -> list[str]:
     ]
 
 
+def module_of(file: Path) -> str:
+    return next(part for part in file.parts if part not in ("src", "tools"))
+
+
 def main() -> int:
-    assert faults_in("sparse", '#include "mesh/mesh.hpp"'), "the check must see a breach"
+    assert faults_in("linalg", '#include "mesh/mesh.hpp"'), "the check must see a breach"
     root = Path(sys.argv[1])
-    files = sorted([*root.glob("src/*/*.?pp"), *root.glob("capi/*.?pp")])
+    files = sorted([*root.glob("src/**/*.?pp"), *root.glob("capi/*.?pp")])
     assert files, f"no sources in {root}"
     faults = [
         f"{file.relative_to(root)}: {fault}"
         for file in files
-        for fault in faults_in(file.parent.name, file.read_text())
+        for fault in faults_in(module_of(file.relative_to(root)), file.read_text())
     ]
     print("\n".join(faults))
     return 1 if faults else 0

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "direct/factorization.hpp"
+#include "linalg/factorization.hpp"
 
 namespace acmg::test {
 

@@ -6,9 +6,9 @@
 #include <random>
 #include <vector>
 
-#include "sparse/product.hpp"
-#include "sparse/triplets.hpp"
-#include "sparse/vectors.hpp"
+#include "linalg/product.hpp"
+#include "linalg/triplets.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg::grid {
 

@@ -5,8 +5,8 @@
 #include <random>
 #include <vector>
 
-#include "fem/grid.hpp"
 #include "mesh/mesh.hpp"
+#include "tools/fem/grid.hpp"
 
 namespace acmg::test {
 

@@ -6,9 +6,9 @@
 #include <sstream>
 #include <string>
 
-#include "gallery/gallery.hpp"
 #include "solver/options.hpp"
 #include "solver/solver.hpp"
+#include "tools/gallery/gallery.hpp"
 
 namespace acmg::runs {
 

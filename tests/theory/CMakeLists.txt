@@ -1,1 +1,1 @@
-acmg_tests(theory USES solver gallery fem direct LIBRARIES Eigen3::Eigen)
+acmg_tests(theory USES solver gallery fem linalg LIBRARIES Eigen3::Eigen)

@@ -1,9 +1,9 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 
-#include "fem/random_mesh.hpp"
 #include "support/grid_operators.hpp"
 #include "support/solver_runs.hpp"
+#include "tools/fem/random_mesh.hpp"
 
 namespace acmg {
 namespace {

@@ -1,6 +1,6 @@
-#include "fem/random_mesh.hpp"
 #include "support/grid_operators.hpp"
 #include "support/solver_runs.hpp"
+#include "tools/fem/random_mesh.hpp"
 
 namespace acmg {
 namespace {

@@ -1,1 +1,0 @@
-acmg_module(agglomeration USES core mesh sparse LIBRARIES Boost::headers)

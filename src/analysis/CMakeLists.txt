@@ -1,0 +1,1 @@
+acmg_module(analysis USES core linalg mesh)

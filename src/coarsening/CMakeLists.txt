@@ -1,0 +1,1 @@
+acmg_module(coarsening USES core linalg mesh analysis LIBRARIES Boost::headers)

@@ -1,0 +1,163 @@
+#include "coarsening/seeded/macroelements.hpp"
+
+#include <atomic>
+
+#include "core/instructions.hpp"
+#include "linalg/block_dispatch.hpp"
+#include "linalg/prefetch.hpp"
+
+namespace acmg {
+namespace {
+
+/// Stands for 1 / 0 at a seed, large enough to outvote the other nodes of any element.
+constexpr float at_seed = 1024;
+
+/// A node's nearest seed, and 1024 / the distance to it.
+struct Vote {
+  Index seed;
+  std::uint32_t weight;
+};
+
+template <class Count>
+Index winning_seed(const Vote* votes, Count count) {
+  // The seed rides in the low half of its total.
+  std::uint64_t best = UINT32_MAX;
+  for (int v = 0; v < count; ++v) {
+    std::uint32_t total = 0;
+    for (int w = 0; w < count; ++w)
+      total += -static_cast<std::uint32_t>(votes[w].seed == votes[v].seed) & votes[w].weight;
+    best = std::max(best, std::uint64_t{total} << 32 | static_cast<std::uint32_t>(votes[v].seed));
+  }
+  return static_cast<Index>(best);
+}
+
+/// One pass over the elements, which come in any order; no adjacency between them is built. It is
+/// bound by scattered reads, so the nodes' data is packed small and in the mesh's own numbering.
+class ElementPass {
+ public:
+  ElementPass(const Lists& elements, Indices level_node, std::span<const SeedWeights> reach)
+      : elements_(elements), votes_(level_node.size() + 1), others_(level_node.size() + 1) {
+    parallel_for(count_of(votes_), [&](Index place) {
+      constexpr Index ahead = 16;
+      if (place + ahead < count_of(level_node))
+        prefetch(reach.data() + std::max(level_node[place + ahead], 0));
+      const Index node = place == 0 ? none : level_node[place - 1];
+      const SeedWeights seeds =
+          node == none ? SeedWeights{{none, none, none, none}, {}} : reach[node];
+      votes_[place] = {seeds.seed[0], static_cast<std::uint32_t>(seeds.weight[0] * 1024)};
+      others_[place] = {{seeds.seed[1], seeds.seed[2], seeds.seed[3]},
+                        {Flag::no, Flag::no, Flag::no, Flag::yes}};
+    });
+  }
+
+  void join(Range elements, Index* macroelement_of) {
+    constexpr Index batch = 256;
+    Buffer<Vote> votes;
+    Buffer<Touch> touches;
+    for (Index begin = elements.begin; begin < elements.end; begin += batch) {
+      const Index end = std::min(begin + batch, elements.end);
+      const Index first = elements_.start[begin];
+      const Index* const nodes = elements_.items.data() + first;
+      votes.resize(elements_.start[end] - first);
+      touches.resize(votes.size() + 1);
+      for (std::size_t k = 0; k < votes.size(); ++k) votes[k] = votes_[nodes[k] + 1];
+
+      Touch* next = touches.data();
+      for (Index e = begin; e < end; ++e) {
+        const Index at = elements_.start[e] - first;
+        const auto join_one = [&](auto count) {
+          const Index winner = macroelement_of[e] = winning_seed(votes.data() + at, count);
+          for (int v = 0; v < count; ++v) {
+            *next = {nodes[at + v] + 1, winner};
+            next += static_cast<int>(votes[at + v].seed != winner);
+          }
+        };
+        const int count = elements_.start[e + 1] - elements_.start[e];
+        count == 3   ? join_one(Fixed<3>{})
+        : count == 4 ? join_one(Fixed<4>{})
+        : count == 8 ? join_one(Fixed<8>{})
+                     : join_one(count);
+      }
+      std::for_each(touches.data(), next, [&](Touch touch) { prefetch(&others_[touch.place]); });
+      std::for_each(touches.data(), next, [&](Touch touch) { mark(touch); });
+    }
+  }
+
+  void drop_untouched(Indices level_node, std::span<SeedWeights> reach) const {
+    parallel_for(count_of(level_node), [&](Index mesh_node) {
+      constexpr Index ahead = 16;
+      if (mesh_node + ahead < count_of(level_node))
+        prefetch(reach.data() + std::max(level_node[mesh_node + ahead], 0));
+      if (level_node[mesh_node] == none) return;
+      for (int q = 1; q < SeedWeights::capacity; ++q) {
+        reach[level_node[mesh_node]].weight[q] *=
+            static_cast<float>(others_[mesh_node + 1].touched[q - 1]);
+      }
+    });
+  }
+
+ private:
+  enum class Flag : std::uint8_t { no, yes };
+  struct OtherSeeds {
+    std::array<Index, SeedWeights::capacity - 1> seed;
+    std::array<Flag, SeedWeights::capacity> touched;  ///< the last place takes the misses
+  };
+  struct Touch {
+    Index place;
+    Index macroelement;
+  };
+
+  void mark(Touch touch) {
+    OtherSeeds& others = others_[touch.place];
+    int found = 0;
+    for (int q = 0; q + 1 < SeedWeights::capacity; ++q)
+      found |= -static_cast<int>(others.seed[q] == touch.macroelement) & (q + 1);
+    // A store that changes nothing would still take the cache line from the other threads.
+    Flag spare{};
+    Flag& flag = others.touched[(found + 3) % 4];
+    const std::array<Flag*, 2> targets{&flag, &spare};
+    const Flag old = std::atomic_ref(flag).load(std::memory_order_relaxed);
+    std::atomic_ref(*targets[static_cast<int>(old)]).store(Flag::yes, std::memory_order_relaxed);
+  }
+
+  const Lists& elements_;
+  // Both by mesh node + 1, so that `none` has a place.
+  Buffer<Vote> votes_;
+  Buffer<OtherSeeds> others_;
+};
+
+}  // namespace
+
+Buffer<SeedWeights> reach_seeds(const StrongGraph& graph, const Seeds& seeds) {
+  Buffer<SeedWeights> reach(graph.nodes());
+  PerThread<SeedTally> tallies;
+  vectorized_ranges(graph.nodes(), [&](Range nodes) {
+    SeedTally& tally = tallies.local();
+    for (Index i = nodes.begin; i < nodes.end; ++i) {
+      const NearestSeed own = seeds.nearest[i];
+      if (own.distance == 0) {
+        reach[i] = {{own.seed, none, none, none}, {at_seed, 0, 0, 0}};
+        continue;
+      }
+      SeedTally::Node ways = tally.open(count_of(seeds.nodes), graph[i].size());
+      for (const Edge edge : graph[i]) {
+        const NearestSeed through = seeds.nearest[edge.node];
+        ways.raise(through.seed, edge.strength / (through.distance * edge.strength + 1));
+      }
+      reach[i] = ways.take_heaviest<SeedWeights::capacity>();
+    }
+  });
+  return reach;
+}
+
+Buffer<Index> agglomerate_elements(const Lists& elements, Indices level_node,
+                                   std::span<SeedWeights> reach) {
+  Buffer<Index> macroelement_of(elements.size());
+  ElementPass pass(elements, level_node, reach);
+  vectorized_ranges(elements.size(),
+                    [&](Range range) { pass.join(range, macroelement_of.data()); });
+  pass.drop_untouched(level_node, reach);
+  return macroelement_of;
+}
+
+}  // namespace acmg

@@ -1,0 +1,32 @@
+#include "coarsening/seeded/upwinding.hpp"
+
+#include <cmath>
+
+#include "core/parallel.hpp"
+#include "linalg/mirrored.hpp"
+
+namespace acmg {
+
+Csr with_upwinding(const Csr& a) {
+  // Full upwinding would be 1; half of it is stable, and more accurate.
+  constexpr double share = 0.5;
+  Mirrored both = with_mirror(a);
+  Csr& m = both.matrix;
+  parallel_for(
+      m.rows,
+      [&](Index i) {
+        double& diagonal = m.value[m.start[i]];
+        const double sign = std::copysign(1.0, diagonal);
+        for (Offset k = m.start[i] + 1; k < m.start[i + 1]; ++k) {
+          const double advection = std::abs(m.value[k] - both.mirror[k]) / 2;
+          const double diffusion = std::max(-sign * (m.value[k] + both.mirror[k]) / 2, 0.0);
+          const double added = sign * std::max(share * advection - diffusion, 0.0);
+          m.value[k] -= added;
+          diagonal += added;
+        }
+      },
+      256);
+  return std::move(m);
+}
+
+}  // namespace acmg

@@ -1,0 +1,229 @@
+#include "composite/composite_solve.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "composite/composite_stages.hpp"
+#include "composite/corrections.hpp"
+#include "composite/extrapolation.hpp"
+#include "core/parallel.hpp"
+#include "linalg/vectors.hpp"
+
+namespace acmg {
+namespace {
+
+using composite::Extrapolation;
+using composite::ScalarProblem;
+
+/// Past the tolerance, errors are reduced by these factors: for a gain of up to 10,000 to three
+/// digits, and for a quantity that is itself only an estimate.
+constexpr double final_reduction = 1e-5;
+constexpr double rough_reduction = 1e-3;
+
+struct CompositeAnswer {
+  Solver solver;
+  Buffer<double> x;
+  Buffer<double> plain;
+};
+
+Problem plain_problem(const ScalarProblem& given) {
+  Problem problem;
+  problem.matrix = given.matrix;
+  problem.base = given.base;
+  problem.mesh = given.mesh;
+  if (given.mesh->nodes > given.rows()) {
+    problem.unknowns.rows = tabulate<Index>(
+        given.mesh->nodes, [&](Index node) { return node < given.rows() ? node : none; });
+  }
+  return problem;
+}
+
+/// A composite::DirectSolve.
+auto helper_solve(Stages& stages) {
+  return [&stages](const Csr& a, ConstVector b) {
+    Problem problem;
+    problem.matrix = std::make_shared<Csr>(a);
+    Solver solver = stages.set_up_helper(std::move(problem));
+    return stages.accurate_solution(solver, b, rough_reduction);
+  };
+}
+
+/// The weights of the composite operator, and the check of the order that they assume.
+class Weighting {
+ public:
+  Weighting(const ScalarProblem& problem, const Options& options, FormChoice& choice)
+      : problem_(problem),
+        findings_(choice.findings),
+        levels_(problem, choice.parent.value(), choice.form == CompositeForm::geometric,
+                std::max(options.mixed_levels, 2)),
+        alpha_(options.regularity > 0 ? composite::alpha_for_order(1 + options.regularity)
+                                      : options.alpha) {
+    if (!problem.alpha.empty()) alpha_ = Options{}.alpha;
+  }
+
+  [[nodiscard]] bool needs_estimate() const { return alpha_ == 0; }
+  [[nodiscard]] double alpha() const { return alpha_; }
+  [[nodiscard]] const Extrapolation& levels() const { return levels_; }
+
+  void estimate(Stages& stages, ConstVector plain) {
+    if (levels_.depth() < 2) {
+      fail(Fault::refused,
+           "alpha=estimate needs three levels, and the mesh was refined only once; refine it "
+           "again, or set alpha or regularity");
+    }
+    const double order = levels_.observed_order(plain, helper_solve(stages));
+    if (order < 0.3) {
+      fail(
+          Fault::refused,
+          "three levels show convergence of order {:.2f}, too slow to extrapolate; refine the mesh",
+          order);
+    }
+    alpha_ = composite::alpha_for_order(std::isnan(order) ? 2 : order);
+    note_order(order);
+  }
+
+  void check(Stages& stages, ConstVector plain) {
+    if (levels_.depth() < 2) {
+      findings_.warnings.emplace_back(
+          "assumed: the parent mesh resolves the solution, and alpha suits its smoothness; a mesh "
+          "that was refined twice allows a check");
+      return;
+    }
+    const double order = levels_.observed_order(plain, helper_solve(stages));
+    note_order(order);
+    // Extrapolation would leave this share of the error.
+    const double left = std::abs(alpha_ - (alpha_ - 1) * std::exp2(order));
+    if (!(left > 0.25) || !problem_.alpha.empty()) return;
+    findings_.warnings.push_back(fmt::format(
+        "three levels show convergence of order {:.2f}, which alpha = {:.4g} does not suit: the "
+        "solution is singular or unresolved, so little may be gained, or accuracy lost; refine the "
+        "mesh, set regularity or alpha=estimate, or try composite_form=recovered",
+        order, alpha_));
+  }
+
+  composite::LinearSystem system() {
+    const bool nodal = !problem_.alpha.empty();
+    findings_.facts.emplace_back("alpha", nodal ? "for each node" : fmt::format("{:.6g}", alpha_));
+    return levels_.composite_system(nodal ? problem_.alpha : filled(problem_.rows(), alpha_));
+  }
+
+ private:
+  void note_order(double order) {
+    if (std::isfinite(order)) {
+      findings_.facts.emplace_back("observed_order", fmt::format("{:.3f}", order));
+    }
+  }
+
+  const ScalarProblem& problem_;
+  composite::Findings& findings_;
+  Extrapolation levels_;
+  double alpha_;
+};
+
+Buffer<double> plain_solution(Stages& stages, const ScalarProblem& problem) {
+  Solver solver = stages.set_up_helper(plain_problem(problem));
+  return stages.accurate_solution(solver, problem.load, rough_reduction);
+}
+
+CompositeAnswer solve_extrapolated(Stages& stages, const ScalarProblem& problem,
+                                   const Options& options, FormChoice& choice) {
+  Weighting weighting(problem, options, choice);
+  Buffer<double> plain = plain_solution(stages, problem);
+  weighting.needs_estimate() ? weighting.estimate(stages, plain) : weighting.check(stages, plain);
+  composite::LinearSystem system = weighting.system();
+
+  Problem composed = plain_problem(problem);
+  composed.matrix = std::make_shared<Csr>(std::move(system.matrix));
+  const int mixed = std::min(options.mixed_levels, weighting.levels().depth());
+  if (mixed > 1 || options.agglomeration == Agglomeration::automatic) {
+    composed.coarsenings = weighting.levels().coarsenings(mixed, weighting.alpha());
+  }
+  choice.findings.facts.emplace_back("mixed_levels", std::to_string(mixed));
+  if (mixed < options.mixed_levels) {
+    choice.findings.warnings.push_back(fmt::format(
+        "mixed_levels is {}, but the mesh allows only {}", options.mixed_levels, mixed));
+  }
+  Solver solver = stages.set_up(std::move(composed));
+  Buffer<double> x = stages.reported_solution(solver, system.load, final_reduction);
+  stages.conclude(solver, system.load, x);
+  return {std::move(solver), std::move(x), std::move(plain)};
+}
+
+CompositeAnswer solve_recovered(Stages& stages, CompositeProblem& problem, int corrections,
+                                composite::Findings& findings) {
+  const ScalarProblem& given = problem.given();
+  Solver solver = stages.set_up(plain_problem(given));
+  Buffer<double> plain = stages.reported_solution(solver, given.load, rough_reduction);
+  Buffer<double> x = plain;
+  Buffer<double> load = given.load;
+  if (stages.converged()) {
+    load = composite::apply_corrections(
+        given, problem.recovered(), corrections,
+        [&](ConstVector r) { return stages.rough_solution(solver, r, rough_reduction); },
+        helper_solve(stages), x, findings);
+  }
+  stages.conclude(solver, load, x);
+  return {std::move(solver), std::move(x), std::move(plain)};
+}
+
+void pass_on_warnings(const composite::Findings& findings, Solver& solver) {
+  std::vector<std::string>& known = solver.statistics().warnings;
+  for (const std::string& warning : findings.warnings) {
+    if (std::ranges::find(known, warning) != known.end()) continue;
+    known.push_back(warning);
+    solver.log.message(Severity::warning, warning);
+  }
+}
+
+}  // namespace
+
+bool solve_composite(Solver& solver, CompositeProblem& problem, Vector x, Vector estimate) {
+  const ThreadScope threads(solver.options.threads);
+  Stages stages(solver);
+  solver.log.progress("choosing the composite form", 0);
+  FormChoice choice = problem.choose(solver.options, false);
+  composite::Findings& findings = choice.findings;
+  CompositeAnswer outcome =
+      choice.form == CompositeForm::recovered
+          ? solve_recovered(stages, problem, solver.options.corrections, findings)
+          : solve_extrapolated(stages, problem.given(), solver.options, choice);
+
+  add_scaled(-1, outcome.x, outcome.plain);
+  findings.facts.emplace_back("largest_plain_error",
+                              fmt::format("{:.3g}", max_norm(outcome.plain)));
+  findings.facts.emplace_back("total_iterations", std::to_string(stages.total_iterations()));
+  Statistics& statistics = outcome.solver.statistics();
+  statistics.composite = findings.facts;
+  for (auto& option : statistics.options) {
+    if (option.first == "composite_form") option.second = findings.facts.front().second;
+  }
+  pass_on_warnings(findings, outcome.solver);
+
+  std::ranges::copy(outcome.x, x.begin());
+  if (!estimate.empty()) std::ranges::copy(outcome.plain, estimate.begin());
+  solver = std::move(outcome.solver);
+  return solver.statistics().converged;
+}
+
+composite::LinearSystem composite_system(Solver& solver, CompositeProblem& problem) {
+  const ThreadScope threads(solver.options.threads);
+  FormChoice choice = problem.choose(solver.options, true);
+  Weighting weighting(problem.given(), solver.options, choice);
+  if (weighting.needs_estimate()) {
+    Stages stages(solver);
+    weighting.estimate(stages, plain_solution(stages, problem.given()));
+  }
+  composite::LinearSystem system = weighting.system();
+  pass_on_warnings(choice.findings, solver);
+  return system;
+}
+
+Buffer<double> composite_correction(Solver& solver, CompositeProblem& problem, ConstVector u) {
+  const ThreadScope threads(solver.options.threads);
+  const composite::RecoveredForm& form = problem.recovered();
+  Buffer<double> correction = form.correction(u);
+  pass_on_warnings(form.findings(), solver);
+  return correction;
+}
+
+}  // namespace acmg

@@ -1,1 +1,0 @@
-acmg_module(cycle USES core sparse smoother)

@@ -1,1 +1,0 @@
-acmg_module(gallery USES core sparse mesh fem)

@@ -1,1 +1,0 @@
-acmg_module(improvement USES core sparse mesh composite solver)

@@ -1,1 +1,0 @@
-acmg_module(io USES core sparse mesh LIBRARIES ZLIB::ZLIB)

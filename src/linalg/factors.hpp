@@ -1,0 +1,34 @@
+// SuiteSparse's factors as plain data, so that one solve and one test of rank serve them all.
+#pragma once
+
+#include "linalg/csr.hpp"
+
+namespace acmg {
+
+/// A(row_order, column_order) = L D U, where L and U have unit diagonals that are not stored.
+struct Factors {
+  Buffer<Index> row_order;
+  Buffer<Index> column_order;
+  Csr lower_transposed;
+  Buffer<double> pivot;
+  Csr upper;  ///< has no rows where U = L^T
+
+  /// L^T and U of A; of A^T they are the other way round.
+  [[nodiscard]] const Csr& left() const { return lower_transposed; }
+  [[nodiscard]] const Csr& right() const { return upper.rows == 0 ? lower_transposed : upper; }
+};
+
+// Both take an equilibrated matrix with its whole diagonal stored, and go on past a zero pivot.
+
+/// Pivots on the diagonal of a symmetric matrix, which is stable only if it is semidefinite.
+Factors factor_on_diagonal(const Csr& a);
+
+Factors factor_with_pivoting(const Csr& a);
+
+/// x = (I + T)^-T x, for T strictly upper triangular.
+void substitute_forward(const Csr& triangle, Vector x);
+
+/// x = (I + T)^-1 x
+void substitute_backward(const Csr& triangle, Vector x);
+
+}  // namespace acmg

@@ -1,0 +1,272 @@
+#include "linalg/from_arrays.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <functional>
+#include <limits>
+#include <type_traits>
+
+#include "core/parallel.hpp"
+#include "linalg/triplets.hpp"
+
+namespace acmg {
+namespace {
+
+/// index - base, where anything below the base wraps round to a huge number.
+template <class Integer>
+auto above_base(Integer index, int base) {
+  using Unsigned = std::make_unsigned_t<Integer>;
+  return static_cast<Unsigned>(index) - static_cast<Unsigned>(base);
+}
+
+template <class Integer>
+bool in_range(Integer index, Index count, int base) {
+  return above_base(index, base) < static_cast<std::uint32_t>(count);
+}
+
+/// Has its top bit set for a NaN or an infinity. Unlike std::isfinite, it vectorises on any target.
+std::uint64_t overflowing_exponent(double value) {
+  constexpr std::uint64_t exponent_unit = std::uint64_t{1} << 52;
+  return (std::bit_cast<std::uint64_t>(value) & 0x7ff * exponent_unit) + exponent_unit;
+}
+
+void require_entries(const void* array, const char* name, Index entries) {
+  if (array == nullptr && entries > 0) {
+    fail(Fault::argument, "{} is NULL, but the matrix has {} entries", name, entries);
+  }
+}
+
+[[noreturn]] void refuse_index(const char* array, Index position, const std::string& place,
+                               std::int64_t index, Index count, int base) {
+  const char* hint = "";
+  if (base == 0 && index == count) hint = "; if the indices count from 1, pass base 1";
+  if (base == 1 && index == 0) hint = "; if the indices count from 0, pass base 0";
+  fail(Fault::matrix, "{0}[{1}]{2} is {3}, but with base {4} the {0} are {4} to {5}{6}", array,
+       position + base, place, index, base, count - 1 + base, hint);
+}
+
+[[noreturn]] void refuse_value(Index position, std::int64_t row, std::int64_t column, double value,
+                               int base) {
+  fail(Fault::matrix, "values[{}] (row {}, column {}) is {}; every entry must be finite",
+       position + base, row, column, std::isnan(value) ? "NaN" : "infinite");
+}
+
+/// Finds and names the first bad entry of these lines (rows of CSR, columns of CSC).
+template <class Integer>
+void refuse_bad_entries(const CompressedArrays<Integer>& arrays, const Csr& a, Range lines) {
+  const bool by_rows = arrays.compression == Compression::by_rows;
+  for (Index i = lines.begin; i < lines.end; ++i) {
+    const std::int64_t line = i + arrays.base;
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+      const std::int64_t index = arrays.indices[k];
+      if (!in_range(index, a.columns, arrays.base)) {
+        refuse_index(by_rows ? "columns" : "rows", k,
+                     fmt::format(" (in {} {})", by_rows ? "row" : "column", line), index, a.columns,
+                     arrays.base);
+      }
+      if (!std::isfinite(arrays.values[k])) {
+        refuse_value(k, by_rows ? line : index, by_rows ? index : line, arrays.values[k],
+                     arrays.base);
+      }
+    }
+  }
+}
+
+/// Copies the entries of these lines in loops without branches, and returns whether all are sound.
+template <class Integer>
+bool copy_entries(const CompressedArrays<Integer>& arrays, Csr& a, Range lines) {
+  const Range entries{a.start[lines.begin], a.start[lines.end]};
+  const Integer* const from_index = arrays.indices;
+  const double* const from_value = arrays.values;
+  Index* const column = a.column.data();
+  double* const value = a.value.data();
+  const Index columns = a.columns;
+  const int base = arrays.base;
+
+  Index stray = 0;
+  for (Index k = entries.begin; k < entries.end; ++k) {
+    stray |= static_cast<Index>(!in_range(from_index[k], columns, base));
+    column[k] = static_cast<Index>(above_base(from_index[k], base));
+  }
+  std::uint64_t overflow = 0;
+  for (Index k = entries.begin; k < entries.end; ++k) {
+    overflow |= overflowing_exponent(from_value[k]);
+    value[k] = from_value[k];
+  }
+  return stray == 0 && overflow >> 63 == 0;
+}
+
+/// Counts the columns that are not above the one before them in their row. Rows are short, so it is
+/// quicker to count across them all and then take back what fell on a row's first entry.
+Index count_descents(const Csr& a, Range rows) {
+  const Index* const column = a.column.data();
+  const Range entries{a.start[rows.begin], a.start[rows.end]};
+  Index descents = 0;
+  for (Index k = entries.begin + 1; k < entries.end; ++k) descents += column[k] <= column[k - 1];
+  for (Index i = rows.begin; i < rows.end; ++i) {
+    const Index k = a.start[i];
+    if (k > entries.begin && k < a.start[i + 1]) descents -= column[k] <= column[k - 1];
+  }
+  return descents;
+}
+
+/// Of a matrix with sorted rows.
+Csr sum_duplicates(const Csr& a) {
+  Csr result = csr_with_shape(a.rows, a.columns);
+  parallel_for(a.rows, [&](Index i) {
+    result.start[i + 1] = a.start[i + 1] - a.start[i] - count_descents(a, {i, i + 1});
+  });
+  result.allocate_from_row_lengths();
+  parallel_for(a.rows, [&](Index i) {
+    Index out = result.start[i] - 1;
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+      if (k > a.start[i] && a.column[k] == a.column[k - 1]) {
+        result.value[out] += a.value[k];
+      } else {
+        result.column[++out] = a.column[k];
+        result.value[out] = a.value[k];
+      }
+    }
+  });
+  return result;
+}
+
+void refuse_overflowed_sums(const Csr& a, int base) {
+  parallel_for(a.rows, [&](Index i) {
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+      if (!std::isfinite(a.value[k])) {
+        fail(Fault::matrix, "the duplicates at row {}, column {} sum to infinity; scale the matrix",
+             i + base, a.column[k] + base);
+      }
+    }
+  });
+}
+
+/// Calls visit(j, a_ij, b_ij) for each column of row i of either matrix, rising; 0 where absent.
+template <class Visit>
+void merge_rows(const Csr& a, const Csr& b, Index i, const Visit& visit) {
+  constexpr Index past_all = std::numeric_limits<Index>::max();
+  for (Offset k = a.start[i], m = b.start[i]; k < a.start[i + 1] || m < b.start[i + 1];) {
+    const Index in_a = k < a.start[i + 1] ? a.column[k] : past_all;
+    const Index in_b = m < b.start[i + 1] ? b.column[m] : past_all;
+    const Index j = std::min(in_a, in_b);
+    visit(j, in_a == j ? a.value[k++] : 0.0, in_b == j ? b.value[m++] : 0.0);
+  }
+}
+
+}  // namespace
+
+void check_base(int base) {
+  if (base != 0 && base != 1) fail(Fault::argument, "base is {}; it must be 0 or 1", base);
+}
+
+template <class Integer>
+Buffer<Index> checked_offsets(const char* name, const Integer* start, Index count, int base,
+                              Fault fault) {
+  check_base(base);
+  if (start == nullptr && count == 0) return {0};
+  if (start == nullptr) fail(Fault::argument, "{} is NULL", name);
+  if (start[0] != base) {
+    fail(fault, "{0}[{1}] is {2}, but with base {1} it must be {1}{3}", name, base, start[0],
+         start[0] == 1 - base ? fmt::format("; this looks like base {}", 1 - base) : "");
+  }
+  Buffer<Index> offsets = tabulate<Index>(count + 1, [=](Index i) {
+    if (i > 0 && start[i] < start[i - 1]) {
+      fail(fault, "{}[{}] is {}, below the {} before it{}", name, i + base, start[i], start[i - 1],
+           start[i] < INT32_MIN / 2 ? "; a count past 2^31 may have overflowed" : "");
+    }
+    return static_cast<Index>(above_base(start[i], base));
+  });
+  checked_count(start[count] - base, "entries");
+  return offsets;
+}
+
+template <class Integer>
+Csr csr_from_arrays(const CompressedArrays<Integer>& arrays) {
+  const bool by_rows = arrays.compression == Compression::by_rows;
+  Csr a;
+  a.rows = checked_count(arrays.rows, "rows");
+  a.columns = checked_count(arrays.columns, "columns");
+  if (!by_rows) std::swap(a.rows, a.columns);
+  a.start = checked_offsets(by_rows ? "row_start" : "column_start", arrays.start, a.rows,
+                            arrays.base, Fault::matrix);
+  require_entries(arrays.indices, by_rows ? "columns" : "rows", a.entries());
+  require_entries(arrays.values, "values", a.entries());
+  a.column.resize(a.entries());
+  a.value.resize(a.entries());
+
+  const auto copy = [&](Range lines) {
+    if (!copy_entries(arrays, a, lines)) refuse_bad_entries(arrays, a, lines);
+    return count_descents(a, lines);
+  };
+  bool duplicates = false;
+  if (parallel_reduce(a.rows, copy, std::plus<>()) > 0) {
+    sort_rows(a);
+    const auto repeats = [&](Range lines) { return count_descents(a, lines); };
+    duplicates = parallel_reduce(a.rows, repeats, std::plus<>()) > 0;
+  }
+  if (duplicates) a = sum_duplicates(a);
+  if (!by_rows) a = transpose(a);
+  if (duplicates) refuse_overflowed_sums(a, arrays.base);
+  return a;
+}
+
+template <class Integer>
+Csr csr_from_arrays(const CoordinateArrays<Integer>& arrays) {
+  const int base = arrays.base;
+  check_base(base);
+  const Index size = checked_count(arrays.size, "rows");
+  const Index entries = checked_count(arrays.entries, "entries");
+  require_entries(arrays.rows, "rows", entries);
+  require_entries(arrays.columns, "columns", entries);
+  require_entries(arrays.values, "values", entries);
+
+  const Buffer<Triplet> triplets = tabulate<Triplet>(entries, [&](Index k) {
+    const Integer row = arrays.rows[k];
+    const Integer column = arrays.columns[k];
+    if (!in_range(row, size, base)) refuse_index("rows", k, "", row, size, base);
+    if (!in_range(column, size, base)) refuse_index("columns", k, "", column, size, base);
+    if (!std::isfinite(arrays.values[k])) refuse_value(k, row, column, arrays.values[k], base);
+    return Triplet{static_cast<Index>(row - base), static_cast<Index>(column - base),
+                   arrays.values[k]};
+  });
+  Csr a = csr_from_triplets(size, size, triplets);
+  if (a.entries() < entries) refuse_overflowed_sums(a, base);
+  return a;
+}
+
+Csr symmetric_from_triangle(const Csr& half, int base) {
+  const Csr mirror = transpose(half);
+  Csr a = csr_with_shape(half.rows, half.columns);
+  parallel_for(a.rows, [&](Index i) {
+    a.start[i + 1] = 0;
+    merge_rows(half, mirror, i, [&](Index j, double given, double mirrored) {
+      if (j != i && given != 0 && mirrored != 0) {
+        fail(Fault::matrix,
+             "storage is ACMG_SYMMETRIC_TRIANGLE, but both triangles are given: entries ({0}, {1}) "
+             "and ({1}, {0}); pass one triangle, or ACMG_GENERAL",
+             i + base, j + base);
+      }
+      ++a.start[i + 1];
+    });
+  });
+  a.allocate_from_row_lengths();
+  parallel_for(a.rows, [&](Index i) {
+    Index out = a.start[i];
+    merge_rows(half, mirror, i, [&](Index j, double given, double mirrored) {
+      a.column[out] = j;
+      a.value[out++] = j == i ? given : given + mirrored;
+    });
+  });
+  return a;
+}
+
+template Buffer<Index> checked_offsets(const char*, const std::int32_t*, Index, int, Fault);
+template Buffer<Index> checked_offsets(const char*, const std::int64_t*, Index, int, Fault);
+template Csr csr_from_arrays(const CompressedArrays<std::int32_t>&);
+template Csr csr_from_arrays(const CompressedArrays<std::int64_t>&);
+template Csr csr_from_arrays(const CoordinateArrays<std::int32_t>&);
+template Csr csr_from_arrays(const CoordinateArrays<std::int64_t>&);
+
+}  // namespace acmg

@@ -1,0 +1,43 @@
+// Setup visits rows out of order, and waits on memory unless it asks for them ahead. All of these
+// must be inlined, or the compiler drops the call for having no effect.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "linalg/csr.hpp"
+
+namespace acmg {
+
+/// Asks for the cache line that lies `bytes` from `base`, which need not be inside any array.
+[[gnu::always_inline]] inline void prefetch(const void* base, std::ptrdiff_t bytes = 0) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<std::intptr_t>(base) + bytes));
+}
+
+/// Asks for a row: for as many lines as the matrix's mean row takes, up to a limit.
+class RowPrefetcher {
+ public:
+  explicit RowPrefetcher(const Csr& a)
+      : a_(a), value_lines_(lines_of(a.value, a.rows)), column_lines_(lines_of(a.column, a.rows)) {}
+
+  /// `none` asks for row 0.
+  [[gnu::always_inline]] void operator()(Index row) const {
+    const Index first = a_.start[std::max(row, 0)];
+    for (int line = 0; line < value_lines_; ++line) prefetch(a_.block_at(first), 64 * line);
+    for (int line = 0; line < column_lines_; ++line) prefetch(a_.column.data() + first, 64 * line);
+  }
+
+ private:
+  template <class T>
+  static int lines_of(const Buffer<T>& array, Index rows) {
+    return static_cast<int>(
+        std::min<std::size_t>((array.size() * sizeof(T) / (rows + 1) + 104) / 64, 16));
+  }
+
+  const Csr& a_;
+  int value_lines_;
+  int column_lines_;
+};
+
+}  // namespace acmg

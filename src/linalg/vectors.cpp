@@ -1,0 +1,88 @@
+#include "linalg/vectors.hpp"
+
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+#include "core/instructions.hpp"
+
+namespace acmg {
+namespace {
+
+constexpr Index vector_grain = 8192;
+
+}  // namespace
+
+double dot(ConstVector x, ConstVector y) {
+  const auto partial = [&](Range range) {
+    // Separate sums hide the latency of addition.
+    constexpr Index ways = 8;
+    std::array<double, ways> sums{};
+    Index i = range.begin;
+    for (; i + ways <= range.end; i += ways) {
+      for (Index w = 0; w < ways; ++w) sums[w] += x[i + w] * y[i + w];
+    }
+    for (; i < range.end; ++i) sums[0] += x[i] * y[i];
+    return std::accumulate(sums.begin(), sums.end(), 0.0);
+  };
+  return vectorized_reduce(count_of(x), partial, std::plus<>(), vector_grain);
+}
+
+double norm(ConstVector x) {
+  const double squares = dot(x, x);
+  if (squares > 1e-280 && squares < 1e280) return std::sqrt(squares);
+  const double largest = max_norm(x);
+  if (largest == 0 || !std::isfinite(largest)) return largest;
+  const auto square = [&](Index i) { return (x[i] / largest) * (x[i] / largest); };
+  return largest * std::sqrt(parallel_sum(count_of(x), square));
+}
+
+double max_norm(ConstVector x) {
+  double largest = 0;
+  interleaved_max_norms(x, {&largest, 1});
+  return largest;
+}
+
+void interleaved_max_norms(ConstVector x, Vector norms) {
+  // Magnitudes order as their bit patterns do, with NaN above infinity.
+  using Largest = std::array<std::int64_t, batch_width>;
+  const auto bits = [&](std::size_t i) { return std::bit_cast<std::int64_t>(x[i]) & INT64_MAX; };
+  const auto partial = [&](Range groups) {
+    Largest largest{};
+    for (std::size_t g = groups.begin; g < static_cast<std::size_t>(groups.end); ++g) {
+      for (int v = 0; v < batch_width; ++v)
+        largest[v] = std::max(largest[v], bits(g * batch_width + v));
+    }
+    return largest;
+  };
+  const auto larger = [](Largest a, const Largest& b) {
+    for (int v = 0; v < batch_width; ++v) a[v] = std::max(a[v], b[v]);
+    return a;
+  };
+  const auto groups = static_cast<Index>(x.size() / batch_width);
+  Largest largest = vectorized_reduce(groups, partial, larger, vector_grain / batch_width);
+  if (norms.size() == 1) {
+    for (std::size_t i = x.size() / batch_width * batch_width; i < x.size(); ++i) {
+      largest[0] = std::max(largest[0], bits(i));
+    }
+    largest[0] = *std::max_element(largest.begin(), largest.end());
+  }
+  for (std::size_t v = 0; v < norms.size(); ++v) norms[v] = std::bit_cast<double>(largest[v]);
+}
+
+void add_scaled(double factor, ConstVector x, Vector y) {
+  parallel_for(
+      count_of(x), [=](Index i) { y[i] += factor * x[i]; }, vector_grain);
+}
+
+void assign_scaled(double factor, ConstVector x, Vector y) {
+  parallel_for(
+      count_of(x), [=](Index i) { y[i] = factor * x[i]; }, vector_grain);
+}
+
+void fill(Vector x, double value) {
+  parallel_for(
+      count_of(x), [=](Index i) { x[i] = value; }, vector_grain);
+}
+
+}  // namespace acmg

@@ -1,0 +1,1 @@
+acmg_module(multigrid USES core linalg mesh analysis coarsening relaxation schwarz)

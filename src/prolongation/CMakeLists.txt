@@ -1,1 +1,0 @@
-acmg_module(prolongation USES agglomeration core mesh sparse LIBRARIES Boost::headers)

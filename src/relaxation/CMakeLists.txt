@@ -1,0 +1,1 @@
+acmg_module(relaxation USES core linalg)

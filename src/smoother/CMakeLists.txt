@@ -1,1 +1,0 @@
-acmg_module(smoother USES core sparse)

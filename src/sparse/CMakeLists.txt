@@ -1,1 +1,0 @@
-acmg_module(sparse USES core LIBRARIES Eigen3::Eigen)

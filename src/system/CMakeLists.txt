@@ -1,1 +1,0 @@
-acmg_module(system USES core mesh sparse)

@@ -1,0 +1,1 @@
+acmg_add_subdirectories(. EXCEPT ${left_out})

@@ -1,0 +1,59 @@
+// A command describes its flags as data, so that only command_line.cpp needs the parser.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/types.hpp"
+#include "tools/cli/console.hpp"
+
+namespace acmg::cli {
+
+enum ExitStatus { exit_done = 0, exit_not_converged = 1, exit_refused = 2 };
+
+struct Flag {
+  enum class Use { optional, required, repeated };
+
+  std::string name;   ///< "--name", or a bare word for a positional argument
+  std::string value;  ///< what the help calls its value; empty for a switch
+  std::string help;
+  Use use = Use::optional;
+};
+
+inline const Flag json_flag{"--json", "", "Print one JSON object on standard output"};
+
+/// The flags that were given, by name.
+class Arguments {
+ public:
+  void add(const std::string& name, std::vector<std::string> values);
+
+  [[nodiscard]] bool has(const std::string& name) const { return given_.contains(name); }
+  [[nodiscard]] const std::string& value(const std::string& name) const;
+  [[nodiscard]] std::vector<std::string> values(const std::string& name) const;
+
+  /// Empty where the flag is absent. A bad value is refused.
+  [[nodiscard]] std::optional<double> number(const std::string& name) const;
+  [[nodiscard]] std::optional<Index> positive_integer(const std::string& name) const;
+
+ private:
+  std::map<std::string, std::vector<std::string>> given_;
+};
+
+struct Command {
+  std::string name;
+  std::string summary;
+  std::vector<Flag> flags;
+  ExitStatus (*run)(const Arguments&, Console&);
+  std::string footer{};  ///< follows the flags in the help
+};
+
+Command solve_command();
+Command composite_command();
+Command series_command();
+Command info_command();
+Command gallery_command();
+Command options_command();
+
+}  // namespace acmg::cli

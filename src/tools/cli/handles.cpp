@@ -1,0 +1,73 @@
+#include "tools/cli/handles.hpp"
+
+#include "core/error.hpp"
+#include "core/parallel.hpp"
+#include "core/stopwatch.hpp"
+
+namespace acmg::cli {
+namespace {
+
+/// Numbers an array from 1 while it lives. `none` stays, since a 0 could be mistaken for base 0.
+class FromOne {
+ public:
+  explicit FromOne(Buffer<Index>& indices) : indices_(indices) { shift(1); }
+  ~FromOne() { shift(-1); }
+  FromOne(const FromOne&) = delete;
+  FromOne& operator=(const FromOne&) = delete;
+
+  [[nodiscard]] const Index* data() const { return indices_.data(); }
+
+ private:
+  void shift(Index by) {
+    parallel_for(count_of(indices_),
+                 [by, items = indices_.data()](Index k) { items[k] += items[k] >= 0 ? by : 0; });
+  }
+
+  Buffer<Index>& indices_;
+};
+
+}  // namespace
+
+bool check(acmg_status status) {
+  if (status >= ACMG_OK) return status == ACMG_OK;
+  std::string_view message = acmg_last_error();
+  // The name of the C function means nothing to someone at the command line.
+  if (const std::size_t colon = message.find(": ");
+      message.starts_with("acmg_") && colon < message.find(' ')) {
+    message.remove_prefix(colon + 2);
+  }
+  throw Error(static_cast<Fault>(status), std::string(message));
+}
+
+MatrixHandle make_handle(Csr& a, double* seconds) {
+  MatrixHandle handle;
+  const FromOne start(a.start);
+  const FromOne column(a.column);
+  const Stopwatch watch;
+  check(acmg_matrix_from_rectangular_csr(a.rows, a.columns, start.data(), column.data(),
+                                         a.value.data(), 1, handle.out()));
+  if (seconds != nullptr) *seconds += watch.seconds();
+  return handle;
+}
+
+MeshHandle make_handle(Mesh& mesh, UnknownMap& unknowns, double* seconds) {
+  MeshHandle handle;
+  const FromOne start(mesh.elements.start);
+  const FromOne nodes(mesh.elements.items);
+  const FromOne rows(unknowns.rows);
+  const Stopwatch watch;
+  check(acmg_mesh_create(mesh.dimension, mesh.nodes, mesh.elements.size(), 0, start.data(),
+                         nodes.data(), 1, handle.out()));
+  if (const Table& points = mesh.coordinates; !points.empty()) {
+    check(
+        acmg_mesh_set_coordinates(handle.get(), points.rows, points.columns, points.values.data()));
+  }
+  if (!unknowns.empty()) {
+    check(acmg_mesh_set_unknowns(handle.get(), unknowns.nodes(), unknowns.components, rows.data(),
+                                 1));
+  }
+  if (seconds != nullptr) *seconds += watch.seconds();
+  return handle;
+}
+
+}  // namespace acmg::cli

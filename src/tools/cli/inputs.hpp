@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "linalg/csr.hpp"
+#include "mesh/mesh.hpp"
+#include "tools/cli/command.hpp"
+#include "tools/io/input_file.hpp"
+
+namespace acmg::cli {
+
+/// A system as its files give it, with all sizes checked against the matrix.
+struct Inputs {
+  Csr matrix;
+  Table loads;    ///< [right-hand sides][rows]
+  Table guesses;  ///< the same shape
+  std::optional<Mesh> mesh;
+  Buffer<Index> groups;  ///< [elements] a Gmsh file's physical groups; else empty
+  UnknownMap unknowns;
+  Table near_nullspace;  ///< [vectors][rows]
+  std::vector<Csr> prolongations;
+  Lists subdomains;
+};
+
+/// The flags that read_inputs() reads; each names a file.
+std::vector<Flag> input_flags();
+
+Inputs read_inputs(const Arguments& arguments, Console& console);
+
+/// Reads a file, and names that stage on the console.
+InputFile open_input(const std::string& path, Console& console);
+
+}  // namespace acmg::cli

@@ -1,0 +1,165 @@
+#include "tools/cli/outputs.hpp"
+
+#include <filesystem>
+
+#include "core/parallel.hpp"
+#include "tools/io/output_file.hpp"
+#include "tools/io/writers.hpp"
+#include "tools/report/html.hpp"
+#include "tools/report/vtu.hpp"
+
+namespace acmg::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool same_file(const std::string& one, const std::string& other) {
+  std::error_code ignored;
+  return !fs::is_other(one, ignored) &&
+         (one == other || fs::equivalent(one, other, ignored) ||
+          fs::absolute(one).lexically_normal() == fs::absolute(other).lexically_normal());
+}
+
+bool has_geometry(const Inputs& inputs) {
+  return inputs.mesh && inputs.mesh->elements.size() > 0 && !inputs.mesh->coordinates.empty();
+}
+
+LevelView level_view(const acmg_solver* solver, Index level) {
+  std::int64_t elements = 0;
+  std::int64_t nodes = 0;
+  check(acmg_level_size(solver, level, &elements, &nodes));
+  LevelView view{Buffer<Index>(elements), Buffer<Index>(nodes)};
+  check(acmg_level_macroelements(solver, level, elements, view.macroelements.data(), 0));
+  check(acmg_level_coarse_nodes(solver, level, nodes, view.coarse_nodes.data(), 0));
+  return view;
+}
+
+void export_levels(const std::string& folder, const Inputs& inputs, const acmg_solver* solver,
+                   Index levels, Console& console) {
+  const auto path = [&](const char* stem, Index level) {
+    return fmt::format("{}/{}{}.mtx", folder, stem, level);
+  };
+  make_folder(folder);
+  for (Index level = 0; level < levels; ++level) {
+    console.stage(fmt::format("writing level {} to {}", level, folder));
+    MatrixHandle matrix;
+    check(acmg_level_matrix(solver, level, matrix.out()));
+    check(acmg_matrix_write(matrix.get(), path("A", level).c_str()));
+    if (level == levels - 1) break;
+    MatrixHandle prolongation;
+    check(acmg_level_prolongation(solver, level, prolongation.out()));
+    check(acmg_matrix_write(prolongation.get(), path("P", level).c_str()));
+    const LevelView view = level_view(solver, level);
+    write_indices(path("macroelements", level), view.macroelements);
+    write_indices(path("coarse_nodes", level), view.coarse_nodes);
+  }
+  if (levels == 1 && inputs.mesh) {
+    write_indices(path("macroelements", 0), filled(inputs.mesh->elements.size(), none));
+  }
+  if (fs::exists(path("A", levels))) {
+    console.warn(fmt::format("{} and any levels below it are left from an earlier export",
+                             path("A", levels)));
+  }
+}
+
+/// [nodes][components], with 0 where a node has no unknown.
+Table at_nodes(ConstVector values, const Mesh& mesh, const UnknownMap& map) {
+  if (map.empty()) {
+    return {mesh.nodes, count_of(values) / mesh.nodes, {values.begin(), values.end()}};
+  }
+  const auto value = [&](Index k) { return map.rows[k] == none ? 0 : values[map.rows[k]]; };
+  return {mesh.nodes, map.components, tabulate<double>(count_of(map.rows), value)};
+}
+
+MeshView mesh_view(const Inputs& inputs, const acmg_solver* solver, Index levels,
+                   const Solution& solution) {
+  MeshView view;
+  if (!has_geometry(inputs)) return view;
+  view.mesh = &*inputs.mesh;
+  for (Index level = 0; level < levels - 1; ++level) {
+    LevelView next = level_view(solver, level);
+    // Prolongations from the caller have no macroelements.
+    next.macroelements.resize(view.mesh->elements.size(), none);
+    std::erase(next.coarse_nodes, none);
+    view.levels.push_back(std::move(next));
+  }
+  for (Index k = 0; k < solution.x.rows; ++k) {
+    view.solutions.push_back({k == 0 ? "solution" : fmt::format("solution_{}", k + 1),
+                              at_nodes(solution.x[k], *view.mesh, inputs.unknowns)});
+  }
+  if (!solution.error_estimate.empty()) {
+    view.error_estimate = at_nodes(solution.error_estimate, *view.mesh, inputs.unknowns);
+  }
+  return view;
+}
+
+Facts input_names(const Arguments& arguments) {
+  Facts names;
+  for (const Flag& flag : input_flags()) {
+    for (const std::string& path : arguments.values(flag.name)) {
+      names.emplace_back(flag.name.substr(flag.name.find_first_not_of('-')), path);
+    }
+  }
+  return names;
+}
+
+}  // namespace
+
+std::vector<Flag> output_flags() {
+  return {
+      {"--output", "FILE", "Write the solution, in Matrix Market format"},
+      {"--export", "FOLDER", "Write each level's A, P, macroelements and coarse nodes"},
+      {"--html", "FILE", "Write a report with charts and pictures, as one page"},
+      {"--vtu", "FILE", "Write the mesh, the macroelements and the solution for ParaView"},
+  };
+}
+
+void check_output_paths(const Arguments& arguments, const std::vector<Flag>& inputs,
+                        const std::vector<Flag>& more_outputs) {
+  std::vector<Flag> outputs = output_flags();
+  outputs.insert(outputs.end(), more_outputs.begin(), more_outputs.end());
+  std::vector<Flag> others = inputs;
+  for (const Flag& output : outputs) {
+    if (!arguments.has(output.name)) continue;
+    const std::string& path = arguments.value(output.name);
+    output.name == "--export" ? check_folder_writable(path) : check_writable(path);
+    for (const Flag& other : others) {
+      const bool restarts = other.name == "--guess" && output.name == "--output";
+      for (const std::string& taken : arguments.values(other.name)) {
+        if (restarts || other.value != "FILE" || !same_file(path, taken)) continue;
+        fail(Fault::argument, "{} would overwrite {}, which is also given as {}", output.name, path,
+             other.name);
+      }
+    }
+    others.push_back(output);
+  }
+}
+
+void check_outputs_possible(const Arguments& arguments, const Inputs& inputs) {
+  if (arguments.has("--vtu") && !has_geometry(inputs)) {
+    fail(Fault::argument,
+         "--vtu needs a mesh: give --elements a Gmsh file, or a table and also --coordinates");
+  }
+}
+
+void write_outputs(const Arguments& arguments, const Inputs& inputs, const acmg_solver* solver,
+                   const Statistics& statistics, const Solution& solution, Console& console) {
+  const auto begin = [&](const char* flag) -> const std::string& {
+    console.stage(fmt::format("writing {}", arguments.value(flag)));
+    return arguments.value(flag);
+  };
+  const Index levels = count_of(statistics.levels);
+  if (arguments.has("--output"))
+    write_vectors(begin("--output"), solution.x.values, solution.x.rows);
+  if (arguments.has("--export")) export_levels(begin("--export"), inputs, solver, levels, console);
+  if (!arguments.has("--html") && !arguments.has("--vtu")) return;
+
+  const MeshView view = mesh_view(inputs, solver, levels, solution);
+  if (arguments.has("--html")) {
+    const std::string& path = begin("--html");
+    write_text(path, html_report(statistics, input_names(arguments), view));
+  }
+  if (arguments.has("--vtu")) write_vtu(begin("--vtu"), view);
+}
+
+}  // namespace acmg::cli

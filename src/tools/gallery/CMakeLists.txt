@@ -1,0 +1,1 @@
+acmg_module(gallery USES core linalg mesh fem)

@@ -1,0 +1,92 @@
+#include "tools/gallery/gallery.hpp"
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "core/error.hpp"
+#include "tools/fem/refinement.hpp"
+#include "tools/gallery/model_problems.hpp"
+#include "tools/gallery/published_problems.hpp"
+#include "tools/gallery/slab.hpp"
+
+namespace acmg::gallery {
+namespace {
+
+std::vector<Entry> collect_entries() {
+  std::vector<Entry> all = model_problems();
+  for (Entry& entry : published_problems()) all.push_back(std::move(entry));
+  all.push_back(slab_problem());
+  return all;
+}
+
+std::size_t place_of(std::string_view name, std::span<const char* const> names, const char* what) {
+  std::string known;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (name == names[k]) return k;
+    known += (k == 0 ? "" : ", ") + std::string(names[k]);
+  }
+  fail(Fault::argument, "the gallery has no {} '{}'; choose from {}", what, name, known);
+}
+
+Request completed(const Entry& entry, Request request) {
+  if (request.parameter && entry.parameter.meaning == nullptr) {
+    fail(Fault::argument, "the problem '{}' has no parameter", entry.name);
+  }
+  if (request.order < 0 || request.order > 2) {
+    fail(Fault::argument, "the order is {}; it must be 1 or 2", request.order);
+  }
+  request.parameter = request.parameter.value_or(entry.parameter.usual);
+  request.shape = request.shape.value_or(entry.shape);
+  if (request.order == 0) request.order = entry.order;
+  if (request.size == 0)
+    request.size = fem::reference_shape(*request.shape).dimension < 3 ? 40 : 12;
+  return request;
+}
+
+bool is_first_order(const Mesh& mesh) {
+  return count_of(mesh.elements[0]) == fem::shape_of(mesh, 0).vertex_count();
+}
+
+}  // namespace
+
+std::span<const Entry> entries() {
+  static const std::vector<Entry> all = collect_entries();
+  return all;
+}
+
+const Entry& find_entry(std::string_view name) {
+  std::vector<const char*> names;
+  for (const Entry& entry : entries()) names.push_back(entry.name);
+  return entries()[place_of(name, names, "problem")];
+}
+
+Mesh make_mesh(std::string_view name, const Request& request) {
+  const Entry& entry = find_entry(name);
+  return entry.own_mesh(completed(entry, request));
+}
+
+System make_system(std::string_view name, const Request& request) {
+  return make_system(name, make_mesh(name, request), request);
+}
+
+System make_system(std::string_view name, Mesh mesh, const Request& request) {
+  const Entry& entry = find_entry(name);
+  const Request complete = completed(entry, request);
+  fem::check_mesh(mesh);
+  if (complete.order == 2 && is_first_order(mesh)) mesh = fem::second_order(mesh);
+  return entry.assemble(std::move(mesh), complete);
+}
+
+fem::Shape parse_shape(std::string_view name) {
+  constexpr std::array names{"lines",     "triangles", "quadrilaterals", "tetrahedra",
+                             "hexahedra", "prisms",    "pyramids"};
+  return static_cast<fem::Shape>(place_of(name, names, "elements"));
+}
+
+fem::Load parse_load(std::string_view name) {
+  constexpr std::array names{"consistent", "interpolated", "lumped"};
+  return static_cast<fem::Load>(place_of(name, names, "load"));
+}
+
+}  // namespace acmg::gallery

@@ -1,0 +1,86 @@
+#include "tools/gallery/scalar_problem.hpp"
+
+#include <algorithm>
+
+#include "core/error.hpp"
+#include "linalg/vectors.hpp"
+
+namespace acmg::gallery {
+namespace {
+
+/// b . grad u + c u - div(k grad u), differentiating along the first `dimension` axes only.
+double derived_source(const Manufactured& problem, int dimension, const Point& p) {
+  JetPoint variables(p);
+  if (dimension < 2) variables.y = p.y;
+  if (dimension < 3) variables.z = p.z;
+  const Jet u = problem.solution(variables);
+  const JetTensor diffusion = problem.diffusion ? problem.diffusion(variables) : JetTensor{};
+  const fem::Tensor k = diffusion.value();
+  const Point b = problem.velocity ? problem.velocity(p) : Point{};
+  const double c = problem.reaction ? problem.reaction(p) : 0;
+  return dot(b - diffusion.divergence(), u.gradient) + c * u.value -
+         (dot(k.x, u.hessian.x) + dot(k.y, u.hessian.y) + dot(k.z, u.hessian.z));
+}
+
+}  // namespace
+
+System assemble_problem(Mesh mesh, ScalarProblem problem, const Request& request) {
+  problem.equation.load = request.load;
+  problem.equation.gauss_points = request.gauss_points;
+  fem::LinearSystem system = fem::assemble_scalar(mesh, problem.equation);
+  Buffer<char> fixed = fem::fixed_nodes(mesh, problem.fixed);
+  const bool anchored = fem::anchor_free_bodies(mesh, fixed);
+  Buffer<double> values = fem::nodal_values(mesh, problem.boundary_value);
+  fem::constrain(system, fixed, values, request.columns);
+  if (!std::isfinite(max_norm(system.rhs) + max_norm(system.matrix.value))) {
+    fail(Fault::mesh,
+         "the problem's data overflow on this mesh; scale the mesh to about unit size, or take "
+         "'poisson', which suits any");
+  }
+  if (!problem.solves_equation || anchored || !Bounds(mesh).is_flat(mesh.dimension)) values.clear();
+  Buffer<double> source = fem::nodal_values(mesh, problem.equation.source);
+  return {std::move(system.matrix), std::move(system.rhs), std::move(mesh), std::move(values),
+          std::move(source)};
+}
+
+System assemble_manufactured(Mesh mesh, const Manufactured& problem, const Request& request) {
+  fem::ScalarEquation equation{
+      .velocity = problem.velocity,
+      .reaction = problem.reaction,
+      .source = [&, d = mesh.dimension](const Point& p) { return derived_source(problem, d, p); },
+      .supg = problem.supg};
+  if (problem.diffusion) {
+    equation.diffusion = [&](const Point& p) { return problem.diffusion(JetPoint(p)).value(); };
+  }
+  const auto solution = [&](const Point& p) { return problem.solution(JetPoint(p)).value; };
+  return assemble_problem(std::move(mesh), {equation, solution, problem.fixed, true}, request);
+}
+
+Bounds::Bounds(const Mesh& mesh) : lower(fem::position(mesh, mesh.elements[0][0])), upper(lower) {
+  for (const Index node : mesh.elements.items) {
+    const Point p = fem::position(mesh, node);
+    lower = {std::min(lower.x, p.x), std::min(lower.y, p.y), std::min(lower.z, p.z)};
+    upper = {std::max(upper.x, p.x), std::max(upper.y, p.y), std::max(upper.z, p.z)};
+  }
+}
+
+double Bounds::extent() const {
+  return std::max({upper.x - lower.x, upper.y - lower.y, upper.z - lower.z});
+}
+
+bool Bounds::is_flat(int dimension) const {
+  for (int axis = dimension; axis < 3; ++axis) {
+    if (upper[axis] - lower[axis] > 1e-12 * extent()) return false;
+  }
+  return true;
+}
+
+double positive_parameter(const Request& request) {
+  const double value = request.parameter.value_or(0);
+  if (!(value > 0 && std::isfinite(value))) {
+    fail(Fault::argument, "the parameter is {}; it must be positive and finite", value);
+  }
+  return value;
+}
+
+}  // namespace acmg::gallery

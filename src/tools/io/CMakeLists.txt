@@ -1,0 +1,1 @@
+acmg_module(io USES core linalg mesh LIBRARIES ZLIB::ZLIB)

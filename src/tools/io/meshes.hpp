@@ -1,0 +1,30 @@
+// Connectivity from any file, fitted to the matrix that it belongs to.
+#pragma once
+
+#include <optional>
+
+#include "core/log.hpp"
+#include "mesh/mesh.hpp"
+#include "tools/io/gmsh.hpp"
+
+namespace acmg {
+
+/// What the other inputs say about a mesh. It decides which nodes are rows, and the base.
+struct MeshFit {
+  Index matrix_rows = 0;
+  std::optional<Index> nodes;  ///< where coordinates or a map of unknowns give their number
+};
+
+/// A Gmsh file with its coordinates, a Matrix Market array or pattern, a plain table or a METIS
+/// mesh.
+Mesh parse_mesh(const InputFile& file, const MeshFit& fit, const Log& log = {});
+
+/// Keeps all nodes, or only those in elements, whichever count fits. `name` is the file's.
+void fit_nodes(GmshMesh& mesh, const MeshFit& fit, const std::string& name);
+
+Mesh to_mesh(GmshMesh mesh);
+
+/// The rows of each subdomain, from a list for each or from one column of labels.
+Lists parse_subdomains(const InputFile& file, Index matrix_rows, const Log& log = {});
+
+}  // namespace acmg

@@ -1,0 +1,149 @@
+#include "tools/io/tables.hpp"
+
+#include <algorithm>
+
+#include "tools/io/gmsh.hpp"
+#include "tools/io/matrix_market.hpp"
+#include "tools/io/numbers.hpp"
+#include "tools/io/plain_table.hpp"
+
+namespace acmg {
+namespace {
+
+Table transposed(const Table& table) {
+  Table result = Table::zeros(table.columns, table.rows);
+  for (Index i = 0; i < table.rows; ++i) {
+    for (Index j = 0; j < table.columns; ++j) result[j][i] = table[i][j];
+  }
+  return result;
+}
+
+/// The rows of a plain table, less a first line of "rows" or "rows columns".
+NumberRows rows_below_size(const InputFile& file, const Log& log) {
+  if (is_gmsh(file)) fail(Fault::file, "{} is a Gmsh mesh, where a table is expected", file.name());
+  NumberRows rows = parse_number_rows(file, log);
+  if (rows.size() < 2) return rows;
+  const ConstVector first = rows[0];
+  const std::size_t width = rows[1].size();
+  const bool gives_size = !first.empty() && first[0] == rows.size() - 1 &&
+                          (first.size() == 1 || first[1] == static_cast<double>(width));
+  if (gives_size && first.size() <= 2 && first.size() != width) rows.drop_first_row();
+  return rows;
+}
+
+void warn_about(const InputFile& file, const Log& log, std::string_view text) {
+  log.message(Severity::warning, fmt::format("{}: {}", file.name(), text));
+}
+
+Table plain_vectors(const InputFile& file, Index length, const Log& log) {
+  NumberRows rows = rows_below_size(file, log);
+  if (rows.size() == length + 1 && rows.values[0] == length) rows.drop_first_row();
+  if (rows.may_have_decimal_commas && rows.size() == length) {
+    file.fail_at(rows.places[0],
+                 "each row could be one number with a decimal comma, or two numbers; write a "
+                 "decimal point, or a space after each comma");
+  }
+  if (rows.headings.empty() && rows.size() > 2 && rows.first_column_counts()) {
+    warn_about(file, log,
+               "the first column counts the rows, but was read as values; if it is a numbering, "
+               "add a header line that calls it 'id'");
+  }
+  return to_table(file, std::move(rows));
+}
+
+/// The columns headed x, y and z, with or without a unit.
+std::vector<Index> axis_columns(const std::vector<std::string>& headings) {
+  std::vector<Index> columns;
+  for (const char axis : {'x', 'y', 'z'}) {
+    const auto found = std::ranges::find_if(headings, [axis](const std::string& heading) {
+      return heading.starts_with(axis) &&
+             (heading.size() == 1 || heading.find_first_of(" [(_") == 1);
+    });
+    if (found != headings.end()) columns.push_back(static_cast<Index>(found - headings.begin()));
+  }
+  return columns;
+}
+
+Table plain_coordinates(const InputFile& file, const Log& log) {
+  NumberRows rows = rows_below_size(file, log);
+  const std::vector<Index> axes = axis_columns(rows.headings);
+  if (rows.headings.empty() && rows.size() > 3 && rows.first_column_counts()) {
+    warn_about(file, log, "the first column counts the nodes, so it is not taken as a coordinate");
+    rows.drop_columns(1);
+  }
+  Table table = to_table(file, std::move(rows));
+  if (axes.size() < 2) return table;
+  Table named = Table::zeros(table.rows, count_of(axes));
+  for (Index i = 0; i < table.rows; ++i) {
+    for (Index j = 0; j < named.columns; ++j) named[i][j] = table[i][axes[j]];
+  }
+  return named;
+}
+
+Index whole_entry(const InputFile& file, const Table& table, std::size_t k) {
+  const double value = table.values[k];
+  if (!is_whole(value) || std::abs(value) >= INT32_MAX) {
+    fail(Fault::file, "{}: value {} is {}, where a whole number below 2^31 is expected",
+         file.name(), k + 1, value);
+  }
+  return static_cast<Index>(value);
+}
+
+Buffer<Index> whole_entries(const InputFile& file, const Table& table) {
+  Buffer<Index> entries(table.values.size());
+  for (std::size_t k = 0; k < entries.size(); ++k) entries[k] = whole_entry(file, table, k);
+  return entries;
+}
+
+}  // namespace
+
+Table parse_table(const InputFile& file, const Log& log) {
+  if (is_matrix_market(file)) return parse_dense_matrix(file, log);
+  return to_table(file, rows_below_size(file, log));
+}
+
+Table parse_vectors(const InputFile& file, Index length, const Log& log) {
+  Table table =
+      is_matrix_market(file) ? parse_dense_matrix(file, log) : plain_vectors(file, length, log);
+  if (table.rows == length && table.columns > 0) return transposed(table);
+  if (table.columns == length && table.rows > 0) return table;
+  fail(Fault::file, "{} holds {} rows of {}, but {} rows are needed", file.name(), table.rows,
+       table.columns, length);
+}
+
+Table parse_coordinates(const InputFile& file, const Log& log) {
+  if (is_gmsh(file)) return parse_gmsh(file).coordinates;
+  Table table =
+      is_matrix_market(file) ? parse_dense_matrix(file, log) : plain_coordinates(file, log);
+  if (table.columns > 3 && table.rows <= 3) table = transposed(table);
+  if (table.columns < 1 || table.columns > 3) {
+    fail(Fault::file, "{} has {} columns, but coordinates have 1 to 3", file.name(), table.columns);
+  }
+  return table;
+}
+
+UnknownMap parse_unknowns(const InputFile& file, Index matrix_rows, const Log& log) {
+  const Table table = parse_table(file, log);
+  if (table.empty()) fail(Fault::file, "{} names no unknowns", file.name());
+  UnknownMap map{table.columns, whole_entries(file, table)};
+  // From 0, a map names row 0 once and never the count; from 1, a 0 marks a missing unknown.
+  const Index highest = std::ranges::max(map.rows);
+  const Index base = std::ranges::count(map.rows, 0) == 1 && highest < matrix_rows ? 0 : 1;
+  if (highest > matrix_rows) {
+    const auto place = std::ranges::find(map.rows, highest) - map.rows.begin();
+    fail(Fault::file, "{}: node {} names row {}, but the matrix has {} rows", file.name(),
+         place / map.components + 1, highest, matrix_rows);
+  }
+  for (Index& row : map.rows) row = std::max(row - base, none);
+  return map;
+}
+
+Buffer<Index> parse_labels(const InputFile& file, Index count, const Log& log) {
+  const Table table = parse_vectors(file, count, log);
+  if (table.rows != 1) {
+    fail(Fault::file, "{} has {} columns, but one is needed", file.name(), table.rows);
+  }
+  return whole_entries(file, table);
+}
+
+}  // namespace acmg

@@ -1,0 +1,188 @@
+#include "tools/report/pictures.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <limits>
+
+#include "core/parallel.hpp"
+#include "tools/report/canvas.hpp"
+
+namespace acmg {
+namespace {
+
+constexpr std::array macroelement_colours{"#9ecae9", "#ffc98b", "#a5dba0", "#f6a9a6",
+                                          "#cdb8e6", "#f5e68c", "#9adbd4", "#e3c3a8"};
+constexpr std::array magnitude_colours{"#fdf6d8", "#fbe3a1", "#f9c56f", "#f5a04f",
+                                       "#e9773f", "#d04f3d", "#a62f48", "#6b1d4d"};
+
+Point centre_of(const PlaneMesh& mesh, Index element) {
+  const Indices polygon = mesh.polygons[element];
+  Point sum;
+  for (const Index node : polygon) sum = sum + (1.0 / count_of(polygon)) * mesh.points[node];
+  return sum;
+}
+
+double square_distance(Point a, Point b) {
+  return std::max(std::abs(a.x - b.x), std::abs(a.y - b.y));
+}
+
+/// The node nearest to the middle, which may lie in a hole.
+Point focus_of(const PlaneMesh& mesh) {
+  const Point middle = 0.5 * mesh.bounds.high;
+  return mesh.points[std::ranges::min(mesh.polygons.items, {}, [&](Index node) {
+    return square_distance(mesh.points[node], middle);
+  })];
+}
+
+/// The square about `focus` that reaches a third of `count` regions, or the whole mesh if it has no
+/// more than `count`.
+Window window_on(const PlaneMesh& mesh, const Lists& regions, Point focus, Index count) {
+  if (regions.size() <= count) return mesh.bounds;
+  Buffer<double> reach = tabulate<double>(regions.size(), [&](Index region) {
+    double nearest = 1;
+    for (const Index element : regions[region]) {
+      if (mesh.polygons[element].empty()) continue;
+      nearest = std::min(nearest, square_distance(centre_of(mesh, element), focus));
+    }
+    return nearest;
+  });
+  std::ranges::nth_element(reach, reach.begin() + count / 3);
+  const double half = reach[count / 3];
+  return {
+      {std::max(focus.x - half, 0.0), std::max(focus.y - half, 0.0)},
+      {std::min(focus.x + half, mesh.bounds.high.x), std::min(focus.y + half, mesh.bounds.high.y)}};
+}
+
+/// The elements that have a node in the window, or just outside it.
+std::vector<Index> visible(const PlaneMesh& mesh, Indices elements, const Window& window) {
+  const Point rim = 0.1 * (window.high - window.low);
+  const Window wider{window.low - rim, window.high + rim};
+  std::vector<Index> shown;
+  for (const Index element : elements) {
+    const auto inside = [&](Index node) { return wider.contains(mesh.points[node]); };
+    if (std::ranges::any_of(mesh.polygons[element], inside)) shown.push_back(element);
+  }
+  return shown;
+}
+
+/// The first colour, counting from the region's number, that no region on its outline has.
+std::size_t choose_colour(Index region, Indices outline_nodes, std::vector<unsigned>& taken_at) {
+  unsigned taken = 0;
+  for (const Index node : outline_nodes) taken |= taken_at[node];
+  std::size_t colour = region % macroelement_colours.size();
+  for (std::size_t k = 0; k < macroelement_colours.size() && (taken >> colour & 1U) != 0; ++k) {
+    colour = (colour + 1) % macroelement_colours.size();
+  }
+  for (const Index node : outline_nodes) taken_at[node] |= 1U << colour;
+  return colour;
+}
+
+std::string draw_macroelements(const PlaneMesh& mesh, const Lists& regions, Indices unassigned,
+                               Indices coarse_nodes, const Window& window) {
+  constexpr std::size_t most_elements_to_see = 6000;
+  Canvas canvas(mesh, window);
+  std::vector<Index> shown = visible(mesh, unassigned, window);
+  canvas.draw(canvas.loops(outline(mesh, shown)), R"(fill="#e4e7eb")");
+
+  std::array<std::string, macroelement_colours.size()> paths;
+  std::vector<unsigned> taken_at(mesh.points.size());
+  for (Index region = 0; region < regions.size(); ++region) {
+    const std::vector<Index> elements = visible(mesh, regions[region], window);
+    const Lists loops = outline(mesh, elements);
+    paths[choose_colour(region, loops.items, taken_at)] += canvas.loops(loops);
+    shown.insert(shown.end(), elements.begin(), elements.end());
+  }
+  const bool shows_elements = shown.size() <= most_elements_to_see;
+  for (std::size_t colour = 0; colour < paths.size(); ++colour) {
+    canvas.draw(paths[colour], fmt::format(R"(fill="{}" stroke="#33404d" stroke-width="{}")",
+                                           macroelement_colours[colour], shows_elements ? 4 : 2));
+  }
+  if (shows_elements) {
+    std::string edges;
+    for (const Index element : shown) edges += canvas.loop(mesh.polygons[element]);
+    canvas.draw(edges, R"(fill="none" stroke="#33404d" stroke-opacity=".3" stroke-width="2")");
+  }
+  const std::string dots = canvas.dots(coarse_nodes);
+  canvas.draw(dots, R"(stroke="#fff" stroke-width="20")");
+  canvas.draw(dots, R"(stroke="#14202b" stroke-width="14")");
+  return canvas.svg("Macroelements and coarse nodes");
+}
+
+/// The largest magnitude on each element or, for a fine mesh, in its square of a coarse grid.
+Buffer<double> element_magnitudes(const PlaneMesh& mesh, ConstVector values, Index squares) {
+  Buffer<double> magnitudes = tabulate<double>(mesh.polygons.size(), [&](Index element) {
+    double peak = 0;
+    for (const Index node : mesh.polygons[element]) peak = std::max(peak, std::abs(values[node]));
+    return std::isfinite(peak) ? peak : 0;
+  });
+  if (mesh.polygons.size() <= squares * squares) return magnitudes;
+  const auto square_of = [&](Index element) {
+    const Point at = squares * centre_of(mesh, element);
+    return static_cast<Index>(at.x) * (squares + 1) + static_cast<Index>(at.y);
+  };
+  Buffer<double> largest = filled((squares + 1) * (squares + 1), 0.0);
+  for (Index e = 0; e < mesh.polygons.size(); ++e) {
+    largest[square_of(e)] = std::max(largest[square_of(e)], magnitudes[e]);
+  }
+  return tabulate<double>(mesh.polygons.size(), [&](Index e) { return largest[square_of(e)]; });
+}
+
+std::string colour_scale(double largest) {
+  std::string svg = R"(<svg viewBox="0 0 400 36" class="scale" role="img" aria-label="Scale">)";
+  for (std::size_t k = 0; k < magnitude_colours.size(); ++k) {
+    svg += fmt::format(R"(<rect x="{}" y="4" width="49" height="12" fill="{}"/>)", 4 + 49 * k,
+                       magnitude_colours[k]);
+  }
+  return svg + fmt::format(R"(<text x="4" y="31">0</text>)"
+                           R"(<text x="200" y="31" text-anchor="middle">{:.2e}</text>)"
+                           R"(<text x="396" y="31" text-anchor="end">{:.2e}</text></svg>)",
+                           largest / 2, largest);
+}
+
+std::string draw_field(const PlaneMesh& mesh, const Buffer<double>& magnitudes) {
+  const Index classes = count_of(magnitude_colours);
+  const double largest = std::ranges::max(magnitudes);
+  const auto class_of = [&](Index element) {
+    const double share = largest > 0 ? magnitudes[element] / largest : 0;
+    return std::min(static_cast<Index>(share * classes), classes - 1);
+  };
+  const Lists regions = group_by_label(tabulate<Index>(count_of(magnitudes), class_of), classes);
+  Canvas canvas(mesh, mesh.bounds);
+  for (Index k = 0; k < classes; ++k) {
+    canvas.draw(canvas.loops(outline(mesh, regions[k])),
+                fmt::format(R"(fill="{0}" stroke="{0}" stroke-width="4")", magnitude_colours[k]));
+  }
+  return canvas.svg("A map of the error estimate") + colour_scale(largest);
+}
+
+}  // namespace
+
+Picture macroelement_picture(const PlaneMesh& mesh, const LevelView& level,
+                             std::size_t most_bytes) {
+  constexpr Index most_to_see = 500;
+  const Lists regions =
+      group_by_label(level.macroelements, std::ranges::max(level.macroelements) + 1);
+  std::vector<Index> unassigned;
+  for (Index e = 0; e < mesh.polygons.size(); ++e) {
+    if (level.macroelements[e] == none) unassigned.push_back(e);
+  }
+  const Point focus = focus_of(mesh);
+  for (Index count = most_to_see; count > 1; count /= 2) {
+    const Window window = window_on(mesh, regions, focus, count);
+    std::string svg = draw_macroelements(mesh, regions, unassigned, level.coarse_nodes, window);
+    if (svg.size() <= most_bytes) return {std::move(svg), regions.size() > count};
+  }
+  return {};
+}
+
+std::string field_picture(const PlaneMesh& mesh, ConstVector values, std::size_t most_bytes) {
+  for (Index squares = 200; squares > 1; squares /= 2) {
+    std::string svg = draw_field(mesh, element_magnitudes(mesh, values, squares));
+    if (svg.size() <= most_bytes) return svg;
+  }
+  return {};
+}
+
+}  // namespace acmg

@@ -1,0 +1,77 @@
+#include "tools/report/text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "tools/report/report.hpp"
+
+namespace acmg {
+namespace {
+
+std::string titled(const char* title, const std::string& body) {
+  return body.empty() ? "" : fmt::format("\n{}\n{}", title, body);
+}
+
+std::string option_paragraph(const Facts& options) {
+  std::string words;
+  for (const auto& [name, value] : options) words += fmt::format("{}={} ", name, value);
+  return words.empty() ? "" : wrapped("  ", words);
+}
+
+}  // namespace
+
+std::string wrapped(std::string_view lead, std::string_view text) {
+  constexpr std::size_t line_width = 96;
+  const std::size_t room = std::max(line_width, lead.size() + line_width / 2) - lead.size();
+  while (text.ends_with(' ')) text.remove_suffix(1);
+  std::string lines(lead);
+  while (text.size() > room) {
+    std::size_t space = text.rfind(' ', room);
+    if (space == std::string_view::npos) space = text.find(' ');
+    if (space == std::string_view::npos) break;
+    lines.append(text.substr(0, space)).append("\n").append(lead.size(), ' ');
+    text.remove_prefix(space + 1);
+  }
+  return lines.append(text).append("\n");
+}
+
+std::string text_list(const Facts& facts) {
+  std::size_t width = 0;
+  for (const auto& fact : facts) width = std::max(width, fact.first.size());
+  std::string text;
+  for (const auto& [name, value] : facts) {
+    text += wrapped(fmt::format("  {:{}}  ", with_spaces(name), width), value);
+  }
+  return text;
+}
+
+std::string text_table(const Cells& cells) {
+  std::vector<std::size_t> widths;
+  for (const auto& row : cells) {
+    widths.resize(std::max(widths.size(), row.size()));
+    for (std::size_t j = 0; j < row.size(); ++j) widths[j] = std::max(widths[j], row[j].size());
+  }
+  std::string text;
+  for (const auto& row : cells) {
+    for (std::size_t j = 0; j < row.size(); ++j) text += fmt::format("  {:>{}}", row[j], widths[j]);
+    text += '\n';
+  }
+  return text;
+}
+
+std::string text_report(const Statistics& statistics) {
+  std::string warnings;
+  for (const std::string& warning : statistics.warnings) warnings += wrapped("  - ", warning);
+  const std::string text =
+      titled("Detected", text_list(statistics.detected)) +
+      titled("Options used", option_paragraph(statistics.options)) +
+      titled("Levels", text_table(level_table(statistics))) +
+      titled("Composite mesh", text_list(statistics.composite)) +
+      titled(outcome(statistics).c_str(), text_list(key_figures(statistics))) +
+      titled("Warnings", warnings) +
+      titled("Advice", statistics.advice.empty() ? "" : wrapped("  ", statistics.advice));
+  return text.substr(1);
+}
+
+}  // namespace acmg

@@ -1,0 +1,47 @@
+// A few rows that tie many unknowns, or have no diagonal, would spoil the hierarchy. They are left
+// out as a border. With G the inverse of the rest, A^-1 r = G r + V m, where V holds the response
+// to each border unknown and the null vectors of the rest, and a small system gives m.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "linalg/factorization.hpp"
+
+namespace acmg {
+
+/// All vectors here are the caller's.
+class Border {
+ public:
+  using Vectors = std::vector<Buffer<double>>;
+
+  /// `directions` are the columns of V. Each of as many `tests` t asks that t . (r - A z) = 0.
+  Border(const Csr& a, Vectors directions, Vectors tests, bool symmetric);
+
+  [[nodiscard]] bool symmetric() const { return symmetric_; }
+
+  /// Adds to z = G r what makes it pass the tests.
+  void complete(ConstVector r, Vector z);
+
+  /// The same for an exact G, and symmetric for any.
+  void complete_symmetrically(ConstVector r, Vector z);
+
+  /// The transpose of complete: the first changes r before G^T, the second its result.
+  void begin_transposed(Vector r);
+  void end_transposed(Vector z) const;
+
+ private:
+  void add_combination(double factor, const Vectors& vectors, Vector sum) const;
+
+  Vectors directions_;
+  Vectors tests_;
+  Vectors tested_rows_;  ///< A^T times each test
+  bool symmetric_;
+  std::unique_ptr<Factorization> small_system_;
+  Buffer<double> amounts_;
+};
+
+/// Whether each of these rows equals its column, to about 7 digits.
+bool mirrors_columns(const Csr& a, Indices rows);
+
+}  // namespace acmg

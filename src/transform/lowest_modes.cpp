@@ -1,0 +1,122 @@
+#include "transform/lowest_modes.hpp"
+
+#include <Eigen/Core>
+#include <Eigen/Eigenvalues>
+#include <cmath>
+
+#include "core/noise.hpp"
+#include "core/parallel.hpp"
+#include "krylov/cg.hpp"
+#include "linalg/row_kernel.hpp"
+#include "linalg/vectors.hpp"
+
+namespace acmg {
+namespace {
+
+using Square = Eigen::MatrixXd;
+using GramEntries = std::array<double, batch_width * batch_width>;
+
+/// X^T Y, made symmetric.
+Square inner_products(const Table& x, const Table& y) {
+  const auto partial = [&](Range rows) {
+    GramEntries sums{};
+    for (Index i = rows.begin; i < rows.end; ++i) {
+      for (int k = 0; k < count_of(sums); ++k)
+        sums[k] += x[i][k / batch_width] * y[i][k % batch_width];
+    }
+    return sums;
+  };
+  const GramEntries total =
+      parallel_reduce(x.rows, partial, [](GramEntries a, const GramEntries& b) {
+        for (int k = 0; k < count_of(a); ++k) a[k] += b[k];
+        return a;
+      });
+  const Square products = Square::Map(total.data(), batch_width, batch_width);
+  return (products + products.transpose()) / 2;
+}
+
+void mix_columns(Table& x, const Square& mixture) {
+  parallel_for(x.rows, [&](Index i) {
+    std::array<double, batch_width> mixed{};
+    for (int k = 0; k < batch_width * batch_width; ++k)
+      mixed[k % batch_width] += x[i][k / batch_width] * mixture(k / batch_width, k % batch_width);
+    std::ranges::copy(mixed, x[i].begin());
+  });
+}
+
+Table weighted(ConstVector weights, Table x) {
+  parallel_for(x.rows, [&](Index i) {
+    for (double& value : x[i]) value *= weights[i];
+  });
+  return x;
+}
+
+Table times(const Csr& a, const Table& x) {
+  Table product = Table::zeros(x.rows, batch_width);
+  with_block_size(a.block.height, [&](auto size) {
+    parallel_for(a.rows, [&](Index i) {
+      multiply_row<batch_width>(a, i, size, size, x.values.data(), product[i * size].data());
+    });
+  });
+  return product;
+}
+
+/// Rayleigh and Ritz's best vectors in the span of x, given load = A x. Returns their
+/// eigenvalues, or nothing if the matrix proves indefinite.
+Eigen::VectorXd separate_modes(ConstVector own, const Table& load, Table& x) {
+  const double sign = std::ranges::max(own) > 0 ? 1 : -1;
+  const Square mass = sign * inner_products(x, weighted(own, x));
+  const Square energy = sign * inner_products(x, load);
+  if (!mass.allFinite() || !energy.allFinite() || !(energy.diagonal().minCoeff() > 0)) return {};
+  const Eigen::VectorXd unit = energy.diagonal().cwiseSqrt().cwiseInverse();
+  Eigen::SelfAdjointEigenSolver<Square> eigen(
+      Square(unit.asDiagonal() * energy * unit.asDiagonal()));
+  const Square basis = unit.asDiagonal() * eigen.eigenvectors() *
+                       eigen.eigenvalues().cwiseMax(1e-14).cwiseSqrt().cwiseInverse().asDiagonal();
+  eigen.compute(Square(-basis.transpose() * mass * basis));
+  const Eigen::VectorXd sizes = eigen.eigenvalues().cwiseAbs().cwiseMax(1e-300).cwiseSqrt();
+  mix_columns(x, basis * eigen.eigenvectors() * sizes.cwiseInverse().asDiagonal());
+  return sizes.cwiseAbs2().cwiseInverse();
+}
+
+/// x becomes value A^-1 D x, by a few iterations that start from x.
+void step_inverse_iteration(const Trial& trial, ConstVector own, const Eigen::VectorXd& values,
+                            Table& x) {
+  Table load = times(trial.matrix(), x);
+  parallel_for(x.rows, [&](Index i) {
+    for (int v = 0; v < batch_width; ++v) load[i][v] = values[v] * own[i] * x[i][v] - load[i][v];
+  });
+  std::array<KrylovControl, batch_width> controls;
+  for (KrylovControl& control : controls) control.max_iterations = 8;
+  const auto cycle = [&](ConstVector in, Vector out) { trial.cycle().apply_to_batch(in, out); };
+  Buffer<double> correction = filled(count_of(load.values), 0.0);
+  cg_batch(trial.matrix(), cycle, load.values, correction, controls);
+  add_scaled(1, correction, x.values);
+}
+
+}  // namespace
+
+void improve_lowest_modes(const Trial& trial, Table& vectors) {
+  const Buffer<double> own = diagonal(trial.matrix());
+  if (vectors.empty()) {
+    vectors = Table::zeros(count_of(own), batch_width);
+    parallel_for(vectors.rows, [&](Index i) {
+      for (int v = 0; v < batch_width && own[i] != 0; ++v)
+        vectors[i][v] = noise(static_cast<std::uint32_t>(i) * batch_width + v) /
+                        std::sqrt(std::abs(own[i]) * vectors.rows);
+    });
+  }
+  constexpr int most_steps = 7;
+  Eigen::VectorXd values = separate_modes(own, times(trial.matrix(), vectors), vectors);
+  for (int step = 0; step < most_steps && values.size() > 0; ++step) {
+    step_inverse_iteration(trial, own, values, vectors);
+    const Eigen::VectorXd before = values;
+    values = separate_modes(own, times(trial.matrix(), vectors), vectors);
+    if (values.size() == 0) return;
+    // Rough vectors will do, but a null vector's value keeps falling, and it must be exact.
+    const Eigen::ArrayXd above_null = (values.array() - Trial::shift).abs().max(1e-17);
+    if (step > 0 && (before.array() - Trial::shift < 30 * above_null).all()) return;
+  }
+}
+
+}  // namespace acmg

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/table.hpp"
+#include "transform/trial.hpp"
+
+namespace acmg {
+
+/// Brings batch_width vectors, [unknowns][batch_width], nearer to the lowest eigenvectors of
+/// A x = lambda diag(A) x, the lowest first. Starts from noise if there are none yet.
+void improve_lowest_modes(const Trial& trial, Table& vectors);
+
+}  // namespace acmg

@@ -1,0 +1,56 @@
+#include "transform/scaling.hpp"
+
+#include <cmath>
+
+#include "analysis/entries.hpp"
+#include "core/parallel.hpp"
+
+namespace acmg {
+
+void Scaling::apply_to(Csr& a) const {
+  if (empty()) return;
+  const int size = a.block.height;
+  parallel_for(a.scalar_rows(), [&](Index i) {
+    for (Offset k = a.start[i / size]; k < a.start[i / size + 1]; ++k) {
+      double* const values = a.block_at(k) + i % size * size;
+      for (int c = 0; c < size; ++c) values[c] *= row[i] * column[a.column[k] * size + c];
+    }
+  });
+}
+
+void Scaling::append(Scaling next) {
+  if (next.empty()) return;
+  scale_entries(row, next.row);
+  scale_entries(column, next.column);
+  *this = std::move(next);
+}
+
+void scale_entries(ConstVector factors, Vector x) {
+  if (!factors.empty()) parallel_for(count_of(x), [=](Index i) { x[i] *= factors[i]; });
+}
+
+Buffer<double> diagonal_power(const Csr& a, double exponent) {
+  const int size = a.block.height;
+  return tabulate<double>(a.scalar_rows(), [&](Index i) {
+    const double entry = std::abs(leading_diagonal(a, i / size, i % size));
+    return entry > 0 ? std::pow(entry, exponent) : 1.0;
+  });
+}
+
+Csr uncoupled_components(const Csr& a) {
+  const int size = a.block.height;
+  Csr result = csr_with_shape(a.scalar_rows(), a.scalar_rows());
+  parallel_for(result.rows,
+               [&](Index i) { result.start[i + 1] = count_of(a.columns_of(i / size)); });
+  result.allocate_from_row_lengths();
+  parallel_for(result.rows, [&](Index i) {
+    Index out = result.start[i];
+    for (Offset k = a.start[i / size]; k < a.start[i / size + 1]; ++k, ++out) {
+      result.column[out] = a.column[k] * size + i % size;
+      result.value[out] = a.block_at(k)[i % size * (size + 1)];
+    }
+  });
+  return result;
+}
+
+}  // namespace acmg

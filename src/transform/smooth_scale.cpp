@@ -1,0 +1,85 @@
+#include "transform/smooth_scale.hpp"
+
+#include <cmath>
+
+#include "core/parallel.hpp"
+#include "linalg/product.hpp"
+#include "linalg/vectors.hpp"
+#include "transform/scaling.hpp"
+#include "transform/strong_forest.hpp"
+#include "transform/trial.hpp"
+
+namespace acmg {
+namespace {
+
+/// v . A v / v . D v for the constant: near 0 if it is smooth, near 1 if a smoother removes it.
+double roughness_of_constant(const Csr& a) {
+  const double energy = parallel_sum(a.entries(), [&](Index k) { return a.value[k]; });
+  return std::abs(energy / parallel_sum(a.rows, [&](Index i) { return a.value[a.start[i]]; }));
+}
+
+/// Lifts the few entries that an inexact solve left too small or negative. False if they are many.
+bool make_positive(const Csr& a, Buffer<double>& v) {
+  const Index negative = parallel_sum(a.rows, [&](Index i) { return v[i] < 0 ? 1 : 0; });
+  const double largest = max_norm(v);
+  if (negative > a.rows / 50 || !(largest > 0)) return false;
+  v = tabulate<double>(a.rows, [&](Index i) {
+    if (a.value[a.start[i]] == 0) return 1.0;
+    double pull = 0;
+    for (Offset k = a.start[i] + 1; k < a.start[i + 1]; ++k)
+      pull += std::abs(a.value[k] / a.value[a.start[i]] * v[a.column[k]]);
+    return std::max({v[i], pull / 50, 1e-12 * largest}) / largest;
+  });
+  return true;
+}
+
+}  // namespace
+
+Buffer<double> relax_constant(const Csr& a, int steps) {
+  const Buffer<double> own = diagonal(a);
+  Buffer<double> v = filled(a.rows, 1.0);
+  Buffer<double> product(a.rows);
+  for (int step = 0; step < steps; ++step) {
+    multiply(a, v, product);
+    parallel_for(a.rows, [&](Index i) {
+      if (own[i] != 0) v[i] = std::clamp(v[i] - 0.6 * product[i] / own[i], 0.7 * v[i], 2 * v[i]);
+    });
+  }
+  return v;
+}
+
+Buffer<double> find_smooth_scale(Csr a, Suspicion suspicion) {
+  constexpr double roughest = 0.4;
+  constexpr int quick_solve = 15;
+  Scaling total;
+  const auto rescale = [&](const Buffer<double>& v) {
+    Scaling step{v, v};
+    step.apply_to(a);
+    total.append(std::move(step));
+  };
+  if (suspicion.units) rescale(diagonal_power(a, -0.5));
+  if (suspicion.signs) {
+    const Buffer<double> signs = opposing_signs(a);
+    const double before = roughness_of_constant(a);
+    rescale(signs);
+    if (roughness_of_constant(a) > 0.9 * before) {
+      if (!suspicion.units) return {};
+      rescale(signs);
+    }
+  }
+  rescale(diagonal_power(a, -0.5));
+  rescale(relax_constant(a, 10));
+  if (!(roughness_of_constant(a) < roughest)) return {};
+
+  // Inverse iteration; a slow solve shows that the scale was still poor.
+  Buffer<double> v(a.rows);
+  for (int round = 0; round < 4; ++round) {
+    const KrylovResult result = Trial(a, {}).solve(diagonal(a), v, 1e-5, 100);
+    if (!make_positive(a, v)) return {};
+    rescale(v);
+    if (round > 0 && result.iterations <= quick_solve) break;
+  }
+  return std::move(total.row);
+}
+
+}  // namespace acmg

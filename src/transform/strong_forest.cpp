@@ -1,0 +1,62 @@
+#include "transform/strong_forest.hpp"
+
+#include <cmath>
+#include <queue>
+
+#include "analysis/entries.hpp"
+#include "core/function_ref.hpp"
+
+namespace acmg {
+namespace {
+
+struct Link {
+  double strength;
+  Index from;
+  Index to;
+  double ratio;  ///< of the factor at `to` over that at `from`
+
+  bool operator<(const Link& other) const { return strength < other.strength; }
+};
+
+/// Prim's algorithm, tree after tree. ratio(a_ii, a_ij, a_ji) is the factor at j over that at i.
+Buffer<double> carry_factors(const Csr& a, FunctionRef<double(double, double, double)> ratio) {
+  const Buffer<double> own = diagonal(a);
+  Buffer<double> factor(a.rows, 0.0);
+  Buffer<double> offered(a.rows, 0.0);
+  std::priority_queue<Link> front;
+  const auto settle = [&](Index i, double value) {
+    factor[i] = value;
+    offered[i] = INFINITY;
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+      const Index j = a.column[k];
+      if (std::isinf(offered[j]) || a.value[k] == 0) continue;
+      const double back = value_at(a, j, i);
+      const double strength = std::min(std::abs(a.value[k] / own[i] * (back / own[j])), 1e300);
+      if (!(strength > offered[j])) continue;
+      offered[j] = strength;
+      front.push({strength, i, j, ratio(own[i], a.value[k], back)});
+    }
+  };
+  for (Index root = 0; root < a.rows; ++root) {
+    if (!std::isinf(offered[root])) settle(root, 1);
+    while (!front.empty()) {
+      const Link link = front.top();
+      front.pop();
+      if (!std::isinf(offered[link.to])) settle(link.to, factor[link.from] * link.ratio);
+    }
+  }
+  return factor;
+}
+
+}  // namespace
+
+Buffer<double> symmetrising_weights(const Csr& a) {
+  return carry_factors(a, [](double, double forth, double back) { return forth / back; });
+}
+
+Buffer<double> opposing_signs(const Csr& a) {
+  return carry_factors(
+      a, [](double own, double forth, double) { return (own > 0) == (forth > 0) ? -1.0 : 1.0; });
+}
+
+}  // namespace acmg

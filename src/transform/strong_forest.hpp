@@ -1,0 +1,17 @@
+// Factors that each pair of neighbours fixes only in ratio are carried from row to row, along the
+// strongest couplings. The matrices here are scalar.
+#pragma once
+
+#include "linalg/csr.hpp"
+
+namespace acmg {
+
+/// Weights w with w_i a_ij = w_j a_ji. If the matrix is a symmetric one with its rows or columns
+/// scaled, diag(w) A is symmetric again.
+Buffer<double> symmetrising_weights(const Csr& a);
+
+/// +1 or -1 for each unknown of a symmetric matrix, such that its strongest couplings come to
+/// oppose the diagonal.
+Buffer<double> opposing_signs(const Csr& a);
+
+}  // namespace acmg

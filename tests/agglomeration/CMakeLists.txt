@@ -1,1 +1,0 @@
-acmg_tests(agglomeration USES agglomeration prolongation fem LIBRARIES rapidcheck)

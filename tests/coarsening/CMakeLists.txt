@@ -1,0 +1,1 @@
+acmg_tests(coarsening USES coarsening solver gallery fem io linalg LIBRARIES rapidcheck)

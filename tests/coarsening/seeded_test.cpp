@@ -1,0 +1,135 @@
+// The invariants of `seeded` agglomeration, on random meshes.
+
+#include <set>
+
+#include "coarsening/seeded/macroelements.hpp"
+#include "coarsening/seeded/seeded_step.hpp"
+#include "core/parallel.hpp"
+#include "linalg/triple_product.hpp"
+#include "mesh/shortest_paths.hpp"
+#include "support/property.hpp"
+#include "tools/fem/random_mesh.hpp"
+#include "tools/fem/scalar_equation.hpp"
+
+namespace acmg {
+namespace {
+
+using test::draw;
+
+/// A pure Neumann problem, so that no row leaks.
+struct RandomLevel {
+  Mesh mesh;
+  Csr matrix;
+  Buffer<Index> same_node;
+
+  RandomLevel() {
+    const int dimension = draw(2, 3);
+    mesh = fem::random_mesh({.dimension = dimension,
+                             .cells = dimension == 2 ? draw(2, 16) : draw(2, 5),
+                             .elements = static_cast<fem::RandomElements>(draw(0, 2)),
+                             .seed = static_cast<std::uint32_t>(draw(1, 1000))});
+    matrix = with_diagonal_first(fem::assemble_scalar(mesh, {}).matrix);
+    same_node = tabulate<Index>(mesh.nodes, [](Index i) { return i; });
+  }
+
+  [[nodiscard]] NodeStep step(bool relax, bool with_elements = true) const {
+    PhaseTimer timer;
+    return seeded_step(matrix,
+                       {.relax = relax,
+                        .elements = with_elements ? &mesh.elements : nullptr,
+                        .level_node = same_node},
+                       timer);
+  }
+};
+
+TEST(Seeded, EachElementJoinsTheNearestSeedOfOneOfItsNodes) {
+  test::expect_property(20, [] {
+    const RandomLevel level;
+    const NodeStep step = level.step(true);
+    RC_ASSERT(count_of(step.macroelement_of) == level.mesh.elements.size());
+    RC_ASSERT(2 * count_of(step.seeds) <= level.mesh.nodes);
+    for (Index e = 0; e < level.mesh.elements.size(); ++e) {
+      const auto is_its_seed = [&](Index node) {
+        return step.nearest_seed[node] == step.macroelement_of[e];
+      };
+      RC_ASSERT(step.macroelement_of[e] != none);
+      RC_ASSERT(std::ranges::any_of(level.mesh.elements[e], is_its_seed));
+    }
+  });
+}
+
+TEST(Seeded, UnrelaxedRowsUseOnlyMacroelementsThatTouchTheirNode) {
+  Index dropped = 0;
+  test::expect_property(20, [&] {
+    const RandomLevel level;
+    const NodeStep step = level.step(false);
+    const Lists elements_at = invert(level.mesh.elements, level.mesh.nodes);
+    for (Index i = 0; i < level.mesh.nodes; ++i) {
+      std::set<Index> allowed{step.nearest_seed[i]};
+      for (const Index e : elements_at[i]) allowed.insert(step.macroelement_of[e]);
+      for (const Index seed : step.weights.columns_of(i)) RC_ASSERT(allowed.contains(seed));
+      RC_ASSERT(step.weights.columns_of(i).front() == step.nearest_seed[i]);
+    }
+    dropped += level.step(false, false).weights.entries() - step.weights.entries();
+  });
+  EXPECT_GT(dropped, 0) << "the macroelements must shape P";
+}
+
+TEST(Seeded, RowsSumToOneAwayFromConstraints) {
+  test::expect_property(20, [] {
+    const Csr p = RandomLevel().step(draw(0, 1) == 1).weights;
+    for (Index i = 0; i < p.rows; ++i) {
+      double sum = 0;
+      for (Index k = p.start[i]; k < p.start[i + 1]; ++k) {
+        RC_ASSERT(p.value[k] > 0);
+        sum += p.value[k];
+      }
+      RC_ASSERT(std::abs(sum - 1) < 1e-13);
+    }
+  });
+}
+
+/// The uncut edges, pointing from each node to those that depend on it.
+WeightedGraph reversed_edges(const StrongGraph& graph) {
+  Csr lengths = csr_with_shape(graph.nodes(), graph.nodes());
+  lengths.start[0] = 0;
+  for (Index i = 0; i < graph.nodes(); ++i) {
+    for (const Edge edge : graph[i]) {
+      lengths.column.push_back(edge.node);
+      lengths.value.push_back(1 / edge.strength);
+    }
+    lengths.start[i + 1] = count_of(lengths.column);
+  }
+  const Csr reversed = transpose(lengths);
+  return {{reversed.start, reversed.column}, reversed.value};
+}
+
+TEST(Seeded, WeightsFallWithDistancesThatBoostGraphConfirms) {
+  test::expect_property(12, [] {
+    const RandomLevel level;
+    const StrongGraph graph =
+        strong_graph(level.matrix, level.matrix.value, SeededSettings().least_strength);
+    const Seeds seeds = grow_seeds(graph, SeedSpacing::three_edges);
+    const Buffer<SeedWeights> reach = reach_seeds(graph, seeds);
+    const WeightedGraph edges = reversed_edges(graph);
+    ShortestPaths paths;
+    for (Index s = 0; s < count_of(seeds.nodes); ++s) {
+      const Indices reached = paths.search(edges, Indices(seeds.nodes).subspan(s, 1),
+                                           [](Index, Index) { return true; });
+      for (Index i = 0; i < graph.nodes(); ++i) {
+        for (int q = 0; q < SeedWeights::capacity; ++q) {
+          if (reach[i].seed[q] != s || i == seeds.nodes[s]) continue;
+          RC_ASSERT(std::ranges::count(reached, i) == 1);
+          // A way of few edges may be a little longer than the shortest.
+          const double stretch = 1 / (reach[i].weight[q] * paths.distance(i));
+          RC_ASSERT(stretch > 0.999);
+          RC_ASSERT(stretch < 2.9);
+          if (q > 0) RC_ASSERT(reach[i].weight[q] <= reach[i].weight[q - 1]);
+        }
+      }
+    }
+  });
+}
+
+}  // namespace
+}  // namespace acmg

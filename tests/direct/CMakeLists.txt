@@ -1,1 +1,0 @@
-acmg_tests(direct USES direct)

@@ -1,1 +1,0 @@
-acmg_tests(hierarchy USES solver gallery fem io LIBRARIES rapidcheck)

@@ -1,1 +1,0 @@
-acmg_tests(prolongation USES prolongation solver gallery io direct LIBRARIES rapidcheck)

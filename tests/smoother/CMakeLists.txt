@@ -1,1 +1,0 @@
-acmg_tests(smoother USES smoother)

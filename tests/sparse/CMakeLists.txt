@@ -1,1 +1,0 @@
-acmg_tests(sparse USES sparse mesh LIBRARIES Eigen3::Eigen rapidcheck)
