@@ -39,7 +39,9 @@ target_include_directories(acmg_bench_peer SYSTEM PRIVATE ${ACMG_HYPRE_INCLUDE})
 target_compile_definitions(acmg_bench_peer PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 
 file(GLOB driver CONFIGURE_DEPENDS driver/*.cpp)
-acmg_bench_program(acmg_bench SOURCES ${driver} LIBRARIES CLI11::CLI11 acmg_composite)
+acmg_bench_program(acmg_bench SOURCES ${driver} ../tests/support/random_mesh.cpp
+                   LIBRARIES CLI11::CLI11 acmg_composite)
+target_include_directories(acmg_bench PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_compile_definitions(acmg_bench PRIVATE ACMG_BENCH_MPIEXEC="${MPIEXEC_EXECUTABLE}"
                            ACMG_BENCH_PROGRAMS="${PROJECT_BINARY_DIR}/bin")
 # The driver only waits for the runners, so optimising it would only slow the build.

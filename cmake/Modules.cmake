@@ -49,8 +49,8 @@ function(acmg_tests name)
   target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   # Tests spend their time in the library, so optimising them would only slow the build.
   target_compile_options(test_${name} PRIVATE -O0)
-  target_link_libraries(test_${name} PRIVATE ${ARG_USES} ${ARG_LIBRARIES} GTest::gmock
-                        GTest::gtest_main)
+  target_link_libraries(test_${name} PRIVATE ${ARG_USES} ${ARG_LIBRARIES} acmg_test_support
+                        GTest::gmock GTest::gtest_main)
   acmg_add_test(${name} test_${name})
 endfunction()
 

@@ -6,8 +6,8 @@
 #include "driver/markdown.hpp"
 #include "driver/sections.hpp"
 #include "linalg/vectors.hpp"
+#include "support/random_mesh.hpp"
 #include "tools/fem/grid.hpp"
-#include "tools/fem/random_mesh.hpp"
 #include "tools/gallery/gallery.hpp"
 
 namespace acmg::bench {

@@ -6,28 +6,6 @@
 #include "linalg/vectors.hpp"
 
 namespace acmg::composite {
-namespace {
-
-struct RowTotals {
-  double sum = 0;
-  double magnitude = 0;
-  double outside = 0;  ///< the magnitude of the entries at no neighbour
-};
-
-RowTotals total_row(const Csr& a, const Simplices& simplices, Index v) {
-  const Index row = simplices.node_of[v];
-  RowTotals totals;
-  for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) {
-    totals.sum += a.value[k];
-    totals.magnitude += std::abs(a.value[k]);
-    bool inside = a.column[k] == row;
-    for (const Index w : simplices.neighbours[v]) inside |= simplices.node_of[w] == a.column[k];
-    totals.outside += inside ? 0 : std::abs(a.value[k]);
-  }
-  return totals;
-}
-
-}  // namespace
 
 double entry_of(const Csr& a, Index row, Index column) {
   for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) {
@@ -39,7 +17,6 @@ double entry_of(const Csr& a, Index row, Index column) {
 double asymmetry(const ScalarProblem& problem) {
   const Csr& a = *problem.matrix;
   const Buffer<char>& fixed = problem.constraints.fixed;
-  const auto row_length = [&](Index i) { return a.start[i + 1] - a.start[i]; };
   return max_norm(tabulate<double>(a.rows, [&](Index i) {
     if (fixed[i] != 0) return 0.0;
     double largest = 0;
@@ -48,7 +25,7 @@ double asymmetry(const ScalarProblem& problem) {
       const Index j = a.column[k];
       largest = std::max(largest, std::abs(a.value[k]));
       // Searching only the shorter row of each pair keeps a dense row cheap.
-      if (fixed[j] != 0 || row_length(j) > row_length(i)) continue;
+      if (fixed[j] != 0 || a.columns_of(j).size() > a.columns_of(i).size()) continue;
       difference = std::max(difference, std::abs(a.value[k] - entry_of(a, j, i)));
     }
     return difference / largest;
@@ -70,14 +47,25 @@ AssembledEntries::AssembledEntries(const ScalarProblem& problem, const Simplices
     fixed_[v] = constraints.fixed[simplices.node_of[v]];
     const bool free = !is_fixed(v);
     const bool on_cut = simplices.is_on_cut(v);
-    const RowTotals totals = free ? total_row(matrix_, simplices, v) : RowTotals{};
-    row_sum_[v] = totals.sum;
+    const Index row = simplices.node_of[v];
+    double sum = 0;
+    double magnitude = 0;
+    double outside = 0;  // the magnitude of the entries at no neighbour
+    for (Index k = 0; free && k < count_of(matrix_.columns_of(row)); ++k) {
+      const Index column = matrix_.columns_of(row)[k];
+      const double value = matrix_.value[matrix_.start[row] + k];
+      bool inside = column == row;
+      for (const Index w : simplices.neighbours[v]) inside |= simplices.node_of[w] == column;
+      sum += value;
+      magnitude += std::abs(value);
+      outside += inside ? 0 : std::abs(value);
+    }
+    row_sum_[v] = sum;
     interior_[v] = static_cast<char>(free && !on_cut && !simplices.is_on_boundary(v));
     whole_[v] = static_cast<char>(free && !on_cut &&
                                   std::ranges::none_of(simplices.neighbours[v], is_cleared));
-    outside_[v] = static_cast<char>(!on_cut && totals.outside > 1e-9 * totals.magnitude);
-    return static_cast<Index>(is_interior(v) && is_whole(v) &&
-                              std::abs(totals.sum) > 1e-13 * totals.magnitude);
+    outside_[v] = static_cast<char>(!on_cut && outside > 1e-9 * magnitude);
+    return static_cast<Index>(is_interior(v) && is_whole(v) && std::abs(sum) > 1e-13 * magnitude);
   });
   reaction_ = reacting_rows > 0;
 }

@@ -49,7 +49,7 @@ class AssembledEntries {
 /// The entry of the matrix, 0 where none is stored.
 double entry_of(const Csr& a, Index row, Index column);
 
-/// The largest |a_ij - a_ji| / |a_ii| between free rows; it grows with the cell Peclet number.
+/// The largest |a_ij - a_ji| / max_k |a_ik| of free rows; it grows with the cell Peclet number.
 double asymmetry(const ScalarProblem& problem);
 
 /// Below this asymmetry a matrix is symmetric but for rounding.

@@ -3,12 +3,12 @@
 #include <algorithm>
 
 #include "composite/stabilisation.hpp"
-#include "core/parallel.hpp"
+#include "mesh/build_lists.hpp"
 
 namespace acmg::composite {
 namespace {
 
-double face_area(const Simplices& simplices, const Shape& shape, int opposite) {
+double face_area(const Simplices& simplices, const ShapeFunctions& shape, int opposite) {
   return simplices.dimension * shape.volume * norm(shape.gradient[opposite]);
 }
 
@@ -95,7 +95,7 @@ class ElementRow {
   const FormTerms& terms_;
   Index element_;
   int i_;
-  Shape shape_;
+  ShapeFunctions shape_;
   std::array<Coefficients, 4> at_;
   double reaction_ = 0;
   /// For corner j, the mean of l_j (K grad l_i + b l_i).
@@ -103,26 +103,11 @@ class ElementRow {
   double laplacian_factor_ = 0;
 };
 
-/// Each vertex's neighbours and then itself, with zero values.
-Csr ring_pattern(const Simplices& simplices) {
-  const Index vertices = simplices.vertices();
-  Csr pattern = csr_with_shape(vertices, vertices, {1, simplices.dimension});
-  parallel_for(vertices,
-               [&](Index v) { pattern.start[v + 1] = count_of(simplices.neighbours[v]) + 1; });
-  pattern.allocate_from_row_lengths();
-  parallel_for(vertices, [&](Index v) {
-    *std::ranges::copy(simplices.neighbours[v], &pattern.column[pattern.start[v]]).out = v;
-    std::fill(pattern.block_at(pattern.start[v]), pattern.block_at(pattern.start[v + 1]), 0.0);
-  });
-  return pattern;
-}
-
 }  // namespace
 
 Csr bubble_form(const Simplices& simplices, const BubbleMask& mask, const FormTerms& terms) {
-  Csr form = ring_pattern(simplices);
   const bool lumped = terms.materials.has_lumped_mass();
-  const auto add_element = [&](Index v, Index e) {
+  const auto add_element = [&](Index v, Index e, Indices columns, Vector values) {
     const Indices corner = simplices.elements[e];
     const int i = simplices.corner_of(e, v);
     const ElementRow row(simplices, terms, e, i);
@@ -140,18 +125,20 @@ Csr bubble_form(const Simplices& simplices, const BubbleMask& mask, const FormTe
       }
     }
     for (int j = 0; j < simplices.corners(); ++j) {
-      Index entry = form.start[v];
-      while (form.column[entry] != corner[j]) ++entry;
+      const auto entry = std::ranges::find(columns, corner[j]) - columns.begin();
       for (int axis = 0; axis < simplices.dimension; ++axis) {
-        form.block_at(entry)[axis] += on_gradient[j][axis];
+        values[entry * simplices.dimension + axis] += on_gradient[j][axis];
       }
     }
   };
-  const auto fill_row = [&](Index v) {
-    for (const Index e : simplices.stars[v]) add_element(v, e);
+  const auto fill_row = [&](Index v, std::vector<Index>& columns, std::vector<double>& values) {
+    columns.assign(simplices.neighbours[v].begin(), simplices.neighbours[v].end());
+    columns.push_back(v);
+    values.assign(columns.size() * simplices.dimension, 0.0);
+    for (const Index e : simplices.stars[v]) add_element(v, e, columns, values);
   };
-  parallel_for(simplices.vertices(), fill_row, 256);
-  return form;
+  return build_valued_lists(simplices.vertices(), fill_row, 256, "matrix entries")
+      .as_rows<Csr>(simplices.vertices(), {1, simplices.dimension});
 }
 
 Buffer<double> robin_coefficients(const Simplices& simplices, const AssembledEntries& entries,
@@ -163,7 +150,7 @@ Buffer<double> robin_coefficients(const Simplices& simplices, const AssembledEnt
     double area = 0;
     for (const Index e : simplices.stars[v]) {
       if (materials.model_of[e] == none) return 0;
-      const Shape shape = simplices.shape(e);
+      const ShapeFunctions shape = simplices.shape(e);
       const Coefficients at = materials.on(e).at(simplices.weight_centre(shape, v));
       left -= at.reaction() * shape.volume / simplices.corners();
       const int faces = simplices.boundary_faces[e] & ~(1 << simplices.corner_of(e, v));

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <vector>
 
-#include "mesh/point.hpp"
+#include "composite/assembled_entries.hpp"
 
 namespace acmg::composite {
 
@@ -84,5 +85,10 @@ struct Model {
     return (lumped ? 0 : reaction) - divergence / 2;
   }
 };
+
+/// For each vertex, the coefficients that best explain its row and the rows of its neighbours:
+/// first the reaction, then the advection, then the diffusion from what is left. If one set of
+/// constants explains the whole matrix, that alone is returned.
+std::vector<Model> fit_models(const Simplices& simplices, const AssembledEntries& entries);
 
 }  // namespace acmg::composite

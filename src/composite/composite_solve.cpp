@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "composite/composite_stages.hpp"
 #include "composite/corrections.hpp"
 #include "composite/extrapolation.hpp"
+#include "composite/solves.hpp"
 #include "core/parallel.hpp"
 #include "linalg/vectors.hpp"
 
@@ -39,12 +39,12 @@ Problem plain_problem(const ScalarProblem& given) {
 }
 
 /// A composite::DirectSolve.
-auto helper_solve(Stages& stages) {
-  return [&stages](const Csr& a, ConstVector b) {
+auto helper_solve(CompositeSolves& solves) {
+  return [&solves](const Csr& a, ConstVector b) {
     Problem problem;
     problem.matrix = std::make_shared<Csr>(a);
-    Solver solver = stages.set_up_helper(std::move(problem));
-    return stages.accurate_solution(solver, b, rough_reduction);
+    Solver solver = solves.set_up_helper(std::move(problem));
+    return solves.accurate_solution(solver, b, rough_reduction);
   };
 }
 
@@ -65,13 +65,13 @@ class Weighting {
   [[nodiscard]] double alpha() const { return alpha_; }
   [[nodiscard]] const Extrapolation& levels() const { return levels_; }
 
-  void estimate(Stages& stages, ConstVector plain) {
+  void estimate(CompositeSolves& solves, ConstVector plain) {
     if (levels_.depth() < 2) {
       fail(Fault::refused,
            "alpha=estimate needs three levels, and the mesh was refined only once; refine it "
            "again, or set alpha or regularity");
     }
-    const double order = levels_.observed_order(plain, helper_solve(stages));
+    const double order = levels_.observed_order(plain, helper_solve(solves));
     if (order < 0.3) {
       fail(
           Fault::refused,
@@ -82,14 +82,14 @@ class Weighting {
     note_order(order);
   }
 
-  void check(Stages& stages, ConstVector plain) {
+  void check(CompositeSolves& solves, ConstVector plain) {
     if (levels_.depth() < 2) {
       findings_.warnings.emplace_back(
           "assumed: the parent mesh resolves the solution, and alpha suits its smoothness; a mesh "
           "that was refined twice allows a check");
       return;
     }
-    const double order = levels_.observed_order(plain, helper_solve(stages));
+    const double order = levels_.observed_order(plain, helper_solve(solves));
     note_order(order);
     // Extrapolation would leave this share of the error.
     const double left = std::abs(alpha_ - (alpha_ - 1) * std::exp2(order));
@@ -120,16 +120,16 @@ class Weighting {
   double alpha_;
 };
 
-Buffer<double> plain_solution(Stages& stages, const ScalarProblem& problem) {
-  Solver solver = stages.set_up_helper(plain_problem(problem));
-  return stages.accurate_solution(solver, problem.load, rough_reduction);
+Buffer<double> plain_solution(CompositeSolves& solves, const ScalarProblem& problem) {
+  Solver solver = solves.set_up_helper(plain_problem(problem));
+  return solves.accurate_solution(solver, problem.load, rough_reduction);
 }
 
-CompositeAnswer solve_extrapolated(Stages& stages, const ScalarProblem& problem,
+CompositeAnswer solve_extrapolated(CompositeSolves& solves, const ScalarProblem& problem,
                                    const Options& options, FormChoice& choice) {
   Weighting weighting(problem, options, choice);
-  Buffer<double> plain = plain_solution(stages, problem);
-  weighting.needs_estimate() ? weighting.estimate(stages, plain) : weighting.check(stages, plain);
+  Buffer<double> plain = plain_solution(solves, problem);
+  weighting.needs_estimate() ? weighting.estimate(solves, plain) : weighting.check(solves, plain);
   composite::LinearSystem system = weighting.system();
 
   Problem composed = plain_problem(problem);
@@ -143,26 +143,26 @@ CompositeAnswer solve_extrapolated(Stages& stages, const ScalarProblem& problem,
     choice.findings.warnings.push_back(fmt::format(
         "mixed_levels is {}, but the mesh allows only {}", options.mixed_levels, mixed));
   }
-  Solver solver = stages.set_up(std::move(composed));
-  Buffer<double> x = stages.reported_solution(solver, system.load, final_reduction);
-  stages.conclude(solver, system.load, x);
+  Solver solver = solves.set_up(std::move(composed));
+  Buffer<double> x = solves.reported_solution(solver, system.load, final_reduction);
+  solves.conclude(solver, system.load, x);
   return {std::move(solver), std::move(x), std::move(plain)};
 }
 
-CompositeAnswer solve_recovered(Stages& stages, CompositeProblem& problem, int corrections,
+CompositeAnswer solve_recovered(CompositeSolves& solves, CompositeProblem& problem, int corrections,
                                 composite::Findings& findings) {
   const ScalarProblem& given = problem.given();
-  Solver solver = stages.set_up(plain_problem(given));
-  Buffer<double> plain = stages.reported_solution(solver, given.load, rough_reduction);
+  Solver solver = solves.set_up(plain_problem(given));
+  Buffer<double> plain = solves.reported_solution(solver, given.load, rough_reduction);
   Buffer<double> x = plain;
   Buffer<double> load = given.load;
-  if (stages.converged()) {
+  if (solves.converged()) {
     load = composite::apply_corrections(
         given, problem.recovered(), corrections,
-        [&](ConstVector r) { return stages.rough_solution(solver, r, rough_reduction); },
-        helper_solve(stages), x, findings);
+        [&](ConstVector r) { return solves.rough_solution(solver, r, rough_reduction); },
+        helper_solve(solves), x, findings);
   }
-  stages.conclude(solver, load, x);
+  solves.conclude(solver, load, x);
   return {std::move(solver), std::move(x), std::move(plain)};
 }
 
@@ -179,19 +179,19 @@ void pass_on_warnings(const composite::Findings& findings, Solver& solver) {
 
 bool solve_composite(Solver& solver, CompositeProblem& problem, Vector x, Vector estimate) {
   const ThreadScope threads(solver.options.threads);
-  Stages stages(solver);
+  CompositeSolves solves(solver);
   solver.log.progress("choosing the composite form", 0);
   FormChoice choice = problem.choose(solver.options, false);
   composite::Findings& findings = choice.findings;
   CompositeAnswer outcome =
       choice.form == CompositeForm::recovered
-          ? solve_recovered(stages, problem, solver.options.corrections, findings)
-          : solve_extrapolated(stages, problem.given(), solver.options, choice);
+          ? solve_recovered(solves, problem, solver.options.corrections, findings)
+          : solve_extrapolated(solves, problem.given(), solver.options, choice);
 
   add_scaled(-1, outcome.x, outcome.plain);
   findings.facts.emplace_back("largest_plain_error",
                               fmt::format("{:.3g}", max_norm(outcome.plain)));
-  findings.facts.emplace_back("total_iterations", std::to_string(stages.total_iterations()));
+  findings.facts.emplace_back("total_iterations", std::to_string(solves.total_iterations()));
   Statistics& statistics = outcome.solver.statistics();
   statistics.composite = findings.facts;
   for (auto& option : statistics.options) {
@@ -210,8 +210,8 @@ composite::LinearSystem composite_system(Solver& solver, CompositeProblem& probl
   FormChoice choice = problem.choose(solver.options, true);
   Weighting weighting(problem.given(), solver.options, choice);
   if (weighting.needs_estimate()) {
-    Stages stages(solver);
-    weighting.estimate(stages, plain_solution(stages, problem.given()));
+    CompositeSolves solves(solver);
+    weighting.estimate(solves, plain_solution(solves, problem.given()));
   }
   composite::LinearSystem system = weighting.system();
   pass_on_warnings(choice.findings, solver);

@@ -39,7 +39,8 @@ double mean_load(ConstVector b, const Buffer<char>& layer) {
   return sum / std::max(count, 1);
 }
 
-/// A source loads the first two layers of nodes alike. Eliminated values load only the first.
+/// A source loads the first two layers of nodes alike. Eliminated values load only the first, which
+/// shows as mean |b| there > 3 mean |b| on the second.
 bool load_holds_boundary_values(ConstVector b, const Mesh& mesh, Buffer<char> reached) {
   const Buffer<char> first = next_layer(mesh, reached);
   for (Index node = 0; node < mesh.nodes; ++node) reached[node] += first[node];

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "coarsening/refined/refined_prolongation.hpp"
 #include "composite/soundness.hpp"
 #include "core/parallel.hpp"
 #include "linalg/product.hpp"
@@ -48,18 +47,12 @@ LinearSystem galerkin_system(const Csr& a, ConstVector b, const GivenLevel& step
 
 /// diag(weight) J^T A_H J, without the rows whose weight is 0.
 Csr injected(const Csr& coarse, Indices fine_row, Index rows, ConstVector weight) {
-  Csr result = csr_with_shape(rows, rows);
-  std::ranges::fill(result.start, 0);
-  parallel_for(coarse.rows, [&](Index i) {
-    if (weight[i] != 0) result.start[fine_row[i] + 1] = coarse.start[i + 1] - coarse.start[i];
-  });
-  result.allocate_from_row_lengths();
-  parallel_for(coarse.rows, [&](Index i) {
-    const Index row = fine_row[i];
-    for (Offset k = result.start[row], from = coarse.start[i]; k < result.start[row + 1]; ++k) {
-      result.column[k] = fine_row[coarse.column[from]];
-      result.value[k] = weight[i] * coarse.value[from++];
-    }
+  Buffer<Index> coarse_row(rows, none);
+  for (Index i = 0; i < coarse.rows; ++i) coarse_row[fine_row[i]] = weight[i] != 0 ? i : none;
+  Csr result = submatrix(coarse, coarse_row, fine_row, rows);
+  parallel_for(rows, [&](Index row) {
+    for (Offset k = result.start[row]; k < result.start[row + 1]; ++k)
+      result.value[k] *= weight[coarse_row[row]];
   });
   return result;
 }

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "composite/least_squares.hpp"
-#include "core/parallel.hpp"
+#include "mesh/build_lists.hpp"
 
 namespace acmg::composite {
 namespace {
@@ -63,17 +63,13 @@ class StencilMaker {
   StencilMaker(const Simplices& simplices, const Buffer<char>& known)
       : simplices_(simplices), known_(known), reached_from_(simplices.vertices(), none) {}
 
-  /// Appends the vertex's row to `out`.
-  void append(Index v, int degree, Csr& out) {
+  /// Leaves the row empty where nothing fits.
+  void fill_row(Index v, int degree, std::vector<Index>& columns, std::vector<double>& values) {
     const LocalFrame frame(simplices_, v);
-    for (; degree >= 2; --degree) {
-      if (widen_until_fitted(v, degree, frame)) {
-        out.column.insert(out.column.end(), samples_.begin(), samples_.end());
-        out.value.insert(out.value.end(), stencil_.begin(), stencil_.end());
-        break;
-      }
-    }
-    out.start.push_back(count_of(out.column));
+    while (degree >= 2 && !widen_until_fitted(v, degree, frame)) --degree;
+    if (degree < 2) return;
+    columns.swap(samples_);
+    values.swap(stencil_);
   }
 
  private:
@@ -151,28 +147,14 @@ class StencilMaker {
 }  // namespace
 
 Csr gradient_recovery(const Simplices& simplices, const Buffer<char>& known, int degree) {
-  const Index vertices = simplices.vertices();
-  const Partition partition(vertices, 256);
-  Csr whole = csr_with_shape(vertices, vertices, {simplices.dimension, 1});
-  std::vector<Csr> parts(partition.parts());
   PerThread<std::optional<StencilMaker>> makers;
-  run_tasks(partition.parts(), [&](Index part) {
+  const auto fill_row = [&](Index v, std::vector<Index>& columns, std::vector<double>& values) {
     std::optional<StencilMaker>& maker = makers.local();
     if (!maker) maker.emplace(simplices, known);
-    for (Index v = partition[part].begin; v < partition[part].end; ++v) {
-      const Index before = parts[part].entries();
-      maker->append(v, degree, parts[part]);
-      whole.start[v + 1] = parts[part].entries() - before;
-    }
-  });
-  whole.allocate_from_row_lengths();
-  run_tasks(partition.parts(), [&](Index part) {
-    const Index first = whole.start[partition[part].begin];
-    std::ranges::copy(parts[part].column, whole.column.begin() + first);
-    std::ranges::copy(parts[part].value, whole.block_at(first));
-    parts[part] = {};
-  });
-  return whole;
+    maker->fill_row(v, degree, columns, values);
+  };
+  return build_valued_lists(simplices.vertices(), fill_row, 256, "matrix entries")
+      .as_rows<Csr>(simplices.vertices(), {simplices.dimension, 1});
 }
 
 }  // namespace acmg::composite

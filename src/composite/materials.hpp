@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "composite/assembled_entries.hpp"
@@ -23,6 +24,19 @@ struct Materials {
   [[nodiscard]] bool continuous(const Simplices& simplices, Index vertex, Index element,
                                 Index other) const;
 };
+
+/// A part of an entry, and the error that it may have.
+struct EntryPart {
+  double value = 0;
+  double noise = 0;
+};
+
+/// What is left of (a_vw + a_wv) / 2 after the models of all elements but `except`. Nothing if the
+/// entry is not pure, or one of those elements has no model.
+std::optional<EntryPart> unexplained_part(const Simplices& simplices,
+                                          const AssembledEntries& entries,
+                                          const Materials& materials, Index v, Index w,
+                                          Index except = none);
 
 /// Fits the coefficients, and finds where they jump.
 Materials find_materials(const Simplices& simplices, const AssembledEntries& entries);

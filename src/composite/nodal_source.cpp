@@ -16,65 +16,52 @@ constexpr std::array<const char*, rule_count> rule_names{
 
 using RuleLoads = std::array<double, rule_count>;
 
-class SourceIntegrals {
- public:
-  SourceIntegrals(const ScalarProblem& problem, const Simplices& simplices, const BubbleMask& mask,
-                  ConstVector gradients)
-      : source_(problem.source), simplices_(simplices), mask_(mask), gradients_(gradients) {}
-
-  [[nodiscard]] RuleLoads at(Index v) const {
-    RuleLoads loads{};
-    for (const Index e : simplices_.stars[v]) add_element(e, simplices_.corner_of(e, v), loads);
-    return loads;
-  }
-
- private:
-  [[nodiscard]] double amplitude(Index v, Index w) const {
-    if (!mask_.allows(simplices_.node_of[v], simplices_.node_of[w])) return 0;
-    const Point edge = simplices_.points[w] - simplices_.points[v];
-    const std::size_t dimension = simplices_.dimension;
+/// The load of a vertex by each rule. The accurate one adds the bubbles of f to its interpolant.
+RuleLoads loads_at(const Simplices& simplices, ConstVector source, const BubbleMask& mask,
+                   ConstVector gradients, Index vertex) {
+  const auto amplitude = [&](Index v, Index w) {
+    if (!mask.allows(simplices.node_of[v], simplices.node_of[w])) return 0.0;
+    const Point edge = simplices.points[w] - simplices.points[v];
+    const std::size_t dimension = simplices.dimension;
     double sum = 0;
-    for (int axis = 0; axis < simplices_.dimension; ++axis) {
-      sum += edge[axis] * (gradients_[v * dimension + axis] - gradients_[w * dimension + axis]);
+    for (int axis = 0; axis < simplices.dimension; ++axis) {
+      sum += edge[axis] * (gradients[v * dimension + axis] - gradients[w * dimension + axis]);
     }
     return sum / 8;
-  }
-
-  void add_element(Index e, int i, RuleLoads& loads) const {
-    const Indices corner = simplices_.elements[e];
-    const double share = 1.0 / simplices_.corners();
+  };
+  RuleLoads loads{};
+  for (const Index e : simplices.stars[vertex]) {
+    const int i = simplices.corner_of(e, vertex);
+    const Indices corner = simplices.elements[e];
+    const double share = 1.0 / simplices.corners();
     RuleLoads mean{};
-    for (int j = 0; j < simplices_.corners(); ++j) {
-      const double f = source_[simplices_.node_of[corner[j]]];
-      mean[interpolated] += simplices_.mean_product(i, j) * f;
+    for (int j = 0; j < simplices.corners(); ++j) {
+      const double f = source[simplices.node_of[corner[j]]];
+      mean[interpolated] += simplices.mean_product(i, j) * f;
       mean[lumped] += i == j ? share * f : 0;
       mean[centroid] += share * share * f;
       for (int k = 0; k < j; ++k) {
         const double bubble = 4 * amplitude(corner[j], corner[k]);
-        mean[accurate] += simplices_.mean_product(i, j, k) * bubble;
+        mean[accurate] += simplices.mean_product(i, j, k) * bubble;
         mean[centroid] += share * share * share * bubble;
       }
     }
     mean[accurate] += mean[interpolated];
     const double volume =
-        simplices_.shape(e).volume * std::pow(simplices_.extent, simplices_.dimension);
+        simplices.shape(e).volume * std::pow(simplices.extent, simplices.dimension);
     for (int rule = 0; rule < rule_count; ++rule) loads[rule] += volume * mean[rule];
   }
-
-  ConstVector source_;
-  const Simplices& simplices_;
-  const BubbleMask& mask_;
-  ConstVector gradients_;
-};
+  return loads;
+}
 
 }  // namespace
 
 Buffer<double> missing_load(const ScalarProblem& problem, const Simplices& simplices,
                             const Buffer<char>& plain_row, const BubbleMask& mask,
                             ConstVector gradients, Findings& findings) {
-  const SourceIntegrals integrals(problem, simplices, mask, gradients);
   const Index vertices = simplices.vertices();
-  const auto loads = tabulate<RuleLoads>(vertices, [&](Index v) { return integrals.at(v); });
+  const auto loads = tabulate<RuleLoads>(
+      vertices, [&](Index v) { return loads_at(simplices, problem.source, mask, gradients, v); });
   const auto size_of = [&](const auto& value) {
     return norm(tabulate<double>(vertices, [&](Index v) {
       const Index node = simplices.node_of[v];

@@ -2,10 +2,8 @@
 
 #include <algorithm>
 
-#include "composite/bubble_form.hpp"
 #include "composite/gradient_recovery.hpp"
 #include "composite/nodal_source.hpp"
-#include "composite/singular_corners.hpp"
 #include "composite/stabilisation.hpp"
 #include "core/error.hpp"
 #include "core/parallel.hpp"
@@ -132,13 +130,6 @@ void note_assumptions(const ScalarProblem& problem, const FormTerms& terms, bool
   }
 }
 
-Buffer<char> known_values(const ScalarProblem& problem, const Simplices& parts) {
-  const Constraints& constraints = problem.constraints;
-  return tabulate<char>(parts.vertices(), [&](Index v) {
-    return !constraints.values_hidden || constraints.fixed[parts.node_of[v]] == 0;
-  });
-}
-
 Buffer<Index> rows_near_missing_bubbles(const ScalarProblem& problem, const Simplices& whole,
                                         const BubbleMask& mask) {
   Buffer<char> near(problem.mesh->nodes, 0);
@@ -150,11 +141,9 @@ Buffer<Index> rows_near_missing_bubbles(const ScalarProblem& problem, const Simp
     near[whole.node_of[v]] = 1;
     for (const Index w : whole.neighbours[v]) near[whole.node_of[w]] = 1;
   }
-  Buffer<Index> rows;
-  for (Index row = 0; row < problem.rows(); ++row) {
-    if (near[row] != 0 && problem.constraints.fixed[row] == 0) rows.push_back(row);
-  }
-  return rows;
+  return indices_where(problem.rows(), [&](Index row) {
+    return near[row] != 0 && problem.constraints.fixed[row] == 0;
+  });
 }
 
 /// The rows whose load holds the source over one vertex's elements and nothing else.
@@ -187,12 +176,10 @@ RecoveredForm::RecoveredForm(const ScalarProblem& problem) {
   const std::optional<Simplices> pieces = cut_at_jumps(whole, materials);
   const Simplices& parts = pieces ? *pieces : whole;
   node_of_ = parts.node_of;
-  vertices_of_row_ = group_by_label(
-      tabulate<Index>(parts.vertices(),
-                      [&](Index v) {
-                        return problem.constraints.fixed[node_of_[v]] != 0 ? none : node_of_[v];
-                      }),
-      problem.rows());
+  const auto free_row = [&](Index v) {
+    return problem.constraints.fixed[node_of_[v]] != 0 ? none : node_of_[v];
+  };
+  vertices_of_row_ = group_by_label(tabulate<Index>(parts.vertices(), free_row), problem.rows());
 
   const Buffer<double> robin = robin_coefficients(whole, entries, materials, problem.mesh->nodes);
   const Buffer<double> supg = supg_excess(whole, entries, materials);
@@ -200,27 +187,25 @@ RecoveredForm::RecoveredForm(const ScalarProblem& problem) {
   note_assumptions(problem, terms, has_natural_boundary(whole, entries),
                    count_interface_nodes(parts), findings_);
 
-  const Buffer<char> known = known_values(problem, parts);
-  cubic_.gradients = gradient_recovery(parts, known, 3);
-  quadratic_.gradients = gradient_recovery(parts, known, 2);
+  const Buffer<char> known = tabulate<char>(parts.vertices(), [&](Index v) {
+    return !problem.constraints.values_hidden || problem.constraints.fixed[node_of_[v]] == 0;
+  });
+  gradients_[cubic] = gradient_recovery(parts, known, 3);
+  gradients_[quadratic] = gradient_recovery(parts, known, 2);
   const BubbleMask mask = mask_bubbles(problem, whole, materials, parts);
   bubble_form_ = bubble_form(parts, mask, terms);
   if (!uncorrected_rows_.empty()) {
     unmasked_form_ =
         bubble_form(parts, {mask.no_gradient, Buffer<char>(mask.unexplained.size(), 0)}, terms);
   }
-  const SingularCorners corners(parts, materials, problem.constraints.fixed, known);
-  corner_strengths_ = corners.strengths();
-  for (Recovery* recovery : {&cubic_, &quadratic_}) {
-    recovery->corner_defects = corners.missed_defects(bubble_form_, recovery->gradients);
-  }
-  if (corners.count() > 0) {
-    findings_.facts.emplace_back("singular_corners", std::to_string(corners.count()));
-  }
+  corners_ = singular_corners(parts, materials, problem.constraints.fixed, known, bubble_form_,
+                              gradients_);
+  if (corners_.count > 0)
+    findings_.facts.emplace_back("singular_corners", std::to_string(corners_.count));
   if (problem.source.empty()) return;
   missing_load_ =
       missing_load(problem, parts, rows_of_plain_load(whole, entries, parts, mask), mask,
-                   times(cubic_.gradients, at_vertices(problem.source)), findings_);
+                   times(gradients_[cubic], at_vertices(problem.source)), findings_);
 }
 
 BubbleMask RecoveredForm::mask_bubbles(const ScalarProblem& problem, const Simplices& whole,
@@ -228,8 +213,7 @@ BubbleMask RecoveredForm::mask_bubbles(const ScalarProblem& problem, const Simpl
   const Index nodes = problem.mesh->nodes;
   BubbleMask mask{Buffer<char>(nodes, 0), Buffer<char>(nodes, 0)};
   for (Index v = 0; v < parts.vertices(); ++v) {
-    if (cubic_.gradients.start[v] == cubic_.gradients.start[v + 1])
-      mask.no_gradient[node_of_[v]] = 1;
+    if (gradients_[cubic].columns_of(v).empty()) mask.no_gradient[node_of_[v]] = 1;
   }
   Index uncorrected = 0;
   Index example = none;
@@ -264,25 +248,17 @@ Buffer<double> RecoveredForm::at_vertices(ConstVector nodal) const {
   });
 }
 
-Buffer<double> RecoveredForm::defect(const Recovery& recovery, const Csr& form,
-                                     ConstVector u) const {
+Buffer<double> RecoveredForm::defect(Recovery recovery, const Csr& form, ConstVector u) const {
   const Buffer<double> values = at_vertices(u);
-  Buffer<double> defects = times(form, times(recovery.gradients, values));
-  add_scaled(1, times(recovery.corner_defects, times(corner_strengths_, values)), defects);
+  Buffer<double> defects = times(form, times(gradients_[recovery], values));
+  add_scaled(1, times(corners_.missed_defects[recovery], times(corners_.strengths, values)),
+             defects);
   if (!missing_load_.empty()) add_scaled(-1, missing_load_, defects);
   return tabulate<double>(vertices_of_row_.size(), [&](Index row) {
     double sum = 0;
     for (const Index v : vertices_of_row_[row]) sum += defects[v];
     return sum;
   });
-}
-
-Buffer<double> RecoveredForm::correction(ConstVector u) const {
-  return defect(cubic_, bubble_form_, u);
-}
-
-Buffer<double> RecoveredForm::cruder_correction(ConstVector u) const {
-  return defect(quadratic_, unmasked_form_ ? *unmasked_form_ : bubble_form_, u);
 }
 
 }  // namespace acmg::composite

@@ -1,5 +1,7 @@
 #include "composite/scalar_problem.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -156,11 +158,7 @@ std::string ScalarProblem::place(Index node) const {
   if (found == new_node_.end()) return fmt::format("row {}", node + base);
   std::string text = fmt::format("node {}", found - new_node_.begin() + base);
   if (mesh->coordinates.empty()) return text;
-  const char* separator = " at (";
-  for (const double x : mesh->coordinates[node]) {
-    text += fmt::format("{}{:.4g}", std::exchange(separator, ", "), x);
-  }
-  return text + ")";
+  return fmt::format("{} at ({:.4g})", text, fmt::join(mesh->coordinates[node], ", "));
 }
 
 }  // namespace acmg::composite

@@ -7,32 +7,8 @@
 #include "mesh/build_lists.hpp"
 
 namespace acmg::composite {
-namespace {
 
-/// For each place in `stars`, the group of its element among those at its vertex, or `none`.
-Buffer<Index> group_stars(const Simplices& whole, FunctionRef<bool(Index)> keep,
-                          FunctionRef<bool(Index, Index, Index)> together,
-                          Buffer<Index>& group_counts) {
-  Buffer<Index> groups(whole.stars.items.size());
-  parallel_for(whole.vertices(), [&](Index v) {
-    const Indices star = whole.stars[v];
-    Index* group = groups.data() + whole.stars.start[v];
-    Index count = 0;
-    for (Index k = 0; k < count_of(star); ++k) {
-      group[k] = none;
-      if (!keep(star[k])) continue;
-      Index other = 0;
-      while (other < k && (group[other] == none || !together(v, star[k], star[other]))) ++other;
-      group[k] = other < k ? group[other] : count++;
-    }
-    group_counts[v + 1] = count;
-  });
-  return groups;
-}
-
-}  // namespace
-
-Shape Simplices::shape(Index element) const {
+ShapeFunctions Simplices::shape(Index element) const {
   const Indices corner = elements[element];
   const Point& first = points[corner[0]];
   const Point a = points[corner[1]] - first;
@@ -40,7 +16,7 @@ Shape Simplices::shape(Index element) const {
   const Point c = dimension == 3 ? points[corner[3]] - first : Point{0, 0, 1};
   const double determinant = dot(a, cross(b, c));
 
-  Shape result;
+  ShapeFunctions result;
   result.gradient[1] = (1 / determinant) * cross(b, c);
   result.gradient[2] = (1 / determinant) * cross(c, a);
   if (dimension == 3) result.gradient[3] = (1 / determinant) * cross(a, b);
@@ -65,7 +41,7 @@ bool Simplices::is_on_cut(Index vertex) const {
 void Simplices::connect() {
   stars = invert(elements, vertices());
   PerThread<Buffer<Index>> marks;
-  neighbours = build_lists(vertices(), [&](Index v, Buffer<Index>& items) {
+  neighbours = build_lists(vertices(), [&](Index v, std::vector<Index>& items) {
     Buffer<Index>& seen_from = marks.local();
     seen_from.resize(vertices(), none);
     seen_from[v] = v;
@@ -79,8 +55,19 @@ void Simplices::connect() {
 
 Simplices cut(const Simplices& whole, FunctionRef<bool(Index)> keep,
               FunctionRef<bool(Index, Index, Index)> together) {
+  // For each place in `stars`, the group of its element among those at its vertex, or `none`.
+  Buffer<Index> groups(whole.stars.items.size(), none);
   Buffer<Index> first_copy(whole.vertices() + 1, 0);
-  const Buffer<Index> groups = group_stars(whole, keep, together, first_copy);
+  parallel_for(whole.vertices(), [&](Index v) {
+    const Indices star = whole.stars[v];
+    Index* group = groups.data() + whole.stars.start[v];
+    for (Index k = 0; k < count_of(star); ++k) {
+      if (!keep(star[k])) continue;
+      Index other = 0;
+      while (other < k && (group[other] == none || !together(v, star[k], star[other]))) ++other;
+      group[k] = other < k ? group[other] : first_copy[v + 1]++;
+    }
+  });
 
   Simplices parts;
   parts.dimension = whole.dimension;

@@ -9,14 +9,8 @@
 
 namespace acmg::composite {
 
-inline constexpr std::array<Point, 3> unit_axes{Point{1, 0, 0}, Point{0, 1, 0}, Point{0, 0, 1}};
-
-inline Point unit(Point direction) {
-  return direction / norm(direction);
-}
-
 /// The linear shape functions of one element.
-struct Shape {
+struct ShapeFunctions {
   std::array<Point, 4> gradient{};
   Point centroid{};
   double volume = 0;
@@ -39,22 +33,32 @@ struct Simplices {
 
   [[nodiscard]] Index vertices() const { return count_of(points); }
   [[nodiscard]] int corners() const { return dimension + 1; }
-  [[nodiscard]] Shape shape(Index element) const;
+  [[nodiscard]] ShapeFunctions shape(Index element) const;
 
   [[nodiscard]] bool is_on_boundary(Index vertex) const;
   [[nodiscard]] bool is_on_cut(Index vertex) const;
 
   /// The centre of mass of a vertex's shape function within an element.
-  [[nodiscard]] Point weight_centre(const Shape& element, Index vertex) const {
+  [[nodiscard]] Point weight_centre(const ShapeFunctions& element, Index vertex) const {
     return element.centroid + (1.0 / (corners() + 1)) * (points[vertex] - element.centroid);
   }
 
   /// Which corner of the element the vertex is; corners() if it is none.
-  [[nodiscard]] int corner_of(Index element, Index vertex) const;
+  [[nodiscard]] int corner_of(Index element, Index vertex) const {
+    const Indices corner = elements[element];
+    int k = 0;
+    while (k < corners() && corner[k] != vertex) ++k;
+    return k;
+  }
 
   /// The integral over an element of a product of its shape functions, over its volume.
-  [[nodiscard]] double mean_product(int i, int j) const;
-  [[nodiscard]] double mean_product(int i, int j, int k) const;
+  [[nodiscard]] double mean_product(int i, int j) const {
+    return (i == j ? 2 : 1) * (dimension == 2 ? 1.0 / 12 : 1.0 / 20);
+  }
+  [[nodiscard]] double mean_product(int i, int j, int k) const {
+    const int repeats = 1 + static_cast<int>(k == i) + static_cast<int>(k == j);
+    return mean_product(i, j) * repeats * (dimension == 2 ? 1.0 / 5 : 1.0 / 6);
+  }
 
   /// Fills `stars` and `neighbours`.
   void connect();
@@ -68,21 +72,5 @@ Simplices simplices_of(const Mesh& mesh, int base);
 /// where together(vertex, element, other) does.
 Simplices cut(const Simplices& whole, FunctionRef<bool(Index)> keep,
               FunctionRef<bool(Index, Index, Index)> together);
-
-inline int Simplices::corner_of(Index element, Index vertex) const {
-  const Indices corner = elements[element];
-  int k = 0;
-  while (k < corners() && corner[k] != vertex) ++k;
-  return k;
-}
-
-inline double Simplices::mean_product(int i, int j) const {
-  return (i == j ? 2 : 1) * (dimension == 2 ? 1.0 / 12 : 1.0 / 20);
-}
-
-inline double Simplices::mean_product(int i, int j, int k) const {
-  const int repeats = 1 + static_cast<int>(k == i) + static_cast<int>(k == j);
-  return mean_product(i, j) * repeats * (dimension == 2 ? 1.0 / 5 : 1.0 / 6);
-}
 
 }  // namespace acmg::composite

@@ -75,11 +75,9 @@ void take_vertices(const Mesh& mesh, Index corners, Simplices& simplices) {
     if (count_of(mesh.elements[e]) != corners) continue;
     for (const Index node : mesh.elements[e]) used[node] = 1;
   }
-  for (Index node = 0; node < mesh.nodes; ++node) {
-    if (used[node] == 0) continue;
+  simplices.node_of = indices_where(mesh.nodes, [&](Index node) { return used[node] != 0; });
+  for (const Index node : simplices.node_of)
     simplices.points.push_back(point_of(mesh.coordinates, node));
-    simplices.node_of.push_back(node);
-  }
 }
 
 void take_elements(const Mesh& mesh, Simplices& simplices) {
@@ -111,7 +109,7 @@ void require_volumes(const Simplices& simplices, int base) {
   parallel_for(simplices.elements.size(), [&](Index e) {
     const Indices corner = simplices.elements[e];
     const double edge = norm(simplices.points[corner[1]] - simplices.points[corner[0]]);
-    const Shape shape = simplices.shape(e);
+    const ShapeFunctions shape = simplices.shape(e);
     if (!(norm(shape.gradient[2]) * edge < 1e12)) {
       fail(Fault::refused, "element {} is flat; check its nodes and their coordinates",
            simplices.origin[e] + base);

@@ -3,32 +3,21 @@
 // exact for them.
 #pragma once
 
-#include <vector>
-
-#include "composite/wedge.hpp"
-#include "linalg/csr.hpp"
+#include "composite/materials.hpp"
 
 namespace acmg::composite {
 
-class SingularCorners {
- public:
-  /// `fixed` is for each node, and `known` for each vertex.
-  SingularCorners(const Simplices& simplices, const Materials& materials, const Buffer<char>& fixed,
-                  const Buffer<char>& known);
+struct SingularCorners {
+  Index count = 0;
+  Csr strengths;  ///< [terms][vertices]: takes values to the strength of each singular term
 
-  [[nodiscard]] Index count() const { return count_of(wedges_); }
-
-  /// [terms][vertices]: takes values at the vertices to the strength of each singular term.
-  [[nodiscard]] const Csr& strengths() const { return strengths_; }
-
-  /// [vertices][terms]: the part of each term's defect that `bubble_form` times `recovery` misses.
-  [[nodiscard]] Csr missed_defects(const Csr& bubble_form, const Csr& recovery) const;
-
- private:
-  bool add_strengths(const Wedge& wedge, const Buffer<char>& known);
-
-  std::vector<Wedge> wedges_;
-  Csr strengths_;
+  /// For each recovery, [vertices][terms]: what `bubble_form` times it misses of a term's defect.
+  std::array<Csr, 2> missed_defects;
 };
+
+/// `fixed` is for each node, and `known` for each vertex.
+SingularCorners singular_corners(const Simplices& simplices, const Materials& materials,
+                                 const Buffer<char>& fixed, const Buffer<char>& known,
+                                 const Csr& bubble_form, std::span<const Csr, 2> recoveries);
 
 }  // namespace acmg::composite

@@ -3,21 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
-#include "coarsening/refined/refinement_geometry.hpp"
+#include "coarsening/corner/thresholds.hpp"
 #include "composite/assembled_entries.hpp"
 #include "core/error.hpp"
 #include "core/parallel.hpp"
-#include "mesh/lattice.hpp"
+#include "mesh/faces.hpp"
 
 namespace acmg::composite {
 namespace {
 
-struct Largest {
-  double value = 0;
-  Index node = 0;
-};
-
-Largest largest_of(const Buffer<double>& values) {
+/// The largest value, and its node.
+std::pair<double, Index> largest_of(const Buffer<double>& values) {
   const auto found = std::ranges::max_element(values);
   return {*found, static_cast<Index>(found - values.begin())};
 }
@@ -73,11 +69,11 @@ class Inspection {
           "too; otherwise the error grows many times, so give the coordinates for a check");
       return;
     }
-    const Largest offset = largest_of(midpoint_offsets(parent(), problem_.mesh->coordinates));
-    if (offset.value <= exact_midpoint_offset / 20) return;
-    raise_and_warn(offset.value <= exact_midpoint_offset ? Concern::slight : if_off,
-                   fmt::format("{} lies {:.2g}% of an edge off its midpoint",
-                               problem_.place(offset.node), 100 * offset.value),
+    const auto [offset, node] = largest_of(midpoint_offsets(parent(), problem_.mesh->coordinates));
+    if (offset <= refined_threshold::exact_midpoint / 20) return;
+    raise_and_warn(offset <= refined_threshold::exact_midpoint ? Concern::slight : if_off,
+                   fmt::format("{} lies {:.2g}% of an edge off its midpoint", problem_.place(node),
+                               100 * offset),
                    "refine without moving the new nodes");
   }
 
@@ -93,6 +89,7 @@ class Inspection {
   }
 
   /// The Galerkin product keeps the fine mesh's stabilisation, which is wrong for the parent's.
+  /// asymmetry * rows^(1/d) estimates the domain's Peclet number; above 2 that is likely to matter.
   void check_advection() {
     const double skew = asymmetry(problem_);
     if (skew <= rounding_asymmetry) return;
@@ -102,24 +99,26 @@ class Inspection {
                    "give the coarse system");
   }
 
-  /// A midpoint is coupled equally to both ends of its edge if the coefficients are constant there.
+  /// A midpoint m is coupled equally to both ends of its edge if the coefficients are constant
+  /// there.
+  /// With c_j = a_mj + a_jm, the imbalance is |c_1 - c_2| / (|c_1| + |c_2| + |c_m| / 10).
   void check_couplings() {
-    const Largest imbalance = largest_of(
+    const auto [imbalance, worst] = largest_of(
         tabulate<double>(problem_.rows(), [&](Index node) { return coupling_imbalance(node); }));
-    if (imbalance.value <= 1e-3) return;
-    if (imbalance.value <= 0.25) {
+    if (imbalance <= 1e-3) return;
+    if (imbalance <= 0.25) {
       return raise(Concern::slight, "the matrix varies within elements of the parent mesh", "");
     }
-    raise_and_warn(imbalance.value > 0.45 ? Concern::grave : Concern::slight,
+    raise_and_warn(imbalance > 0.45 ? Concern::grave : Concern::slight,
                    fmt::format("the matrix changes abruptly within an element of the parent mesh, "
                                "at {}",
-                               problem_.place(imbalance.node)),
+                               problem_.place(worst)),
                    "let the parent mesh follow the material interfaces");
   }
 
   void check_rows_without_elements() {
     for (Index node = 0; node < problem_.rows(); ++node) {
-      if (parent().ends[node].empty() && problem_.constraints.fixed[node] == 0) {
+      if (parent().parent_vertices[node].empty() && problem_.constraints.fixed[node] == 0) {
         return raise(Concern::fatal,
                      fmt::format("{} is in no element, yet coupled", problem_.place(node)), "");
       }
@@ -195,7 +194,7 @@ class Inspection {
   }
 
   [[nodiscard]] double coupling_imbalance(Index node) const {
-    const Indices ends = parent().ends[node];
+    const Indices ends = parent().parent_vertices[node];
     if (ends.size() != 2) return 0;
     const Csr& a = *problem_.matrix;
     const Buffer<char>& fixed = problem_.constraints.fixed;
@@ -218,9 +217,9 @@ class Inspection {
 
 bool constraints_fit(const ParentMesh& parent, const Buffer<char>& fixed) {
   const auto is_free = [&](Index end) { return fixed[parent.fine_node[end]] == 0; };
-  return 0 == parallel_sum(parent.ends.size(), [&](Index node) {
+  return 0 == parallel_sum(parent.parent_vertices.size(), [&](Index node) {
            return static_cast<Index>(fixed[node] != 0 &&
-                                     std::ranges::any_of(parent.ends[node], is_free));
+                                     std::ranges::any_of(parent.parent_vertices[node], is_free));
          });
 }
 

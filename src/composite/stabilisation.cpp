@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "composite/entry_balance.hpp"
 #include "core/parallel.hpp"
 #include "linalg/product.hpp"
 
@@ -30,18 +29,19 @@ Index vote(const Model& model, const Point& x, int dimension) {
 }
 
 /// For each pure entry: how it changes with each element's excess, and what the models leave of it.
-LinearSystem excess_equations(const Simplices& simplices, const EntryBalance& balance,
+LinearSystem excess_equations(const Simplices& simplices, const AssembledEntries& entries,
                               const Materials& materials) {
   LinearSystem system;
   Csr& change = system.matrix;
   change.columns = simplices.elements.size();
   const auto add_entry = [&](Index v, Index w) {
-    const std::optional<EntryPart> left = v <= w ? balance.remainder(v, w) : std::nullopt;
+    const std::optional<EntryPart> left =
+        v <= w ? unexplained_part(simplices, entries, materials, v, w) : std::nullopt;
     if (!left) return;
     for (const Index e : simplices.stars[v]) {
       const int far = simplices.corner_of(e, w);
       if (far == simplices.corners()) continue;
-      const Shape shape = simplices.shape(e);
+      const ShapeFunctions shape = simplices.shape(e);
       const Point b = materials.on(e).at(shape.centroid).advection();
       if (norm(b) == 0) continue;
       change.column.push_back(e);
@@ -105,8 +105,8 @@ Buffer<double> supg_excess(const Simplices& simplices, const AssembledEntries& e
   if (entries.is_symmetric() || parallel_sum(elements, element_vote) <= 0) return {};
 
   // The models give a smooth tau, but each element's own varies with its shape.
-  const Buffer<double> deviation = relax_least_squares(
-      excess_equations(simplices, EntryBalance(simplices, entries, materials), materials));
+  const Buffer<double> deviation =
+      relax_least_squares(excess_equations(simplices, entries, materials));
   return tabulate<double>(elements, [&](Index e) {
     if (!has_model(e)) return 0.0;
     const Coefficients mean = materials.on(e).at(simplices.shape(e).centroid);

@@ -4,25 +4,21 @@
 #include <cmath>
 
 #include "core/error.hpp"
-#include "linalg/pivots.hpp"
+#include "core/parallel.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
 namespace {
 
 /// The unknowns whose row and column hold nothing but zeros.
-std::vector<Index> absent_unknowns(const Csr& a) {
+Buffer<Index> absent_unknowns(const Csr& a) {
   std::vector<bool> present(a.rows, false);
   for (Index i = 0; i < a.rows; ++i) {
     for (Offset e = a.start[i]; e < a.start[i + 1]; ++e) {
       if (a.value[e] != 0) present[i] = present[a.column[e]] = true;
     }
   }
-  std::vector<Index> absent;
-  for (Index i = 0; i < a.rows; ++i) {
-    if (!present[i]) absent.push_back(i);
-  }
-  return absent;
+  return indices_where(a.rows, [&](Index i) { return !present[i]; });
 }
 
 Buffer<double> scaled_magnitudes(const Csr& scaled, const Equilibration& scale,
@@ -87,7 +83,7 @@ Factorization::Factorization(const Csr& a, bool symmetric, ConstVector magnitude
 
 /// A pin where the null vectors are small holds weakly, and makes the inverse needlessly large.
 bool Factorization::move_weak_pins(std::size_t absent, const Equilibration& unpinned) {
-  constexpr double weak = 100;
+  constexpr double weak = 100;  // times larger elsewhere than at the pin
   if (null_vectors_.empty() || absent + null_vectors_.size() != pins_.size()) return false;
   const auto [columns, right_size] = strongest_places(null_vectors_, unpinned.column);
   const auto [rows, left_size] = strongest_places(left_null_vectors(), unpinned.row);
@@ -184,14 +180,6 @@ void Factorization::solve(ConstVector in, Vector out, bool transposed) {
   for (Index k = 0; k < n; ++k) work_[k] /= factors_.pivot[k];
   substitute_backward(transposed ? factors_.left() : factors_.right(), work_);
   for (Index k = 0; k < n; ++k) out[out_order[k]] = out_scale[out_order[k]] * work_[k];
-}
-
-void Factorization::apply(ConstVector in, Vector out) {
-  solve(in, out, false);
-}
-
-void Factorization::apply_transposed(ConstVector in, Vector out) {
-  solve(in, out, true);
 }
 
 }  // namespace acmg

@@ -18,8 +18,8 @@ class Factorization : public Operator {
   Factorization(const Csr& a, bool symmetric, ConstVector magnitude = {});
 
   /// Here `in` and `out` may be the same array.
-  void apply(ConstVector in, Vector out) override;
-  void apply_transposed(ConstVector in, Vector out) override;
+  void apply(ConstVector in, Vector out) override { solve(in, out, false); }
+  void apply_transposed(ConstVector in, Vector out) override { solve(in, out, true); }
 
   /// A basis of the nullspace, not orthogonal, without the unit vectors of all-zero rows. It is cut
   /// short where it would hold over 2^25 numbers.

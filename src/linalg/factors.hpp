@@ -1,6 +1,8 @@
 // SuiteSparse's factors as plain data, so that one solve and one test of rank serve them all.
 #pragma once
 
+#include <vector>
+
 #include "linalg/csr.hpp"
 
 namespace acmg {
@@ -30,5 +32,13 @@ void substitute_forward(const Csr& triangle, Vector x);
 
 /// x = (I + T)^-1 x
 void substitute_backward(const Csr& triangle, Vector x);
+
+struct PivotVerdict {
+  std::vector<Index> vanishing;  ///< the pivots that are no larger than their own rounding error
+  bool semidefinite = true;      ///< meaningful for the factors of a symmetric matrix
+};
+
+/// `magnitude` is the size of the terms that make up each row of the equilibrated matrix.
+PivotVerdict judge_pivots(const Factors& factors, ConstVector magnitude);
 
 }  // namespace acmg

@@ -1,18 +1,24 @@
 // Pivot k is w^T A v for w = L^-T e_k and v = U^-1 e_k, so its rounding error is about the unit
 // roundoff times |w| |v| in the norm weighted by the rows' magnitudes. That, and not the pivot's
 // size alone, tells a singular matrix from an ill-conditioned one.
-#include "linalg/pivots.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <random>
 
+#include "linalg/factors.hpp"
+
 namespace acmg {
 namespace {
 
+/// A pivot vanishes if it is at most this times |w| |v|: a few units of roundoff.
 constexpr double rounding_share = 1e-15;
 /// A negative pivot gets more benefit of the doubt: keeping it would make the inverse indefinite.
 constexpr double negative_rounding_share = 1e-13;
+/// Two probes can misjudge |w| |v| by orders of magnitude, so a pivot below this gets more.
+constexpr double doubtful_share = 1e8 * rounding_share;
+constexpr int quick_probes = 2;
+constexpr int close_probes = 24;
 
 /// Estimates the weighted norm of every column of (I + T)^-1 at once, from random probes.
 Buffer<double> inverse_column_norms(const Csr& triangle, Indices order, ConstVector magnitude,
@@ -48,7 +54,7 @@ Buffer<double> relative_pivots(const Factors& factors, ConstVector magnitude, in
 
 /// In a semidefinite matrix no pivot takes more from a later diagonal entry than that entry holds.
 bool overdraws_diagonal(const Factors& factors, Index k) {
-  constexpr double largest_entry = 4;
+  constexpr double largest_entry = 4;  // of an equilibrated matrix, with a margin
   const Csr& l = factors.left();
   return std::any_of(l.value.begin() + l.start[k], l.value.begin() + l.start[k + 1],
                      [&](double x) { return x * x * std::abs(factors.pivot[k]) > largest_entry; });
@@ -57,10 +63,10 @@ bool overdraws_diagonal(const Factors& factors, Index k) {
 }  // namespace
 
 PivotVerdict judge_pivots(const Factors& factors, ConstVector magnitude) {
-  // Two probes clear most matrices; only doubtful pivots need a close estimate.
-  Buffer<double> relative = relative_pivots(factors, magnitude, 2);
-  const auto doubtful = [](double pivot) { return std::abs(pivot) < 1e8 * rounding_share; };
-  if (std::ranges::any_of(relative, doubtful)) relative = relative_pivots(factors, magnitude, 24);
+  Buffer<double> relative = relative_pivots(factors, magnitude, quick_probes);
+  const auto doubtful = [](double pivot) { return std::abs(pivot) < doubtful_share; };
+  if (std::ranges::any_of(relative, doubtful))
+    relative = relative_pivots(factors, magnitude, close_probes);
 
   PivotVerdict verdict;
   for (Index k = 0; k < count_of(relative); ++k) {

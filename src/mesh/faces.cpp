@@ -2,65 +2,44 @@
 
 #include "core/parallel.hpp"
 #include "mesh/build_lists.hpp"
+#include "mesh/shape.hpp"
 
 namespace acmg {
-namespace {
 
-/// Finds the neighbours of one cell after another.
-class FaceFinder {
- public:
-  void append_neighbours(const Cells& cells, Index cell, Buffer<Index>& neighbours) {
-    const Index uncounted = count_shared_nodes(cells, cell);
-    const auto first = count_of(neighbours);
-    for (const Index other : touching_) {
-      if (std::exchange(shared_count_[other], 0) + uncounted < cells.dimension || other == cell)
-        continue;
-      find_shared_nodes(cells, cell, other, face_);
-      // The edge of a second-order solid has as many nodes as a face, but more than two cells.
-      if (count_of(face_) >= cells.dimension && cells.count_holding(face_) == 2) {
-        neighbours.push_back(other);
-      }
-    }
-    std::sort(neighbours.begin() + first, neighbours.end());
-  }
-
- private:
-  /// Returns how many hubs it left out.
-  Index count_shared_nodes(const Cells& cells, Index cell) {
-    shared_count_.resize(cells.size(), 0);
-    touching_.clear();
-    Index hubs = 0;
+Lists face_neighbours(const Cells& cells) {
+  struct Scratch {
+    std::vector<Index> shared_count, touching, face;
+  };
+  PerThread<Scratch> scratch;
+  return build_lists(cells.size(), [&](Index cell, std::vector<Index>& neighbours) {
+    auto& [shared_count, touching, face] = scratch.local();
+    shared_count.resize(cells.size(), 0);
+    touching.clear();
+    Index hubs = 0;  // their cells are not counted, and any of them may be shared
     for (const Index node : cells.nodes[cell]) {
       if (cells.valence(node) >= hub_valence) {
         ++hubs;
         continue;
       }
       for (const Index other : cells.at_node[node]) {
-        if (shared_count_[other]++ == 0) touching_.push_back(other);
+        if (shared_count[other]++ == 0) touching.push_back(other);
       }
     }
-    return hubs;
-  }
-
-  std::vector<Index> shared_count_;
-  std::vector<Index> touching_;
-  std::vector<Index> face_;
-};
-
-}  // namespace
-
-Lists face_neighbours(const Cells& cells) {
-  PerThread<FaceFinder> finders;
-  return build_lists(cells.size(), [&](Index cell, Buffer<Index>& neighbours) {
-    finders.local().append_neighbours(cells, cell, neighbours);
+    for (const Index other : touching) {
+      if (std::exchange(shared_count[other], 0) + hubs < cells.dimension || other == cell) continue;
+      find_shared_nodes(cells, cell, other, face);
+      // The edge of a second-order solid has as many nodes as a face, but more than two cells.
+      if (count_of(face) >= cells.dimension && cells.count_holding(face) == 2) {
+        neighbours.push_back(other);
+      }
+    }
+    std::ranges::sort(neighbours);
   });
 }
 
 Index face_count(Index nodes, int dimension) {
-  if (dimension == 2 && nodes == 4) return 4;
-  if (dimension == 3 && (nodes == 5 || nodes == 6)) return 5;
-  if (dimension == 3 && nodes == 8) return 6;
-  return dimension + 1;
+  const ReferenceShape* shape = find_shape(dimension, nodes, 1);
+  return shape != nullptr ? count_of(shape->facets) : dimension + 1;
 }
 
 void find_shared_nodes(const Cells& cells, Index cell, Index other, std::vector<Index>& shared) {
@@ -88,6 +67,23 @@ Buffer<std::uint8_t> boundary_nodes(const Cells& cells, const Lists& neighbours)
     for (const Index node : open) on_boundary[node] = 1;
   }
   return on_boundary;
+}
+
+double lattice_share(const Mesh& mesh) {
+  const Cells cells = cells_of(mesh);
+  const auto on_boundary = boundary_nodes(cells, face_neighbours(cells));
+  Index interior = 0;
+  Index regular = 0;
+  for (Index node = 0; node < mesh.nodes; ++node) {
+    if (on_boundary[node] != 0 || cells.valence(node) == 0) continue;
+    const auto fits = [&](Index cell) {
+      const ReferenceShape* shape = find_shape(cells.dimension, count_of(cells.nodes[cell]), 1);
+      return shape != nullptr && cells.valence(node) == shape->lattice_valence;
+    };
+    ++interior;
+    if (std::ranges::all_of(cells.at_node[node], fits)) ++regular;
+  }
+  return interior == 0 ? 1.0 : static_cast<double>(regular) / interior;
 }
 
 }  // namespace acmg

@@ -1,3 +1,4 @@
+// How cells fit together: their neighbours, the boundary, and whether they form a lattice.
 #pragma once
 
 #include <vector>
@@ -22,5 +23,11 @@ void find_open_nodes(const Cells& cells, Index cell, Indices neighbours, std::ve
 
 /// 1 for each node on a face with no neighbour, else 0.
 Buffer<std::uint8_t> boundary_nodes(const Cells& cells, const Lists& neighbours);
+
+/// The share of interior nodes that have the surroundings of a node in a structured mesh: 6
+/// triangles, 4 quadrilaterals, 24 tetrahedra or 8 hexahedra. It is 1 for a structured mesh or one
+/// with no interior node, and below 0.3 for tetrahedra from a mesher. A refined mesh inherits many
+/// such nodes, so ask this of its parent too.
+double lattice_share(const Mesh& mesh);
 
 }  // namespace acmg

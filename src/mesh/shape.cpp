@@ -4,75 +4,98 @@
 #include <array>
 #include <numbers>
 
-#include "mesh/point.hpp"
-
 namespace acmg {
 namespace {
-
-/// A regular element with edges of length 1.
-struct RegularElement {
-  int dimension;
-  Index nodes;
-  double measure;
-  double spread;  ///< the determinant of the covariance of its nodes
-};
-
-/// The first of each dimension stands in for elements that are not listed.
-constexpr std::array<RegularElement, 7> regular_elements{{
-    {1, 2, 1, 1.0 / 4},
-    {2, 4, 1, 1.0 / 16},
-    {2, 3, std::numbers::sqrt3 / 4, 1.0 / 36},
-    {3, 8, 1, 1.0 / 64},
-    {3, 4, std::numbers::sqrt2 / 12, 1.0 / 512},
-    {3, 5, std::numbers::sqrt2 / 6, 2.0 / 625},
-    {3, 6, std::numbers::sqrt3 / 4, 1.0 / 144},
-}};
-
-const RegularElement& regular_element(Index nodes, int dimension) {
-  const RegularElement* first =
-      std::ranges::find(regular_elements, dimension, &RegularElement::dimension);
-  const auto* exact = std::ranges::find_if(regular_elements, [=](const RegularElement& element) {
-    return element.dimension == dimension && element.nodes == nodes;
-  });
-  return exact != regular_elements.end() ? *exact : *first;
-}
 
 /// The sum of the principal minors of this order of the nodes' covariance. An affine map scales it
 /// as it does the square of the measure.
 double spread(const Table& coordinates, Indices nodes, int order) {
-  const double share = 1.0 / count_of(nodes);
-  Point mean;
-  for (const Index node : nodes) mean = mean + share * point_of(coordinates, node);
-  Point x;
-  Point y;
-  Point z;
+  const Point mean = mean_position(coordinates, nodes);
+  Tensor covariance;
   for (const Index node : nodes) {
     const Point offset = point_of(coordinates, node) - mean;
-    x = x + share * offset.x * offset;
-    y = y + share * offset.y * offset;
-    z = z + share * offset.z * offset;
+    covariance = covariance + outer((1.0 / count_of(nodes)) * offset, offset);
   }
+  const auto& [x, y, z] = covariance;
   if (order == 1) return x.x + y.y + z.z;
-  if (order == 2) return cross(y, z).x + cross(z, x).y + cross(x, y).z;
-  return dot(x, cross(y, z));
+  return order == 2 ? cross(y, z).x + cross(z, x).y + cross(x, y).z : determinant(covariance);
 }
 
 }  // namespace
 
-double skew(const Extent& shape, int dimension) {
-  using std::numbers::pi;
-  if (dimension == 1 || !(shape.surface > 0)) return 1;
-  if (dimension == 3) return shape.volume * 6 * std::sqrt(pi / shape.surface) / shape.surface;
-  const double sides = std::max(shape.sides, 3);
-  return shape.volume * 4 * sides * std::tan(pi / sides) / (shape.surface * shape.surface);
+std::span<const ReferenceShape> reference_shapes() {
+  using std::numbers::sqrt2, std::numbers::sqrt3;
+  // clang-format off
+  static const std::array<ReferenceShape, 7> shapes{{
+      {CellShape::line, 1, false, false, 1, 1.0 / 4, 2,
+       {{0}, {1}},
+       {{0}, {1}},
+       1, {{0, 1}}},
+      {CellShape::triangle, 2, true, false, sqrt3 / 4, 1.0 / 36, 6,
+       {{0, 0}, {1, 0}, {0, 1}},
+       {{0, 1}, {1, 2}, {2, 0}},
+       3, {{0, 1}, {1, 2}, {2, 0}}},
+      {CellShape::quadrilateral, 2, false, false, 1, 1.0 / 16, 4,
+       {{0, 0}, {1, 0}, {1, 1}, {0, 1}},
+       {{0, 1}, {1, 2}, {2, 3}, {3, 0}},
+       4, {{0, 1}, {1, 2}, {2, 3}, {3, 0}, {0, 2}}},
+      {CellShape::tetrahedron, 3, true, true, sqrt2 / 12, 1.0 / 512, 24,
+       {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
+       {{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3}},
+       6, {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}}},
+      {CellShape::hexahedron, 3, false, false, 1, 1.0 / 64, 8,
+       {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0, 1, 1}},
+       {{0, 3, 2, 1}, {0, 1, 5, 4}, {0, 4, 7, 3}, {1, 2, 6, 5}, {2, 3, 7, 6}, {4, 5, 6, 7}},
+       12, {{0, 1}, {0, 3}, {0, 4}, {1, 2}, {1, 5}, {2, 3}, {2, 6}, {3, 7}, {4, 5}, {4, 7}, {5, 6},
+            {6, 7}, {0, 2}, {0, 5}, {0, 7}, {1, 6}, {2, 7}, {4, 6}, {0, 6}}},
+      {CellShape::prism, 3, true, false, sqrt3 / 4, 1.0 / 144, 12,
+       {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {0, 1, 1}},
+       {{0, 2, 1}, {3, 4, 5}, {0, 1, 4, 3}, {0, 3, 5, 2}, {1, 2, 5, 4}},
+       9, {{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 4}, {2, 5}, {3, 4}, {3, 5}, {4, 5}, {0, 4}, {0, 5},
+           {1, 5}}},
+      {CellShape::pyramid, 3, false, true, sqrt2 / 6, 2.0 / 625, 0,
+       {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}},
+       {{0, 1, 4}, {3, 0, 4}, {1, 2, 4}, {2, 3, 4}, {0, 3, 2, 1}},
+       8, {{0, 1}, {0, 3}, {0, 4}, {1, 2}, {1, 4}, {2, 3}, {2, 4}, {3, 4}, {0, 2}}},
+  }};
+  // clang-format on
+  return shapes;
+}
+
+int ReferenceShape::node_at(Midpoint midpoint) const {
+  if (midpoint.first == midpoint.second) return midpoint.first;
+  const auto found =
+      std::ranges::find_if(midpoints, [&](Midpoint other) { return at(other) == at(midpoint); });
+  return vertex_count() + static_cast<int>(found - midpoints.begin());
+}
+
+std::vector<int> ReferenceShape::vertices_around(Midpoint midpoint) const {
+  std::vector<int> around;
+  for (int a = 0; a < vertex_count(); ++a) {
+    for (int b = 0; b < a; ++b) {
+      if (at({a, b}) == at(midpoint)) around.insert(around.end(), {a, b});
+    }
+  }
+  return around;
+}
+
+const ReferenceShape* find_shape(int dimension, Index nodes, int order) {
+  for (const ReferenceShape& shape : reference_shapes()) {
+    const Index further = nodes - shape.vertex_count();
+    const bool second_order = further == shape.edges || further == count_of(shape.midpoints);
+    if (shape.dimension == dimension && (further == 0 || (second_order && order > 1)))
+      return &shape;
+  }
+  return nullptr;
 }
 
 double measure(const Table& coordinates, Indices nodes, int dimension) {
   if (dimension == 0) return 1;
-  const RegularElement& regular = regular_element(count_of(nodes), dimension);
-  if (coordinates.empty()) return regular.measure;
-  const double squared_scale = spread(coordinates, nodes, dimension) / regular.spread;
-  return regular.measure * std::sqrt(std::max(squared_scale, 0.0));
+  const ReferenceShape* shape = find_shape(dimension, count_of(nodes), 1);
+  if (shape == nullptr) shape = find_shape(dimension, 1 << dimension);  // a box stands in
+  if (coordinates.empty()) return shape->regular_size;
+  const double squared_scale = spread(coordinates, nodes, dimension) / shape->regular_spread;
+  return shape->regular_size * std::sqrt(std::max(squared_scale, 0.0));
 }
 
 }  // namespace acmg

@@ -3,47 +3,25 @@
 #include <algorithm>
 #include <map>
 
-#include "core/error.hpp"
 #include "core/parallel.hpp"
+#include "mesh/build_lists.hpp"
 
 namespace acmg {
 namespace {
 
 using NodeSet = std::vector<Index>;
 
-void sort_and_drop_repeats(NodeSet& set) {
-  std::ranges::sort(set);
-  set.erase(std::unique(set.begin(), set.end()), set.end());
-}
-
-Indices neighbours(const Csr& a, Index node) {
-  return Indices(a.column).subspan(a.start[node], a.start[node + 1] - a.start[node]);
-}
-
 /// For each of `count` sets, what gather(set, items) puts into it, rising and without repeats.
 template <class Gather>
 Lists gather_sets(Index count, Index grain, const Gather& gather) {
-  const Partition partition(count, grain);
-  std::vector<Lists> pieces(partition.parts());
-  run_tasks(partition.parts(), [&](Index part) {
-    NodeSet items;
-    for (Index set = partition[part].begin; set < partition[part].end; ++set) {
-      items.clear();
-      gather(set, items);
-      sort_and_drop_repeats(items);
-      checked_count(std::ssize(pieces[part].items) + std::ssize(items), "nodes in subdomains");
-      pieces[part].push_back(items);
-    }
-  });
-  Lists sets;
-  for (const Lists& piece : pieces) {
-    checked_count(std::ssize(sets.items) + std::ssize(piece.items), "nodes in subdomains");
-    for (Index set = 0; set < piece.size(); ++set) sets.push_back(piece[set]);
-  }
-  return sets;
+  const auto fill = [&](Index set, NodeSet& items) {
+    gather(set, items);
+    make_set(items);
+  };
+  return build_lists(count, fill, grain, "nodes in subdomains");
 }
 
-/// A row longer than this ties distant nodes together, as a constraint does.
+/// A row longer than 100 + 10 times the mean ties distant nodes together, as a constraint does.
 Index longest_local_row(const Csr& a) {
   return 100 + 10 * (a.entries() / std::max(a.rows, 1));
 }
@@ -54,7 +32,7 @@ constexpr Index subdomain_grain = 8;
 
 Lists widen(const Csr& a, const Lists& subdomains, int layers) {
   const Index longest = longest_local_row(a);
-  const auto is_local = [&](Index node) { return count_of(neighbours(a, node)) <= longest; };
+  const auto is_local = [&](Index node) { return count_of(a.columns_of(node)) <= longest; };
   PerThread<Buffer<Index>> marks;
   const auto grow = [&](Index subdomain, NodeSet& nodes) {
     Buffer<Index>& reached_by = marks.local();
@@ -67,7 +45,7 @@ Lists widen(const Csr& a, const Lists& subdomains, int layers) {
     for (int layer = 0; layer < layers && next < count_of(nodes); ++layer) {
       for (const Index end = count_of(nodes); next < end; ++next) {
         if (!is_local(nodes[next])) continue;
-        for (const Index neighbour : neighbours(a, nodes[next])) {
+        for (const Index neighbour : a.columns_of(nodes[next])) {
           if (is_local(neighbour)) reach(neighbour);
         }
       }
@@ -89,11 +67,11 @@ void cover_remaining_nodes(Index nodes, Lists& subdomains) {
 Lists interface_subdomains(const Csr& a, Indices part_of, Index parts) {
   const Index longest = longest_local_row(a);
   const Lists touching = gather_sets(a.rows, default_grain, [&](Index node, NodeSet& set) {
-    if (part_of[node] == none || count_of(neighbours(a, node)) > longest) return;
+    if (part_of[node] == none || count_of(a.columns_of(node)) > longest) return;
     set.push_back(part_of[node]);
-    for (const Index neighbour : neighbours(a, node)) {
+    for (const Index neighbour : a.columns_of(node)) {
       const Index other = part_of[neighbour];
-      const bool local = count_of(neighbours(a, neighbour)) <= longest;
+      const bool local = count_of(a.columns_of(neighbour)) <= longest;
       if (local && other != none && other < part_of[node]) set.push_back(other);
     }
   });
@@ -130,9 +108,9 @@ Lists coupled_subdomains(const Csr& a, const Lists& subdomains) {
   return gather_sets(subdomains.size(), subdomain_grain, [&](Index subdomain, NodeSet& set) {
     NodeSet reached(subdomains[subdomain].begin(), subdomains[subdomain].end());
     for (const Index node : subdomains[subdomain]) {
-      std::ranges::copy(neighbours(a, node), std::back_inserter(reached));
+      std::ranges::copy(a.columns_of(node), std::back_inserter(reached));
     }
-    sort_and_drop_repeats(reached);
+    make_set(reached);
     for (const Index node : reached) std::ranges::copy(holders[node], std::back_inserter(set));
   });
 }

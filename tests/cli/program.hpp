@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "support/scratch_folder.hpp"
-#include "tools/cli/command_line.hpp"
+#include "tools/cli/command.hpp"
 #include "tools/io/tables.hpp"
 
 namespace acmg::test {

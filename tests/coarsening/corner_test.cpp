@@ -1,16 +1,18 @@
 #include <gmock/gmock.h>
 
 #include <map>
+#include <numbers>
 #include <numeric>
 #include <set>
 
+#include "coarsening/corner/cell_graph.hpp"
 #include "coarsening/corner/mesh_coarsenings.hpp"
 #include "core/parallel.hpp"
 #include "linalg/product.hpp"
 #include "linalg/triplets.hpp"
 #include "support/mesh_edits.hpp"
 #include "support/property.hpp"
-#include "tools/fem/random_mesh.hpp"
+#include "support/random_mesh.hpp"
 #include "tools/fem/refinement.hpp"
 #include "tools/fem/scalar_equation.hpp"
 
@@ -145,6 +147,16 @@ Mesh drawn_conforming_mesh() {
                            .cells = dimension == 2 ? draw(6, 20) : draw(4, 6),
                            .elements = static_cast<fem::RandomElements>(draw(0, 2)),
                            .seed = static_cast<std::uint32_t>(draw(0, 1000))});
+}
+
+TEST(Skew, IsOneForARegularPolygonAndABall) {
+  using std::numbers::pi;
+  using std::numbers::sqrt3;
+  EXPECT_NEAR(skew({sqrt3 / 4, 3, 3}, 2), 1, 1e-14);
+  EXPECT_NEAR(skew({4, 8, 4}, 2), 1, 1e-14);
+  EXPECT_NEAR(skew({1.5 * sqrt3, 6, 6}, 2), 1, 1e-14);
+  EXPECT_NEAR(skew({9, 20, 4}, 2), 9.0 / 25, 1e-14);
+  EXPECT_NEAR(skew({4 * pi / 3, 4 * pi, 100}, 3), 1, 1e-14);
 }
 
 TEST(Corner, KeepsTheInvariantsOnEveryLevelOfRandomMeshes) {

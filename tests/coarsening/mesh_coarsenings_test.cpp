@@ -7,7 +7,7 @@
 #include "solver/solver.hpp"
 #include "support/direct_solution.hpp"
 #include "support/mesh_edits.hpp"
-#include "tools/fem/random_mesh.hpp"
+#include "support/random_mesh.hpp"
 #include "tools/fem/refinement.hpp"
 #include "tools/gallery/gallery.hpp"
 #include "tools/io/meshes.hpp"

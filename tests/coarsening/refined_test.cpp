@@ -6,12 +6,10 @@
 #include <set>
 
 #include "coarsening/corner/mesh_coarsenings.hpp"
-#include "coarsening/refined/refined_prolongation.hpp"
-#include "coarsening/refined/refinement_geometry.hpp"
 #include "core/error.hpp"
 #include "support/mesh_edits.hpp"
 #include "support/property.hpp"
-#include "tools/fem/random_mesh.hpp"
+#include "support/random_mesh.hpp"
 #include "tools/fem/refinement.hpp"
 
 namespace acmg::test {
@@ -63,7 +61,7 @@ bool parents_hold_their_children(const Mesh& fine, const ParentMesh& parent) {
   for (Index e = 0; e < fine.elements.size(); ++e) {
     const Indices vertices = parent.mesh.elements[parent.parent_of[e]];
     for (const Index node : fine.elements[e]) {
-      for (const Index end : parent.ends[node]) {
+      for (const Index end : parent.parent_vertices[node]) {
         if (std::ranges::count(vertices, end) != 1) return false;
       }
     }
@@ -126,7 +124,7 @@ TEST(Refined, PassesOverNodesInNoElement) {
   const Index unused = fem::add_node(mesh, {5, 5, 0});
   const ParentMesh parent = find_parent(mesh).parent.value();
   EXPECT_THAT(parent.fine_node, testing::ElementsAre(0, 2, 6, 8));
-  EXPECT_TRUE(parent.ends[unused].empty());
+  EXPECT_TRUE(parent.parent_vertices[unused].empty());
 }
 
 TEST(Refined, ChoosesAmongTheParentsOfARingByItsCoordinates) {

@@ -8,7 +8,7 @@
 #include "linalg/triple_product.hpp"
 #include "mesh/shortest_paths.hpp"
 #include "support/property.hpp"
-#include "tools/fem/random_mesh.hpp"
+#include "support/random_mesh.hpp"
 #include "tools/fem/scalar_equation.hpp"
 
 namespace acmg {

@@ -2,8 +2,8 @@
 
 #include "composite/improve.hpp"
 #include "support/direct_solution.hpp"
+#include "support/random_mesh.hpp"
 #include "tools/fem/grid.hpp"
-#include "tools/fem/random_mesh.hpp"
 #include "tools/fem/refinement.hpp"
 
 namespace acmg::test {

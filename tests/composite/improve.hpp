@@ -4,10 +4,13 @@
 
 #include <functional>
 #include <map>
+#include <numeric>
 
 #include "composite/composite_solve.hpp"
+#include "linalg/product.hpp"
 #include "linalg/triplets.hpp"
 #include "linalg/vectors.hpp"
+#include "support/direct_solution.hpp"
 #include "tools/gallery/scalar_problem.hpp"
 
 namespace acmg::test {
@@ -22,6 +25,23 @@ inline Buffer<double> minus(ConstVector x, ConstVector y) {
   Buffer<double> difference(x.begin(), x.end());
   add_scaled(-1, y, difference);
   return difference;
+}
+
+/// By a solver that is not ours. A floating body gets a balanced load, and 0 at its first node.
+inline Buffer<double> plain_solution(const System& system) {
+  Csr a = system.matrix;
+  Buffer<double> b = system.rhs;
+  Buffer<double> row_sums(b.size());
+  multiply(a, Buffer<double>(b.size(), 1.0), row_sums);
+  for (Index i = 0; i < a.rows; ++i) {
+    if (std::abs(row_sums[i]) > 1e-12 * std::abs(composite::entry_of(a, i, i)))
+      return direct_solution(a, b);
+  }
+  const double mean = std::reduce(b.begin(), b.end()) / a.rows;
+  for (double& value : b) value -= mean;
+  for (Index k = a.start[0]; k < a.start[1]; ++k) a.value[k] = a.column[k] == 0 ? 1 : 0;
+  b[0] = 0;
+  return direct_solution(a, b);
 }
 
 struct Improved {
@@ -67,8 +87,8 @@ inline Improved improve(const System& system, const Settings& settings = {},
       << solver.statistics().advice;
   result.statistics = solver.statistics();
   if (system.exact.empty()) return result;
-  result.error = result.plain_error = minus(result.x, system.exact);
-  add_scaled(1, result.estimate, result.plain_error);
+  result.error = minus(result.x, system.exact);
+  result.plain_error = minus(plain_solution(system), system.exact);
   return result;
 }
 

@@ -4,9 +4,10 @@
 #include "composite/improve.hpp"
 #include "support/direct_solution.hpp"
 #include "support/mesh_edits.hpp"
+#include "support/random_mesh.hpp"
+#include "support/scalar_boundary.hpp"
 #include "support/scratch_folder.hpp"
 #include "tools/fem/grid.hpp"
-#include "tools/fem/random_mesh.hpp"
 #include "tools/io/meshes.hpp"
 
 namespace acmg::test {
@@ -292,7 +293,7 @@ TEST(RecoveredForm, CuresSingularCornersInThePlane) {
 TEST(RecoveredForm, WarnsOfWhatTheMeshDoesNotResolve) {
   const Improved result = improve(make_system("interface", {.size = 40}), recovered);
   EXPECT_THAT(result.warnings(), HasSubstr("does not resolve"));
-  EXPECT_GT(result.gain(), 0.9);
+  EXPECT_GT(result.gain(), 1.1);
   EXPECT_THAT(improve(make_system("poisson", irregular_square())).warnings(),
               testing::Not(HasSubstr("does not resolve")));
 }

@@ -7,9 +7,10 @@
 #include "fixtures.hpp"
 #include "linalg/product.hpp"
 #include "support/direct_solution.hpp"
+#include "support/random_mesh.hpp"
+#include "support/scalar_boundary.hpp"
 #include "tools/fem/elasticity.hpp"
 #include "tools/fem/quadrature.hpp"
-#include "tools/fem/random_mesh.hpp"
 #include "tools/fem/refinement.hpp"
 
 namespace acmg::fem {

@@ -5,7 +5,7 @@
 #include "core/error.hpp"
 #include "fixtures.hpp"
 #include "linalg/product.hpp"
-#include "tools/fem/random_mesh.hpp"
+#include "support/random_mesh.hpp"
 #include "tools/fem/refinement.hpp"
 
 namespace acmg::fem {
@@ -88,13 +88,31 @@ TEST(Refinement, OfAGridIsTheGridOfHalfTheSpacing) {
   }
 }
 
+/// Refining a mesh whose further coordinates are the unit vectors gives the interpolation in them.
+Csr interpolation_from(Mesh coarse) {
+  Table wide = Table::zeros(coarse.nodes, 3 + coarse.nodes);
+  for (Index node = 0; node < coarse.nodes; ++node) {
+    std::ranges::copy(coarse.coordinates[node], wide[node].begin());
+    wide[node][3 + node] = 1;
+  }
+  coarse.coordinates = wide;
+  const Table fine = refine(coarse).mesh.coordinates;
+  std::vector<Triplet> weights;
+  for (Index i = 0; i < fine.rows; ++i) {
+    for (Index j = 0; j < coarse.nodes; ++j) {
+      if (fine[i][3 + j] != 0) weights.push_back({i, j, fine[i][3 + j]});
+    }
+  }
+  return csr_from_triplets(fine.rows, coarse.nodes, weights);
+}
+
 TEST(Refinement, NestsTheParentsSpace) {
   const ScalarEquation equation{.reaction = constant(3)};
   for (const Mesh& coarse : {random_mesh({2, 5}), random_mesh({3, 3}),
                              unit_grid(Shape::hexahedron, 2), unit_grid(Shape::prism, 2)}) {
     const Refinement fine = refine(coarse);
     const Csr galerkin =
-        galerkin_product(assemble_scalar(fine.mesh, equation).matrix, fine.interpolation);
+        galerkin_product(assemble_scalar(fine.mesh, equation).matrix, interpolation_from(coarse));
     EXPECT_LT(matrix_distance(galerkin, assemble_scalar(coarse, equation).matrix), 1e-12);
     EXPECT_EQ(std::ranges::count(fine.parent, 1), 1 << coarse.dimension);
   }
@@ -113,7 +131,7 @@ TEST(Boundary, IgnoresRepeatedElementsAndFixesUnusedNodes) {
   add_node(mesh, {5, 5});
   EXPECT_EQ(boundary_facets(mesh).size(), 16);
   EXPECT_EQ(std::ranges::count(fixed_nodes(mesh, everywhere), 1), 17);
-  EXPECT_EQ(std::ranges::count(fixed_nodes(mesh, nowhere), 1), 1);
+  EXPECT_EQ(std::ranges::count(fixed_nodes(mesh, [](const Point&) { return false; }), 1), 1);
 }
 
 TEST(Boundary, AnchorsOnlyTheBodiesThatAreFree) {

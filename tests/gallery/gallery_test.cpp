@@ -7,11 +7,13 @@
 #include <numbers>
 #include <numeric>
 
+#include "linalg/factorization.hpp"
 #include "linalg/triplets.hpp"
 #include "linalg/vectors.hpp"
 #include "support/direct_solution.hpp"
+#include "support/random_mesh.hpp"
+#include "support/scalar_boundary.hpp"
 #include "tools/fem/grid.hpp"
-#include "tools/fem/random_mesh.hpp"
 #include "tools/fem/refinement.hpp"
 #include "tools/io/meshes.hpp"
 
@@ -90,7 +92,7 @@ TEST(Convergence, EveryShapeAndOrderHasItsRate) {
   for (const char* elements :
        {"lines", "triangles", "quadrilaterals", "tetrahedra", "hexahedra", "prisms", "pyramids"}) {
     const Shape shape = parse_shape(elements);
-    const Index size = fem::reference_shape(shape).dimension == 3 ? 2 : 8;
+    const Index size = reference_shape(shape).dimension == 3 ? 2 : 8;
     EXPECT_GT(order_of("variable", {.size = 2 * size, .shape = shape}), 1.6) << elements;
     EXPECT_GT(order_of("variable", {.size = size, .shape = shape, .order = 2}), 2.7) << elements;
   }

@@ -1,17 +1,14 @@
 #include <gmock/gmock.h>
 
+#include <boost/graph/adjacency_list.hpp>
 #include <boost/graph/dijkstra_shortest_paths.hpp>
-#include <boost/property_map/function_property_map.hpp>
 #include <map>
-#include <numbers>
 
-#include "mesh/boost_graph.hpp"
 #include "mesh/faces.hpp"
-#include "mesh/lattice.hpp"
 #include "mesh/shape.hpp"
 #include "mesh/shortest_paths.hpp"
 #include "support/mesh_edits.hpp"
-#include "tools/fem/random_mesh.hpp"
+#include "support/random_mesh.hpp"
 #include "tools/fem/refinement.hpp"
 
 namespace acmg::test {
@@ -115,14 +112,20 @@ TEST(Measure, AddsUpToTheVolumeOfAShearedBox) {
   }
 }
 
-TEST(Skew, IsOneForARegularPolygonAndABall) {
-  using std::numbers::pi;
-  using std::numbers::sqrt3;
-  EXPECT_NEAR(skew({sqrt3 / 4, 3, 3}, 2), 1, 1e-14);
-  EXPECT_NEAR(skew({4, 8, 4}, 2), 1, 1e-14);
-  EXPECT_NEAR(skew({1.5 * sqrt3, 6, 6}, 2), 1, 1e-14);
-  EXPECT_NEAR(skew({9, 20, 4}, 2), 9.0 / 25, 1e-14);
-  EXPECT_NEAR(skew({4 * pi / 3, 4 * pi, 100}, 3), 1, 1e-14);
+TEST(Shapes, ListEachMidpointOnceAsTheMeanOfItsVertices) {
+  for (const ReferenceShape& shape : reference_shapes()) {
+    EXPECT_EQ(&reference_shape(shape.shape), &shape);
+    if (shape.dimension == 3) {
+      EXPECT_EQ(shape.vertex_count() - shape.edges + count_of(shape.facets), 2) << "Euler";
+    }
+    for (int m = 0; m < count_of(shape.midpoints); ++m) {
+      const std::vector<int> around = shape.vertices_around(shape.midpoints[m]);
+      EXPECT_EQ(around.size() == 2, m < shape.edges);
+      EXPECT_EQ(mean_of(around, [&](int v) { return shape.vertices[v]; }),
+                shape.at(shape.midpoints[m]));
+      EXPECT_EQ(shape.node_at(shape.midpoints[m]), shape.vertex_count() + m);
+    }
+  }
 }
 
 TEST(Lattice, TellsStructuredMeshesFromOthers) {
@@ -139,13 +142,18 @@ TEST(ShortestPaths, AgreeWithDijkstraOnTheWholeGraphSearchAfterSearch) {
   for (std::size_t k = 0; k < graph.neighbours.items.size(); ++k) {
     graph.length.push_back(1 + static_cast<double>(random() % 9));
   }
-  const auto lengths = boost::make_function_property_map<GraphView::Edge>(
-      [&](GraphView::Edge edge) { return graph.length[edge.entry]; });
+  boost::adjacency_list<boost::vecS, boost::vecS, boost::directedS, boost::no_property,
+                        boost::property<boost::edge_weight_t, double>>
+      copy(graph.neighbours.size());
+  for (Index v = 0; v < graph.neighbours.size(); ++v) {
+    for (Index k = graph.neighbours.start[v]; k < graph.neighbours.start[v + 1]; ++k) {
+      boost::add_edge(v, graph.neighbours.items[k], graph.length[k], copy);
+    }
+  }
   ShortestPaths paths;
   for (const Index source : {0, 17, 99}) {
     std::vector<double> expected(graph.neighbours.size());
-    boost::dijkstra_shortest_paths(graph_of(graph.neighbours), source,
-                                   boost::weight_map(lengths).distance_map(expected.data()));
+    boost::dijkstra_shortest_paths(copy, source, boost::distance_map(expected.data()));
     const Indices reached = paths.search(graph, {&source, 1}, [](Index, Index) { return true; });
     ASSERT_EQ(reached.size(), expected.size());
     for (const Index vertex : reached) EXPECT_EQ(paths.distance(vertex), expected[vertex]);

@@ -4,7 +4,7 @@
 #include <gtest/gtest.h>
 
 #include "solver/solver.hpp"
-#include "tools/fem/random_mesh.hpp"
+#include "support/random_mesh.hpp"
 #include "tools/gallery/gallery.hpp"
 
 namespace acmg {

@@ -8,7 +8,7 @@
 #include "linalg/triplets.hpp"
 #include "linalg/vectors.hpp"
 #include "program.hpp"
-#include "tools/fem/random_mesh.hpp"
+#include "support/random_mesh.hpp"
 
 namespace acmg::petsc {
 namespace {

@@ -10,7 +10,7 @@
 #include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 #include "solver/solver.hpp"
-#include "tools/fem/random_mesh.hpp"
+#include "support/random_mesh.hpp"
 
 namespace acmg::petsc {
 namespace {

@@ -3,9 +3,9 @@
 #include "core/error.hpp"
 #include "linalg/factorization.hpp"
 #include "support/grid_operators.hpp"
+#include "support/random_mesh.hpp"
 #include "tools/fem/grid.hpp"
 #include "tools/fem/plate.hpp"
-#include "tools/fem/random_mesh.hpp"
 #include "tools/fem/refinement.hpp"
 
 namespace acmg::fem {

@@ -1,8 +1,8 @@
 #include "coarsening/near_nullspace.hpp"
 #include "core/error.hpp"
+#include "support/random_mesh.hpp"
 #include "support/solver_runs.hpp"
 #include "tools/fem/grid.hpp"
-#include "tools/fem/random_mesh.hpp"
 
 namespace acmg {
 namespace {
@@ -38,12 +38,23 @@ class PublishedContraction : public testing::TestWithParam<int> {};
 TEST_P(PublishedContraction, IsBeatenWithTheNodalProlongation) {
   const gallery::System slab = gallery::make_system("plate", {.size = 2, .parameter = GetParam()});
   const Problem problem = runs::problem_of(slab);
+  struct Row {
+    int m;
+    double published, documented_v, documented_w;  // the worst of each column in docs/plates.md
+  };
   for (const std::string cycle : {"V", "W", "F"}) {
-    for (const auto& [m, published] : {std::pair{1, 0.97}, {4, 0.90}, {10, 0.78}, {22, 0.65}}) {
-      const std::string options = "smoother=richardson cycle=" + cycle + runs::sweeps(m, m);
+    double last_constant = INFINITY;
+    for (const Row& row : {Row{1, 0.97, 0.96, 0.94}, Row{4, 0.90, 0.85, 0.81},
+                           Row{10, 0.78, 0.71, 0.64}, Row{22, 0.65, 0.55, 0.46}}) {
+      const std::string options = "smoother=richardson cycle=" + cycle + runs::sweeps(row.m, row.m);
       const double found = runs::contraction(problem, options);
-      EXPECT_LT(found, published) << options;
-      EXPECT_LT(std::sqrt(m) * found, 5) << options;
+      EXPECT_LT(found, row.published) << options;
+      EXPECT_GT(1 - found, 0.88 * (1 - (cycle == "V" ? row.documented_v : row.documented_w)))
+          << options;
+      // The C of found = C / (C + sqrt(m)) must not grow: more sweeps pay at least as sqrt(m).
+      const double constant = std::sqrt(row.m) * found / (1 - found);
+      EXPECT_LT(constant, last_constant) << options;
+      last_constant = constant;
     }
   }
 }

@@ -5,11 +5,11 @@
 #include <set>
 
 #include "core/parallel.hpp"
+#include "support/random_mesh.hpp"
 #include "tools/fem/grid.hpp"
-#include "tools/fem/random_mesh.hpp"
 #include "tools/fem/refinement.hpp"
 #include "tools/report/cells.hpp"
-#include "tools/report/html.hpp"
+#include "tools/report/mesh_scene.hpp"
 #include "tools/report/pictures.hpp"
 
 namespace acmg {
@@ -132,7 +132,7 @@ TEST(Pictures, ShowAPartOfAFineLevelAndAllOfACoarseOne) {
 TEST(HtmlReport, StaysUnderFiveMegabytesForScatteredLabelsAndNoise) {
   const Mesh mesh = fem::unit_grid(fem::Shape::quadrilateral, 250);
   std::minstd_rand random(1);
-  MeshView view{&mesh, std::vector<LevelView>(6), {}, Table::zeros(mesh.nodes, 1)};
+  MeshScene view{&mesh, std::vector<LevelView>(6), {}, Table::zeros(mesh.nodes, 1)};
   for (double& error : view.error_estimate.values) error = static_cast<double>(random());
   for (LevelView& level : view.levels) {
     for (Index e = 0; e < mesh.elements.size(); ++e) level.macroelements.push_back(random() % 400);

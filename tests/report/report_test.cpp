@@ -5,7 +5,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "tools/report/html.hpp"
+#include "tools/report/mesh_scene.hpp"
 
 namespace acmg {
 namespace {

@@ -9,9 +9,10 @@
 #include "linalg/triplets.hpp"
 #include "solver/solver.hpp"
 #include "support/grid_operators.hpp"
+#include "support/random_mesh.hpp"
+#include "support/scalar_boundary.hpp"
 #include "tools/fem/elasticity.hpp"
 #include "tools/fem/grid.hpp"
-#include "tools/fem/random_mesh.hpp"
 
 namespace acmg::field {
 

@@ -4,6 +4,7 @@
 
 #include "analysis/entries.hpp"
 #include "solver/field_cases.hpp"
+#include "support/scalar_boundary.hpp"
 
 namespace acmg::field {
 namespace {

@@ -3,16 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/factorization.hpp"
+#include "linalg/csr.hpp"
 
 namespace acmg::test {
 
-/// By LU, so for any nonsingular matrix.
-inline Buffer<double> direct_solution(const Csr& a, ConstVector b) {
-  Buffer<double> x(b.size());
-  Factorization(a, false).apply(b, x);
-  return x;
-}
+/// By Eigen's sparse LU, which shares no code with acmg. Throws for a singular matrix.
+Buffer<double> direct_solution(const Csr& a, ConstVector b);
 
 /// Infinite for different lengths, so that a missing vector cannot pass for a close one.
 inline double largest_difference(ConstVector x, ConstVector y) {

@@ -1,6 +1,6 @@
 #include "support/grid_operators.hpp"
+#include "support/random_mesh.hpp"
 #include "support/solver_runs.hpp"
-#include "tools/fem/random_mesh.hpp"
 
 namespace acmg {
 namespace {
@@ -57,18 +57,18 @@ TEST(Family, KeepsItsIterationBoundsOnUnstructuredTriangles) {
   ASSERT_GE(system.matrix.rows, 50000);
   const Problem problem = runs::problem_of(system);
   const std::vector<std::pair<const char*, int>> bounds{
-      {"cycle=W", 16},
-      {"cycle=F", 16},
-      {"cycle=3", 16},
-      {"smoother=chebyshev", 25},
-      {"smoother=jacobi", 35},
-      {"smoother=richardson", 60},
-      {"smoother=schwarz", 16},
-      {"krylov=none", 50},
-      {"preconditioner=multiplicative-schwarz", 25},
-      {"preconditioner=additive-schwarz", 60},
-      {"preconditioner=multilevel-schwarz", 70},
-      {"preconditioner=interface-schwarz", 70}};
+      {"cycle=W", 13},
+      {"cycle=F", 13},
+      {"cycle=3", 13},
+      {"smoother=chebyshev", 11},
+      {"smoother=jacobi", 17},
+      {"smoother=richardson", 20},
+      {"smoother=schwarz", 9},
+      {"krylov=none", 27},
+      {"preconditioner=multiplicative-schwarz", 8},
+      {"preconditioner=additive-schwarz", 30},
+      {"preconditioner=multilevel-schwarz", 37},
+      {"preconditioner=interface-schwarz", 48}};
   for (const auto& [option, most] : bounds) {
     EXPECT_LE(runs::solve(problem, system.rhs, option).statistics.iterations, most) << option;
   }

@@ -1,6 +1,6 @@
 #include "support/grid_operators.hpp"
+#include "support/random_mesh.hpp"
 #include "support/solver_runs.hpp"
-#include "tools/fem/random_mesh.hpp"
 
 namespace acmg {
 namespace {

@@ -1,21 +1,20 @@
 #include "coarsening/corner/cell_graph.hpp"
 
+#include <numbers>
+
 #include "core/parallel.hpp"
 #include "mesh/faces.hpp"
+#include "mesh/shape.hpp"
 
 namespace acmg {
-namespace {
 
-/// The area of a cell's faces that have no neighbour. It is exact for one such face.
-double open_area(const Cells& cells, const Table& coordinates, Index cell, Indices neighbours,
-                 std::vector<Index>& nodes) {
-  const Index open_faces =
-      face_count(count_of(cells.nodes[cell]), cells.dimension) - count_of(neighbours);
-  find_open_nodes(cells, cell, neighbours, nodes);
-  return nodes.empty() ? 0 : open_faces * measure(coordinates, nodes, cells.dimension - 1);
+double skew(const Extent& shape, int dimension) {
+  using std::numbers::pi;
+  if (dimension == 1 || !(shape.surface > 0)) return 1;
+  if (dimension == 3) return shape.volume * 6 * std::sqrt(pi / shape.surface) / shape.surface;
+  const double sides = std::max(shape.sides, 3);
+  return shape.volume * 4 * sides * std::tan(pi / sides) / (shape.surface * shape.surface);
 }
-
-}  // namespace
 
 CellGraph cell_graph(const Cells& cells, const Table& coordinates) {
   CellGraph graph;
@@ -28,9 +27,14 @@ CellGraph cell_graph(const Cells& cells, const Table& coordinates) {
     const Indices neighbours = graph.neighbours[cell];
     Extent& shape = graph.shapes[cell];
     shape.volume = measure(coordinates, cells.nodes[cell], cells.dimension);
-    shape.surface = open_area(cells, coordinates, cell, neighbours, face);
-    shape.sides =
-        std::max(count_of(neighbours), face_count(count_of(cells.nodes[cell]), cells.dimension));
+    const Index faces = face_count(count_of(cells.nodes[cell]), cells.dimension);
+    shape.sides = std::max(count_of(neighbours), faces);
+    // The area of the faces that have no neighbour, which is exact for one such face.
+    find_open_nodes(cells, cell, neighbours, face);
+    if (!face.empty()) {
+      shape.surface =
+          (faces - count_of(neighbours)) * measure(coordinates, face, cells.dimension - 1);
+    }
     for (Offset k = graph.neighbours.start[cell]; k < graph.neighbours.start[cell + 1]; ++k) {
       find_shared_nodes(cells, cell, graph.neighbours.items[k], face);
       graph.face_area[k] = measure(coordinates, face, cells.dimension - 1);

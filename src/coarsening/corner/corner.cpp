@@ -2,13 +2,14 @@
 
 #include <cmath>
 
+#include "coarsening/corner/thresholds.hpp"
 #include "mesh/build_lists.hpp"
 #include "mesh/point.hpp"
 
 namespace acmg {
 namespace {
 
-/// How many nodes the median cell has to itself, leaving out the boundary where the mesh allows.
+/// How many nodes the median cell has to itself, sum(1 / valence), inside the mesh if it can be.
 double nodes_per_cell(const CornerLevel& level) {
   const Cells& cells = level.cells;
   std::vector<double> inner;
@@ -35,18 +36,18 @@ Index macroelement_size(const CornerLevel& level) {
   if (level.is_coarse || level.cells.size() == 0) return block;
   const double share = nodes_per_cell(level);
   // Blocks of 8 triangles have so many corners that they would keep nearly half of the nodes.
-  const bool are_triangles = level.cells.dimension == 2 && share < 0.75;
+  const bool are_triangles = level.cells.dimension == 2 && share < corner_threshold::triangle_nodes;
   const Index nodes = are_triangles ? 2 * block : block;
-  return static_cast<Index>(std::clamp(std::round(nodes / share), 1.0, 64.0));
+  return static_cast<Index>(
+      std::clamp(std::round(nodes / share), 1.0, corner_threshold::most_cells));
 }
 
 Lists regions_at_nodes(const CornerLevel& level, const CellPartition& partition) {
-  return build_lists(level.nodes(), [&](Index node, Buffer<Index>& regions) {
-    const auto first = count_of(regions);
+  return build_lists(level.nodes(), [&](Index node, std::vector<Index>& regions) {
     for (const Index cell : level.cells.at_node[node]) {
       regions.push_back(partition.macroelement_of[cell]);
     }
-    make_set(regions, first);
+    make_set(regions);
     if (level.on_boundary[node] != 0) regions.push_back(partition.macroelements);
   });
 }
@@ -67,7 +68,8 @@ bool contains_any(Indices list, Indices items) {
 
 CornerAgglomeration::CornerAgglomeration(const CornerLevel& level, const Csr& matrix)
     : level_(level),
-      graphs_(node_graphs(level, matrix)),
+      edges_(mesh_graph(level)),
+      strong_edges_(strong_graph(edges_.neighbours, matrix, level.constrained)),
       partition_(grow_by_skew(level.cells, level.faces, macroelement_size(level))),
       regions_(regions_at_nodes(level, partition_)),
       is_coarse_(level.nodes(), 0) {
@@ -75,9 +77,7 @@ CornerAgglomeration::CornerAgglomeration(const CornerLevel& level, const Csr& ma
   pick_corners(ranked_nodes);
   support_macroelements();
   support_stranded_nodes(ranked_nodes);
-  for (Index node = 0; node < level.nodes(); ++node) {
-    if (is_coarse_[node] != 0) coarse_nodes_.push_back(node);
-  }
+  coarse_nodes_ = indices_where(level.nodes(), [&](Index node) { return is_coarse_[node] != 0; });
 }
 
 Indices CornerAgglomeration::macroelements_at(Index node) const {
@@ -101,7 +101,7 @@ void CornerAgglomeration::pick_corners(Indices ranked_nodes) {
   const auto is_coarse = [&](Index node) { return is_coarse_[node] != 0; };
   for (const Index node : ranked_nodes) {
     if (count_of(regions_[node]) <= dimension) continue;
-    if (dimension < 3 || std::ranges::none_of(graphs_.mesh.neighbours[node], is_coarse)) {
+    if (dimension < 3 || std::ranges::none_of(edges_.neighbours[node], is_coarse)) {
       is_coarse_[node] = 1;
     }
   }
@@ -110,13 +110,12 @@ void CornerAgglomeration::pick_corners(Indices ranked_nodes) {
 /// A macroelement with under three corners gets the nodes of its surface that are farthest from
 /// them: the middles of its macro-edges.
 void CornerAgglomeration::support_macroelements() {
-  constexpr Index least_corners = 3;
   const Lists nodes_of = invert(regions_, partition_.macroelements + 1);
   ShortestPaths paths;
   for (Index macroelement = 0; macroelement < partition_.macroelements; ++macroelement) {
     const Indices nodes = nodes_of[macroelement];
     auto corners = std::ranges::count_if(nodes, [&](Index node) { return is_coarse_[node] != 0; });
-    for (; corners < least_corners; ++corners) {
+    for (; corners < corner_threshold::least_corners; ++corners) {
       const Index support = farthest_on_surface(nodes, paths);
       if (support == none) break;
       is_coarse_[support] = 1;
@@ -134,7 +133,7 @@ Index CornerAgglomeration::farthest_on_surface(Indices nodes, ShortestPaths& pat
     return is_coarse_[to] == 0 && std::ranges::binary_search(nodes, to);
   };
   const Indices nearest_first =
-      corners.empty() ? nodes : paths.search(graphs_.mesh, corners, stays_inside);
+      corners.empty() ? nodes : paths.search(edges_, corners, stays_inside);
   const auto farthest = std::find_if(nearest_first.rbegin(), nearest_first.rend(), [&](Index node) {
     return is_coarse_[node] == 0 && regions_[node].size() > 1;
   });
@@ -144,13 +143,11 @@ Index CornerAgglomeration::farthest_on_surface(Indices nodes, ShortestPaths& pat
 /// Corners know nothing of coefficients. A node that none of them reaches in two strong edges, as
 /// within a stiff inclusion or between two lines of stretched cells, becomes a support node too.
 void CornerAgglomeration::support_stranded_nodes(Indices ranked_nodes) {
-  constexpr double one_edge = 1;
-  constexpr double two_edges = 2;
   NodeFlags is_served = level_.constrained;
   ShortestPaths paths;
   const auto serve_from = [&](Index node) {
-    // A constrained node offers only 0, which may be far from the truth two edges away.
-    const double radius = level_.constrained[node] != 0 ? one_edge : two_edges;
+    const double radius = level_.constrained[node] != 0 ? corner_threshold::dirichlet_support_radius
+                                                        : corner_threshold::support_radius;
     for (const Index reached : search_strong(node, radius, paths)) is_served[reached] = 1;
   };
   for (Index node = 0; node < level_.nodes(); ++node) {
@@ -164,13 +161,13 @@ void CornerAgglomeration::support_stranded_nodes(Indices ranked_nodes) {
 }
 
 Indices CornerAgglomeration::search_inward(Index coarse_node, ShortestPaths& paths) const {
-  return paths.search(graphs_.mesh, {&coarse_node, 1}, [&](Index from, Index to) {
+  return paths.search(edges_, {&coarse_node, 1}, [&](Index from, Index to) {
     return is_coarse_[to] == 0 && contains_all(regions_[from], regions_[to]);
   });
 }
 
 Indices CornerAgglomeration::search_strong(Index node, double radius, ShortestPaths& paths) const {
-  return paths.search(graphs_.strong, {&node, 1}, [&](Index from, Index to) {
+  return paths.search(strong_edges_, {&node, 1}, [&](Index from, Index to) {
     return paths.distance(from) < radius && is_coarse_[to] == 0 &&
            level_.on_boundary[from] >= level_.on_boundary[to] &&
            contains_any(macroelements_at(node), macroelements_at(to));

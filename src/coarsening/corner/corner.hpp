@@ -3,7 +3,6 @@
 #pragma once
 
 #include "coarsening/corner/corner_level.hpp"
-#include "coarsening/corner/skew_growth.hpp"
 
 namespace acmg {
 
@@ -36,7 +35,8 @@ class CornerAgglomeration {
   void support_stranded_nodes(Indices ranked_nodes);
 
   const CornerLevel& level_;
-  NodeGraphs graphs_;
+  WeightedGraph edges_;
+  WeightedGraph strong_edges_;
   CellPartition partition_;
 
   /// The macroelements at each node, rising, and after them the outside of the mesh as one more.

@@ -24,17 +24,13 @@ struct CornerLevel {
 
 CornerLevel finest_level(Cells cells, const Table& coordinates, NodeFlags constrained);
 
-/// Two graphs on the nodes of a level.
-struct NodeGraphs {
-  /// Joins the nodes of each cell, at their distance in space, or 1 with no coordinates.
-  WeightedGraph mesh;
+/// Joins the nodes of each cell, at their distance in space, or 1 with no coordinates.
+WeightedGraph mesh_graph(const CornerLevel& level);
 
-  /// The edges of `mesh` whose head leans strongly on their tail in the matrix. A head's strongest
-  /// edge has length 1, and none is as long as 2.
-  WeightedGraph strong;
-};
-
-NodeGraphs node_graphs(const CornerLevel& level, const Csr& matrix);
+/// Of `edges`, each j -> i where i depends strongly on j, at the length s_ij^(-1/2): from 1 to
+/// under
+/// 2. A constrained node depends on its constrained neighbours alone.
+WeightedGraph strong_graph(const Lists& edges, const Csr& a, const NodeFlags& constrained);
 
 /// Each node's even share of the volume of its cells.
 Buffer<double> node_volumes(const CornerLevel& level);

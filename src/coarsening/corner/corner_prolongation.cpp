@@ -2,76 +2,43 @@
 
 #include <cmath>
 
-#include "core/parallel.hpp"
+#include "coarsening/corner/thresholds.hpp"
 #include "linalg/product.hpp"
-#include "linalg/triplets.hpp"
+#include "mesh/build_lists.hpp"
 
 namespace acmg {
 namespace {
 
-/// How far to look for a strong path, in lengths of the strongest edge.
-constexpr double strong_radius = 3;
+constexpr Index search_grain = 256;
 
-/// A row that comes from strong paths alone keeps this many coarse nodes, none over so many times
-/// as far as the nearest.
-constexpr std::size_t most_nearest = 4;
-constexpr double farthest_ratio = 2.5;
-
-/// The matrix of the entries that append(i, entries) adds for i = 0, ..., count - 1.
-Csr collect_matrix(Index rows, Index columns, Index count,
-                   FunctionRef<void(Index, std::vector<Triplet>&)> append) {
-  const Partition partition(count, default_grain / 8);
-  std::vector<std::vector<Triplet>> parts(partition.parts());
-  run_tasks(partition.parts(), [&](Index part) {
-    for (Index i = partition[part].begin; i < partition[part].end; ++i) append(i, parts[part]);
-  });
-  std::vector<Triplet> entries;
-  for (const auto& part : parts) entries.insert(entries.end(), part.begin(), part.end());
-  return csr_from_triplets(rows, columns, entries);
-}
-
-/// For each node, the distances from the coarse nodes whose search reaches it.
+/// For each node, the distances from the coarse nodes whose search reaches it; columns rise.
 Csr distances_from(const CornerAgglomeration& agglomeration,
                    FunctionRef<Indices(Index, ShortestPaths&)> search) {
   const Indices coarse_nodes = agglomeration.coarse_nodes();
   PerThread<ShortestPaths> workspaces;
-  const auto append = [&](Index coarse, std::vector<Triplet>& entries) {
+  const auto reach = [&](Index coarse, std::vector<Index>& nodes, std::vector<double>& distances) {
     ShortestPaths& paths = workspaces.local();
     for (const Index node : search(coarse_nodes[coarse], paths)) {
-      entries.push_back({node, coarse, paths.distance(node)});
+      nodes.push_back(node);
+      distances.push_back(paths.distance(node));
     }
   };
-  const Index count = count_of(coarse_nodes);
-  return collect_matrix(agglomeration.level().nodes(), count, count, append);
+  return transpose(build_valued_lists(count_of(coarse_nodes), reach, search_grain)
+                       .as_rows<Csr>(agglomeration.level().nodes()));
 }
 
-void copy_row(const Csr& a, Index row, std::vector<Triplet>& entries) {
-  entries.clear();
-  for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) {
-    entries.push_back({row, a.column[k], a.value[k]});
+/// Each is a distance, and the coarse node that is so far.
+using Sources = std::vector<std::pair<double, Index>>;
+
+void take_nearest(const Csr& distances, Index node, Sources& sources) {
+  sources.clear();
+  for (Offset k = distances.start[node]; k < distances.start[node + 1]; ++k) {
+    sources.emplace_back(distances.value[k], distances.column[k]);
   }
-}
-
-bool has_entry(const Csr& a, Index row, Index column) {
-  return std::binary_search(a.column.begin() + a.start[row], a.column.begin() + a.start[row + 1],
-                            column);
-}
-
-void keep_nearest(std::vector<Triplet>& distances) {
-  std::ranges::sort(distances, {}, [](const Triplet& t) { return std::pair(t.value, t.column); });
-  while (distances.size() > most_nearest ||
-         distances.back().value > farthest_ratio * distances.front().value) {
-    distances.pop_back();
-  }
-}
-
-void append_inverse_distances(std::span<const Triplet> distances, std::vector<Triplet>& entries) {
-  double sum = 0;
-  for (const Triplet& distance : distances) sum += 1 / distance.value;
-  for (const Triplet& distance : distances) {
-    // The only distance of a coarse node is 0.
-    const double weight = distances.size() == 1 ? 1 : 1 / (distance.value * sum);
-    entries.push_back({distance.row, distance.column, weight});
+  std::ranges::sort(sources);
+  while (count_of(sources) > corner_threshold::most_nearest ||
+         sources.back().first > corner_threshold::farthest_ratio * sources.front().first) {
+    sources.pop_back();
   }
 }
 
@@ -82,23 +49,29 @@ Csr corner_prolongation(const CornerAgglomeration& agglomeration) {
     return agglomeration.search_inward(node, paths);
   });
   const Csr strong = distances_from(agglomeration, [&](Index node, ShortestPaths& paths) {
-    return agglomeration.search_strong(node, strong_radius, paths);
+    return agglomeration.search_strong(node, corner_threshold::interpolation_radius, paths);
   });
-  PerThread<std::vector<Triplet>> workspaces;
-  const auto append_row = [&](Index node, std::vector<Triplet>& entries) {
-    std::vector<Triplet>& distances = workspaces.local();
-    copy_row(inward, node, distances);
-    if (agglomeration.level().constrained[node] == 0) {
-      std::erase_if(distances,
-                    [&](const Triplet& t) { return !has_entry(strong, node, t.column); });
+  PerThread<Sources> workspaces;
+  const auto fill_row = [&](Index node, std::vector<Index>& columns, std::vector<double>& weights) {
+    Sources& sources = workspaces.local();
+    sources.clear();
+    for (Offset k = inward.start[node]; k < inward.start[node + 1]; ++k) {
+      if (agglomeration.level().constrained[node] != 0 ||
+          std::ranges::binary_search(strong.columns_of(node), inward.column[k])) {
+        sources.emplace_back(inward.value[k], inward.column[k]);
+      }
     }
-    if (distances.size() < 2 && strong.start[node] < strong.start[node + 1]) {
-      copy_row(strong, node, distances);
-      keep_nearest(distances);
+    if (sources.size() < 2 && !strong.columns_of(node).empty()) take_nearest(strong, node, sources);
+    double sum = 0;
+    for (const auto& source : sources) sum += 1 / source.first;
+    std::ranges::sort(sources, {}, &Sources::value_type::second);
+    for (const auto& [distance, coarse] : sources) {
+      columns.push_back(coarse);
+      // The only distance of a coarse node is 0.
+      weights.push_back(sources.size() == 1 ? 1 : 1 / (distance * sum));
     }
-    append_inverse_distances(distances, entries);
   };
-  return collect_matrix(inward.rows, inward.columns, inward.rows, append_row);
+  return build_valued_lists(inward.rows, fill_row, search_grain).as_rows<Csr>(inward.columns);
 }
 
 Buffer<double> sigma_scale(const Csr& p, ConstVector fine_volumes, ConstVector coarse_volumes) {

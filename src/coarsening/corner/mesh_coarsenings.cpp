@@ -2,7 +2,7 @@
 
 #include "analysis/dirichlet.hpp"
 #include "coarsening/corner/corner_prolongation.hpp"
-#include "coarsening/refined/refined_prolongation.hpp"
+#include "coarsening/refined/refined.hpp"
 #include "coarsening/refined/second_order.hpp"
 #include "core/error.hpp"
 #include "linalg/product.hpp"

@@ -1,15 +1,12 @@
-#include "coarsening/corner/skew_growth.hpp"
-
 #include <queue>
 #include <utility>
 
+#include "coarsening/corner/cell_graph.hpp"
+#include "coarsening/corner/thresholds.hpp"
 #include "core/parallel.hpp"
 
 namespace acmg {
 namespace {
-
-/// The share of the usual skew that a merger must keep.
-constexpr double skew_share = 0.75;
 
 /// The most enclosed seed comes first, which leaves few gaps and lines up the blocks of a
 /// structured mesh; then the oldest.
@@ -105,8 +102,8 @@ class SkewGrowth {
     if (!is_free(seed) || may_seed_[seed] == 0) return;
     // A flat seed sets its own standard, or stretched cells would never merge.
     const double usual_skew = skew_sum_ / std::max(mergers_, 1);
-    const double least_skew =
-        skew_share * std::min(usual_skew, skew(graph_.shapes[seed], cells_.dimension));
+    const double least_skew = corner_threshold::kept_skew *
+                              std::min(usual_skew, skew(graph_.shapes[seed], cells_.dimension));
     members_.clear();
     contacts_.clear();
     for (Contact next = start_macroelement(seed); next.cell != none;) {
@@ -207,7 +204,7 @@ class SkewGrowth {
       const Index macroelement = macroelement_of_[graph_.neighbours.items[k]];
       if (macroelement == none) {
         leftovers_.push_back(graph_.neighbours.items[k]);
-      } else if (macroelements_[macroelement].cells < 3 * target_size_) {
+      } else if (macroelements_[macroelement].cells < corner_threshold::overgrowth * target_size_) {
         add_face(cell, macroelement, k);
       }
     }

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "coarsening/given/given_level.hpp"
 #include "mesh/mesh.hpp"
 
 namespace acmg {
@@ -19,7 +20,7 @@ struct ParentMesh {
 
   /// For each fine node, the 1, 2, 4 or 8 parent nodes whose mean it is. The list is empty for a
   /// node that is in no element.
-  Lists ends;
+  Lists parent_vertices;
 
   /// The fine mesh is this one with second-order elements, not with smaller ones.
   bool second_order = false;
@@ -33,5 +34,12 @@ struct ParentSearch {
 /// Finds the mesh that this one is the midpoint refinement of, or for second-order elements the
 /// mesh of their vertices, in linear time. Call it on the result for the next level.
 ParentSearch find_parent(const Mesh& mesh);
+
+/// The step down to a parent mesh. Its P is linear or multilinear interpolation, with rising
+/// columns.
+GivenLevel refined_coarsening(const ParentMesh& parent);
+
+/// The midpoint_offset of each fine node. `coordinates` are the fine mesh's.
+Buffer<double> midpoint_offsets(const ParentMesh& parent, const Table& coordinates);
 
 }  // namespace acmg

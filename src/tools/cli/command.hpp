@@ -56,4 +56,10 @@ Command info_command();
 Command gallery_command();
 Command options_command();
 
+/// Every command, in the order of the help.
+std::vector<Command> commands();
+
+/// The whole program, given the words after its name.
+ExitStatus run(const std::vector<std::string>& words, std::ostream& out, std::ostream& err);
+
 }  // namespace acmg::cli

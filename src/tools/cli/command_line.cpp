@@ -1,5 +1,3 @@
-#include "tools/cli/command_line.hpp"
-
 #include <acmg/acmg.h>
 
 #include <CLI/App.hpp>
@@ -8,6 +6,7 @@
 #include <algorithm>
 #include <ostream>
 
+#include "tools/cli/command.hpp"
 #include "tools/report/json.hpp"
 
 namespace acmg::cli {
@@ -74,6 +73,11 @@ ExitStatus dispatch(const std::vector<std::string>& words, Console& console) {
 }
 
 }  // namespace
+
+std::vector<Command> commands() {
+  return {solve_command(),   composite_command(), info_command(),
+          gallery_command(), series_command(),    options_command()};
+}
 
 ExitStatus run(const std::vector<std::string>& words, std::ostream& out, std::ostream& err) {
   Console console(out, err);

@@ -1,9 +1,9 @@
-#include "tools/cli/composite_handle.hpp"
 #include "tools/cli/job.hpp"
 #include "tools/io/matrix_market.hpp"
 #include "tools/io/output_file.hpp"
 #include "tools/io/tables.hpp"
 #include "tools/io/writers.hpp"
+#include "tools/report/wording.hpp"
 
 namespace acmg::cli {
 namespace {
@@ -52,64 +52,41 @@ void check_composite_flags(const Arguments& arguments) {
 }
 
 /// Reads the files of the composite command's own flags into its handle.
-class ExtraInputs {
- public:
-  ExtraInputs(const Arguments& arguments, const Inputs& inputs, Console& console)
-      : arguments_(arguments), inputs_(inputs), console_(console) {}
-
-  void give_to(acmg_composite* composite) const {
-    if (arguments_.has("--coarse-matrix")) give_coarse_system(composite);
-    if (arguments_.has("--alpha")) {
-      const Index rows = inputs_.matrix.rows;
-      check(acmg_composite_set_alpha(composite, rows, vector("--alpha", rows).data()));
-    }
-    if (arguments_.has("--source")) {
-      const Index nodes = inputs_.mesh.value().nodes;
-      check(acmg_composite_set_source(composite, nodes, vector("--source", nodes).data()));
-    }
-    if (arguments_.has("--regions") || arguments_.has("--groups")) {
-      const Buffer<Index> labels = regions();
-      check(acmg_composite_set_regions(composite, count_of(labels), labels.data()));
-    }
-  }
-
- private:
-  [[nodiscard]] InputFile open(const char* flag) const {
-    return open_input(arguments_.value(flag), console_);
-  }
-
-  [[nodiscard]] Buffer<double> vector(const char* flag, Index length) const {
-    Table table = parse_vectors(open(flag), length, console_.log());
+void give_extra_inputs(const Arguments& arguments, const Inputs& inputs, Console& console,
+                       acmg_composite* composite) {
+  const Log log = console.log();
+  const auto open = [&](const char* flag) { return open_input(arguments.value(flag), console); };
+  const auto vector = [&](const char* flag, Index length) {
+    Table table = parse_vectors(open(flag), length, log);
     if (table.rows != 1) {
-      fail(Fault::file, "{} holds {} vectors, but {} takes one", arguments_.value(flag), table.rows,
+      fail(Fault::file, "{} holds {} vectors, but {} takes one", arguments.value(flag), table.rows,
            flag);
     }
     return std::move(table.values);
-  }
-
-  [[nodiscard]] Buffer<Index> regions() const {
-    if (arguments_.has("--regions")) {
-      return parse_labels(open("--regions"), inputs_.mesh.value().elements.size(), console_.log());
-    }
-    if (inputs_.groups.empty()) fail(Fault::argument, "--groups needs a Gmsh file as --elements");
-    return inputs_.groups;
-  }
-
-  void give_coarse_system(acmg_composite* composite) const {
-    Csr a = parse_matrix(open("--coarse-matrix"), console_.log());
+  };
+  if (arguments.has("--coarse-matrix")) {
+    Csr a = parse_matrix(open("--coarse-matrix"), log);
     const Buffer<double> b = vector("--coarse-rhs", a.rows);
     Buffer<Index> rows;
-    if (arguments_.has("--coarse-rows")) {
-      rows = parse_labels(open("--coarse-rows"), a.rows, console_.log());
-    }
+    if (arguments.has("--coarse-rows")) rows = parse_labels(open("--coarse-rows"), a.rows, log);
     check(acmg_composite_set_coarse(composite, make_handle(a).get(), a.rows, b.data(),
                                     rows.empty() ? nullptr : rows.data(), 1));
   }
-
-  const Arguments& arguments_;
-  const Inputs& inputs_;
-  Console& console_;
-};
+  if (const Index rows = inputs.matrix.rows; arguments.has("--alpha")) {
+    check(acmg_composite_set_alpha(composite, rows, vector("--alpha", rows).data()));
+  }
+  const Mesh& mesh = inputs.mesh.value();
+  if (arguments.has("--source")) {
+    check(acmg_composite_set_source(composite, mesh.nodes, vector("--source", mesh.nodes).data()));
+  }
+  if (arguments.has("--regions")) {
+    const Buffer<Index> labels = parse_labels(open("--regions"), mesh.elements.size(), log);
+    check(acmg_composite_set_regions(composite, count_of(labels), labels.data()));
+  } else if (arguments.has("--groups")) {
+    if (inputs.groups.empty()) fail(Fault::argument, "--groups needs a Gmsh file as --elements");
+    check(acmg_composite_set_regions(composite, count_of(inputs.groups), inputs.groups.data()));
+  }
+}
 
 /// Writes a system whose solution is x: for the recovered form, A and b - T x.
 void export_composite_system(const std::string& folder, const Job& job, acmg_composite* composite,
@@ -117,7 +94,7 @@ void export_composite_system(const std::string& folder, const Job& job, acmg_com
   const Index rows = count_of(x);
   Buffer<double> load(rows);
   MatrixHandle composed;
-  if (composite_form_of(statistics_of(job.solver())) == "recovered") {
+  if (fact_named(statistics_of(job.solver()).composite, "form") == "recovered") {
     check(acmg_composite_correction(job.solver(), composite, rows, x.data(), load.data()));
     for (Index row = 0; row < rows; ++row) load[row] = job.inputs().loads[0][row] - load[row];
   } else {
@@ -141,7 +118,7 @@ ExitStatus run_composite(const Arguments& arguments, Console& console) {
   CompositeHandle composite;
   check(
       acmg_composite_create(job.matrix(), job.mesh(), rows, loads.values.data(), composite.out()));
-  ExtraInputs(arguments, job.inputs(), console).give_to(composite.get());
+  give_extra_inputs(arguments, job.inputs(), console, composite.get());
 
   Solution solution{Table::zeros(1, rows), Buffer<double>(rows)};
   check(acmg_composite_solve(job.solver(), composite.get(), rows, solution.x.values.data(),

@@ -8,24 +8,15 @@ namespace acmg::cli {
 Console::Console(std::ostream& out, std::ostream& err, std::chrono::milliseconds interval)
     : out_(out), err_(err) {
   try {
-    ticker_ = std::thread([this, interval] { tick(interval); });
+    ticker_ = std::jthread([this, interval](const std::stop_token& stop) { tick(stop, interval); });
   } catch (const std::system_error&) {
     tell("no thread could be started, so no progress is shown");
   }
 }
 
-Console::~Console() {
-  {
-    const std::scoped_lock lock(mutex_);
-    closed_ = true;
-  }
-  closing_.notify_one();
-  if (ticker_.joinable()) ticker_.join();
-}
-
-void Console::tick(std::chrono::milliseconds interval) {
+void Console::tick(const std::stop_token& stop, std::chrono::milliseconds interval) {
   std::unique_lock lock(mutex_);
-  while (!closing_.wait_for(lock, interval, [this] { return closed_; })) {
+  while (!closing_.wait_for(lock, stop, interval, [&] { return stop.stop_requested(); })) {
     if (stage_.empty()) continue;
     // No strings are made here: running out of memory on this thread would end the program.
     err_ << "acmg: [" << static_cast<int>(watch_.seconds()) << " s] " << stage_;

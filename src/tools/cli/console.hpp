@@ -20,9 +20,6 @@ class Console {
  public:
   Console(std::ostream& out, std::ostream& err,
           std::chrono::milliseconds interval = std::chrono::seconds(2));
-  ~Console();
-  Console(const Console&) = delete;
-  Console& operator=(const Console&) = delete;
 
   /// Refuses an output that cannot be written.
   void print(std::string_view text);
@@ -41,7 +38,7 @@ class Console {
   [[nodiscard]] Log log();
 
  private:
-  void tick(std::chrono::milliseconds interval);
+  void tick(const std::stop_token& stop, std::chrono::milliseconds interval);
 
   std::ostream& out_;
   std::ostream& err_;
@@ -49,11 +46,10 @@ class Console {
   Stopwatch watch_;
 
   std::mutex mutex_;  ///< guards the streams and all below
-  std::condition_variable closing_;
-  bool closed_ = false;
+  std::condition_variable_any closing_;
   std::string stage_;
   double fraction_ = 0;
-  std::thread ticker_;
+  std::jthread ticker_;  ///< last, so that it is stopped first
 };
 
 }  // namespace acmg::cli

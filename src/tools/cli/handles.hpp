@@ -36,6 +36,7 @@ class Handle {
 using MatrixHandle = Handle<acmg_matrix, acmg_matrix_destroy>;
 using MeshHandle = Handle<acmg_mesh, acmg_mesh_destroy>;
 using SolverHandle = Handle<acmg_solver, acmg_destroy>;
+using CompositeHandle = Handle<acmg_composite, acmg_composite_destroy>;
 
 /// These pass their arrays from 1, so that the library's messages count as files do. To spare a
 /// copy they renumber the arrays in place, and restore them. The time of the library's calls is

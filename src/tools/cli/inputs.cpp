@@ -31,109 +31,47 @@ void check_mesh_covers(const Mesh& mesh, const Csr& a, const std::string& path) 
   }
 }
 
-class InputReader {
- public:
-  InputReader(const Arguments& arguments, Console& console)
-      : arguments_(arguments), console_(console), log_(console.log()) {}
-
-  Inputs read() && {
-    read_matrix();
-    read_loads();
-    read_mesh();
-    if (arguments_.has("--near-nullspace")) inputs_.near_nullspace = vectors("--near-nullspace");
-    if (arguments_.has("--subdomains")) {
-      inputs_.subdomains = parse_subdomains(open("--subdomains"), rows(), log_);
-    }
-    for (const std::string& path : arguments_.values("--prolongation")) read_prolongation(path);
-    return std::move(inputs_);
+Csr read_system_matrix(const InputFile& file, const Log& log) {
+  if (is_gmsh(file)) {
+    fail(Fault::file, "{} is a mesh, not a matrix; 'acmg gallery NAME --mesh' assembles one on it",
+         file.name());
   }
-
- private:
-  [[nodiscard]] Index rows() const { return inputs_.matrix.rows; }
-  InputFile open(const char* flag) { return open_input(arguments_.value(flag), console_); }
-  Table vectors(const char* flag) { return parse_vectors(open(flag), rows(), log_); }
-
-  void read_matrix() {
-    const InputFile file = open("matrix");
-    if (is_gmsh(file)) {
-      fail(Fault::file,
-           "{} is a mesh, not a matrix; 'acmg gallery NAME --mesh' assembles one on it",
-           file.name());
-    }
-    inputs_.matrix = parse_matrix(file, log_);
-    if (rows() != inputs_.matrix.columns) {
-      fail(Fault::matrix, "{} is {} x {}, but a system's matrix must be square", file.name(),
-           rows(), inputs_.matrix.columns);
-    }
+  Csr a = parse_matrix(file, log);
+  if (a.rows != a.columns) {
+    fail(Fault::matrix, "{} is {} x {}, but a system's matrix must be square", file.name(), a.rows,
+         a.columns);
   }
+  return a;
+}
 
-  void read_loads() {
-    inputs_.loads =
-        arguments_.has("--rhs") ? vectors("--rhs") : Table{1, rows(), Buffer<double>(rows(), 1.0)};
-    const Index count = inputs_.loads.rows;
-    inputs_.guesses = arguments_.has("--guess") ? vectors("--guess") : Table::zeros(count, rows());
-    if (inputs_.guesses.rows != count) {
-      fail(Fault::file, "{} holds {} guesses, but there are {} right-hand sides",
-           arguments_.value("--guess"), inputs_.guesses.rows, count);
-    }
-  }
-
-  /// The number of nodes, where a map or coordinates give it.
-  [[nodiscard]] std::optional<Index> known_nodes(const Table& coordinates) const {
-    const UnknownMap& map = inputs_.unknowns;
-    if (coordinates.empty()) return map.empty() ? std::nullopt : std::optional(map.nodes());
-    if (map.empty() ? rows() % coordinates.rows != 0 : coordinates.rows != map.nodes()) {
+/// Reads the coordinates, the unknowns and the elements, each fitted to those before it.
+void read_mesh(const Arguments& arguments, Console& console, Inputs& inputs) {
+  const Log log = console.log();
+  const auto open = [&](const char* flag) { return open_input(arguments.value(flag), console); };
+  const Index rows = inputs.matrix.rows;
+  UnknownMap& map = inputs.unknowns;
+  Table coordinates;
+  if (arguments.has("--coordinates")) coordinates = parse_coordinates(open("--coordinates"), log);
+  if (arguments.has("--unknowns")) map = parse_unknowns(open("--unknowns"), rows, log);
+  MeshFit fit{rows, map.empty() ? std::nullopt : std::optional(map.nodes())};
+  if (!coordinates.empty()) {
+    if (map.empty() ? rows % coordinates.rows != 0 : coordinates.rows != map.nodes()) {
       fail(Fault::mesh, "{} does not fit: it has {} nodes, but {}",
-           arguments_.value("--coordinates"), coordinates.rows,
-           map.empty() ? fmt::format("the matrix has {} rows, which is no multiple of that", rows())
+           arguments.value("--coordinates"), coordinates.rows,
+           map.empty() ? fmt::format("the matrix has {} rows, which is no multiple of that", rows)
                        : fmt::format("the map of unknowns has {}", map.nodes()));
     }
-    return coordinates.rows;
+    fit.nodes = coordinates.rows;
   }
-
-  void read_mesh() {
-    Table coordinates;
-    if (arguments_.has("--coordinates")) {
-      coordinates = parse_coordinates(open("--coordinates"), log_);
-    }
-    if (arguments_.has("--unknowns")) {
-      inputs_.unknowns = parse_unknowns(open("--unknowns"), rows(), log_);
-    }
-    const MeshFit fit{rows(), known_nodes(coordinates)};
-    if (!fit.nodes && !arguments_.has("--elements")) return;
-    Mesh mesh = arguments_.has("--elements") ? read_elements(fit) : Mesh{0, *fit.nodes, {}, {}};
-    if (!coordinates.empty()) mesh.coordinates = std::move(coordinates);
-    inputs_.mesh = std::move(mesh);
-  }
-
-  Mesh read_elements(const MeshFit& fit) {
+  if (arguments.has("--elements")) {
     const InputFile file = open("--elements");
-    if (is_gmsh(file)) {
-      GmshMesh mesh = parse_gmsh(file);
-      fit_nodes(mesh, fit, file.name());
-      inputs_.groups = std::move(mesh.groups);
-      return to_mesh(std::move(mesh));
-    }
-    Mesh mesh = parse_mesh(file, fit, log_);
-    if (!fit.nodes) check_mesh_covers(mesh, inputs_.matrix, file.name());
-    return mesh;
+    inputs.mesh = parse_mesh(file, fit, log, &inputs.groups);
+    if (!fit.nodes && !is_gmsh(file)) check_mesh_covers(*inputs.mesh, inputs.matrix, file.name());
+  } else if (fit.nodes) {
+    inputs.mesh = Mesh{0, *fit.nodes, {}, {}};
   }
-
-  void read_prolongation(const std::string& path) {
-    std::vector<Csr>& all = inputs_.prolongations;
-    const Index fine = all.empty() ? rows() : all.back().columns;
-    all.push_back(parse_matrix(open_input(path, console_), log_));
-    if (all.back().rows != fine) {
-      fail(Fault::matrix, "{} has {} rows, but level {} has {}; give prolongations finest first",
-           path, all.back().rows, all.size() - 1, fine);
-    }
-  }
-
-  const Arguments& arguments_;
-  Console& console_;
-  Log log_;
-  Inputs inputs_;
-};
+  if (!coordinates.empty()) inputs.mesh.value().coordinates = std::move(coordinates);
+}
 
 }  // namespace
 
@@ -153,7 +91,34 @@ std::vector<Flag> input_flags() {
 }
 
 Inputs read_inputs(const Arguments& arguments, Console& console) {
-  return InputReader(arguments, console).read();
+  const Log log = console.log();
+  const auto open = [&](const char* flag) { return open_input(arguments.value(flag), console); };
+  Inputs inputs;
+  inputs.matrix = read_system_matrix(open("matrix"), log);
+  const Index rows = inputs.matrix.rows;
+  const auto vectors = [&](const char* flag) { return parse_vectors(open(flag), rows, log); };
+  inputs.loads =
+      arguments.has("--rhs") ? vectors("--rhs") : Table{1, rows, Buffer<double>(rows, 1.0)};
+  const Index count = inputs.loads.rows;
+  inputs.guesses = arguments.has("--guess") ? vectors("--guess") : Table::zeros(count, rows);
+  if (inputs.guesses.rows != count) {
+    fail(Fault::file, "{} holds {} guesses, but there are {} right-hand sides",
+         arguments.value("--guess"), inputs.guesses.rows, count);
+  }
+  read_mesh(arguments, console, inputs);
+  if (arguments.has("--near-nullspace")) inputs.near_nullspace = vectors("--near-nullspace");
+  if (arguments.has("--subdomains"))
+    inputs.subdomains = parse_subdomains(open("--subdomains"), rows, log);
+  std::vector<Csr>& all = inputs.prolongations;
+  for (const std::string& path : arguments.values("--prolongation")) {
+    const Index fine = all.empty() ? rows : all.back().columns;
+    all.push_back(parse_matrix(open_input(path, console), log));
+    if (all.back().rows != fine) {
+      fail(Fault::matrix, "{} has {} rows, but level {} has {}; give prolongations finest first",
+           path, all.back().rows, all.size() - 1, fine);
+    }
+  }
+  return inputs;
 }
 
 InputFile open_input(const std::string& path, Console& console) {

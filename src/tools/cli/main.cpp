@@ -1,7 +1,7 @@
 #include <csignal>
 #include <iostream>
 
-#include "tools/cli/command_line.hpp"
+#include "tools/cli/command.hpp"
 
 int main(int argc, char** argv) {
   // Past a limit on file sizes, a write must fail and clean up rather than kill the program.

@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "tools/cli/command.hpp"
 #include "tools/cli/handles.hpp"
 #include "tools/report/json.hpp"
@@ -8,43 +6,6 @@
 namespace acmg::cli {
 namespace {
 
-struct OptionText {
-  const char* name = nullptr;
-  const char* values = nullptr;
-  const char* default_value = nullptr;
-  const char* help = nullptr;
-};
-
-std::vector<OptionText> all_options() {
-  std::vector<OptionText> options(acmg_option_count());
-  for (Index k = 0; k < count_of(options); ++k) {
-    OptionText& option = options[k];
-    check(acmg_option_info(k, &option.name, &option.values, &option.default_value, &option.help));
-  }
-  return options;
-}
-
-std::string options_as_text() {
-  std::string text;
-  for (const OptionText& option : all_options()) {
-    text += wrapped(fmt::format("{} = {}  ", option.name, option.default_value),
-                    fmt::format("({})", option.values));
-    text += wrapped("    ", option.help);
-  }
-  return text;
-}
-
-std::string options_as_json() {
-  std::vector<std::string> items;
-  for (const OptionText& option : all_options()) {
-    items.push_back(json_object({{"name", json_string(option.name)},
-                                 {"values", json_string(option.values)},
-                                 {"default", json_string(option.default_value)},
-                                 {"help", json_string(option.help)}}));
-  }
-  return json_object({{"options", json_array(items)}}) + '\n';
-}
-
 /// Text for a cell of a Markdown table, which a bar would end.
 std::string markdown_cell(std::string_view text) {
   std::string cell;
@@ -52,20 +13,26 @@ std::string markdown_cell(std::string_view text) {
   return cell;
 }
 
-std::string options_as_markdown() {
-  std::string text = "| option | default | values | meaning |\n|---|---|---|---|\n";
-  for (const OptionText& option : all_options()) {
-    text += fmt::format("| `{}` | `{}` | {} | {} |\n", option.name, option.default_value,
-                        markdown_cell(option.values), markdown_cell(option.help));
-  }
-  return text;
-}
-
 ExitStatus run_options(const Arguments& arguments, Console& console) {
+  std::string text;
+  std::string markdown = "| option | default | values | meaning |\n|---|---|---|---|\n";
+  std::vector<std::string> json;
+  for (Index k = 0; k < acmg_option_count(); ++k) {
+    const char *name = nullptr, *values = nullptr, *usual = nullptr, *help = nullptr;
+    check(acmg_option_info(k, &name, &values, &usual, &help));
+    text += wrapped(fmt::format("{} = {}  ", name, usual), fmt::format("({})", values));
+    text += wrapped("    ", help);
+    markdown += fmt::format("| `{}` | `{}` | {} | {} |\n", name, usual, markdown_cell(values),
+                            markdown_cell(help));
+    json.push_back(json_object({{"name", json_string(name)},
+                                {"values", json_string(values)},
+                                {"default", json_string(usual)},
+                                {"help", json_string(help)}}));
+  }
   if (arguments.has(json_flag.name)) {
-    console.print(options_as_json());
+    console.print(json_object({{"options", json_array(json)}}) + '\n');
   } else {
-    console.print(arguments.has("--markdown") ? options_as_markdown() : options_as_text());
+    console.print(arguments.has("--markdown") ? markdown : text);
   }
   return exit_done;
 }

@@ -5,8 +5,7 @@
 #include "core/parallel.hpp"
 #include "tools/io/output_file.hpp"
 #include "tools/io/writers.hpp"
-#include "tools/report/html.hpp"
-#include "tools/report/vtu.hpp"
+#include "tools/report/mesh_scene.hpp"
 
 namespace acmg::cli {
 namespace {
@@ -71,9 +70,9 @@ Table at_nodes(ConstVector values, const Mesh& mesh, const UnknownMap& map) {
   return {mesh.nodes, map.components, tabulate<double>(count_of(map.rows), value)};
 }
 
-MeshView mesh_view(const Inputs& inputs, const acmg_solver* solver, Index levels,
-                   const Solution& solution) {
-  MeshView view;
+MeshScene mesh_scene(const Inputs& inputs, const acmg_solver* solver, Index levels,
+                     const Solution& solution) {
+  MeshScene view;
   if (!has_geometry(inputs)) return view;
   view.mesh = &*inputs.mesh;
   for (Index level = 0; level < levels - 1; ++level) {
@@ -154,7 +153,7 @@ void write_outputs(const Arguments& arguments, const Inputs& inputs, const acmg_
   if (arguments.has("--export")) export_levels(begin("--export"), inputs, solver, levels, console);
   if (!arguments.has("--html") && !arguments.has("--vtu")) return;
 
-  const MeshView view = mesh_view(inputs, solver, levels, solution);
+  const MeshScene view = mesh_scene(inputs, solver, levels, solution);
   if (arguments.has("--html")) {
     const std::string& path = begin("--html");
     write_text(path, html_report(statistics, input_names(arguments), view));

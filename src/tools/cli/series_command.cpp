@@ -2,12 +2,12 @@
 
 #include "coarsening/refined/refined.hpp"
 #include "linalg/vectors.hpp"
-#include "tools/cli/composite_handle.hpp"
 #include "tools/cli/gallery_flags.hpp"
 #include "tools/cli/job.hpp"
 #include "tools/fem/refinement.hpp"
 #include "tools/report/json.hpp"
 #include "tools/report/text.hpp"
+#include "tools/report/wording.hpp"
 
 namespace acmg::cli {
 namespace {
@@ -27,92 +27,83 @@ struct SeriesStep {
   NodalError composite{};
 };
 
-class Series {
- public:
-  Series(const Arguments& arguments, Console& console)
-      : arguments_(arguments),
-        console_(console),
-        name_(gallery::find_entry(arguments.value("name")).name),
-        request_(gallery_request(arguments)),
-        solver_(make_solver(arguments, console)) {
-    if (request_.size == 0) request_.size = 10;
-    if (arguments.has("--mesh")) mesh_ = gallery_mesh(arguments, console);
-  }
+void give_parent_system(const std::string& name, const gallery::Request& request, const Mesh& mesh,
+                        acmg_composite* composite) {
+  const ParentSearch search = find_parent(mesh);
+  if (!search.parent) fail(Fault::refused, "there is no parent mesh: {}", search.reason);
+  gallery::System coarse = gallery::make_system(name, search.parent->mesh, request);
+  check(acmg_composite_set_coarse(composite, make_handle(coarse.matrix).get(), coarse.matrix.rows,
+                                  coarse.rhs.data(), search.parent->fine_node.data(), 0));
+}
 
-  /// Solves on the next mesh: the first, or one with half the last's spacing.
-  void advance() {
-    if (!steps_.empty()) {
-      request_.size = checked_count(std::int64_t{2} * request_.size, "cells a side");
-      if (mesh_) mesh_ = fem::refine(*mesh_).mesh;
+/// Fills in the step from a composite solve of the system.
+void measure(const Arguments& arguments, const gallery::Request& request, acmg_solver* solver,
+             gallery::System& system, SeriesStep& step, Console& console) {
+  const Index rows = system.matrix.rows;
+  CompositeHandle composite;
+  check(acmg_composite_create(make_handle(system.matrix).get(),
+                              make_handle(system.mesh, system.unknowns).get(), rows,
+                              system.rhs.data(), composite.out()));
+  const char* form = nullptr;
+  check(acmg_get_option(solver, "composite_form", &form));
+  if (std::string_view(form) == "geometric")
+    give_parent_system(arguments.value("name"), request, system.mesh, composite.get());
+  if (arguments.has("--with-source")) {
+    check(
+        acmg_composite_set_source(composite.get(), count_of(system.source), system.source.data()));
+  }
+  Buffer<double> error(rows);
+  Buffer<double> plain_error(rows);
+  step.converged =
+      check(acmg_composite_solve(solver, composite.get(), rows, error.data(), plain_error.data()));
+  add_scaled(-1, system.exact, error);
+  add_scaled(1, error, plain_error);
+  step.plain = {norm(plain_error), max_norm(plain_error)};
+  step.composite = {norm(error), max_norm(error)};
+
+  const Statistics statistics = statistics_of(solver);
+  step.form = fact_named(statistics.composite, "form");
+  step.iterations = statistics.iterations;
+  for (const std::string& warning : statistics.warnings) console.warn(warning);
+  if (!step.converged) console.warn(fmt::format("not converged: {}", statistics.advice));
+}
+
+/// Each mesh has half the spacing of the one before.
+std::vector<SeriesStep> run_steps(const Arguments& arguments, Console& console) {
+  const Index count = arguments.positive_integer("--meshes").value_or(3);
+  const std::string name = gallery::find_entry(arguments.value("name")).name;
+  gallery::Request request = gallery_request(arguments);
+  const SolverHandle solver = make_solver(arguments, console);
+  if (request.size == 0) request.size = 10;
+  std::optional<Mesh> mesh;
+  if (arguments.has("--mesh")) mesh = gallery_mesh(arguments, console);
+  std::vector<SeriesStep> steps;
+  while (count_of(steps) < count) {
+    if (!steps.empty()) {
+      request.size = checked_count(std::int64_t{2} * request.size, "cells a side");
+      if (mesh) mesh = fem::refine(*mesh).mesh;
     }
-    console_.stage(fmt::format("assembling mesh {}", steps_.size() + 1));
-    gallery::System system = mesh_ ? gallery::make_system(name_, *mesh_, request_)
-                                   : gallery::make_system(name_, request_);
+    console.stage(fmt::format("assembling mesh {}", steps.size() + 1));
+    gallery::System system =
+        mesh ? gallery::make_system(name, *mesh, request) : gallery::make_system(name, request);
     if (system.exact.empty()) {
-      fail(Fault::argument, "{} has no exact solution to measure errors against", name_);
+      fail(Fault::argument, "{} has no exact solution to measure errors against", name);
     }
     SeriesStep step{system.mesh.nodes};
     try {
-      measure(system, step);
+      measure(arguments, request, solver.get(), system, step, console);
     } catch (const Error& error) {
       if (error.fault() != Fault::refused) throw;
-      console_.warn(fmt::format("at {} nodes: {}", step.nodes, error.what()));
+      console.warn(fmt::format("at {} nodes: {}", step.nodes, error.what()));
     }
-    if (!steps_.empty()) {
-      step.plain.order = std::log2(steps_.back().plain.max / step.plain.max);
-      step.composite.order = std::log2(steps_.back().composite.max / step.composite.max);
+    if (!steps.empty()) {
+      step.plain.order = std::log2(steps.back().plain.max / step.plain.max);
+      step.composite.order = std::log2(steps.back().composite.max / step.composite.max);
     }
-    steps_.push_back(step);
+    steps.push_back(step);
   }
-
-  [[nodiscard]] const std::vector<SeriesStep>& steps() const { return steps_; }
-
- private:
-  void give_parent_system(const Mesh& mesh, acmg_composite* composite) const {
-    const ParentSearch search = find_parent(mesh);
-    if (!search.parent) fail(Fault::refused, "there is no parent mesh: {}", search.reason);
-    gallery::System coarse = gallery::make_system(name_, search.parent->mesh, request_);
-    check(acmg_composite_set_coarse(composite, make_handle(coarse.matrix).get(), coarse.matrix.rows,
-                                    coarse.rhs.data(), search.parent->fine_node.data(), 0));
-  }
-
-  void measure(gallery::System& system, SeriesStep& step) {
-    const Index rows = system.matrix.rows;
-    CompositeHandle composite;
-    check(acmg_composite_create(make_handle(system.matrix).get(),
-                                make_handle(system.mesh, system.unknowns).get(), rows,
-                                system.rhs.data(), composite.out()));
-    const char* form = nullptr;
-    check(acmg_get_option(solver_.get(), "composite_form", &form));
-    if (std::string_view(form) == "geometric") give_parent_system(system.mesh, composite.get());
-    if (arguments_.has("--with-source")) {
-      check(acmg_composite_set_source(composite.get(), count_of(system.source),
-                                      system.source.data()));
-    }
-    Buffer<double> error(rows);
-    Buffer<double> plain_error(rows);
-    step.converged = check(acmg_composite_solve(solver_.get(), composite.get(), rows, error.data(),
-                                                plain_error.data()));
-    add_scaled(-1, system.exact, error);
-    add_scaled(1, error, plain_error);
-    step.plain = {norm(plain_error), max_norm(plain_error)};
-    step.composite = {norm(error), max_norm(error)};
-
-    const Statistics statistics = statistics_of(solver_.get());
-    step.form = composite_form_of(statistics);
-    step.iterations = statistics.iterations;
-    for (const std::string& warning : statistics.warnings) console_.warn(warning);
-    if (!step.converged) console_.warn(fmt::format("not converged: {}", statistics.advice));
-  }
-
-  const Arguments& arguments_;
-  Console& console_;
-  std::string name_;
-  gallery::Request request_;
-  SolverHandle solver_;
-  std::optional<Mesh> mesh_;
-  std::vector<SeriesStep> steps_;
-};
+  return steps;
+}
 
 std::string series_table(const std::vector<SeriesStep>& steps) {
   const auto error = [](double x) { return std::isnan(x) ? "" : fmt::format("{:.4e}", x); };
@@ -148,10 +139,7 @@ std::string series_json(const std::vector<SeriesStep>& steps) {
 }
 
 ExitStatus run_series(const Arguments& arguments, Console& console) {
-  const Index count = arguments.positive_integer("--meshes").value_or(3);
-  Series series(arguments, console);
-  for (Index k = 0; k < count; ++k) series.advance();
-  const std::vector<SeriesStep>& steps = series.steps();
+  const std::vector<SeriesStep> steps = run_steps(arguments, console);
   if (arguments.has(json_flag.name)) {
     console.print(json_object({{"problem", json_string(arguments.value("name"))},
                                {"meshes", series_json(steps)},

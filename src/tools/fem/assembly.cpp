@@ -5,6 +5,7 @@
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
+#include "mesh/build_lists.hpp"
 
 namespace acmg::fem {
 namespace {
@@ -12,33 +13,24 @@ namespace {
 /// A zero matrix with a block on the diagonal and for each two nodes that share an element.
 Csr coupling_pattern(const Lists& elements, Index nodes, int components) {
   const Lists elements_of = invert(elements, nodes);
-  const Partition partition(nodes, default_grain);
-  std::vector<Buffer<Index>> columns(partition.parts());
   PerThread<Buffer<Index>> last_rows;
-  Csr pattern = csr_with_shape(nodes, nodes, {components, components});
-  run_tasks(partition.parts(), [&](Index part) {
-    Buffer<Index>& last_row = last_rows.local();
-    last_row.resize(nodes, none);
-    Buffer<Index>& found = columns[part];
-    for (Index i = partition[part].begin; i < partition[part].end; ++i) {
-      const Index first = count_of(found);
-      found.push_back(last_row[i] = i);
-      for (const Index e : elements_of[i]) {
-        for (const Index j : elements[e]) {
-          if (std::exchange(last_row[j], i) != i) found.push_back(j);
+  Lists rows = build_lists(
+      nodes,
+      [&](Index i, std::vector<Index>& columns) {
+        Buffer<Index>& last_row = last_rows.local();
+        last_row.resize(nodes, none);
+        columns.push_back(last_row[i] = i);
+        for (const Index e : elements_of[i]) {
+          for (const Index j : elements[e]) {
+            if (std::exchange(last_row[j], i) != i) columns.push_back(j);
+          }
         }
-      }
-      std::sort(found.begin() + first, found.end());
-      pattern.start[i + 1] = count_of(found) - first;
-    }
-  });
-  pattern.allocate_from_row_lengths();
-  run_tasks(partition.parts(), [&](Index part) {
-    const Index first = pattern.start[partition[part].begin];
-    std::ranges::copy(columns[part], pattern.column.begin() + first);
-    std::fill_n(pattern.block_at(first), columns[part].size() * pattern.block.area(), 0.0);
-  });
-  return pattern;
+        std::ranges::sort(columns);
+      },
+      default_grain, "matrix entries");
+  const BlockShape block{components, components};
+  Buffer<double> zeros(rows.items.size() * block.area(), 0.0);
+  return {nodes, nodes, std::move(rows.start), std::move(rows.items), std::move(zeros), block};
 }
 
 /// Adds an element's rows of node `nodes[local]`.
@@ -48,11 +40,10 @@ void add_rows(LinearSystem& system, Indices nodes, int local, const double* matr
   const int components = a.block.height;
   const int size = count_of(nodes) * components;
   const Index row = nodes[local];
-  const Indices columns(&a.column[a.start[row]], a.start[row + 1] - a.start[row]);
   for (int j = 0; j < count_of(nodes); ++j) {
     // Rows are short, and counting has no branch to mispredict.
     Index place = a.start[row];
-    for (const Index column : columns) place += static_cast<Index>(column < nodes[j]);
+    for (const Index column : a.columns_of(row)) place += static_cast<Index>(column < nodes[j]);
     double* block = a.block_at(place);
     for (int r = 0; r < components; ++r) {
       for (int c = 0; c < components; ++c) {
@@ -113,11 +104,8 @@ void constrain(LinearSystem& system, std::span<const char> fixed, ConstVector va
   const auto stays = [&](Index column) { return columns == Columns::kept || fixed[column] == 0; };
   Csr result = csr_with_shape(a.rows, a.columns);
   parallel_for(a.rows, [&](Index i) {
-    const auto row = a.column.begin();
     result.start[i + 1] =
-        fixed[i] != 0
-            ? 1
-            : static_cast<Index>(std::count_if(row + a.start[i], row + a.start[i + 1], stays));
+        fixed[i] != 0 ? 1 : static_cast<Index>(std::ranges::count_if(a.columns_of(i), stays));
   });
   result.allocate_from_row_lengths();
   parallel_for(a.rows, [&](Index i) {

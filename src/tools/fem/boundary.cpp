@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "core/parallel.hpp"
-#include "tools/fem/shape.hpp"
 
 namespace acmg::fem {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "tools/fem/point.hpp"
+#include "tools/fem/shape.hpp"
 
 namespace acmg::fem {
 
@@ -11,9 +11,6 @@ using Region = std::function<bool(const Point&)>;
 
 inline bool everywhere(const Point& /*p*/) {
   return true;
-}
-inline bool nowhere(const Point& /*p*/) {
-  return false;
 }
 
 /// The facets that belong to one element only, as elements one dimension down. Repeated elements

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "tools/fem/point.hpp"
+#include "tools/fem/shape.hpp"
 
 namespace acmg::fem {
 

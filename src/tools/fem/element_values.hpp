@@ -4,11 +4,18 @@
 #include <span>
 #include <vector>
 
-#include "tools/fem/basis.hpp"
+#include "tools/fem/quadrature.hpp"
 
 namespace acmg::fem {
 
 inline constexpr int most_element_nodes = 27;
+
+/// An element's nodal basis at the points of a quadrature rule, on the reference shape.
+struct TabulatedBasis {
+  std::vector<QuadraturePoint> rule;
+  std::vector<double> values;    ///< [points][nodes]
+  std::vector<Point> gradients;  ///< [points][nodes]
+};
 
 /// The basis of one isoparametric element at its quadrature points, in space. On a line or surface
 /// embedded in more dimensions the gradients are tangential.

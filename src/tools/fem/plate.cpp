@@ -5,7 +5,6 @@
 #include "linalg/triplets.hpp"
 #include "tools/fem/boundary.hpp"
 #include "tools/fem/refinement.hpp"
-#include "tools/fem/shape.hpp"
 
 namespace acmg::fem {
 namespace {

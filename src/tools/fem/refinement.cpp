@@ -5,105 +5,36 @@
 #include <vector>
 
 #include "core/error.hpp"
-#include "linalg/triplets.hpp"
 #include "tools/fem/shape.hpp"
 
 namespace acmg::fem {
 namespace {
 
-/// For each midpoint of a shape, all the pairs of vertices that it lies halfway between.
-using Diagonals = std::vector<std::vector<Midpoint>>;
-
-Diagonals diagonals_of(const ReferenceShape& shape) {
-  Diagonals diagonals(shape.midpoints.size());
-  for (int a = 0; a < shape.vertex_count(); ++a) {
-    for (int b = 0; b < a; ++b) {
-      diagonals[shape.node_at({a, b}) - shape.vertex_count()].emplace_back(a, b);
-    }
-  }
-  return diagonals;
+/// For each midpoint of a shape, the vertices around it.
+Lists midpoint_vertices(const ReferenceShape& shape) {
+  Lists around;
+  for (const Midpoint& midpoint : shape.midpoints)
+    around.push_back(shape.vertices_around(midpoint));
+  return around;
 }
 
 /// make(shape) for every shape, indexed by Shape.
-template <class Make>
-auto for_all_shapes(const Make& make) {
-  std::vector<decltype(make(reference_shape(Shape::line)))> table;
-  for (int shape = 0; shape <= static_cast<int>(Shape::pyramid); ++shape) {
-    table.push_back(make(reference_shape(static_cast<Shape>(shape))));
-  }
+std::vector<Lists> for_all_shapes(Lists (*make)(const ReferenceShape&)) {
+  std::vector<Lists> table;
+  std::ranges::transform(reference_shapes(), std::back_inserter(table), make);
   return table;
 }
 
-/// Numbers the midpoints as they are met, knowing each by the lowest of its diagonals.
-class MidpointNumbering {
- public:
-  explicit MidpointNumbering(Index vertices) : known_(vertices), count_(vertices) {
-    for (Index v = 0; v < vertices; ++v) weights_.push_back({v, v, 1});
+/// Adds a node at the mean of some others, which are sorted so that their order changes no bit.
+void add_mean_node(Mesh& mesh, std::span<Index> nodes) {
+  std::ranges::sort(nodes);
+  Table& coordinates = mesh.coordinates;
+  for (Index c = 0; c < coordinates.columns; ++c) {
+    double mean = 0;
+    for (const Index node : nodes) mean += coordinates[node][c] / count_of(nodes);
+    coordinates.values.push_back(mean);
   }
-
-  Index number(Indices vertices, const std::vector<Midpoint>& diagonals) {
-    std::pair<Index, Index> key{INT32_MAX, INT32_MAX};
-    for (const auto& [a, b] : diagonals) {
-      key = std::min<std::pair<Index, Index>>(key, std::minmax(vertices[a], vertices[b]));
-    }
-    for (const auto& [other, node] : known_[key.first]) {
-      if (other == key.second) return node;
-    }
-    known_[key.first].emplace_back(key.second, count_);
-    const double weight = 0.5 / count_of(diagonals);
-    for (const auto& [a, b] : diagonals) {
-      weights_.push_back({count_, vertices[a], weight});
-      weights_.push_back({count_, vertices[b], weight});
-    }
-    return count_++;
-  }
-
-  [[nodiscard]] Csr interpolation() const {
-    return csr_from_triplets(count_, count_of(known_), weights_);
-  }
-
- private:
-  std::vector<std::vector<std::pair<Index, Index>>> known_;
-  std::vector<Triplet> weights_;
-  Index count_;
-};
-
-Table interpolate(const Csr& p, const Table& coarse) {
-  Table fine = Table::zeros(p.rows, coarse.columns);
-  for (Index i = 0; i < p.rows; ++i) {
-    for (Offset k = p.start[i]; k < p.start[i + 1]; ++k) {
-      for (Index c = 0; c < fine.columns; ++c) fine[i][c] += p.value[k] * coarse[p.column[k]][c];
-    }
-  }
-  return fine;
-}
-
-/// The second-order mesh, and the interpolation to its nodes.
-std::pair<Mesh, Csr> add_midpoints(const Mesh& mesh, SecondOrder kind) {
-  check_mesh(mesh);
-  constexpr std::int64_t most_growth = 10;
-  checked_count(most_growth * std::ssize(mesh.elements.items), "element nodes after refinement");
-  const std::vector<Diagonals> diagonals = for_all_shapes(diagonals_of);
-  MidpointNumbering numbering(mesh.nodes);
-  Lists elements;
-  std::vector<Index> nodes;
-  for (Index e = 0; e < mesh.elements.size(); ++e) {
-    const Indices vertices = mesh.elements[e];
-    const ReferenceShape& shape = shape_of(mesh, e);
-    if (count_of(vertices) != shape.vertex_count()) {
-      fail(Fault::mesh, "element {} is of second order; only first-order meshes can be refined",
-           e + 1);
-    }
-    nodes.assign(vertices.begin(), vertices.end());
-    const int count = kind == SecondOrder::complete ? count_of(shape.midpoints) : shape.edges;
-    for (int m = 0; m < count; ++m) {
-      nodes.push_back(numbering.number(vertices, diagonals[static_cast<int>(shape.shape)][m]));
-    }
-    elements.push_back(nodes);
-  }
-  Csr p = numbering.interpolation();
-  Mesh result{mesh.dimension, p.rows, std::move(elements), interpolate(p, mesh.coordinates)};
-  return {std::move(result), std::move(p)};
+  mesh.nodes = ++coordinates.rows;
 }
 
 /// The children that touch no vertex of their parent. A tetrahedron's share its diagonal 02-13, in
@@ -170,7 +101,7 @@ Refinement refine(const Mesh& mesh) {
   check_mesh(mesh);
   Mesh ordered = mesh;
   put_shortest_diagonals_first(ordered);
-  auto [fine, interpolation] = add_midpoints(ordered, SecondOrder::complete);
+  Mesh fine = second_order(ordered);
   const Lists parents = std::exchange(fine.elements, {});
   const std::vector<Lists> children_by_shape = for_all_shapes(children_of);
   Buffer<Index> parent;
@@ -182,11 +113,44 @@ Refinement refine(const Mesh& mesh) {
       parent.push_back(e);
     }
   }
-  return {std::move(fine), std::move(parent), std::move(interpolation)};
+  return {std::move(fine), std::move(parent)};
 }
 
 Mesh second_order(const Mesh& mesh, SecondOrder kind) {
-  return add_midpoints(mesh, kind).first;
+  check_mesh(mesh);
+  constexpr std::int64_t most_growth = 10;
+  checked_count(most_growth * std::ssize(mesh.elements.items), "element nodes after refinement");
+  const std::vector<Lists> around_by_shape = for_all_shapes(midpoint_vertices);
+  Mesh result{mesh.dimension, mesh.nodes, {}, mesh.coordinates};
+  // A midpoint is known by its lowest vertex and the one opposite: known[lowest][k] = (opposite,
+  // node).
+  std::vector<std::vector<std::pair<Index, Index>>> known(mesh.nodes);
+  std::vector<Index> nodes;
+  std::vector<Index> around;
+  for (Index e = 0; e < mesh.elements.size(); ++e) {
+    const ReferenceShape& shape = shape_of(mesh, e);
+    nodes.assign(mesh.elements[e].begin(), mesh.elements[e].end());
+    if (count_of(nodes) != shape.vertex_count()) {
+      fail(Fault::mesh, "element {} is of second order; only first-order meshes can be refined",
+           e + 1);
+    }
+    const int count = kind == SecondOrder::complete ? count_of(shape.midpoints) : shape.edges;
+    for (int m = 0; m < count; ++m) {
+      around.clear();
+      for (const Index v : around_by_shape[static_cast<int>(shape.shape)][m])
+        around.push_back(nodes[v]);
+      const auto lowest = std::ranges::min_element(around) - around.begin();
+      auto& met = known[around[lowest]];
+      auto found = std::ranges::find(met, around[lowest ^ 1], &std::pair<Index, Index>::first);
+      if (found == met.end()) {
+        found = met.insert(found, {around[lowest ^ 1], result.nodes});
+        add_mean_node(result, around);
+      }
+      nodes.push_back(found->second);
+    }
+    result.elements.push_back(nodes);
+  }
+  return result;
 }
 
 }  // namespace acmg::fem

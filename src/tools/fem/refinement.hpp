@@ -2,7 +2,6 @@
 // numbers.
 #pragma once
 
-#include "linalg/csr.hpp"
 #include "mesh/mesh.hpp"
 
 namespace acmg::fem {
@@ -10,7 +9,6 @@ namespace acmg::fem {
 struct Refinement {
   Mesh mesh;
   Buffer<Index> parent;  ///< of each element
-  Csr interpolation;     ///< [new mesh's nodes][old mesh's nodes], exact for the old mesh's basis
 };
 
 /// Cuts every element at its midpoints: 4:1 in 2D and 8:1 in 3D (a pyramid 10:1).

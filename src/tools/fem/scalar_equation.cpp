@@ -4,10 +4,7 @@
 #include <array>
 #include <numeric>
 
-#include "core/error.hpp"
 #include "core/parallel.hpp"
-#include "linalg/triplets.hpp"
-#include "linalg/vectors.hpp"
 #include "tools/fem/element_values.hpp"
 
 namespace acmg::fem {
@@ -107,18 +104,6 @@ void add_lower_order_terms(const ScalarEquation& equation, const ElementValues& 
   }
 }
 
-/// Robin and flux terms are a reaction and a source on the mesh of the boundary.
-void add_natural_terms(const Mesh& mesh, const ScalarBoundary& boundary, LinearSystem& system) {
-  if (mesh.dimension == 1) fail(Fault::argument, "Robin and flux terms need a 2D or 3D mesh");
-  const Mesh surface{mesh.dimension - 1, mesh.nodes, boundary_facets(mesh), mesh.coordinates};
-  const LinearSystem terms =
-      assemble_scalar(surface, {.diffusion = [](const Point&) { return Tensor{}; },
-                                .reaction = boundary.robin,
-                                .source = boundary.flux});
-  system.matrix = add(1, system.matrix, 1, terms.matrix);
-  add_scaled(1, terms.rhs, system.rhs);
-}
-
 }  // namespace
 
 Buffer<double> nodal_values(const Mesh& mesh, const ScalarField& field) {
@@ -135,15 +120,6 @@ LinearSystem assemble_scalar(const Mesh& mesh, const ScalarEquation& equation) {
     add_diffusion(equation, element, centre(mesh, mesh.elements[e]), matrix);
     add_lower_order_terms(equation, element, matrix, load);
   });
-}
-
-LinearSystem assemble_scalar(const Mesh& mesh, const ScalarEquation& equation,
-                             const ScalarBoundary& boundary) {
-  LinearSystem system = assemble_scalar(mesh, equation);
-  if (boundary.robin || boundary.flux) add_natural_terms(mesh, boundary, system);
-  constrain(system, fixed_nodes(mesh, boundary.fixed), nodal_values(mesh, boundary.value),
-            boundary.columns);
-  return system;
 }
 
 }  // namespace acmg::fem

@@ -29,23 +29,10 @@ struct ScalarEquation {
   int gauss_points = 0;  ///< along each axis; 0 for an accurate rule
 };
 
-/// u = value on the facets in `fixed`, and k du/dn + robin u = flux on the rest. An empty field is
-/// zero.
-struct ScalarBoundary {
-  Region fixed = everywhere;
-  ScalarField value{};
-  ScalarField robin{};
-  ScalarField flux{};
-  Columns columns = Columns::kept;
-};
-
 /// The field at each node.
 Buffer<double> nodal_values(const Mesh& mesh, const ScalarField& field);
 
 /// The system with no boundary terms and no constraints.
 LinearSystem assemble_scalar(const Mesh& mesh, const ScalarEquation& equation);
-
-LinearSystem assemble_scalar(const Mesh& mesh, const ScalarEquation& equation,
-                             const ScalarBoundary& boundary);
 
 }  // namespace acmg::fem

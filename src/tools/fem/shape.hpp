@@ -1,40 +1,35 @@
-// The shapes of elements. Everything in `fem` takes an element's nodes in Gmsh's order.
+// The elements of a mesh with coordinates. All of `fem` takes their nodes in Gmsh's order, and
+// problems of fewer than three dimensions leave the last components of a Point at zero.
 #pragma once
 
-#include <utility>
-#include <vector>
-
-#include "tools/fem/point.hpp"
+#include "mesh/mesh.hpp"
+#include "mesh/shape.hpp"
 
 namespace acmg::fem {
 
-enum class Shape { line, triangle, quadrilateral, tetrahedron, hexahedron, prism, pyramid };
+using Shape = CellShape;
+using acmg::outer, acmg::Point, acmg::Tensor;
 
-/// The point halfway between two vertices: the middle of an edge, a quadrilateral or a hexahedron.
-using Midpoint = std::pair<int, int>;
+inline Tensor isotropic(double k) {
+  return {{k, 0, 0}, {0, k, 0}, {0, 0, k}};
+}
 
-/// Each reference shape is the unit interval, square or cube, with some sides collapsed.
-struct ReferenceShape {
-  Shape shape;
-  int dimension;
-  bool collapsed_y;  ///< the side y = 1 has no extent in x
-  bool collapsed_z;  ///< the side z = 1 is a point
-  std::vector<Point> vertices;
-  std::vector<std::vector<int>> facets;
-  int edges;
-  std::vector<Midpoint> midpoints;  ///< the further nodes of second order, those on edges first
+inline Point position(const Mesh& mesh, Index node) {
+  return point_of(mesh.coordinates, node);
+}
 
-  [[nodiscard]] int vertex_count() const { return count_of(vertices); }
-  [[nodiscard]] Point at(Midpoint m) const { return (vertices[m.first] + vertices[m.second]) / 2; }
+inline void set_position(Mesh& mesh, Index node, const Point& p) {
+  for (int axis = 0; axis < mesh.coordinates.columns; ++axis) {
+    mesh.coordinates[node][axis] = p[axis];
+  }
+}
 
-  /// Which node of the complete second-order element stands there; (v, v) is vertex v.
-  [[nodiscard]] int node_at(Midpoint midpoint) const;
-};
-
-const ReferenceShape& reference_shape(Shape shape);
-
-/// The shape of the first- or second-order element with so many nodes, or null if there is none.
-const ReferenceShape* find_shape(int dimension, Index nodes);
+/// The mean of the nodes' positions.
+inline Point centre(const Mesh& mesh, Indices nodes) {
+  Point sum;
+  for (const Index node : nodes) sum += position(mesh, node);
+  return sum / count_of(nodes);
+}
 
 /// For a mesh that has passed check_mesh.
 inline const ReferenceShape& shape_of(const Mesh& mesh, Index element) {

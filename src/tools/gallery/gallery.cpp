@@ -1,32 +1,23 @@
 #include "tools/gallery/gallery.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <array>
-#include <string>
 #include <vector>
 
 #include "core/error.hpp"
 #include "tools/fem/refinement.hpp"
-#include "tools/gallery/model_problems.hpp"
-#include "tools/gallery/published_problems.hpp"
-#include "tools/gallery/slab.hpp"
+#include "tools/gallery/problems.hpp"
 
 namespace acmg::gallery {
 namespace {
 
-std::vector<Entry> collect_entries() {
-  std::vector<Entry> all = model_problems();
-  for (Entry& entry : published_problems()) all.push_back(std::move(entry));
-  all.push_back(slab_problem());
-  return all;
-}
-
 std::size_t place_of(std::string_view name, std::span<const char* const> names, const char* what) {
-  std::string known;
-  for (std::size_t k = 0; k < names.size(); ++k) {
-    if (name == names[k]) return k;
-    known += (k == 0 ? "" : ", ") + std::string(names[k]);
-  }
-  fail(Fault::argument, "the gallery has no {} '{}'; choose from {}", what, name, known);
+  const auto found = std::ranges::find(names, name);
+  if (found != names.end()) return found - names.begin();
+  fail(Fault::argument, "the gallery has no {} '{}'; choose from {}", what, name,
+       fmt::join(names, ", "));
 }
 
 Request completed(const Entry& entry, Request request) {
@@ -39,19 +30,19 @@ Request completed(const Entry& entry, Request request) {
   request.parameter = request.parameter.value_or(entry.parameter.usual);
   request.shape = request.shape.value_or(entry.shape);
   if (request.order == 0) request.order = entry.order;
-  if (request.size == 0)
-    request.size = fem::reference_shape(*request.shape).dimension < 3 ? 40 : 12;
+  if (request.size == 0) request.size = reference_shape(*request.shape).dimension < 3 ? 40 : 12;
   return request;
-}
-
-bool is_first_order(const Mesh& mesh) {
-  return count_of(mesh.elements[0]) == fem::shape_of(mesh, 0).vertex_count();
 }
 
 }  // namespace
 
 std::span<const Entry> entries() {
-  static const std::vector<Entry> all = collect_entries();
+  static const std::vector<Entry> all = [] {
+    std::vector<Entry> found = model_problems();
+    std::ranges::move(published_problems(), std::back_inserter(found));
+    found.push_back(slab_problem());
+    return found;
+  }();
   return all;
 }
 
@@ -74,7 +65,8 @@ System make_system(std::string_view name, Mesh mesh, const Request& request) {
   const Entry& entry = find_entry(name);
   const Request complete = completed(entry, request);
   fem::check_mesh(mesh);
-  if (complete.order == 2 && is_first_order(mesh)) mesh = fem::second_order(mesh);
+  const bool first_order = find_shape(mesh.dimension, count_of(mesh.elements[0]), 1) != nullptr;
+  if (complete.order == 2 && first_order) mesh = fem::second_order(mesh);
   return entry.assemble(std::move(mesh), complete);
 }
 

@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "tools/fem/point.hpp"
+#include "tools/fem/shape.hpp"
 
 namespace acmg::gallery {
 

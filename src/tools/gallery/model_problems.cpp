@@ -1,11 +1,10 @@
-#include "tools/gallery/model_problems.hpp"
-
 #include <algorithm>
 #include <numbers>
 
 #include "core/error.hpp"
 #include "tools/fem/elasticity.hpp"
 #include "tools/gallery/domains.hpp"
+#include "tools/gallery/problems.hpp"
 #include "tools/gallery/scalar_problem.hpp"
 
 namespace acmg::gallery {
@@ -21,7 +20,7 @@ double unit_source(const Point& /*p*/) {
 }
 
 System poisson(Mesh mesh, const Request& request) {
-  const Bounds bounds(mesh);
+  const Bounds bounds = bounds_of(mesh);
   const Point waves{3, mesh.dimension > 1 ? 4.0 : 0, mesh.dimension > 2 ? 2.0 : 0};
   const auto solution = [&](const Point& p) {
     const Point r = bounds.relative(p);
@@ -36,7 +35,7 @@ System poisson(Mesh mesh, const Request& request) {
 /// The boundary facets within a flat side of the mesh, at the lowest x or the highest. Where the
 /// mesh has no such side, those within a tenth of its length of the outermost one.
 fem::Region end_of(const Mesh& mesh, double direction) {
-  const Bounds bounds(mesh);
+  const Bounds bounds = bounds_of(mesh);
   const double span = bounds.upper.x - bounds.lower.x;
   const double end = direction * (direction < 0 ? bounds.lower.x : bounds.upper.x);
   const Lists facets = fem::boundary_facets(mesh);
@@ -51,7 +50,7 @@ fem::Region end_of(const Mesh& mesh, double direction) {
 
 System inclusions(Mesh mesh, const Request& request) {
   const double contrast = positive_parameter(request);
-  const Bounds bounds(mesh);
+  const Bounds bounds = bounds_of(mesh);
   const auto diffusion = [&, dimension = mesh.dimension](const Point& p) {
     constexpr double per_side = 4;
     constexpr double radius = 0.3;  // as a share of the spacing
@@ -95,7 +94,7 @@ System convection(Mesh mesh, const Request& request) {
 }
 
 System elasticity(Mesh mesh, const Request& request) {
-  if (mesh.dimension < 2 || !Bounds(mesh).is_flat(mesh.dimension)) {
+  if (mesh.dimension < 2 || !is_flat(mesh)) {
     fail(Fault::mesh, "elasticity needs a volume mesh, or a surface mesh in the x-y plane");
   }
   const Point down = mesh.dimension == 2 ? Point{0, -1, 0} : Point{0, 0, -1};

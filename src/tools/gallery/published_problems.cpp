@@ -1,8 +1,7 @@
-#include "tools/gallery/published_problems.hpp"
-
 #include <numbers>
 
 #include "tools/gallery/domains.hpp"
+#include "tools/gallery/problems.hpp"
 #include "tools/gallery/scalar_problem.hpp"
 
 namespace acmg::gallery {
@@ -41,41 +40,6 @@ Entry smooth(const char* name, const char* summary, Mesh (*own_mesh)(const Reque
   return {name, summary, shape, own_mesh, [problem](Mesh mesh, const Request& request) {
             return assemble_manufactured(std::move(mesh), problem, request);
           }};
-}
-
-std::vector<Entry> smooth_problems() {
-  using P = const JetPoint&;
-  return {
-      smooth("polynomial", "u is a product of two quintics", unit_box, {quintic_product}),
-      smooth("exponential", "u = exp(-x - y)", unit_box, {decay}),
-      smooth("reaction", "u = exp(x y), with c = 1", unit_box,
-             {.solution = [](P p) { return exp(p.x * p.y); },
-              .reaction = [](const Point&) { return 1.0; }}),
-      smooth("neumann", "u = cos(pi x) sin(pi y), with a natural boundary at x = 2", tall_rectangle,
-             {.solution = [](P p) { return cos(pi * p.x) * sin(pi * p.y); },
-              .fixed = [](const Point& p) { return std::abs(p.x - 2) > 1e-9; }}),
-      smooth("perforated", "u = x^2 + 4 y^2, around an elliptic hole", perforated_rectangle,
-             {[](P p) { return p.x * p.x + 4 * p.y * p.y; }}),
-      smooth("degenerate", "u = x^2 - y^2, with k = x y", unit_box,
-             {saddle, [](P p) { return isotropic(p.x * p.y); }}),
-      smooth("diagonal", "u = x^2 - y^2, with k = diag(1 + x^2, 1 + y^2)", unit_box,
-             {saddle, [](P p) { return JetTensor{.xx = 1 + p.x * p.x, .yy = 1 + p.y * p.y}; }}),
-      smooth("tensor", "u = x^2 + y^2, with a full tensor k on a rounded square", rounded_square,
-             {[](P p) { return p.x * p.x + p.y * p.y; },
-              [](P p) {
-                return JetTensor{
-                    .xx = 1 + p.x * p.x, .yy = 1 + p.y * p.y, .xy = p.x * p.x * p.y * p.y};
-              }}),
-      smooth("oscillating", "u = sin(5 pi x) cos(3 pi y), with k = 1 + x y^2", unit_box,
-             {[](P p) { return sin(5 * pi * p.x) * cos(3 * pi * p.y); },
-              [](P p) { return isotropic(1 + p.x * p.y * p.y); }}),
-      smooth("cube", "the polynomial times sin(3 pi z)", unit_box,
-             {[](P p) { return quintic_product(p) * sin(3 * pi * p.z); }}, Shape::tetrahedron),
-      smooth("advection", "u = exp(-x - y), with b = (50, 50), by SUPG", unit_box,
-             {.solution = decay, .velocity = diagonal_wind, .supg = true}),
-      smooth("layer", "boundary layers of b = (50, 50) on a graded mesh, by SUPG", layer_square,
-             {.solution = boundary_layers, .velocity = diagonal_wind, .supg = true}),
-  };
 }
 
 // ---- Solutions r^s g(t) that are singular at the origin, and have no source ----
@@ -136,8 +100,40 @@ System checkerboard(Mesh mesh, const Request& request) {
                   [](const Point& p) { return fem::isotropic(p.x * p.y > 0 ? contrast : 1); });
 }
 
-std::vector<Entry> singular_problems() {
+}  // namespace
+
+std::vector<Entry> published_problems() {
+  using P = const JetPoint&;
   return {
+      smooth("polynomial", "u is a product of two quintics", unit_box, {quintic_product}),
+      smooth("exponential", "u = exp(-x - y)", unit_box, {decay}),
+      smooth("reaction", "u = exp(x y), with c = 1", unit_box,
+             {.solution = [](P p) { return exp(p.x * p.y); },
+              .reaction = [](const Point&) { return 1.0; }}),
+      smooth("neumann", "u = cos(pi x) sin(pi y), with a natural boundary at x = 2", tall_rectangle,
+             {.solution = [](P p) { return cos(pi * p.x) * sin(pi * p.y); },
+              .fixed = [](const Point& p) { return std::abs(p.x - 2) > 1e-9; }}),
+      smooth("perforated", "u = x^2 + 4 y^2, around an elliptic hole", perforated_rectangle,
+             {[](P p) { return p.x * p.x + 4 * p.y * p.y; }}),
+      smooth("degenerate", "u = x^2 - y^2, with k = x y", unit_box,
+             {saddle, [](P p) { return isotropic(p.x * p.y); }}),
+      smooth("diagonal", "u = x^2 - y^2, with k = diag(1 + x^2, 1 + y^2)", unit_box,
+             {saddle, [](P p) { return JetTensor{.xx = 1 + p.x * p.x, .yy = 1 + p.y * p.y}; }}),
+      smooth("tensor", "u = x^2 + y^2, with a full tensor k on a rounded square", rounded_square,
+             {[](P p) { return p.x * p.x + p.y * p.y; },
+              [](P p) {
+                return JetTensor{
+                    .xx = 1 + p.x * p.x, .yy = 1 + p.y * p.y, .xy = p.x * p.x * p.y * p.y};
+              }}),
+      smooth("oscillating", "u = sin(5 pi x) cos(3 pi y), with k = 1 + x y^2", unit_box,
+             {[](P p) { return sin(5 * pi * p.x) * cos(3 * pi * p.y); },
+              [](P p) { return isotropic(1 + p.x * p.y * p.y); }}),
+      smooth("cube", "the polynomial times sin(3 pi z)", unit_box,
+             {[](P p) { return quintic_product(p) * sin(3 * pi * p.z); }}, Shape::tetrahedron),
+      smooth("advection", "u = exp(-x - y), with b = (50, 50), by SUPG", unit_box,
+             {.solution = decay, .velocity = diagonal_wind, .supg = true}),
+      smooth("layer", "boundary layers of b = (50, 50) on a graded mesh, by SUPG", layer_square,
+             {.solution = boundary_layers, .velocity = diagonal_wind, .supg = true}),
       {"l-shape", "u = r^(2/3) sin(2 t / 3), at a reentrant corner", Shape::triangle, l_shape,
        reentrant_corner},
       {"notch",
@@ -151,14 +147,6 @@ std::vector<Entry> singular_problems() {
       {"checkerboard", "u like r^(1/4), where three quadrants of two materials meet",
        Shape::triangle, l_shape, checkerboard},
   };
-}
-
-}  // namespace
-
-std::vector<Entry> published_problems() {
-  std::vector<Entry> all = smooth_problems();
-  for (Entry& entry : singular_problems()) all.push_back(std::move(entry));
-  return all;
 }
 
 }  // namespace acmg::gallery

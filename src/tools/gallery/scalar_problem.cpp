@@ -1,7 +1,5 @@
 #include "tools/gallery/scalar_problem.hpp"
 
-#include <algorithm>
-
 #include "core/error.hpp"
 #include "linalg/vectors.hpp"
 
@@ -37,7 +35,7 @@ System assemble_problem(Mesh mesh, ScalarProblem problem, const Request& request
          "the problem's data overflow on this mesh; scale the mesh to about unit size, or take "
          "'poisson', which suits any");
   }
-  if (!problem.solves_equation || anchored || !Bounds(mesh).is_flat(mesh.dimension)) values.clear();
+  if (!problem.solves_equation || anchored || !is_flat(mesh)) values.clear();
   Buffer<double> source = fem::nodal_values(mesh, problem.equation.source);
   return {std::move(system.matrix), std::move(system.rhs), std::move(mesh), std::move(values),
           std::move(source)};
@@ -56,23 +54,9 @@ System assemble_manufactured(Mesh mesh, const Manufactured& problem, const Reque
   return assemble_problem(std::move(mesh), {equation, solution, problem.fixed, true}, request);
 }
 
-Bounds::Bounds(const Mesh& mesh) : lower(fem::position(mesh, mesh.elements[0][0])), upper(lower) {
-  for (const Index node : mesh.elements.items) {
-    const Point p = fem::position(mesh, node);
-    lower = {std::min(lower.x, p.x), std::min(lower.y, p.y), std::min(lower.z, p.z)};
-    upper = {std::max(upper.x, p.x), std::max(upper.y, p.y), std::max(upper.z, p.z)};
-  }
-}
-
-double Bounds::extent() const {
-  return std::max({upper.x - lower.x, upper.y - lower.y, upper.z - lower.z});
-}
-
-bool Bounds::is_flat(int dimension) const {
-  for (int axis = dimension; axis < 3; ++axis) {
-    if (upper[axis] - lower[axis] > 1e-12 * extent()) return false;
-  }
-  return true;
+bool is_flat(const Mesh& mesh) {
+  const Bounds bounds = bounds_of(mesh);
+  return (mesh.dimension > 1 || !bounds.spans(1)) && (mesh.dimension > 2 || !bounds.spans(2));
 }
 
 double positive_parameter(const Request& request) {

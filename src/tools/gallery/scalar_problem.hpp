@@ -29,20 +29,13 @@ struct Manufactured {
 
 System assemble_manufactured(Mesh mesh, const Manufactured& problem, const Request& request);
 
-/// The smallest box around a mesh's elements.
-struct Bounds {
-  Point lower;
-  Point upper;
+/// Problems are posed in its relative coordinates, so that they suit a mesh in any units.
+inline Bounds bounds_of(const Mesh& mesh) {
+  return {mesh.coordinates, mesh.elements.items};
+}
 
-  explicit Bounds(const Mesh& mesh);
-  [[nodiscard]] double extent() const;
-
-  /// Scales the box's longest side to (0, 1), so that a problem suits a mesh in any units.
-  [[nodiscard]] Point relative(const Point& p) const { return (p - lower) / extent(); }
-
-  /// Whether a mesh of this dimension lies along the first axes, as the exact solutions assume.
-  [[nodiscard]] bool is_flat(int dimension) const;
-};
+/// Whether a mesh lies along the first axes, as many as its dimension: exact solutions assume so.
+bool is_flat(const Mesh& mesh);
 
 /// The request's parameter, which must be positive and finite.
 double positive_parameter(const Request& request);

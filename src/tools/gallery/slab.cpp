@@ -1,5 +1,3 @@
-#include "tools/gallery/slab.hpp"
-
 #include <algorithm>
 
 #include "core/error.hpp"
@@ -7,6 +5,7 @@
 #include "tools/fem/plate.hpp"
 #include "tools/fem/refinement.hpp"
 #include "tools/gallery/domains.hpp"
+#include "tools/gallery/problems.hpp"
 #include "tools/gallery/scalar_problem.hpp"
 
 namespace acmg::gallery {
@@ -33,26 +32,14 @@ int refinements_asked(const Mesh& mesh, const Request& request) {
   return static_cast<int>(count);
 }
 
-/// Numbers the rows that are not clamped, and gives the others `none`.
-Buffer<Index> number_free_rows(const fem::PlateSpace& space, Index& count) {
-  const Buffer<char> clamped = space.clamped_rows();
-  Buffer<Index> number(space.rows());
-  count = 0;
-  for (Index row = 0; row < space.rows(); ++row) number[row] = clamped[row] != 0 ? none : count++;
-  return number;
-}
-
 /// Coarse levels have no clamped unknowns; the finest keeps them, as identity rows.
-Csr without_clamped(const Csr& p, const fem::PlateSpace& fine, const fem::PlateSpace& coarse,
+Csr without_clamped(const Csr& p, const Buffer<char>& fine, const Buffer<char>& coarse,
                     bool finest) {
-  const Buffer<char> clamped = fine.clamped_rows();
-  Buffer<Index> rows;
-  for (Index row = 0; row < fine.rows(); ++row) {
-    if (finest || clamped[row] == 0) rows.push_back(row);
-  }
+  Buffer<Index> new_column;
   Index columns = 0;
-  const Buffer<Index> new_column = number_free_rows(coarse, columns);
-  return submatrix(p, rows, new_column, columns);
+  for (const char clamped : coarse) new_column.push_back(clamped != 0 ? none : columns++);
+  const auto is_kept = [&](Index row) { return finest || fine[row] == 0; };
+  return submatrix(p, indices_where(p.rows, is_kept), new_column, columns);
 }
 
 System slab(Mesh mesh, const Request& request) {
@@ -61,14 +48,15 @@ System slab(Mesh mesh, const Request& request) {
   for (int left = refinements_asked(mesh, request); left > 0; --left) {
     fem::Refinement refined = fem::refine(mesh);
     fem::PlateSpace fine(refined.mesh);
-    Csr p = without_clamped(fine.interpolation_from(space, refined.parent), fine, space, left == 1);
+    Csr p = without_clamped(fine.interpolation_from(space, refined.parent), fine.clamped_rows(),
+                            space.clamped_rows(), left == 1);
     if (p.columns > 0) prolongations.insert(prolongations.begin(), std::move(p));
     mesh = std::move(refined.mesh);
     space = std::move(fine);
   }
   fem::LinearSystem system = space.assemble(concrete_slab());
   fem::constrain(system, space.clamped_rows(), filled(space.rows(), 0.0), request.columns);
-  const Bounds bounds(mesh);
+  const Bounds bounds = bounds_of(mesh);
   return {.matrix = std::move(system.matrix),
           .rhs = std::move(system.rhs),
           .mesh = space.mesh(),

@@ -6,7 +6,6 @@ namespace acmg {
 
 struct GmshType {
   int dimension = 0;
-  int vertices = 0;  ///< they come first among the nodes
   int order = 0;
   int nodes = 0;
 };

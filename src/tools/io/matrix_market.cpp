@@ -123,11 +123,11 @@ Buffer<Triplet> unpaired_entries(const InputFile& file, const Csr& listed, doubl
     for (Offset k = listed.start[i]; k < listed.start[i + 1]; ++k) {
       const Index j = listed.column[k];
       const double value = listed.value[k];
-      const auto row_end = listed.column.begin() + listed.start[j + 1];
-      const auto mirror = std::lower_bound(listed.column.begin() + listed.start[j], row_end, i);
-      if (mirror == row_end || *mirror != i) {
+      const Indices other_row = listed.columns_of(j);
+      const auto mirror = std::ranges::lower_bound(other_row, i);
+      if (mirror == other_row.end() || *mirror != i) {
         unpaired.push_back({i, j, value});
-      } else if (const double other = listed.value[mirror - listed.column.begin()];
+      } else if (const double other = listed.value[&*mirror - listed.column.data()];
                  std::abs(value - sign * other) > rounding * std::abs(value)) {
         file.fail_at(place_of_entry(file, i, j),
                      "entry ({}, {}) is {} and entry ({}, {}) is {}, against the banner's "

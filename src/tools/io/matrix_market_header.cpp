@@ -1,5 +1,7 @@
 #include "tools/io/matrix_market_header.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 namespace acmg {
@@ -30,10 +32,8 @@ std::string banner_word(Scanner& banner, const char* what,
   std::string word = lower_case(banner.word());
   if (word == "complex") banner.fail("the values are complex; acmg solves real systems");
   if (std::ranges::find(choices, word) == choices.end()) {
-    std::string listed;
-    for (const auto choice : choices) listed.append(listed.empty() ? "" : ", ").append(choice);
     banner.fail("the banner's {} is {}; it must be one of: {}", what,
-                word.empty() ? "missing" : excerpt(word), listed);
+                word.empty() ? "missing" : excerpt(word), fmt::join(choices, ", "));
   }
   return word;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "mesh/build_lists.hpp"
 #include "tools/io/index_lists.hpp"
 
 namespace acmg {
@@ -74,8 +75,7 @@ void check_is_connectivity(const InputFile& file, const Lists& elements) {
 
 Lists group_rows_by_label(Buffer<Index> labels) {
   Buffer<Index> distinct = labels;
-  std::ranges::sort(distinct);
-  distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
+  make_set(distinct);
   std::erase_if(distinct, [](Index label) { return label < 0; });
   for (Index& label : labels) {
     if (label < 0) continue;
@@ -84,8 +84,7 @@ Lists group_rows_by_label(Buffer<Index> labels) {
   return group_by_label(labels, count_of(distinct));
 }
 
-}  // namespace
-
+/// Keeps all nodes, or only those in elements, whichever count fits. `name` is the file's.
 void fit_nodes(GmshMesh& mesh, const MeshFit& fit, const std::string& name) {
   const Index all = mesh.coordinates.rows;
   const Index in_top = count_distinct(all, mesh.elements.items, {});
@@ -101,15 +100,18 @@ void fit_nodes(GmshMesh& mesh, const MeshFit& fit, const std::string& name) {
        name, all, in_top, describe(fit));
 }
 
+}  // namespace
+
 Mesh to_mesh(GmshMesh mesh) {
   return {mesh.dimension, mesh.coordinates.rows, std::move(mesh.elements),
           std::move(mesh.coordinates)};
 }
 
-Mesh parse_mesh(const InputFile& file, const MeshFit& fit, const Log& log) {
+Mesh parse_mesh(const InputFile& file, const MeshFit& fit, const Log& log, Buffer<Index>* groups) {
   if (is_gmsh(file)) {
     GmshMesh mesh = parse_gmsh(file);
     fit_nodes(mesh, fit, file.name());
+    if (groups != nullptr) *groups = std::move(mesh.groups);
     return to_mesh(std::move(mesh));
   }
   IndexLists found = parse_index_lists(file, ListsOf::elements, log);

@@ -16,11 +16,9 @@ struct MeshFit {
 };
 
 /// A Gmsh file with its coordinates, a Matrix Market array or pattern, a plain table or a METIS
-/// mesh.
-Mesh parse_mesh(const InputFile& file, const MeshFit& fit, const Log& log = {});
-
-/// Keeps all nodes, or only those in elements, whichever count fits. `name` is the file's.
-void fit_nodes(GmshMesh& mesh, const MeshFit& fit, const std::string& name);
+/// mesh. `groups`, if given, receives a Gmsh file's physical group for each element.
+Mesh parse_mesh(const InputFile& file, const MeshFit& fit, const Log& log = {},
+                Buffer<Index>* groups = nullptr);
 
 Mesh to_mesh(GmshMesh mesh);
 

@@ -80,18 +80,15 @@ Table plain_coordinates(const InputFile& file, const Log& log) {
   return named;
 }
 
-Index whole_entry(const InputFile& file, const Table& table, std::size_t k) {
-  const double value = table.values[k];
-  if (!is_whole(value) || std::abs(value) >= INT32_MAX) {
-    fail(Fault::file, "{}: value {} is {}, where a whole number below 2^31 is expected",
-         file.name(), k + 1, value);
-  }
-  return static_cast<Index>(value);
-}
-
 Buffer<Index> whole_entries(const InputFile& file, const Table& table) {
-  Buffer<Index> entries(table.values.size());
-  for (std::size_t k = 0; k < entries.size(); ++k) entries[k] = whole_entry(file, table, k);
+  Buffer<Index> entries;
+  for (const double value : table.values) {
+    if (!is_whole(value) || std::abs(value) >= INT32_MAX) {
+      fail(Fault::file, "{}: value {} is {}, where a whole number below 2^31 is expected",
+           file.name(), entries.size() + 1, value);
+    }
+    entries.push_back(static_cast<Index>(value));
+  }
   return entries;
 }
 

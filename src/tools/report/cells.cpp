@@ -1,14 +1,18 @@
 #include "tools/report/cells.hpp"
 
 #include <algorithm>
-#include <array>
 #include <functional>
-
-#include "mesh/point.hpp"
-#include "tools/report/corner_order.hpp"
+#include <random>
 
 namespace acmg {
 namespace {
+
+struct PlacedNode {
+  Index node;
+  Point at;
+};
+
+// ---- The shape ----
 
 std::vector<PlacedNode> distinct_nodes(const Mesh& mesh, Index element) {
   std::vector<PlacedNode> nodes;
@@ -24,10 +28,8 @@ std::vector<PlacedNode> distinct_nodes(const Mesh& mesh, Index element) {
 /// The nodes, seen along the `dimension` directions in which they spread most and stretched to
 /// spread alike in each, so that a thin element can be judged as a regular one is.
 std::vector<Point> unstretched(const std::vector<PlacedNode>& nodes, int dimension) {
-  constexpr std::array<Point, 3> axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
   std::vector<Point> rest;
-  Point centre;
-  for (const PlacedNode& node : nodes) centre = centre + (1.0 / count_of(nodes)) * node.at;
+  const Point centre = mean_of(nodes, &PlacedNode::at);
   for (const PlacedNode& node : nodes) rest.push_back(node.at - centre);
   std::vector<Point> result(nodes.size());
   for (int axis = 0; axis < dimension; ++axis) {
@@ -38,7 +40,7 @@ std::vector<Point> unstretched(const std::vector<PlacedNode>& nodes, int dimensi
     Point along;
     for (std::size_t k = 0; k < rest.size(); ++k) {
       const double position = dot(rest[k], farthest) / std::sqrt(spread);
-      result[k] += position * axes[axis];
+      result[k] += position * unit_axes[axis];
       along += position * rest[k];
     }
     for (std::size_t k = 0; k < rest.size(); ++k) rest[k] = rest[k] - result[k][axis] * along;
@@ -102,38 +104,117 @@ bool looks_like_surface(std::vector<PlacedNode> nodes) {
   return count <= 3 || count == 7 || count == 9;
 }
 
-struct CellKind {
-  CellShape shape;
-  Index corners;
-};
-
-/// These two also bring the corners forward. The commonest counts of nodes decide the shape, since
-/// strong curvature can mislead the test for corners.
-CellKind surface_kind(std::vector<PlacedNode>& nodes) {
+/// Also brings the corners forward. The commonest counts of nodes decide the shape, since strong
+/// curvature can mislead the test for corners.
+const ReferenceShape* shape_from(std::vector<PlacedNode>& nodes, int dimension) {
   const Index count = count_of(nodes);
-  if (count == 5) return {CellShape::polygon, count};
-  const Index corners = count > 5 ? bring_corners_forward(nodes, 2) : count;
-  if (count == 6 || (count != 8 && corners < 4)) return {CellShape::triangle, 3};
-  return {CellShape::quadrilateral, 4};
-}
-
-CellKind volume_kind(std::vector<PlacedNode>& nodes) {
-  const Index count = count_of(nodes);
-  const Index corners = count > 8 ? bring_corners_forward(nodes, 3) : count;
-  if (count == 10 || corners < 5) return {CellShape::tetrahedron, 4};
-  if (count == 27 || corners >= 8) return {CellShape::hexahedron, 8};
-  return corners == 5 ? CellKind{CellShape::pyramid, 5} : CellKind{CellShape::wedge, 6};
-}
-
-CellKind kind_of(std::vector<PlacedNode>& nodes, int dimension) {
-  const Index count = count_of(nodes);
-  if (count < 2) return {count == 0 ? CellShape::empty : CellShape::vertex, count};
+  if (count < 2) return nullptr;
   if (count == 2 || dimension == 1) {
     bring_corners_forward(nodes, 1);
-    return {CellShape::line, 2};
+    return &reference_shape(CellShape::line);
   }
-  if (dimension == 2 || count == 3 || (count == 4 && is_flat(nodes))) return surface_kind(nodes);
-  return volume_kind(nodes);
+  if (dimension == 2 || count == 3 || (count == 4 && is_flat(nodes))) {
+    if (count == 5) return nullptr;
+    const Index corners = count > 5 ? bring_corners_forward(nodes, 2) : count;
+    return find_shape(2, count == 6 || (count != 8 && corners < 4) ? 3 : 4);
+  }
+  const Index corners = count > 8 ? bring_corners_forward(nodes, 3) : count;
+  if (count == 10 || corners < 5) return &reference_shape(CellShape::tetrahedron);
+  return find_shape(3, count == 27 || corners >= 8 ? 8 : std::min(corners, 6));
+}
+
+// ---- The order of the corners ----
+
+using Corners = std::span<PlacedNode>;
+
+void order_around(Corners corners) {
+  Point normal;
+  for (const PlacedNode& corner : corners) {
+    const Point candidate = cross(corners[1].at - corners[0].at, corner.at - corners[0].at);
+    if (dot(candidate, candidate) > dot(normal, normal)) normal = candidate;
+  }
+  if (corners.size() == 3) {
+    if (normal.z < 0) std::swap(corners[1], corners[2]);
+    return;
+  }
+  const Point across = corners[0].at;
+  const Point up = cross(normal.z < 0 ? -1 * normal : normal, across);
+  const auto angle = [&](const PlacedNode& corner) {
+    const double turn = std::atan2(dot(corner.at, up) / norm(normal), dot(corner.at, across));
+    return std::isnan(turn) ? 0 : turn;
+  };
+  std::ranges::sort(corners, {}, angle);
+}
+
+/// The sum of the outer products of reference points with corners, measured from their centre. Its
+/// determinant is in proportion to the volume of the affine cell that fits them best, which is
+/// largest when the corners are in the right order, however the cell is stretched.
+Tensor moment_of(Corners corners, std::span<const Point> reference) {
+  Tensor moment;
+  for (Index k = 0; k < count_of(corners); ++k)
+    moment = moment + outer(reference[k], corners[k].at);
+  return moment;
+}
+
+/// Swaps pairs of corners while that enlarges the volume, whatever its sign, and returns it.
+double climb(Corners corners, std::span<const Point> reference) {
+  Tensor moment = moment_of(corners, reference);
+  double volume = std::abs(determinant(moment));
+  for (std::size_t pass = 0, swaps = 1; swaps > 0 && pass < corners.size(); ++pass) {
+    swaps = 0;
+    for (std::size_t a = 1; a < corners.size(); ++a) {
+      for (std::size_t b = 0; b < a; ++b) {
+        const Tensor next =
+            moment + outer(reference[a] - reference[b], corners[b].at - corners[a].at);
+        if (!(std::abs(determinant(next)) > (1 + 1e-9) * volume)) continue;
+        std::swap(corners[a], corners[b]);
+        moment = next;
+        volume = std::abs(determinant(next));
+        ++swaps;
+      }
+    }
+  }
+  return volume;
+}
+
+/// Every reference cell is its own image when x and y change places.
+void mirror(Corners corners, std::span<const Point> reference) {
+  for (std::size_t a = 1; a < corners.size(); ++a) {
+    for (std::size_t b = 0; b < a; ++b) {
+      const Point image{reference[b].y, reference[b].x, reference[b].z};
+      if (reference[a] == image) std::swap(corners[a], corners[b]);
+    }
+  }
+}
+
+/// What climb() returns for an affine image of the reference cell; no order gives more.
+double volume_bound(Corners corners, std::span<const Point> reference) {
+  const Point centre = mean_of(reference, std::identity{});
+  Tensor own;
+  Tensor ideal;
+  for (const PlacedNode& corner : corners) own = own + outer(corner.at, corner.at);
+  for (const Point& point : reference) ideal = ideal + outer(point, point - centre);
+  return std::sqrt(std::max(determinant(own) * determinant(ideal), 0.0));
+}
+
+/// Swaps can stall at a twisted cell, so a poor fit starts again from other orders.
+void order_by_volume(Corners corners, const ReferenceShape& shape) {
+  const std::vector<Point>& reference = shape.vertices;
+  constexpr int most_restarts = 8;
+  const double good_enough = 0.9 * volume_bound(corners, reference);
+  double best = climb(corners, reference);
+  std::minstd_rand shuffler;  // NOLINT(cert-msc32-c,cert-msc51-cpp): the output must repeat
+  for (int restart = 0; restart < most_restarts && best < good_enough; ++restart) {
+    std::vector<PlacedNode> trial(corners.begin(), corners.end());
+    std::shuffle(trial.begin(), trial.end(), shuffler);
+    if (const double volume = climb(trial, reference); volume > best) {
+      best = volume;
+      std::ranges::copy(trial, corners.begin());
+    }
+  }
+  // The first triangle of VTK's prism faces away from the second, unlike Gmsh's.
+  const double orientation = shape.shape == CellShape::prism ? -1 : 1;
+  if (orientation * determinant(moment_of(corners, reference)) < 0) mirror(corners, reference);
 }
 
 }  // namespace
@@ -158,13 +239,18 @@ int cell_dimension(const Mesh& mesh) {
 
 Cell cell_of(const Mesh& mesh, int dimension, Index element) {
   std::vector<PlacedNode> nodes = distinct_nodes(mesh, element);
-  const CellKind kind = kind_of(nodes, dimension);
-
-  order_corners(kind.shape, std::span(nodes).first(kind.corners));
-  Cell cell{kind.shape, {}, {}};
-  cell.corners.reserve(kind.corners);
-  for (Index k = 0; k < count_of(nodes); ++k) {
-    (k < kind.corners ? cell.corners : cell.others).push_back(nodes[k].node);
+  Cell cell{shape_from(nodes, dimension), {}, {}};
+  const Corners corners(nodes.data(),
+                        cell.shape != nullptr ? cell.shape->vertices.size() : nodes.size());
+  if (corners.size() >= 3) {
+    const Point centre = mean_of(corners, &PlacedNode::at);
+    for (PlacedNode& corner : corners) corner.at = corner.at - centre;
+    const bool is_solid = cell.shape != nullptr && cell.shape->dimension == 3;
+    is_solid ? order_by_volume(corners, *cell.shape) : order_around(corners);
+  }
+  cell.corners.reserve(corners.size());
+  for (std::size_t k = 0; k < nodes.size(); ++k) {
+    (k < corners.size() ? cell.corners : cell.others).push_back(nodes[k].node);
   }
   return cell;
 }

@@ -4,26 +4,14 @@
 #include <vector>
 
 #include "mesh/mesh.hpp"
+#include "mesh/shape.hpp"
 
 namespace acmg {
 
-enum class CellShape {
-  empty,
-  vertex,
-  line,
-  triangle,
-  quadrilateral,
-  polygon,
-  tetrahedron,
-  pyramid,
-  wedge,
-  hexahedron
-};
-
 struct Cell {
-  CellShape shape = CellShape::empty;
-  std::vector<Index> corners;  ///< in VTK's order; anticlockwise in a plane
-  std::vector<Index> others;   ///< the nodes on its edges, on its faces and inside
+  const ReferenceShape* shape = nullptr;  ///< null for no node, one node or a pentagon
+  std::vector<Index> corners;             ///< in VTK's order; anticlockwise in a plane
+  std::vector<Index> others;              ///< the nodes on its edges, on its faces and inside
 };
 
 /// The dimension of the mesh's elements.

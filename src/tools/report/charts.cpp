@@ -73,13 +73,6 @@ struct ResidualAxes {
   }
 };
 
-double tolerance_of(const Statistics& statistics) {
-  for (const auto& [name, value] : statistics.options) {
-    if (name == "tolerance") return parse_real(value).value_or(0);
-  }
-  return 0;
-}
-
 }  // namespace
 
 std::string escape_markup(std::string_view text) {
@@ -98,7 +91,7 @@ std::string escape_markup(std::string_view text) {
 
 std::string residual_chart(const Statistics& statistics) {
   const std::vector<double>& residuals = statistics.residuals;
-  const double tolerance = tolerance_of(statistics);
+  const double tolerance = parse_real(fact_named(statistics.options, "tolerance")).value_or(0);
   ResidualAxes axes{std::max(count_of(residuals) - 1, 1)};
   axes.include(tolerance);
   for (const double residual : residuals) axes.include(residual);

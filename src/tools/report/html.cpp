@@ -1,10 +1,9 @@
-#include "tools/report/html.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "tools/report/charts.hpp"
+#include "tools/report/mesh_scene.hpp"
 #include "tools/report/pictures.hpp"
 #include "tools/report/wording.hpp"
 
@@ -120,7 +119,7 @@ std::string error_figure(const std::optional<PlaneMesh>& plane, const Table& est
                      field_picture(*plane, estimate.values, bytes_for_error_map), caption);
 }
 
-std::string mesh_sections(const MeshView& view) {
+std::string mesh_sections(const MeshScene& view) {
   const std::optional<PlaneMesh> plane = view.mesh != nullptr ? to_plane(*view.mesh) : std::nullopt;
   const char* no_picture =
       view.mesh != nullptr ? "Only a plane mesh is drawn here. To see this one, open the file of "
@@ -134,7 +133,7 @@ std::string mesh_sections(const MeshView& view) {
 
 }  // namespace
 
-std::string html_report(const Statistics& statistics, const Facts& inputs, const MeshView& view) {
+std::string html_report(const Statistics& statistics, const Facts& inputs, const MeshScene& view) {
   const std::string sections =
       html_section("wide advice", "Advice", html_paragraph("", statistics.advice)) +
       html_section("wide warnings", "Warnings", html_list(statistics.warnings)) +

@@ -4,10 +4,9 @@
 
 #include <algorithm>
 #include <array>
-#include <limits>
+#include <cstdlib>
 
 #include "core/parallel.hpp"
-#include "tools/report/canvas.hpp"
 
 namespace acmg {
 namespace {
@@ -17,11 +16,89 @@ constexpr std::array macroelement_colours{"#9ecae9", "#ffc98b", "#a5dba0", "#f6a
 constexpr std::array magnitude_colours{"#fdf6d8", "#fbe3a1", "#f9c56f", "#f5a04f",
                                        "#e9773f", "#d04f3d", "#a62f48", "#6b1d4d"};
 
+/// An SVG picture of a window on a mesh. Points are rounded to a grid of units, and those too close
+/// to see are dropped, which bounds the size of the picture of any mesh.
+class Canvas {
+ public:
+  static constexpr int longer_side = 2000;
+
+  Canvas(const PlaneMesh& mesh, const Window& window)
+      : mesh_(mesh),
+        window_(window),
+        scale_(longer_side / std::max({window.width(), window.height(), 1e-12})) {}
+
+  /// Path data for a closed loop of nodes, or for several.
+  [[nodiscard]] std::string loop(Indices nodes) const {
+    constexpr int least_step = 4;
+    if (nodes.empty()) return {};
+    Unit last = unit(mesh_.points[nodes[0]]);
+    std::string data = fmt::format("M{} {}l", last.x, last.y);
+    int steps = 0;
+    for (const Index node : nodes.subspan(1)) {
+      const Unit next = unit(mesh_.points[node]);
+      const int dx = next.x - last.x;
+      const int dy = next.y - last.y;
+      if (std::max(std::abs(dx), std::abs(dy)) < least_step) continue;
+      data += fmt::format("{}{}{}{}", dx < 0 || steps == 0 ? "" : " ", dx, dy < 0 ? "" : " ", dy);
+      last = next;
+      ++steps;
+    }
+    return steps == 0 ? "" : data + 'z';
+  }
+
+  [[nodiscard]] std::string loops(const Lists& all) const {
+    std::string data;
+    for (Index k = 0; k < all.size(); ++k) data += loop(all[k]);
+    return data;
+  }
+
+  /// Path data for a dot on each of the nodes that is in the window; it needs round line caps.
+  [[nodiscard]] std::string dots(Indices nodes) const {
+    std::string data;
+    for (const Index node : nodes) {
+      if (!window_.contains(mesh_.points[node])) continue;
+      const Unit at = unit(mesh_.points[node]);
+      data += fmt::format("M{} {}h0", at.x, at.y);
+    }
+    return data;
+  }
+
+  void draw(std::string_view data, std::string_view attributes) {
+    if (!data.empty()) body_ += fmt::format("<path {} d=\"{}\"/>\n", attributes, data);
+  }
+
+  /// `label` describes the picture for a screen reader.
+  [[nodiscard]] std::string svg(std::string_view label) const {
+    constexpr int margin = 16;
+    const Unit size = unit({window_.high.x, window_.low.y});
+    // The inner element clips what reaches out of the window.
+    return fmt::format(
+        R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} {1}" role="img" aria-label="{2}">)"
+        R"(<svg width="{0}" height="{1}" viewBox="-{3} -{3} {0} {1}")"
+        R"( stroke-linejoin="round" stroke-linecap="round">)"
+        "\n{4}</svg></svg>\n",
+        size.x + 2 * margin, size.y + 2 * margin, label, margin, body_);
+  }
+
+ private:
+  struct Unit {
+    int x, y;
+  };
+  [[nodiscard]] Unit unit(Point point) const {
+    const auto rounded = [&](double offset) {
+      return static_cast<int>(std::lround(std::clamp(scale_ * offset, -1e6, 1e6)));
+    };
+    return {rounded(point.x - window_.low.x), rounded(window_.high.y - point.y)};
+  }
+
+  const PlaneMesh& mesh_;
+  Window window_;
+  double scale_;
+  std::string body_;
+};
+
 Point centre_of(const PlaneMesh& mesh, Index element) {
-  const Indices polygon = mesh.polygons[element];
-  Point sum;
-  for (const Index node : polygon) sum = sum + (1.0 / count_of(polygon)) * mesh.points[node];
-  return sum;
+  return mean_of(mesh.polygons[element], [&](Index node) { return mesh.points[node]; });
 }
 
 double square_distance(Point a, Point b) {
@@ -164,10 +241,8 @@ Picture macroelement_picture(const PlaneMesh& mesh, const LevelView& level,
   constexpr Index most_to_see = 500;
   const Lists regions =
       group_by_label(level.macroelements, std::ranges::max(level.macroelements) + 1);
-  std::vector<Index> unassigned;
-  for (Index e = 0; e < mesh.polygons.size(); ++e) {
-    if (level.macroelements[e] == none) unassigned.push_back(e);
-  }
+  const auto unassigned =
+      indices_where(mesh.polygons.size(), [&](Index e) { return level.macroelements[e] == none; });
   const Point focus = focus_of(mesh);
   for (Index count = most_to_see; count > 1; count /= 2) {
     const Window window = window_on(mesh, regions, focus, count);

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "tools/report/mesh_view.hpp"
+#include "tools/report/mesh_scene.hpp"
 #include "tools/report/plane_mesh.hpp"
 
 namespace acmg {

@@ -1,37 +1,12 @@
 #include "tools/report/plane_mesh.hpp"
 
 #include <algorithm>
-#include <limits>
 
+#include "mesh/build_lists.hpp"
 #include "tools/report/cells.hpp"
 
 namespace acmg {
 namespace {
-
-struct AxisSpan {
-  Index axis = 0;
-  double low = std::numeric_limits<double>::max();
-  double high = std::numeric_limits<double>::lowest();
-
-  [[nodiscard]] double length() const { return high - low; }
-};
-
-/// The axes along which the elements extend.
-std::vector<AxisSpan> spanned_axes(const Mesh& mesh) {
-  std::vector<AxisSpan> spans;
-  double longest = 0;
-  for (Index axis = 0; axis < mesh.coordinates.columns; ++axis) {
-    AxisSpan& span = spans.emplace_back(AxisSpan{axis});
-    for (const Index node : mesh.elements.items) {
-      if (node == none) continue;
-      span.low = std::min(span.low, mesh.coordinates[node][axis]);
-      span.high = std::max(span.high, mesh.coordinates[node][axis]);
-    }
-    longest = std::max(longest, span.length());
-  }
-  std::erase_if(spans, [&](const AxisSpan& span) { return !(span.length() > 1e-12 * longest); });
-  return spans;
-}
 
 using DirectedEdge = std::pair<Index, Index>;
 
@@ -44,8 +19,7 @@ std::vector<DirectedEdge> outer_edges(const PlaneMesh& mesh, Indices elements) {
       edges.emplace_back(polygon[k], polygon[(k + 1) % polygon.size()]);
     }
   }
-  std::ranges::sort(edges);
-  edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
+  make_set(edges);
   std::vector<DirectedEdge> outer;
   for (const DirectedEdge& edge : edges) {
     if (!std::ranges::binary_search(edges, DirectedEdge(edge.second, edge.first))) {
@@ -58,17 +32,17 @@ std::vector<DirectedEdge> outer_edges(const PlaneMesh& mesh, Indices elements) {
 }  // namespace
 
 std::optional<PlaneMesh> to_plane(const Mesh& mesh) {
-  const std::vector<AxisSpan> axes = spanned_axes(mesh);
+  const Bounds box(mesh.coordinates, mesh.elements.items);
+  std::vector<int> axes{0, 1, 2};
+  std::erase_if(axes, [&](int axis) { return !box.spans(axis); });
   if (axes.size() != 2 || mesh.dimension == 1) return std::nullopt;
-  const double size = std::max(axes[0].length(), axes[1].length());
 
   Mesh flat{2, mesh.nodes, mesh.elements, Table::zeros(mesh.nodes, 2)};
   PlaneMesh plane;
-  plane.bounds.high = {axes[0].length() / size, axes[1].length() / size};
+  plane.bounds.high = Point{box.side(axes[0]), box.side(axes[1])} / box.extent();
   for (Index node = 0; node < mesh.nodes; ++node) {
-    for (int k = 0; k < 2; ++k) {
-      flat.coordinates[node][k] = (mesh.coordinates[node][axes[k].axis] - axes[k].low) / size;
-    }
+    const Point relative = box.relative(point_of(mesh.coordinates, node));
+    for (int k = 0; k < 2; ++k) flat.coordinates[node][k] = relative[axes[k]];
     plane.points.push_back(point_of(flat.coordinates, node));
   }
   for (Index e = 0; e < mesh.elements.size(); ++e) {

@@ -1,5 +1,3 @@
-#include "tools/report/vtu.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -10,57 +8,45 @@
 #include "tools/io/numbers.hpp"
 #include "tools/io/output_file.hpp"
 #include "tools/report/cells.hpp"
+#include "tools/report/mesh_scene.hpp"
 
 namespace acmg {
 namespace {
 
-/// VTK's numbers for first-order cells, in the order of CellShape.
-constexpr std::array vtk_linear_types{0, 1, 3, 5, 9, 7, 10, 14, 13, 12};
-
-struct QuadraticCell {
-  CellShape shape;
-  Index others;
-  int vtk_type;
-  std::string_view places;  ///< a word for each further node: the corners that it lies amid
+/// VTK's numbers for a shape of first order, with nodes on its edges, and with all midpoints.
+struct VtkShape {
+  int linear, serendipity, complete;
+  std::vector<int> midpoints;  ///< those of the ReferenceShape, in VTK's order
 };
 
-constexpr std::string_view hexahedron_places =
-    "01 12 23 30 45 56 67 74 04 15 26 37 0347 1256 0145 2367 0123 4567 01234567";
-constexpr std::array<QuadraticCell, 7> quadratic_cells{{
-    {CellShape::line, 1, 21, "01"},
-    {CellShape::triangle, 3, 22, "01 12 20"},
-    {CellShape::quadrilateral, 4, 23, "01 12 23 30"},
-    {CellShape::quadrilateral, 5, 28, "01 12 23 30 0123"},
-    {CellShape::tetrahedron, 6, 24, "01 12 20 03 13 23"},
-    {CellShape::hexahedron, 12, 25, hexahedron_places},
-    {CellShape::hexahedron, 19, 29, hexahedron_places},
-}};
-
-/// Moves the cell's other nodes behind its corners, each to the place that it is nearest.
-void place_other_nodes(Cell& cell, std::string_view places, const Table& coordinates) {
-  while (!cell.others.empty()) {
-    const std::string_view amid = places.substr(0, places.find(' '));
-    places.remove_prefix(std::min(amid.size() + 1, places.size()));
-    Point place;
-    for (const char digit : amid) {
-      place = place + (1.0 / count_of(amid)) * point_of(coordinates, cell.corners[digit - '0']);
-    }
+/// Returns VTK's number for a cell, and moves each node of second order behind the corners, to the
+/// place that it is nearest. Other elements of a high order are drawn by their corners.
+int to_vtk(Cell& cell, const Table& coordinates) {
+  constexpr int vertex = 1, polygon = 7;
+  static const std::array<VtkShape, 7> shapes{
+      {// in the order of CellShape
+       {3, 21, 21, {0}},
+       {5, 22, 22, {0, 1, 2}},
+       {9, 23, 28, {0, 1, 2, 3, 4}},
+       {10, 24, 24, {0, 1, 2, 3, 5, 4}},
+       {12, 25, 29, {0, 3, 5, 1, 8, 10, 11, 9, 2, 4, 6, 7, 14, 15, 13, 16, 12, 17, 18}},
+       {13, 0, 0, {}},
+       {14, 0, 0, {}}}};
+  if (cell.shape == nullptr) return cell.corners.size() == 1 ? vertex : polygon;
+  const ReferenceShape& shape = *cell.shape;
+  const VtkShape& vtk = shapes[static_cast<int>(shape.shape)];
+  const Index others = count_of(cell.others);
+  if (vtk.midpoints.empty() || (others != shape.edges && others != count_of(shape.midpoints)))
+    return vtk.linear;
+  for (const int midpoint : std::span(vtk.midpoints).first(others)) {
+    const Point place = mean_of(shape.vertices_around(shape.midpoints[midpoint]),
+                                [&](int v) { return point_of(coordinates, cell.corners[v]); });
     const auto nearest = std::ranges::min_element(
         cell.others, {}, [&](Index node) { return norm(point_of(coordinates, node) - place); });
     cell.corners.push_back(*nearest);
     cell.others.erase(nearest);
   }
-}
-
-/// Other elements of a high order are drawn by their corners.
-int to_vtk(Cell& cell, const Table& coordinates) {
-  for (const QuadraticCell& kind : quadratic_cells) {
-    if (kind.shape == cell.shape && kind.others == count_of(cell.others)) {
-      place_other_nodes(cell, kind.places, coordinates);
-      return kind.vtk_type;
-    }
-  }
-  return vtk_linear_types[static_cast<int>(cell.shape)];
+  return others == shape.edges ? vtk.serendipity : vtk.complete;
 }
 
 struct VtkCells {
@@ -74,7 +60,7 @@ VtkCells vtk_cells(const Mesh& mesh) {
   VtkCells cells;
   for (Index e = 0; e < mesh.elements.size(); ++e) {
     Cell cell = cell_of(mesh, dimension, e);
-    if (cell.shape == CellShape::empty) continue;
+    if (cell.corners.empty()) continue;
     cells.types.push_back(to_vtk(cell, mesh.coordinates));
     cells.nodes.push_back(cell.corners);
     cells.elements.push_back(e);
@@ -107,7 +93,7 @@ void write_real_array(OutputFile& file, std::string_view name, const Table& tabl
   file.write("</DataArray>\n");
 }
 
-void write_point_data(OutputFile& file, const MeshView& view) {
+void write_point_data(OutputFile& file, const MeshScene& view) {
   file.write("<PointData>\n");
   for (const NodalField& field : view.solutions) {
     // ParaView warps only by vectors of three components.
@@ -125,7 +111,7 @@ void write_point_data(OutputFile& file, const MeshView& view) {
   file.write("</PointData>\n");
 }
 
-void write_cell_data(OutputFile& file, const MeshView& view, Indices elements) {
+void write_cell_data(OutputFile& file, const MeshScene& view, Indices elements) {
   file.write("<CellData>\n");
   for (Index level = 0; level < count_of(view.levels); ++level) {
     const auto label = [&](Index k) { return view.levels[level].macroelements[elements[k]] + 1; };
@@ -137,7 +123,7 @@ void write_cell_data(OutputFile& file, const MeshView& view, Indices elements) {
 
 }  // namespace
 
-void write_vtu(const std::string& path, const MeshView& view) {
+void write_vtu(const std::string& path, const MeshScene& view) {
   const VtkCells cells = vtk_cells(*view.mesh);
   OutputFile file(path);
   file.write(fmt::format(R"(<?xml version="1.0"?>

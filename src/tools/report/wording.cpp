@@ -1,6 +1,6 @@
 #include "tools/report/wording.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -8,9 +8,7 @@
 namespace acmg {
 
 std::string with_commas(std::int64_t count) {
-  std::string text = std::to_string(count);
-  for (auto place = std::ssize(text) - 3; place > 0; place -= 3) text.insert(place, 1, ',');
-  return text;
+  return fmt::format("{}", fmt::group_digits(count));
 }
 
 std::string duration(double seconds) {
@@ -21,6 +19,11 @@ std::string duration(double seconds) {
 std::string with_spaces(std::string name) {
   std::ranges::replace(name, '_', ' ');
   return name;
+}
+
+std::string fact_named(const Facts& facts, std::string_view name) {
+  const auto found = std::ranges::find(facts, name, &Facts::value_type::first);
+  return found == facts.end() ? "" : found->second;
 }
 
 std::string outcome(const Statistics& statistics) {

@@ -22,6 +22,9 @@ std::string duration(double seconds);
 /// "block_size" as "block size".
 std::string with_spaces(std::string name);
 
+/// Empty where no fact has that name.
+std::string fact_named(const Facts& facts, std::string_view name);
+
 /// Such as "Converged in 12 iterations".
 std::string outcome(const Statistics& statistics);
 

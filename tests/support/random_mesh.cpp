@@ -1,4 +1,4 @@
-#include "tools/fem/random_mesh.hpp"
+#include "support/random_mesh.hpp"
 
 #include <algorithm>
 #include <array>

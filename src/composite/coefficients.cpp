@@ -1,15 +1,162 @@
-#include "composite/coefficient_fit.hpp"
+#include "composite/coefficients.hpp"
 
 #include <algorithm>
 #include <numeric>
 #include <optional>
 
-#include "composite/fit_equations.hpp"
 #include "composite/least_squares.hpp"
 #include "core/parallel.hpp"
 
 namespace acmg::composite {
 namespace {
+
+/// A misfit this small is rounding in the input, or a variation too slight to matter.
+constexpr double negligible_misfit = 1e-5;
+
+// ---- Each assembled entry is an equation for the coefficients around it ----
+
+/// Equations for one term of the operator, each divided by its size for K = 1.
+struct FitEquations {
+  int first = 0;       ///< where the term starts in Coefficients::values
+  int components = 0;  ///< 0 for a term that the operator lacks
+
+  /// [equations][1 + dimension][components]: the factor of each component's value, then of its
+  /// slope along each axis, taken about the equation's own vertex.
+  Table factors;
+  Buffer<double> entry;
+};
+
+/// An edge whose entries are pure. The equations are about its vertex `from`.
+struct PureEdge {
+  Index from;
+  Index to;
+  double mass;  ///< the mass matrix's entry, scaled as the equations are
+};
+
+struct OperatorEquations {
+  Buffer<PureEdge> edges;
+  Lists edges_at;  ///< of each vertex
+
+  FitEquations reaction;   ///< [vertices], from the row sums
+  FitEquations advection;  ///< [edges], from the antisymmetric part
+  FitEquations diffusion;  ///< [edges], from the symmetric part, which also holds the mass
+};
+
+FitEquations blank_equations(int first, int components, Index count, int dimension) {
+  if (components == 0) return {};
+  const Index width = (1 + dimension) * components;
+  return {first,
+          components,
+          {count, width, Buffer<double>(static_cast<std::size_t>(count) * width)},
+          Buffer<double>(count)};
+}
+
+/// Adds the factors of an integral whose weight has its centre at `offset` from the vertex.
+template <class Values>
+void add_integral(FitEquations& equations, Index row, const Values& values, double weight,
+                  const Point& offset) {
+  const Vector factors = equations.factors[row];
+  const int components = equations.components;
+  for (int moment = 0; moment * components < count_of(factors); ++moment) {
+    const double factor = moment == 0 ? weight : weight * offset[moment - 1];
+    for (int c = 0; c < components; ++c) factors[moment * components + c] += factor * values[c];
+  }
+}
+
+void finish_equation(FitEquations& equations, Index row, double entry, double size) {
+  for (double& factor : equations.factors[row]) factor *= 1 / size;
+  equations.entry[row] = entry / size;
+}
+
+/// `shapes` are those of the elements at the vertex.
+void fill_row_sum(const Simplices& simplices, const AssembledEntries& entries,
+                  std::span<const ShapeFunctions> shapes, Index v, OperatorEquations& equations) {
+  std::ranges::fill(equations.reaction.factors[v], 0.0);
+  double size = 0;
+  const ShapeFunctions* shape = shapes.data();
+  for (const Index e : simplices.stars[v]) {
+    const Point& gradient = shape->gradient[simplices.corner_of(e, v)];
+    size += shape->volume * dot(gradient, gradient);
+    add_integral(equations.reaction, v, std::array{1.0}, shape->volume / simplices.corners(),
+                 simplices.weight_centre(*shape, v) - simplices.points[v]);
+    ++shape;
+  }
+  finish_equation(equations.reaction, v, entries.row_sum(v), size);
+}
+
+/// `shapes` are those of the elements at the edge's vertex `from`.
+void fill_edge(const Simplices& simplices, const AssembledEntries& entries,
+               std::span<const ShapeFunctions> shapes, Index row, OperatorEquations& equations) {
+  PureEdge& edge = equations.edges[row];
+  const Index v = edge.from;
+  const Index w = edge.to;
+  const bool advective = equations.advection.components > 0;
+  std::ranges::fill(equations.diffusion.factors[row], 0.0);
+  if (advective) std::ranges::fill(equations.advection.factors[row], 0.0);
+  double size = 0;
+  double volume = 0;
+  const Indices star = simplices.stars[v];
+  for (Index k = 0; k < count_of(star); ++k) {
+    const int far_corner = simplices.corner_of(star[k], w);
+    if (far_corner == simplices.corners()) continue;
+    const ShapeFunctions& shape = shapes[k];
+    const Point& near = shape.gradient[simplices.corner_of(star[k], v)];
+    const Point& far = shape.gradient[far_corner];
+    size += shape.volume * std::sqrt(dot(near, near) * dot(far, far));
+    volume += shape.volume;
+    add_integral(equations.diffusion, row, diffusion_factors(near, far), shape.volume,
+                 shape.centroid - simplices.points[v]);
+    if (!advective) continue;
+    const double half = shape.volume / simplices.corners() / 2;
+    add_integral(equations.advection, row, far, half,
+                 simplices.weight_centre(shape, v) - simplices.points[v]);
+    add_integral(equations.advection, row, near, -half,
+                 simplices.weight_centre(shape, w) - simplices.points[v]);
+  }
+  edge.mass = volume * simplices.mean_product(0, 1) / size;
+  const double forward = entries(v, w);
+  const double backward = advective ? entries(w, v) : forward;
+  finish_equation(equations.diffusion, row, (forward + backward) / 2, size);
+  if (advective) finish_equation(equations.advection, row, (forward - backward) / 2, size);
+}
+
+OperatorEquations operator_equations(const Simplices& simplices, const AssembledEntries& entries) {
+  const Index vertices = simplices.vertices();
+  OperatorEquations equations;
+  Buffer<Index> first_edge(vertices + 1, 0);
+  Lists ends;
+  equations.edges.reserve(simplices.neighbours.items.size() / 2);
+  for (Index v = 0; v < vertices; ++v) {
+    for (const Index w : simplices.neighbours[v]) {
+      if (w < v || !entries.is_pure(v, w)) continue;
+      equations.edges.push_back({v, w, 0});
+      ends.push_back(std::array{v, w});
+    }
+    first_edge[v + 1] = ends.size();
+  }
+  equations.edges_at = invert(ends, vertices);
+
+  const int dimension = simplices.dimension;
+  equations.reaction = blank_equations(Coefficients::reaction_at, entries.has_reaction() ? 1 : 0,
+                                       vertices, dimension);
+  equations.advection = blank_equations(
+      Coefficients::advection_at, entries.is_symmetric() ? 0 : dimension, ends.size(), dimension);
+  equations.diffusion = blank_equations(Coefficients::diffusion_at, dimension * (dimension + 1) / 2,
+                                        ends.size(), dimension);
+  parallel_ranges(vertices, [&](Range range) {
+    std::vector<ShapeFunctions> shapes;
+    for (Index v = range.begin; v < range.end; ++v) {
+      shapes.clear();
+      for (const Index e : simplices.stars[v]) shapes.push_back(simplices.shape(e));
+      if (entries.has_reaction()) fill_row_sum(simplices, entries, shapes, v, equations);
+      for (Index edge = first_edge[v]; edge < first_edge[v + 1]; ++edge)
+        fill_edge(simplices, entries, shapes, edge, equations);
+    }
+  });
+  return equations;
+}
+
+// ---- Their least-squares solution around each vertex ----
 
 double sum_of_squares(ConstVector x) {
   return std::inner_product(x.begin(), x.end(), x.begin(), 0.0);
@@ -38,17 +185,20 @@ class LocalFit {
     for (const Index edge : edges_) {
       unit_ = std::max(unit_, std::abs(equations_.diffusion.entry[edge]));
     }
-    size_ = 0;
+    double size = 0;  // the sum of the squares of the entries being fitted
     for (const FitEquations* term : {&equations_.diffusion, &equations_.advection}) {
       if (term->components == 0) continue;
       take_entries(*term, edges_);
-      size_ += sum_of_squares(data_);
+      size += sum_of_squares(data_);
     }
-    if (!(size_ > 0)) return model_;
+    if (!(size > 0)) return model_;
     double residual = fit_reaction(v);
-    residual += fit_advection();
+    if (equations_.advection.components > 0) {
+      take_entries(equations_.advection, edges_);
+      residual += fit_term(equations_.advection, edges_);
+    }
     residual += fit_diffusion();
-    model_.misfit = std::sqrt(residual / size_);
+    model_.misfit = std::sqrt(residual / size);
     return model_;
   }
 
@@ -88,12 +238,6 @@ class LocalFit {
     }
     take_entries(equations_.reaction, rows_);
     return fit_term(equations_.reaction, rows_);
-  }
-
-  double fit_advection() {
-    if (equations_.advection.components == 0) return 0;
-    take_entries(equations_.advection, edges_);
-    return fit_term(equations_.advection, edges_);
   }
 
   double fit_diffusion() {
@@ -155,7 +299,6 @@ class LocalFit {
   LeastSquares system_;
   Model model_;
   double unit_ = 1;
-  double size_ = 0;  ///< the sum of the squares of the entries being fitted
   Buffer<Index> in_ring_of_;
   std::vector<Index> edges_;
   std::vector<Index> rows_;

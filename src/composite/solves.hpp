@@ -8,9 +8,9 @@ namespace acmg {
 /// The setups and solves of one composite solve, and their account. The composite answer can be
 /// more accurate than the tolerance makes a solution, so solves go on past the tolerance, on the
 /// equation of their own error.
-class Stages {
+class CompositeSolves {
  public:
-  explicit Stages(const Solver& caller) : caller_(caller) {}
+  explicit CompositeSolves(const Solver& caller) : caller_(caller) {}
 
   /// A solver with the caller's options and log.
   [[nodiscard]] Solver set_up(Problem problem) const;

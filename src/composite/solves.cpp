@@ -1,4 +1,4 @@
-#include "composite/composite_stages.hpp"
+#include "composite/solves.hpp"
 
 #include <algorithm>
 
@@ -8,7 +8,7 @@
 
 namespace acmg {
 
-Solver Stages::set_up(Problem problem) const {
+Solver CompositeSolves::set_up(Problem problem) const {
   Solver solver;
   solver.options = caller_.options;
   solver.log = caller_.log;
@@ -16,7 +16,7 @@ Solver Stages::set_up(Problem problem) const {
   return solver;
 }
 
-Solver Stages::set_up_helper(Problem problem) const {
+Solver CompositeSolves::set_up_helper(Problem problem) const {
   Solver solver;
   solver.options.threads = caller_.options.threads;
   solver.options.instructions = caller_.options.instructions;
@@ -25,14 +25,14 @@ Solver Stages::set_up_helper(Problem problem) const {
   return solver;
 }
 
-bool Stages::solve(Solver& solver, ConstVector b, Vector x) {
+bool CompositeSolves::solve(Solver& solver, ConstVector b, Vector x) {
   const bool met = solver.solve(b, x);
   iterations_ += solver.statistics().iterations;
   solve_seconds_ += solver.statistics().solve_seconds;
   return met;
 }
 
-Buffer<double> Stages::rough_solution(Solver& solver, ConstVector b, double reduction) {
+Buffer<double> CompositeSolves::rough_solution(Solver& solver, ConstVector b, double reduction) {
   Buffer<double> x = filled(count_of(b), 0.0);
   const double tolerance = std::exchange(solver.options.tolerance, reduction);
   const auto listener = std::exchange(solver.log.on_message, nullptr);
@@ -44,20 +44,20 @@ Buffer<double> Stages::rough_solution(Solver& solver, ConstVector b, double redu
   return x;
 }
 
-void Stages::polish(Solver& solver, ConstVector b, Vector x, double reduction) {
+void CompositeSolves::polish(Solver& solver, ConstVector b, Vector x, double reduction) {
   Buffer<double> defect(b.size());
   residual(*solver.problem().matrix, b, x, defect);
   add_scaled(1, rough_solution(solver, defect, reduction), x);
 }
 
-Buffer<double> Stages::accurate_solution(Solver& solver, ConstVector b, double reduction) {
+Buffer<double> CompositeSolves::accurate_solution(Solver& solver, ConstVector b, double reduction) {
   Buffer<double> x = filled(count_of(b), 0.0);
   solve(solver, b, x);
   polish(solver, b, x, reduction);
   return x;
 }
 
-Buffer<double> Stages::reported_solution(Solver& solver, ConstVector b, double reduction) {
+Buffer<double> CompositeSolves::reported_solution(Solver& solver, ConstVector b, double reduction) {
   Buffer<double> x = filled(count_of(b), 0.0);
   const bool met = solve(solver, b, x);
   reported_ = solver.statistics();
@@ -65,7 +65,7 @@ Buffer<double> Stages::reported_solution(Solver& solver, ConstVector b, double r
   return x;
 }
 
-void Stages::conclude(Solver& solver, ConstVector b, Vector x) {
+void CompositeSolves::conclude(Solver& solver, ConstVector b, Vector x) {
   if (converged()) {
     reported_.converged = solve(solver, b, x);
     reported_.relative_residual = solver.statistics().relative_residual;

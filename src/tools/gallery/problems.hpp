@@ -1,0 +1,20 @@
+// The gallery's problems, by the files that define them.
+#pragma once
+
+#include <vector>
+
+#include "tools/gallery/gallery.hpp"
+
+namespace acmg::gallery {
+
+/// Poisson's equation and the problems that are hard for multigrid. They suit any mesh.
+std::vector<Entry> model_problems();
+
+/// The test problems of S. S. Sarraf's thesis on the composite-mesh technique (2011).
+std::vector<Entry> published_problems();
+
+/// A clamped concrete slab under a uniform load. Its parameter refines the mesh that many times,
+/// and the system then brings the nodal prolongation of each refinement.
+Entry slab_problem();
+
+}  // namespace acmg::gallery

@@ -1,0 +1,56 @@
+// The table of gains in docs/composite.md.
+#include "coarsening/refined/refined.hpp"
+#include "composite/improve.hpp"
+
+namespace acmg::test {
+namespace {
+
+Improved improve_by(const std::string& form, const char* name, Index size,
+                    const char* alpha = "4/3") {
+  const System system = make_system(name, {.size = size});
+  const auto give_parent_system = [&](composite::ScalarProblem& problem) {
+    if (form != "geometric") return;
+    const ParentMesh parent = find_parent(system.mesh).parent.value();
+    const System coarse = make_system(name, parent.mesh);
+    problem.set_coarse(coarse.matrix, coarse.rhs, parent.fine_node, 0);
+  };
+  return improve(system, {{"composite_form", form}, {"alpha", alpha}}, give_parent_system);
+}
+
+TEST(DocumentedGains, AreMetByEachForm) {
+  struct Row {
+    const char* name;
+    Index size;
+    const char* alpha;
+    double geometric, algebraic, recovered;
+  };
+  for (const Row& row :
+       {Row{"tensor", 40, "4/3", 200, 200, 98}, Row{"oscillating", 40, "4/3", 12, 12, 63},
+        Row{"oscillating", 160, "4/3", 190, 190, 1300}, Row{"cube", 10, "4/3", 0.78, 0.78, 1.5},
+        Row{"cube", 20, "4/3", 2.4, 2.4, 5.4}, Row{"layer", 40, "1.215", 2.6, 0.74, 36},
+        Row{"interface", 64, "1.475", 3.4, 3.4, 1.2},
+        Row{"checkerboard", 64, "1.74", 1.8, 1.8, 1.3}}) {
+    for (const auto& [form, gain] : {std::pair{"geometric", row.geometric},
+                                     {"algebraic", row.algebraic},
+                                     {"recovered", row.recovered}}) {
+      // The table has two digits.
+      EXPECT_GT(improve_by(form, row.name, row.size, row.alpha).gain(), 0.95 * gain)
+          << row.name << " at " << row.size << ", " << form;
+    }
+  }
+}
+
+TEST(DocumentedGains, LeaveAnExactPlainSolutionExactOrNearlySo) {
+  for (const auto& [name, recovered_error] :
+       {std::pair{"degenerate", 2.5e-5}, {"diagonal", 4e-7}}) {
+    for (const std::string form : {"geometric", "algebraic", "recovered"}) {
+      const Improved result = improve_by(form, name, 40);
+      EXPECT_LT(max_norm(result.plain_error), 1e-13) << name;
+      EXPECT_LT(max_norm(result.error), form == "recovered" ? recovered_error : 1e-11)
+          << name << ", " << form;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace acmg::test
