@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(acmg VERSION 1.0.0 LANGUAGES C CXX
+project(acmg VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Algebraic multigrid and composite-mesh operators")
 
 option(ACMG_PROGRAM "Build the acmg command" ${PROJECT_IS_TOP_LEVEL})

@@ -1,5 +1,6 @@
 #include "arguments.hpp"
 #include "composite/composite_solve.hpp"
+#include "core/offsets.hpp"
 #include "guard.hpp"
 #include "handles.hpp"
 
@@ -24,11 +25,14 @@ CompositeProblem& problem_with_rows(acmg_composite* composite, int64_t n) {
 acmg_status acmg_composite_create(const acmg_matrix* matrix, const acmg_mesh* mesh, int64_t n,
                                   const double* b, acmg_composite** composite) {
   return guarded(__func__, [&] {
-    check_length(n, "n", required(matrix, "matrix").csr->rows, "the number of rows of the matrix");
+    check_length(n, "n", required(matrix, "matrix").view()->rows,
+                 "the number of rows of the matrix");
     required(mesh, "mesh");
     required(composite, "composite");
-    *composite = new acmg_composite{CompositeProblem(
-        {matrix->csr, mesh->mesh, mesh->unknowns, required_array(b, n, "b"), matrix->base})};
+    *composite = new acmg_composite{
+        CompositeProblem({std::make_shared<Csr>(copy_of(*matrix->current_view())),
+                          std::make_shared<Mesh>(copy_of(mesh->view())), mesh->unknowns,
+                          required_array(b, n, "b"), matrix->base})};
   });
 }
 
@@ -41,9 +45,9 @@ acmg_status acmg_composite_set_coarse(acmg_composite* composite, const acmg_matr
                                       const int32_t* fine_rows, int32_t base) {
   return guarded(__func__, [&] {
     CompositeProblem& problem = required(composite, "composite").problem;
-    const Csr& a = *required(coarse_matrix, "coarse_matrix").csr;
+    const Csr a = copy_of(*required(coarse_matrix, "coarse_matrix").current_view());
     check_length(coarse_n, "coarse_n", a.rows, "the number of rows of the coarse matrix");
-    if (base != 0 && base != 1) fail(Fault::argument, "base is {}; it must be 0 or 1", base);
+    check_base(base);
     problem.change().set_coarse(a, required_array(coarse_b, coarse_n, "coarse_b"),
                                 fine_rows == nullptr ? Indices() : Indices(fine_rows, coarse_n),
                                 base);

@@ -23,7 +23,7 @@ acmg_status acmg_matrix_read(const char* path, acmg_matrix** matrix) {
 
 acmg_status acmg_matrix_write(const acmg_matrix* matrix, const char* path) {
   return guarded(__func__, [&] {
-    write_matrix(required_text(path, "path"), *required(matrix, "matrix").csr);
+    write_matrix(required_text(path, "path"), *required(matrix, "matrix").view());
   });
 }
 

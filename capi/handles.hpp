@@ -1,11 +1,12 @@
-// What the opaque handles hold. Matrices and meshes are shared and never change once shared, so
-// handles can be destroyed in any order.
+// What the opaque handles hold. No handle refers to another, so they can be destroyed in any
+// order.
 #pragma once
 
 #include <acmg/acmg.h>
 
 #include <atomic>
 #include <memory>
+#include <mutex>
 #include <string>
 #include <utility>
 #include <vector>
@@ -16,22 +17,48 @@
 #include "solver/solver.hpp"
 
 struct acmg_matrix {
-  std::shared_ptr<const acmg::Csr> csr;  ///< finite, with rising columns
-  int base = 0;                          ///< what messages call the first row
+  using View = acmg::Held<acmg::CsrView>;
+
+  /// Finite, with rising columns.
+  [[nodiscard]] View view() const {
+    const std::lock_guard lock(mutex);
+    return held;
+  }
+
+  /// The same, after reading borrowed arrays again, since the caller may have changed them.
+  [[nodiscard]] View current_view() const {
+    View fresh = read_again ? read_again() : view();
+    const std::lock_guard lock(mutex);
+    return held = fresh;
+  }
+
+  mutable View held;
+  int base = 0;                      ///< what messages call the first row
+  std::function<View()> read_again;  ///< empty unless the arrays are borrowed
+  mutable std::mutex mutex;
 };
 
 struct acmg_mesh {
-  std::shared_ptr<acmg::Mesh> mesh;
-  acmg::UnknownMap unknowns;
+  /// With the coordinates, for the length of a call. Borrowed arrays are checked again.
+  [[nodiscard]] acmg::MeshView view() const {
+    acmg::MeshView whole = read_again ? read_again() : *elements;
+    whole.coordinates = &coordinates;
+    return whole;
+  }
+
+  acmg::Held<acmg::MeshView> elements;
   int base = 0;
+  std::function<acmg::MeshView()> read_again;
+  acmg::Table coordinates;
+  acmg::UnknownMap unknowns;
 };
 
 struct acmg_solver {
   acmg::Solver solver;
 
   // For the next setup.
-  acmg::Table near_nullspace;
-  std::vector<std::shared_ptr<const acmg::Csr>> prolongations;
+  std::shared_ptr<const acmg::Table> near_nullspace;
+  std::vector<acmg::Held<acmg::CsrView>> prolongations;
   acmg::Lists subdomains;
 
   std::string text;  ///< the last that was handed to the caller
@@ -42,11 +69,13 @@ namespace acmg::capi {
 
 /// A handle for the caller to destroy.
 inline acmg_matrix* new_matrix(Csr csr, int base) {
-  return new acmg_matrix{std::make_shared<const Csr>(std::move(csr)), base};
+  return new acmg_matrix{std::make_shared<const Csr>(std::move(csr)), base, {}, {}};
 }
 
 inline acmg_mesh* new_mesh(Mesh mesh, int base) {
-  return new acmg_mesh{std::make_shared<Mesh>(std::move(mesh)), {}, base};
+  Table coordinates = std::exchange(mesh.coordinates, {});
+  return new acmg_mesh{
+      std::make_shared<Mesh>(std::move(mesh)), base, {}, std::move(coordinates), {}};
 }
 
 /// Refuses a solver that is NULL or not yet set up.

@@ -25,6 +25,7 @@ auto named_statistics(const Statistics& s) {
       {"operator_complexity", false, s.operator_complexity},
       {"grid_complexity", false, s.grid_complexity},
       {"cycle_bytes", false, s.cycle_bytes},
+      {"peak_bytes", false, static_cast<double>(s.peak_bytes)},
       {"contraction", false, s.contraction},
       {"setup_seconds", false, s.setup_seconds},
       {"warnings", false, static_cast<double>(s.warnings.size())},
@@ -95,7 +96,7 @@ acmg_status acmg_level_matrix(const acmg_solver* solver, int32_t level, acmg_mat
   return guarded(__func__, solver, [&] {
     const Solver& ready = set_up(solver);
     required(matrix, "matrix");
-    *matrix = new_matrix(ready.level_matrix(level), ready.problem().base);
+    *matrix = new_matrix(ready.level_matrix(level), ready.base());
   });
 }
 
@@ -104,7 +105,7 @@ acmg_status acmg_level_prolongation(const acmg_solver* solver, int32_t level,
   return guarded(__func__, solver, [&] {
     const Solver& ready = set_up(solver);
     required(prolongation, "prolongation");
-    *prolongation = new_matrix(ready.level_prolongation(level), ready.problem().base);
+    *prolongation = new_matrix(ready.level_prolongation(level), ready.base());
   });
 }
 

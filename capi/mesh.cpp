@@ -22,8 +22,19 @@ Buffer<Index> narrowed_nodes(const int64_t* element_nodes, Index length, int bas
   });
 }
 
+/// Copies the arrays as they are, so that one kind of element needs no offsets.
+acmg_mesh* copying_mesh(MeshView view) {
+  const auto arrays = std::make_shared<std::array<Buffer<Index>, 2>>();
+  const auto copy = [](Indices& from, Buffer<Index>& to) {
+    from = to = tabulate<Index>(count_of(from), [&](Index k) { return from[k]; });
+  };
+  copy(view.elements.start.raw, (*arrays)[0]);
+  copy(view.elements.items.raw, (*arrays)[1]);
+  return new acmg_mesh{Held<MeshView>(view, arrays), view.elements.items.base, {}, {}, {}};
+}
+
 void check_node_count(const acmg_mesh* mesh, int64_t nodes) {
-  check_length(nodes, "nodes", required(mesh, "mesh").mesh->nodes,
+  check_length(nodes, "nodes", required(mesh, "mesh").elements->nodes,
                "the number of nodes of the mesh");
 }
 
@@ -34,9 +45,21 @@ acmg_status acmg_mesh_create(int32_t dimension, int64_t nodes, int64_t elements,
                              const int32_t* element_nodes, int32_t base, acmg_mesh** mesh) {
   return guarded(__func__, [&] {
     required(mesh, "mesh");
-    *mesh = new_mesh(mesh_from_arrays(dimension, nodes, elements, nodes_per_element, element_start,
-                                      element_nodes, base),
-                     base);
+    *mesh = copying_mesh(view_of_arrays(dimension, nodes, elements, nodes_per_element,
+                                        element_start, element_nodes, base));
+  });
+}
+
+acmg_status acmg_mesh_view(int32_t dimension, int64_t nodes, int64_t elements,
+                           int32_t nodes_per_element, const int32_t* element_start,
+                           const int32_t* element_nodes, int32_t base, acmg_mesh** mesh) {
+  return guarded(__func__, [&] {
+    required(mesh, "mesh");
+    const auto read = [=] {
+      return view_of_arrays(dimension, nodes, elements, nodes_per_element, element_start,
+                            element_nodes, base);
+    };
+    *mesh = new acmg_mesh{Held<MeshView>(read()), base, read, {}, {}};
   });
 }
 
@@ -54,10 +77,9 @@ acmg_status acmg_mesh_create64(int32_t dimension, int64_t nodes, int64_t element
       length = start.back();
       copy_with_base(start, start.data(), base);
     }
-    *mesh = new_mesh(mesh_from_arrays(dimension, nodes, elements, nodes_per_element,
-                                      start.empty() ? nullptr : start.data(),
-                                      narrowed_nodes(element_nodes, length, base).data(), base),
-                     base);
+    *mesh = copying_mesh(view_of_arrays(dimension, nodes, elements, nodes_per_element,
+                                        start.empty() ? nullptr : start.data(),
+                                        narrowed_nodes(element_nodes, length, base).data(), base));
   });
 }
 
@@ -65,17 +87,14 @@ acmg_status acmg_mesh_set_coordinates(acmg_mesh* mesh, int64_t nodes, int32_t co
                                       const double* coordinates) {
   return guarded(__func__, [&] {
     check_node_count(mesh, nodes);
-    const int least = std::max(mesh->mesh->dimension, 1);
+    const int least = std::max(mesh->elements->dimension, 1);
     if (components < least || components > 3) {
       fail(Fault::argument, "components is {}; for this mesh it must be from {} to 3", components,
            least);
     }
     const ConstVector given = required_array(coordinates, nodes * components, "coordinates");
     check_finite(given, "coordinates", mesh->base);
-    Table table{mesh->mesh->nodes, components, {given.begin(), given.end()}};
-    // A solver that was set up with this mesh keeps the one it was given.
-    if (mesh->mesh.use_count() > 1) mesh->mesh = std::make_shared<Mesh>(*mesh->mesh);
-    mesh->mesh->coordinates = std::move(table);
+    mesh->coordinates = {mesh->elements->nodes, components, {given.begin(), given.end()}};
   });
 }
 
@@ -95,7 +114,7 @@ acmg_status acmg_mesh_set_unknowns(acmg_mesh* mesh, int64_t nodes, int32_t compo
 
 acmg_status acmg_mesh_size(const acmg_mesh* mesh, int64_t* nodes, int64_t* elements) {
   return guarded(__func__, [&] {
-    const Mesh& held = *required(mesh, "mesh").mesh;
+    const MeshView& held = *required(mesh, "mesh").elements;
     required(nodes, "nodes");
     required(elements, "elements");
     *nodes = held.nodes;

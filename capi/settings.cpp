@@ -62,24 +62,25 @@ acmg_status acmg_set_near_nullspace(acmg_solver* solver, int64_t n, int32_t coun
     parallel_for(rows, [&](Index i) {
       for (Index v = 0; v < count; ++v) table[i][v] = given[v * n + i];
     });
-    solver->near_nullspace = std::move(table);
+    solver->near_nullspace = std::make_shared<Table>(std::move(table));
   });
 }
 
 acmg_status acmg_set_prolongations(acmg_solver* solver, int32_t count,
                                    const acmg_matrix* const* prolongations) {
   return guarded(__func__, solver, [&] {
-    std::vector<std::shared_ptr<const Csr>> chain;
+    std::vector<Held<CsrView>> chain;
     for (const acmg_matrix* p :
          required_array(prolongations, checked_count(count, "prolongations"), "prolongations")) {
       if (p == nullptr) fail(Fault::argument, "the prolongation of level {} is NULL", chain.size());
-      if (!chain.empty() && p->csr->rows != chain.back()->columns) {
+      if (!chain.empty() && p->view()->rows != chain.back()->columns) {
         fail(Fault::matrix,
              "the prolongation of level {} has {} rows, but that of level {} has {} columns; give "
              "the finest first",
-             chain.size(), p->csr->rows, chain.size() - 1, chain.back()->columns);
+             chain.size(), p->view()->rows, chain.size() - 1, chain.back()->columns);
       }
-      chain.push_back(p->csr);
+      // It outlives the call, which a view's arrays need not.
+      chain.push_back(p->read_again ? std::make_shared<Csr>(copy_of(*p->view())) : p->view());
     }
     solver->prolongations = std::move(chain);
   });

@@ -1,4 +1,5 @@
 #include "arguments.hpp"
+#include "core/parallel.hpp"
 #include "guard.hpp"
 #include "handles.hpp"
 
@@ -9,7 +10,7 @@ namespace {
 
 /// The solver, once it is known to be set up for n rows.
 Solver& ready_for(acmg_solver* solver, int64_t n) {
-  check_length(n, "n", set_up(solver).problem().matrix->rows, "the number of rows of the matrix");
+  check_length(n, "n", set_up(solver).rows(), "the number of rows of the matrix");
   return solver->solver;
 }
 
@@ -51,31 +52,31 @@ void acmg_destroy(acmg_solver** solver) {
 
 acmg_status acmg_setup(acmg_solver* solver, const acmg_matrix* matrix, const acmg_mesh* mesh) {
   return guarded(__func__, solver, [&] {
-    const Csr& a = *required(matrix, "matrix").csr;
-    if (a.rows != a.columns) {
-      fail(Fault::matrix, "the matrix has {} rows and {} columns; it must be square", a.rows,
-           a.columns);
-    }
+    const ThreadScope threads(solver->solver.options.threads);
     Problem problem;
-    problem.matrix = matrix->csr;
+    problem.matrix = required(matrix, "matrix").current_view();
+    if (problem.matrix->rows != problem.matrix->columns) {
+      fail(Fault::matrix, "the matrix has {} rows and {} columns; it must be square",
+           problem.matrix->rows, problem.matrix->columns);
+    }
     problem.base = matrix->base;
     if (mesh != nullptr) {
-      problem.mesh = mesh->mesh;
+      problem.mesh = Held<MeshView>(mesh->view());
       problem.unknowns = mesh->unknowns;
     }
     problem.near_nullspace = solver->near_nullspace;
     problem.subdomains = solver->subdomains;
     for (const auto& p : solver->prolongations) {
-      problem.coarsenings.emplace_back().prolongation = *p;
+      problem.coarsenings.emplace_back().prolongation = copy_of(*p);
     }
-    solver->solver.setup(std::move(problem));
+    solver->solver.setup(problem);
   });
 }
 
 acmg_status acmg_update(acmg_solver* solver, const acmg_matrix* matrix) {
   return guarded(__func__, solver, [&] {
-    set_up(solver);
-    solver->solver.update(required(matrix, "matrix").csr);
+    const ThreadScope threads(set_up(solver).options.threads);
+    solver->solver.update(required(matrix, "matrix").current_view());
   });
 }
 

@@ -5,7 +5,7 @@
 #include <fstream>
 #include <string>
 
-#include "core/statistics.hpp"
+#include "core/facts.hpp"
 
 namespace acmg::bench {
 namespace {

@@ -6,7 +6,8 @@
 #include <sstream>
 
 #include "core/error.hpp"
-#include "core/statistics.hpp"
+#include "core/facts.hpp"
+#include "core/stopwatch.hpp"
 
 namespace acmg::bench {
 

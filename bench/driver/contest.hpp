@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "core/statistics.hpp"
+#include "core/facts.hpp"
 #include "driver/session.hpp"
 
 namespace acmg::bench {

@@ -93,15 +93,25 @@ void peers_section(Session& session) {
 void memory_section(Session& session) {
   print_table_head("Peak memory",
                    "Megabytes resident above the caller's plain arrays, with each solver's own "
-                   "matrix, summed over the ranks.",
-                   {"problem", "acmg", "fastest peer", "acmg over peer"});
+                   "matrix, summed over the ranks. The copying calls add the handles' copies of "
+                   "the matrix and mesh.",
+                   {"problem", "fastest peer", "acmg with views", "over peer", "its peak_bytes",
+                    "acmg with copies", "over peer"});
+  std::vector<double> with_views;
+  std::vector<double> with_copies;
   for (const Case& system : session.cases(Scale::full)) {
-    const double ours = session.acmg(system)["memory"];
     const double theirs =
         run_contest(session, system, Numbering::reordered).best.readings["memory"];
-    print_row({system.name, fixed(ours / megabyte, 0), fixed(theirs / megabyte, 0),
-               fixed(ours / theirs, 2)});
+    const Readings views = session.acmg(system);
+    const double copies = session.acmg(system, {"copy=1"})["memory"];
+    with_views.push_back(views["memory"] / theirs);
+    with_copies.push_back(copies / theirs);
+    print_row({system.name, fixed(theirs / megabyte, 0), fixed(views["memory"] / megabyte, 0),
+               fixed(with_views.back(), 2), fixed(views["peak_bytes"] / megabyte, 0),
+               fixed(copies / megabyte, 0), fixed(with_copies.back(), 2)});
   }
+  print_row({"geometric mean", "", "", fixed(geometric_mean(with_views), 2), "", "",
+             fixed(geometric_mean(with_copies), 2)});
 }
 
 void large_section(Session& session) {

@@ -5,7 +5,7 @@
 
 #include "common/process.hpp"
 #include "core/error.hpp"
-#include "core/statistics.hpp"
+#include "core/facts.hpp"
 
 namespace acmg::bench {
 namespace {

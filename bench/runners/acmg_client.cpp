@@ -1,7 +1,7 @@
 #include "runners/acmg_client.hpp"
 
 #include "core/error.hpp"
-#include "core/statistics.hpp"
+#include "core/facts.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg::bench {
@@ -17,14 +17,14 @@ std::shared_ptr<Handle> owned(Handle* handle, void (*destroy)(Handle**)) {
   return {handle, [destroy](Handle* h) { destroy(&h); }};
 }
 
-std::shared_ptr<acmg_matrix> matrix_handle(const Csr& a) {
+std::shared_ptr<acmg_matrix> matrix_handle(const Csr& a, bool copies) {
   acmg_matrix* matrix = nullptr;
-  check(acmg_matrix_from_csr(a.rows, a.start.data(), a.column.data(), a.value.data(), 0,
-                             ACMG_GENERAL, &matrix));
+  check((copies ? acmg_matrix_from_csr : acmg_matrix_view_csr)(
+      a.rows, a.start.data(), a.column.data(), a.value.data(), 0, ACMG_GENERAL, &matrix));
   return owned(matrix, acmg_matrix_destroy);
 }
 
-std::shared_ptr<acmg_mesh> mesh_handle(const Sample& sample) {
+std::shared_ptr<acmg_mesh> mesh_handle(const Sample& sample, bool copies) {
   const Mesh& mesh = sample.system.mesh;
   const Lists& elements = mesh.elements;
   if (elements.size() == 0) return nullptr;
@@ -32,9 +32,9 @@ std::shared_ptr<acmg_mesh> mesh_handle(const Sample& sample) {
   const bool one_kind = std::ssize(elements.items) == std::int64_t{width} * elements.size() &&
                         elements[elements.size() - 1].size() == elements[0].size();
   acmg_mesh* made = nullptr;
-  check(acmg_mesh_create(mesh.dimension, mesh.nodes, elements.size(), one_kind ? width : 0,
-                         one_kind ? nullptr : elements.start.data(), elements.items.data(), 0,
-                         &made));
+  check((copies ? acmg_mesh_create : acmg_mesh_view)(
+      mesh.dimension, mesh.nodes, elements.size(), one_kind ? width : 0,
+      one_kind ? nullptr : elements.start.data(), elements.items.data(), 0, &made));
   auto handle = owned(made, acmg_mesh_destroy);
   if (sample.block_size() > 1 && !mesh.coordinates.empty()) {
     check(acmg_mesh_set_coordinates(made, mesh.nodes, mesh.coordinates.columns,
@@ -56,7 +56,7 @@ void set_near_nullspace(acmg_solver* solver, const Table& modes) {
 
 }  // namespace
 
-Client::Client(const Job& job) : sample_(job.sample) {
+Client::Client(const Job& job) : sample_(job.sample), copies_(job.number("copy", 0) != 0) {
   acmg_solver* solver = nullptr;
   check(acmg_create(&solver));
   solver_ = owned(solver, acmg_destroy);
@@ -69,11 +69,12 @@ Client::Client(const Job& job) : sample_(job.sample) {
   }
   const gallery::System& system = sample_.system;
   if (!system.near_nullspace.empty()) set_near_nullspace(solver, system.near_nullspace);
-  check(acmg_setup(solver, matrix_handle(system.matrix).get(), mesh_handle(sample_).get()));
+  check(acmg_setup(solver, matrix_handle(system.matrix, copies_).get(),
+                   mesh_handle(sample_, copies_).get()));
 }
 
 void Client::update() {
-  check(acmg_update(solver_.get(), matrix_handle(sample_.system.matrix).get()));
+  check(acmg_update(solver_.get(), matrix_handle(sample_.system.matrix, copies_).get()));
 }
 
 void Client::solve(ConstVector b, Vector x, int count) {

@@ -10,7 +10,8 @@
 namespace acmg::bench {
 
 /// A caller of the C interface, which starts from plain arrays. Making one is a whole setup. The
-/// job's arguments `set.NAME=VALUE` are acmg's options.
+/// job's arguments `set.NAME=VALUE` are acmg's options, and `copy=1` takes the copying calls in
+/// place of views.
 class Client final : public Operator {
  public:
   explicit Client(const Job& job);
@@ -30,6 +31,7 @@ class Client final : public Operator {
 
  private:
   const Sample& sample_;
+  bool copies_;
   std::shared_ptr<acmg_solver> solver_;
 };
 

@@ -1,5 +1,5 @@
 // Times acmg through its C interface. Arguments: task (solve, reuse, bandwidth, apply, serial,
-// report), threads, tolerance, those of best_of(), and set.OPTION.
+// report), threads, tolerance, copy, those of best_of(), and set.OPTION.
 
 #include <fmt/core.h>
 
@@ -10,6 +10,7 @@
 
 #include "common/memory.hpp"
 #include "core/parallel.hpp"
+#include "core/stopwatch.hpp"
 #include "krylov/krylov.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
@@ -44,6 +45,7 @@ void measure_solve(const Job& job) {
     client.solve(job.sample.system.rhs, x);
     if (std::exchange(first, false)) {
       report("memory", meter.peak_bytes());
+      report("peak_bytes", client.statistic("peak_bytes"));
       report("levels", client.statistic("levels"));
       report("complexity", client.statistic("operator_complexity"));
     }
@@ -118,7 +120,8 @@ void measure_apply(const Job& job) {
   report(time_solves(job, [&](Client& client, Vector x) -> double {
     fill(x, 0);
     if (job.sample.symmetric) return callers_cg(a, client, b, x, control);
-    return gmres(a, client, b, x, control).iterations;
+    CsrOperator matrix(a);
+    return gmres(matrix, client, b, x, control).iterations;
   }));
   Client client(job);
   Buffer<double> z(a.rows);

@@ -17,7 +17,7 @@ double triad_bandwidth() {
 }
 
 double product_seconds(const Csr& a) {
-  const Buffer<Index> order = local_order({a.start, a.column}, Buffer<char>(a.rows, 0));
+  const Buffer<Index> order = breadth_first_order(a, Buffer<char>(a.rows, 0));
   const Csr local = submatrix(a, order, positions_in(order, a.rows), a.rows);
   const Buffer<double> x = filled(a.rows, 1.0);
   Buffer<double> y(a.rows);

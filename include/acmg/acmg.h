@@ -3,8 +3,8 @@
  * The main job takes four calls: acmg_matrix_from_csr, acmg_create, acmg_setup, and then either
  * acmg_solve or, inside a Krylov loop of your own, acmg_apply.
  *
- * - Handles are opaque, keep none of the caller's arrays, and can be destroyed in any order.
- *   A destroy call accepts NULL and sets the handle to NULL.
+ * - Handles are opaque, and can be destroyed in any order. Only the two kinds of view keep the
+ *   caller's arrays. A destroy call accepts NULL and sets the handle to NULL.
  * - A call that fails changes nothing; acmg_last_error() then says why. No call prints, exits or
  *   lets an exception out.
  * - A pointer may be NULL only where its array is empty, or where a comment says so.
@@ -20,7 +20,7 @@
 #include <stdint.h>
 
 #define ACMG_VERSION_MAJOR 1
-#define ACMG_VERSION_MINOR 0
+#define ACMG_VERSION_MINOR 1
 
 #if defined(__GNUC__)
 #define ACMG_API __attribute__((visibility("default")))
@@ -59,7 +59,7 @@ ACMG_API const char* acmg_last_error(void);
  * last error, and returns `status`, which must be an error. */
 ACMG_API acmg_status acmg_set_last_error(acmg_status status, const char* message);
 
-/* Of the library that is loaded, such as "1.0.0". */
+/* Of the library that is loaded, such as "1.1.0". */
 ACMG_API const char* acmg_version(void);
 
 /* ---- Matrices ---- */
@@ -84,7 +84,15 @@ ACMG_API acmg_status acmg_matrix_from_coo(int64_t n, int64_t entries, const int3
                                           const int32_t* columns, const double* values,
                                           int32_t base, int32_t storage, acmg_matrix** matrix);
 
-/* The same from 64-bit indices. The limit on counts stays. */
+/* Since 1.1. As acmg_matrix_from_csr, but borrows the arrays, which saves their copy. They must
+ * outlive the handle and any solver set up on it, and may change only just before an acmg_update,
+ * which may take this same handle. A triangle, and rows that need sorting or summing, are copied.
+ */
+ACMG_API acmg_status acmg_matrix_view_csr(int64_t n, const int32_t* row_start,
+                                          const int32_t* columns, const double* values,
+                                          int32_t base, int32_t storage, acmg_matrix** matrix);
+
+/* Copies from 64-bit indices. The limit on counts stays. */
 ACMG_API acmg_status acmg_matrix_from_csr64(int64_t n, const int64_t* row_start,
                                             const int64_t* columns, const double* values,
                                             int32_t base, int32_t storage, acmg_matrix** matrix);
@@ -137,6 +145,11 @@ ACMG_API acmg_status acmg_mesh_create64(int32_t dimension, int64_t nodes, int64_
                                         int32_t nodes_per_element, const int64_t* element_start,
                                         const int64_t* element_nodes, int32_t base,
                                         acmg_mesh** mesh);
+
+/* Since 1.1. As acmg_mesh_create, but borrows the arrays, on the terms of acmg_matrix_view_csr. */
+ACMG_API acmg_status acmg_mesh_view(int32_t dimension, int64_t nodes, int64_t elements,
+                                    int32_t nodes_per_element, const int32_t* element_start,
+                                    const int32_t* element_nodes, int32_t base, acmg_mesh** mesh);
 
 /* A Gmsh file with its coordinates, or a table of elements, for a matrix of `matrix_rows` rows. */
 ACMG_API acmg_status acmg_mesh_read(const char* path, int64_t matrix_rows, acmg_mesh** mesh);
@@ -198,7 +211,8 @@ ACMG_API acmg_status acmg_set_log(acmg_solver* solver, acmg_log_callback log, vo
 ACMG_API acmg_status acmg_set_progress(acmg_solver* solver, acmg_progress_callback progress,
                                        void* context);
 
-/* Builds the preconditioner, in place of any earlier one. `mesh` may be NULL. */
+/* Builds the preconditioner, in place of any earlier one. `mesh` may be NULL. The solver
+ * keeps neither handle, so destroying them frees their memory. */
 ACMG_API acmg_status acmg_setup(acmg_solver* solver, const acmg_matrix* matrix,
                                 const acmg_mesh* mesh);
 
@@ -206,8 +220,9 @@ ACMG_API acmg_status acmg_setup(acmg_solver* solver, const acmg_matrix* matrix,
 ACMG_API acmg_status acmg_update(acmg_solver* solver, const acmg_matrix* matrix);
 
 /* z = M r, for any Krylov solver: a fixed linear map, symmetric positive definite where the matrix
- * is. It allocates nothing. A GMRES that is not flexible needs the option precision=double. r and z
- * may be the same array. */
+ * is, unless options make the cycle one-sided (unequal sweeps, cycle=F, sigma_scaling,
+ * symmetric_schwarz=false). It allocates nothing. A GMRES that is not flexible needs the option
+ * precision=double. r and z may be the same array. */
 ACMG_API acmg_status acmg_apply(acmg_solver* solver, int64_t n, const double* r, double* z);
 
 /* z = M^T r. The first call after a setup or update may allocate. */
@@ -227,7 +242,8 @@ ACMG_API acmg_status acmg_solve_many(acmg_solver* solver, int64_t n, int32_t cou
 
 /* A number by name; NaN where it was not measured.
  * After a setup: levels, operator_complexity, grid_complexity, cycle_bytes, contraction,
- * setup_seconds, warnings (their count).
+ * setup_seconds, warnings (their count), and since 1.1 peak_bytes (the most that the solver's own
+ * arrays have held since that setup began; handles and SuiteSparse's factors do not count).
  * After a solve also: iterations, relative_residual, condition_number, solve_seconds, cycle_seconds
  * (the mean time of one application of the preconditioner). */
 ACMG_API acmg_status acmg_get_statistic(const acmg_solver* solver, const char* name, double* value);
@@ -236,8 +252,8 @@ ACMG_API acmg_status acmg_get_statistic(const acmg_solver* solver, const char* n
 ACMG_API acmg_status acmg_get_residuals(const acmg_solver* solver, int64_t count,
                                         double* residuals);
 
-/* The levels, what was detected and used, the last solve, warnings and advice, as "text" or
- * "json". */
+/* The levels, what was detected, planned and used, the last solve, warnings and advice, as "text"
+ * or "json". */
 ACMG_API acmg_status acmg_report(acmg_solver* solver, const char* format, const char** text);
 
 /* Levels count from 0, the finest, which is in the caller's numbering. The prolongation of a level

@@ -1,12 +1,12 @@
 #pragma once
 
+#include "analysis/method_options.hpp"
 #include "linalg/csr.hpp"
 
 namespace acmg {
 
-/// The rows that stay out of the hierarchy. Their diagonal alone decides most: Dirichlet values,
-/// imposed by a row of the identity (in any scale) or by a penalty. The others are empty, or belong
-/// to the border.
+/// The rows that stay out of the hierarchy: Dirichlet rows, where x_i = b_i / a_ii, be they rows of
+/// the identity in any scale or penalties; empty rows; and the rows of the border.
 struct DirichletRows {
   Buffer<char> is_dirichlet;  ///< for each row of the matrix
   Buffer<Index> rows;         ///< rising
@@ -15,21 +15,23 @@ struct DirichletRows {
   Buffer<Index> empty;
   Buffer<Index> border;  ///< see transform/border.hpp; rising
 
-  /// Free rows with a penalty that is too mild to decide them, yet swamps the norm of a load; and
+  /// Free rows with a penalty that is too mild to decide them, yet swamps the norm of b; and
   /// for each, the rest of its row over its diagonal.
   Buffer<Index> mildly_penalised;
   Buffer<double> mild_weight;
 };
 
-/// The most rows that a border may have: each costs the setup one solve.
-inline constexpr Index largest_border = 16;
-
 /// The rows that tie a large part of all unknowns, if they are few.
-Buffer<Index> find_dense_rows(const Csr& a);
+Buffer<Index> find_dense_rows(const CsrView& a);
 
-DirichletRows find_dirichlet_rows(const Csr& a, Indices border = {});
+/// The one test for a Dirichlet row: |a_ii| >= ratio sum_j |a_ij| over j != i.
+bool is_diagonally_decided(const CsrView& a, Index row, double ratio);
+
+/// A penalty must also pass the test in a form that no choice of units changes.
+DirichletRows find_dirichlet_rows(const CsrView& a, DirichletTest test = DirichletTest::automatic,
+                                  Indices border = {});
 
 /// Whether every entry of a row but its diagonal is zero.
-bool is_diagonal_row(const Csr& a, Index row);
+bool is_diagonal_row(const CsrView& a, Index row);
 
 }  // namespace acmg

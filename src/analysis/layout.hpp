@@ -22,17 +22,17 @@ struct UnknownLayout {
 };
 
 /// The layout under which the nodes of the mesh's elements are coupled in the matrix.
-UnknownLayout layout_on_mesh(const Csr& a, const Mesh& mesh);
+UnknownLayout layout_on_mesh(const CsrView& a, const MeshView& mesh);
 
 /// Of `components` unknowns a node, the layout that the matrix bears out.
-UnknownLayout layout_of_size(const Csr& a, int components);
+UnknownLayout layout_of_size(const CsrView& a, int components);
 
 /// The layout under which moving one component alone puts no load on the others, as holds of
 /// elasticity even where zeros were dropped from the pattern. One component if there is none.
-UnknownLayout layout_from_values(const Csr& a);
+UnknownLayout layout_from_values(const CsrView& a);
 
 /// Whether most rows hold two entries that cancel exactly, as the couplings between displacements
 /// on a regular grid do. It hints at a system even where no layout fits.
-bool has_cancelling_pairs(const Csr& a);
+bool has_cancelling_pairs(const CsrView& a);
 
 }  // namespace acmg

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "analysis/entries.hpp"
 #include "analysis/layout.hpp"
+#include "analysis/sample.hpp"
 #include "analysis/supervariables.hpp"
 #include "core/error.hpp"
 #include "linalg/block_dispatch.hpp"
@@ -40,20 +40,20 @@ UnknownMap completed(UnknownMap map, Index rows, int base) {
   return map;
 }
 
-/// Whether whole rows sum to zero where their own component's entries do not: then the twins are
-/// values of one field, as within an element of high order.
-bool is_one_field(const Csr& a, const UnknownMap& twins) {
-  const Buffer<Index> place = positions_in(twins.rows, a.rows);
+/// Whether whole rows sum to zero where their own component's entries do not: then the
+/// supervariables are values of one field, as within an element of high order.
+bool is_one_field(const CsrView& a, const UnknownMap& groups) {
+  const Buffer<Index> place = positions_in(groups.rows, a.rows);
   int whole = 0;
   int own = 0;
-  for (const Index row : sample_indices(a.rows, 64)) {
+  for (const Index row : sample_indices(a.rows, threshold::small_sample)) {
     double sum = 0;
     double own_sum = 0;
     for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) {
       sum += a.value[k];
-      if ((place[a.column[k]] - place[row]) % twins.components == 0) own_sum += a.value[k];
+      if ((place[a.column[k]] - place[row]) % groups.components == 0) own_sum += a.value[k];
     }
-    const double nothing = 1e-5 * std::abs(value_at(a, row, row));
+    const double nothing = threshold::zero_row_sum * std::abs(a.at(row, row));
     whole += std::abs(sum) < nothing ? 1 : 0;
     own += std::abs(own_sum) < nothing ? 1 : 0;
   }
@@ -62,15 +62,22 @@ bool is_one_field(const Csr& a, const UnknownMap& twins) {
 
 }  // namespace
 
-UnknownMap group_rows(const Csr& a, const Mesh* mesh, const UnknownMap& map, int block_size,
-                      int base) {
+UnknownMap group_rows(const CsrView& a, const MeshView* mesh, const UnknownMap& map,
+                      const MethodOptions& options, int base) {
   if (!map.empty()) return completed(map, a.rows, base);
+  const int block_size = options.block_size;
+  const bool told = options.block_layout != BlockLayout::automatic;
+  const auto told_layout = [&](int components) {
+    return UnknownLayout{a.rows / components, components,
+                         options.block_layout == BlockLayout::by_component};
+  };
   if (mesh == nullptr || a.rows == 0) {
     if (block_size > 0 && a.rows % block_size != 0) {
       fail(Fault::option, "block_size is {}, which does not divide the matrix's {} rows",
            block_size, a.rows);
     }
-    return layout_of_size(a, std::max(block_size, 1)).map();
+    const int components = std::max(block_size, 1);
+    return (told ? told_layout(components) : layout_of_size(a, components)).map();
   }
   if (mesh->nodes == 0 || a.rows % mesh->nodes != 0 || a.rows / mesh->nodes > largest_block) {
     fail(Fault::mesh,
@@ -82,19 +89,19 @@ UnknownMap group_rows(const Csr& a, const Mesh* mesh, const UnknownMap& map, int
     fail(Fault::mesh, "block_size is {}, but the matrix has {} rows for the mesh's {} nodes",
          block_size, a.rows, mesh->nodes);
   }
-  return layout_on_mesh(a, *mesh).map();
+  return (told ? told_layout(a.rows / mesh->nodes) : layout_on_mesh(a, *mesh)).map();
 }
 
-UnknownMap detect_nodes(const Csr& a, std::span<const char> is_dirichlet) {
-  const double twinned = sample_twins(a, is_dirichlet);
-  if (twinned < 0.9) {
+UnknownMap detect_nodes(const CsrView& a, std::span<const char> is_dirichlet) {
+  const double share = supervariable_share(a, is_dirichlet);
+  if (share < threshold::certain_supervariables) {
     UnknownMap regular = layout_from_values(a).map();
-    if (!regular.empty() || twinned < 0.4) return regular;
+    if (!regular.empty() || share < threshold::likely_supervariables) return regular;
   }
-  UnknownMap twins = group_twins(a, is_dirichlet);
-  if (twins.empty()) return twins;
-  twins = completed(std::move(twins), a.rows, 0);
-  return is_one_field(a, twins) ? UnknownMap() : twins;
+  UnknownMap groups = group_supervariables(a, is_dirichlet);
+  if (groups.empty()) return groups;
+  groups = completed(std::move(groups), a.rows, 0);
+  return is_one_field(a, groups) ? UnknownMap() : groups;
 }
 
 }  // namespace acmg

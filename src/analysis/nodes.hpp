@@ -1,17 +1,18 @@
 #pragma once
 
+#include "analysis/method_options.hpp"
 #include "linalg/csr.hpp"
 #include "mesh/mesh.hpp"
 
 namespace acmg {
 
-/// Groups the rows of `a` into nodes: by the caller's `map`, else by the mesh, else by `block_size`
-/// (0 if unknown). Rows that the map leaves out become nodes after the mesh's. The result is empty
+/// Groups the rows of `a` into nodes: by the caller's `map`, else by the mesh, else by the options.
+/// Rows that the map leaves out become nodes after the mesh's. The result is empty
 /// if row i is simply node i. Refuses a mesh or map that does not fit.
-UnknownMap group_rows(const Csr& a, const Mesh* mesh, const UnknownMap& map, int block_size,
-                      int base);
+UnknownMap group_rows(const CsrView& a, const MeshView* mesh, const UnknownMap& map,
+                      const MethodOptions& options, int base);
 
 /// The same from the matrix alone.
-UnknownMap detect_nodes(const Csr& a, std::span<const char> is_dirichlet);
+UnknownMap detect_nodes(const CsrView& a, std::span<const char> is_dirichlet);
 
 }  // namespace acmg

@@ -1,81 +1,78 @@
 #include "analysis/row_sums.hpp"
 
-#include <cmath>
-#include <numeric>
-
-#include "analysis/entries.hpp"
+#include "analysis/sample.hpp"
 
 namespace acmg {
 namespace {
 
-void count_row(const Csr& a, Index node, int component, Sums sums, Balance& balance) {
-  const double diagonal = leading_diagonal(a, node, component);
+void count_row(const CsrView& a, Index node, int component, Sums sums, RowSumStatistics& seen) {
+  const int within = component * (a.block.width + 1);
+  const double diagonal = a.block_at(a.start[node])[within];
   if (diagonal == 0) return;
   const double scale = 1 / diagonal;
   double sum = 1;
   double magnitude = 0;
   for (Offset k = a.start[node] + 1; k < a.start[node + 1]; ++k) {
-    const double entry = sums == Sums::of_rows ? a.block_at(k)[component * (a.block.width + 1)]
-                                               : value_at(a, a.column[k], node, component);
+    const double entry =
+        sums == Sums::of_rows ? a.block_at(k)[within] : a.at(a.column[k], node, component);
     sum += scale * entry;
     magnitude += std::abs(scale * entry);
   }
-  const double with_the_diagonal = (sum - 1 + magnitude) / 2;
-  const bool contrary = with_the_diagonal > 0.1 * magnitude;
-  ++balance.rows;
-  balance.balanced += std::abs(sum) < 1e-5 ? 1 : 0;
-  balance.deficient += sum < -0.01 ? 1 : 0;
-  balance.overdrawn += sum < -1 ? 1 : 0;
-  balance.far_overdrawn += sum < -4 ? 1 : 0;
-  balance.contrary += contrary && magnitude > 0.5 && sum > 0.2 ? 1 : 0;
-  balance.balanced_yet_contrary += contrary && std::abs(sum) < 1e-5 ? 1 : 0;
-  balance.flipped += contrary && std::abs(magnitude - 1) < 1e-10 ? 1 : 0;
+  using namespace threshold;
+  const bool is_zero = std::abs(sum) < zero_row_sum;
+  const bool positive = (sum - 1 + magnitude) / 2 > positive_couplings * magnitude;
+  ++seen.rows;
+  seen.zero += is_zero;
+  seen.negative += sum < negative_sum;
+  seen.large_negative += sum < large_negative_sum;
+  seen.huge_negative += sum < huge_negative_sum;
+  seen.zero_with_positive_couplings += positive && is_zero;
+  seen.dominated_by_positive_couplings +=
+      positive && magnitude > dominated_magnitude && sum > dominated_sum;
+  seen.flipped += positive && std::abs(magnitude - 1) < flipped_sum;
 }
 
-bool misses_the_extremes(const Csr& a, Indices sample, const Symmetry& whole) {
-  constexpr double far = 100;
-  double smallest = whole.largest_diagonal;
+bool misses_the_extremes(const Csr& a, Indices sample, const DiagonalStatistics& whole) {
+  double smallest = whole.largest;
   double largest = 0;
   for (const Index node : sample) {
     for (int c = 0; c < a.block.height; ++c) {
-      const double size = std::abs(leading_diagonal(a, node, c));
+      const double size = std::abs(a.leading_diagonal(node * a.block.height + c));
       if (size > 0) smallest = std::min(smallest, size);
       largest = std::max(largest, size);
     }
   }
-  return smallest > far * whole.smallest_diagonal || far * largest < whole.largest_diagonal;
+  return smallest > threshold::missed_extreme * whole.smallest ||
+         threshold::missed_extreme * largest < whole.largest;
 }
 
 }  // namespace
 
-Balance sample_balance(const Csr& a, const Symmetry& whole, Sums sums) {
-  // Enough to meet the seam between two regions of a million unknowns in the plane.
-  constexpr Index most_rows = 2048;
-  Buffer<Index> sample = sample_indices(a.rows, most_rows / a.block.height);
-  if (misses_the_extremes(a, sample, whole)) {
-    sample.resize(a.rows);
-    std::iota(sample.begin(), sample.end(), 0);
-  }
-  Balance balance;
+RowSumStatistics sample_row_sums(const Csr& a, const DiagonalStatistics& whole, Sums sums) {
+  Buffer<Index> sample = sample_indices(a.rows, threshold::large_sample / a.block.height);
+  if (misses_the_extremes(a, sample, whole)) sample = all_indices(a.rows);
+  RowSumStatistics seen;
   for (const Index node : sample) {
-    for (int c = 0; c < a.block.height; ++c) count_row(a, node, c, sums, balance);
+    for (int c = 0; c < a.block.height; ++c) count_row(a, node, c, sums, seen);
   }
-  return balance;
+  return seen;
 }
 
 std::vector<double> typical_diagonals(const Csr& a) {
-  const Buffer<Index> sample = sample_indices(a.rows, 256);
+  const Buffer<Index> sample = sample_indices(a.rows, 4 * threshold::small_sample);
   std::vector<double> typical(a.block.height);
   for (int c = 0; c < a.block.height; ++c) {
     double logarithms = 0;
     int count = 0;
     for (const Index node : sample) {
-      if (leading_diagonal(a, node, c) == 0) continue;
-      logarithms += std::log(std::abs(leading_diagonal(a, node, c)));
-      ++count;
+      const double entry = std::abs(a.leading_diagonal(node * a.block.height + c));
+      logarithms += entry > 0 ? std::log(entry) : 0;
+      count += entry > 0 ? 1 : 0;
     }
     typical[c] = count > 0 ? std::exp(logarithms / count) : 0.0;
   }
+  const double largest = std::ranges::max(typical);
+  std::ranges::replace(typical, 0.0, largest > 0 ? largest : 1);
   return typical;
 }
 

@@ -2,43 +2,61 @@
 // sample of the sums tells when units or signs have taken that away.
 #pragma once
 
-#include "analysis/symmetry.hpp"
+#include <limits>
+#include <vector>
+
+#include "analysis/thresholds.hpp"
+#include "linalg/csr.hpp"
 
 namespace acmg {
 
-/// How many rows of a sample have which kind of sum. Of a block, only the couplings of each
-/// component to itself count.
-struct Balance {
-  Index rows = 0;
-  Index balanced = 0;       ///< the sum is zero
-  Index deficient = 0;      ///< it has the sign opposite to the diagonal's
-  Index overdrawn = 0;      ///< and exceeds the diagonal
-  Index far_overdrawn = 0;  ///< several times
-  Index contrary = 0;       ///< couplings with the diagonal's sign make it large
-  Index balanced_yet_contrary = 0;
-  Index flipped = 0;  ///< contrary, and with the other sign its couplings would balance it
+struct DiagonalStatistics {
+  Index positive = 0;
+  Index negative = 0;
+  double smallest = std::numeric_limits<double>::infinity();  ///< in magnitude, 0 apart
+  double largest = 0;
 
-  [[nodiscard]] bool often_balanced() const { return balanced > rows / 5; }
-  /// As with second-order elements.
-  [[nodiscard]] bool usually_contrary() const { return balanced_yet_contrary > balanced / 2; }
+  [[nodiscard]] Index nonzero() const { return positive + negative; }
+  [[nodiscard]] bool mixes_signs() const { return positive > 0 && negative > 0; }
+  [[nodiscard]] double range() const { return largest / smallest; }
+};
+
+/// How many rows of a sample have which s_i = sum_j a_ij / a_ii; the bounds are in thresholds.hpp.
+/// Of a block, only the couplings of each component to itself count. A coupling is positive if it
+/// has the diagonal's sign.
+struct RowSumStatistics {
+  Index rows = 0;
+  Index zero = 0;
+  Index negative = 0;
+  Index large_negative = 0;
+  Index huge_negative = 0;
+  Index zero_with_positive_couplings = 0;
+  Index dominated_by_positive_couplings = 0;
+  Index flipped = 0;  ///< with positive couplings, and sum_j |a_ij| = 2 |a_ii|
+
+  [[nodiscard]] bool often_zero() const { return zero > threshold::zero_sum_share * rows; }
+  [[nodiscard]] bool high_order() const { return 2 * zero_with_positive_couplings > zero; }
+
   [[nodiscard]] bool suggests_units() const {
-    // A row that loses contrary couplings to a constraint is overdrawn without any fault.
-    if (usually_contrary()) return far_overdrawn > 0;
-    return overdrawn > 0 || (!often_balanced() && deficient > rows / 10);
+    // A row that loses positive couplings to a Dirichlet column turns negative without any fault.
+    if (high_order()) return huge_negative > 0;
+    return large_negative > 0 || (!often_zero() && negative > threshold::negative_sum_share * rows);
   }
   [[nodiscard]] bool suggests_signs() const {
-    // Where balanced rows are contrary too, a flip is chance.
-    return (flipped > 0 && !usually_contrary()) || (!often_balanced() && contrary > rows / 2);
+    // Where rows that sum to zero have positive couplings too, a flip is chance.
+    return (flipped > 0 && !high_order()) ||
+           (!often_zero() && 2 * dominated_by_positive_couplings > rows);
   }
 };
 
 enum class Sums { of_rows, of_columns };
 
-/// `a` has the diagonal first in each row. Where `whole` shows that the sample missed the extreme
-/// diagonals, every row is read.
-Balance sample_balance(const Csr& a, const Symmetry& whole, Sums sums = Sums::of_rows);
+/// `a` has the diagonal first in each row. Where the sample misses the extremes of `whole`, every
+/// row is read.
+RowSumStatistics sample_row_sums(const Csr& a, const DiagonalStatistics& whole, Sums sums);
 
-/// The geometric mean of each component's diagonal entries, over a sample.
+/// The geometric mean of each component's diagonal entries, over a sample. One that has none gets
+/// the largest, or 1.
 std::vector<double> typical_diagonals(const Csr& a);
 
 }  // namespace acmg

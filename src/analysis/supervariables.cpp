@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "analysis/entries.hpp"
+#include "analysis/sample.hpp"
 #include "core/parallel.hpp"
 #include "linalg/block_dispatch.hpp"
 
@@ -10,19 +10,18 @@ namespace acmg {
 namespace {
 
 /// A hash of a row's free columns, in any order.
-std::uint64_t pattern_key(const Csr& a, std::span<const char> is_dirichlet, Index row) {
+std::uint64_t pattern_key(const CsrView& a, std::span<const char> is_dirichlet, Index row) {
   std::uint64_t key = 0;
   for (const Index j : a.columns_of(row)) {
-    std::uint64_t bits = (j + std::uint64_t{1}) * 0x9E3779B97F4A7C15U;
-    bits = (bits ^ (bits >> 32)) * 0xD6E8FEB86659FD93U;
-    key += is_dirichlet[j] == 0 ? bits ^ (bits >> 32) : 0;
+    key += is_dirichlet[j] == 0 ? scrambled(j) : 0;
   }
   return key;
 }
 
-/// The lowest of a free row and its twins, which are among its own columns.
+/// The lowest of the rows of a free row's supervariable, which are among its own columns.
 template <class Key>
-Index first_twin(const Csr& a, std::span<const char> is_dirichlet, Index row, const Key& key) {
+Index first_like_row(const CsrView& a, std::span<const char> is_dirichlet, Index row,
+                     const Key& key) {
   const std::uint64_t own = key(row);
   Index first = row;
   for (const Index j : a.columns_of(row)) {
@@ -57,18 +56,19 @@ void add_nodes(Indices group, UnknownMap& map) {
 }
 
 /// The component, from `least` to `most`, whose known unknowns do most to balance a row.
-int likeliest_component(const Csr& a, Index row, Indices component_of, int least, int most) {
-  const double diagonal = value_at(a, row, row);
-  std::array<double, largest_block> pull{};
+int likeliest_component(const CsrView& a, Index row, Indices component_of, int least, int most) {
+  const double diagonal = a.at(row, row);
+  std::array<double, largest_block> opposing{};
   for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) {
     const Index component = component_of[a.column[k]];
-    if (component != none) pull[component] -= diagonal > 0 ? a.value[k] : -a.value[k];
+    if (component != none) opposing[component] -= diagonal > 0 ? a.value[k] : -a.value[k];
   }
-  return static_cast<int>(std::max_element(&pull[least], &pull[most] + 1) - pull.data());
+  return static_cast<int>(std::max_element(&opposing[least], &opposing[most] + 1) -
+                          opposing.data());
 }
 
 /// Moves the rows of nodes that lack some unknowns to the components that they are, in their order.
-void place_components(const Csr& a, UnknownMap& map) {
+void place_components(const CsrView& a, UnknownMap& map) {
   const int size = map.components;
   const auto rows_of = [&](Index node) {
     return std::span(map.rows).subspan(static_cast<std::size_t>(node) * size, size);
@@ -91,27 +91,25 @@ void place_components(const Csr& a, UnknownMap& map) {
 
 }  // namespace
 
-double sample_twins(const Csr& a, std::span<const char> is_dirichlet) {
-  int tried = 0;
-  int twinned = 0;
-  for (const Index row : sample_indices(a.rows, 64)) {
-    if (is_dirichlet[row] != 0) continue;
-    const std::uint64_t own = pattern_key(a, is_dirichlet, row);
-    const auto is_twin = [&](Index j) {
-      return j != row && is_dirichlet[j] == 0 && pattern_key(a, is_dirichlet, j) == own;
-    };
-    ++tried;
-    twinned += std::ranges::any_of(a.columns_of(row), is_twin) ? 1 : 0;
-  }
-  return tried == 0 ? 0.0 : 1.0 * twinned / tried;
+double supervariable_share(const CsrView& a, std::span<const char> is_dirichlet) {
+  const auto has_like_row = [&](Index row) {
+    const auto key = [&](Index j) { return pattern_key(a, is_dirichlet, j); };
+    bool found = false;
+    const std::uint64_t own = key(row);
+    for (const Index j : a.columns_of(row))
+      found = found || (j != row && is_dirichlet[j] == 0 && key(j) == own);
+    return found;
+  };
+  return sampled_share(a.rows, threshold::small_sample, has_like_row, is_dirichlet);
 }
 
-UnknownMap group_twins(const Csr& a, std::span<const char> is_dirichlet) {
+UnknownMap group_supervariables(const CsrView& a, std::span<const char> is_dirichlet) {
   const Buffer<std::uint64_t> keys =
       tabulate<std::uint64_t>(a.rows, [&](Index i) { return pattern_key(a, is_dirichlet, i); });
   const Buffer<Index> leader = tabulate<Index>(a.rows, [&](Index i) {
-    return is_dirichlet[i] != 0 ? none
-                                : first_twin(a, is_dirichlet, i, [&](Index j) { return keys[j]; });
+    return is_dirichlet[i] != 0
+               ? none
+               : first_like_row(a, is_dirichlet, i, [&](Index j) { return keys[j]; });
   });
   const Lists groups = group_by_label(leader, a.rows);
   UnknownMap map{usual_size(groups), {}};

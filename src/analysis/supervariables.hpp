@@ -1,5 +1,5 @@
 // The unknowns of one node are coupled to the same unknowns, whatever their numbers. Rows with one
-// pattern are called twins here. Constrained rows and columns do not count.
+// pattern are a supervariable. Dirichlet rows and columns do not count.
 #pragma once
 
 #include "linalg/csr.hpp"
@@ -7,10 +7,10 @@
 
 namespace acmg {
 
-/// The share of free rows that have a twin, from a sample.
-double sample_twins(const Csr& a, std::span<const char> is_dirichlet);
+/// The share of free rows whose pattern another has too, from a sample.
+double supervariable_share(const CsrView& a, std::span<const char> is_dirichlet);
 
-/// Makes nodes of twins, with as many components as most have; empty if that is one.
-UnknownMap group_twins(const Csr& a, std::span<const char> is_dirichlet);
+/// Makes nodes of supervariables, with as many components as most have; empty if that is one.
+UnknownMap group_supervariables(const CsrView& a, std::span<const char> is_dirichlet);
 
 }  // namespace acmg

@@ -4,45 +4,22 @@
 #include <numeric>
 #include <optional>
 
+#include "analysis/thresholds.hpp"
 #include "core/instructions.hpp"
 #include "linalg/block_dispatch.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg {
 namespace {
 
 /// sqrt|a_ii| for each unknown: the weight that makes unknowns of any units comparable.
 Buffer<double> root_diagonal(const Csr& a) {
-  const int size = a.block.height;
-  return tabulate<double>(a.scalar_rows(), [&](Index row) {
-    return std::sqrt(std::abs(a.block_at(a.start[row / size])[row % size * (size + 1)]));
-  });
+  return tabulate<double>(a.scalar_rows(),
+                          [&](Index i) { return std::sqrt(std::abs(a.leading_diagonal(i))); });
 }
 
-/// Gram-Schmidt on `count` columns of `length` values. Writes the triangle R of Q R,
-/// [count][count], whose row is zero for a column that depends on those before it.
-void orthonormalise(double* columns, std::size_t length, int count, double* triangle) {
-  constexpr double dependence = 1e-9;
-  const auto inner = [&](const double* x, const double* y) {
-    return std::transform_reduce(x, x + length, y, 0.0);
-  };
-  std::fill_n(triangle, count * count, 0.0);
-  for (int m = 0; m < count; ++m) {
-    double* column = columns + m * length;
-    const double before = inner(column, column);
-    for (int e = 0; e < m; ++e) {
-      const double* earlier = columns + e * length;
-      const double along = triangle[e * count + m] = inner(earlier, column);
-      for (std::size_t i = 0; i < length; ++i) column[i] -= along * earlier[i];
-    }
-    const double after = inner(column, column);
-    const double norm = after > dependence * dependence * before ? std::sqrt(after) : 0.0;
-    triangle[m * count + m] = norm;
-    const double scale = norm > 0 ? 1 / norm : 0.0;
-    for (std::size_t i = 0; i < length; ++i) column[i] *= scale;
-  }
-}
-
-/// The modes on the coarse level: for each coarse node, the triangle of the modes around it.
+/// The modes on the coarse level: for each coarse node, the triangle R of the modes around it
+/// as Q R, whose row is zero for a mode that depends on those before it.
 Table factor_modes(const Csr& weights, ConstVector root, const Table& modes, int size) {
   const int count = modes.columns;
   const Csr around = transpose(weights);
@@ -59,10 +36,16 @@ Table factor_modes(const Csr& weights, ConstVector root, const Table& modes, int
           for (int m = 0; m < count; ++m) columns[m * length + out] = weight * modes[row][m];
         }
       }
-      orthonormalise(columns.data(), length, count, coarse[node * count].data());
+      for (int m = 0; m < count; ++m) {
+        std::array<double, largest_block> along{};
+        along[m] = orthonormalize(Vector(columns).first(m * length),
+                                  Vector(columns).subspan(m * length, length),
+                                  threshold::locally_dependent_vector, along.data());
+        for (int e = 0; e <= m; ++e) coarse[node * count + e][m] = along[e];
+      }
     }
   };
-  vectorized_ranges(around.rows, factor, 64);
+  parallel_ranges(around.rows, factor, 64);
   return coarse;
 }
 
@@ -96,10 +79,10 @@ double scaled_norm(const double* block, const double* row_scale, const double* c
   return std::sqrt(squares);
 }
 
-/// The share of a node's couplings that does not leak, for whichever of the first modes leaks
-/// least: a roller holds only one of them.
+/// 1 - v_i' (A v)_i / v_i' A_ii v_i, which is 1 away from constraints. It takes the largest over
+/// the first modes v, since a roller holds only one of them.
 template <class Size>
-double kept_share(const Csr& a, Index node, const Table& modes, Size size) {
+double mode_row_sum(const Csr& a, Index node, const Table& modes, Size size) {
   std::optional<double> share;
   for (int m = 0; m < std::min(modes.columns, 3); ++m) {
     double energy = 0;
@@ -153,7 +136,7 @@ Csr node_matrix(const Csr& a, const Table& modes) {
               -scaled_norm(a.block_at(k), &scale[i * size], &scale[a.column[k] * size], size);
           total -= nodes.value[k];
         }
-        nodes.value[a.start[i]] = total / std::clamp(kept_share(a, i, modes, size), 1e-3, 1.0);
+        nodes.value[a.start[i]] = total / std::clamp(mode_row_sum(a, i, modes, size), 1e-3, 1.0);
       }
     };
     vectorized_ranges(a.rows, condense, 256);
@@ -161,46 +144,23 @@ Csr node_matrix(const Csr& a, const Table& modes) {
   return nodes;
 }
 
-ModeProlongation prolong_modes(const Csr& weights, const Csr& a, const Table& modes,
-                               const std::function<void(Table&)>& revise) {
-  ModeProlongation result;
-  result.coarse_modes = factor_modes(weights, root_diagonal(a), modes, a.block.height);
-  if (revise) revise(result.coarse_modes);
-  const Table basis = invert_triangles(result.coarse_modes);
-  Csr& p = result.prolongation;
-  p = {weights.rows,
-       weights.columns,
-       weights.start,
-       weights.column,
-       {},
-       {a.block.height, modes.columns}};
-  p.value.resize(p.entries() * p.block.area());
-  with_block_shape(p.block.height, p.block.width, [&](auto size, auto count) {
-    const auto fill_rows = [&](Range range) {
-      for (Index i = range.begin; i < range.end; ++i) {
-        for (Offset k = p.start[i]; k < p.start[i + 1]; ++k) {
-          multiply_blocks(weights.value[k], modes[i * size].data(),
-                          basis[p.column[k] * count].data(), p.block_at(k), size, count, count);
-        }
-      }
-    };
-    vectorized_ranges(p.rows, fill_rows, 256);
-  });
-  return result;
+void spread_over_modes(CoarseningStep& step, const Csr& a, Table modes,
+                       const std::function<void(Table&)>& revise) {
+  Prolongation& p = step.prolongation;
+  step.coarse_modes = factor_modes(p.weights, root_diagonal(a), modes, a.block.height);
+  if (revise) revise(step.coarse_modes);
+  p.components = modes.columns;
+  p.modes = std::move(modes);
+  p.basis = invert_triangles(step.coarse_modes);
 }
 
-ModeProlongation prolong_components(const Csr& weights, Indices seeds, int size,
-                                    const Table& modes) {
-  Csr p{weights.rows, weights.columns, weights.start, weights.column, {}, {size, size}};
-  p.value.assign(p.entries() * p.block.area(), 0.0);
-  parallel_for(p.entries(), [&](Index k) {
-    for (int c = 0; c < size; ++c) p.block_at(k)[c * (size + 1)] = weights.value[k];
+void spread_over_components(CoarseningStep& step, int size, const Table& modes) {
+  const Indices roots = step.aggregates.roots;
+  step.prolongation.components = size;
+  step.coarse_modes = Table::zeros(count_of(roots) * size, modes.columns);
+  parallel_for(step.coarse_modes.rows, [&](Index i) {
+    std::ranges::copy(modes[roots[i / size] * size + i % size], step.coarse_modes[i].begin());
   });
-  Table coarse = Table::zeros(count_of(seeds) * size, modes.columns);
-  parallel_for(coarse.rows, [&](Index i) {
-    std::ranges::copy(modes[seeds[i / size] * size + i % size], coarse[i].begin());
-  });
-  return {std::move(p), std::move(coarse)};
 }
 
 }  // namespace acmg

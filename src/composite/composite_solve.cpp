@@ -43,7 +43,7 @@ auto helper_solve(CompositeSolves& solves) {
   return [&solves](const Csr& a, ConstVector b) {
     Problem problem;
     problem.matrix = std::make_shared<Csr>(a);
-    Solver solver = solves.set_up_helper(std::move(problem));
+    Solver solver = solves.set_up_helper(problem);
     return solves.accurate_solution(solver, b, rough_reduction);
   };
 }
@@ -143,7 +143,7 @@ CompositeAnswer solve_extrapolated(CompositeSolves& solves, const ScalarProblem&
     choice.findings.warnings.push_back(fmt::format(
         "mixed_levels is {}, but the mesh allows only {}", options.mixed_levels, mixed));
   }
-  Solver solver = solves.set_up(std::move(composed));
+  Solver solver = solves.set_up(composed);
   Buffer<double> x = solves.reported_solution(solver, system.load, final_reduction);
   solves.conclude(solver, system.load, x);
   return {std::move(solver), std::move(x), std::move(plain)};

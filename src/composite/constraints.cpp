@@ -3,20 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/dirichlet.hpp"
 #include "core/parallel.hpp"
 
 namespace acmg::composite {
 namespace {
 
-bool fixes_its_unknown(const Csr& a, Index row) {
-  constexpr double least_penalty = 1e3;
-  double own = 0;
-  double others = 0;
-  for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) {
-    (a.column[k] == row ? own : others) += std::abs(a.value[k]);
-  }
-  return own >= least_penalty * others;
-}
+/// A penalty this large leaves an error far below that of any mesh.
+constexpr double least_penalty = 1e3;
 
 /// The unmarked nodes that share an element with a marked one.
 Buffer<char> next_layer(const Mesh& mesh, const Buffer<char>& marked) {
@@ -51,8 +45,9 @@ bool load_holds_boundary_values(ConstVector b, const Mesh& mesh, Buffer<char> re
 
 Constraints find_constraints(const Csr& a, ConstVector b, const Mesh& mesh) {
   Constraints found;
-  found.fixed = tabulate<char>(
-      mesh.nodes, [&](Index node) { return node >= a.rows || fixes_its_unknown(a, node); });
+  found.fixed = tabulate<char>(mesh.nodes, [&](Index node) {
+    return node >= a.rows || is_diagonally_decided(a, node, least_penalty);
+  });
   found.cleared = found.fixed;
   for (Index row = 0; row < a.rows; ++row) {
     if (found.fixed[row] != 0) {

@@ -6,6 +6,7 @@
 
 #include "composite/soundness.hpp"
 #include "core/parallel.hpp"
+#include "linalg/galerkin.hpp"
 #include "linalg/product.hpp"
 #include "linalg/triplets.hpp"
 #include "linalg/vectors.hpp"
@@ -20,11 +21,10 @@ Buffer<double> picked(ConstVector values, Indices rows) {
 /// P^T A P and P^T b, with each constrained row as it is on the fine mesh.
 LinearSystem galerkin_system(const Csr& a, ConstVector b, const GivenLevel& step,
                              const Buffer<char>& coarse_fixed) {
-  const Csr restriction = transpose(step.prolongation);
-  const Csr product = multiply(restriction, multiply(a, step.prolongation));
+  const Csr product = galerkin_product(a, step.prolongation);
   const Buffer<double> fine_diagonal = diagonal(a);
   LinearSystem coarse{csr_with_shape(product.rows, product.rows), Buffer<double>(product.rows)};
-  multiply(restriction, b, coarse.load);
+  multiply(transpose(step.prolongation), b, coarse.load);
   Csr& m = coarse.matrix;
   parallel_for(m.rows, [&](Index i) {
     m.start[i + 1] = coarse_fixed[i] != 0 ? 1 : product.start[i + 1] - product.start[i];

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "composite/constraints.hpp"
+#include "core/facts.hpp"
 #include "core/function_ref.hpp"
-#include "core/statistics.hpp"
 #include "linalg/csr.hpp"
 #include "mesh/mesh.hpp"
 

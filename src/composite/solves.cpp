@@ -3,25 +3,24 @@
 #include <algorithm>
 
 #include "core/parallel.hpp"
-#include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
 
-Solver CompositeSolves::set_up(Problem problem) const {
+Solver CompositeSolves::set_up(const Problem& problem) const {
   Solver solver;
   solver.options = caller_.options;
   solver.log = caller_.log;
-  solver.setup(std::move(problem));
+  solver.setup(problem);
   return solver;
 }
 
-Solver CompositeSolves::set_up_helper(Problem problem) const {
+Solver CompositeSolves::set_up_helper(const Problem& problem) const {
   Solver solver;
   solver.options.threads = caller_.options.threads;
   solver.options.instructions = caller_.options.instructions;
   solver.log.on_progress = caller_.log.on_progress;
-  solver.setup(std::move(problem));
+  solver.setup(problem);
   return solver;
 }
 
@@ -46,7 +45,7 @@ Buffer<double> CompositeSolves::rough_solution(Solver& solver, ConstVector b, do
 
 void CompositeSolves::polish(Solver& solver, ConstVector b, Vector x, double reduction) {
   Buffer<double> defect(b.size());
-  residual(*solver.problem().matrix, b, x, defect);
+  solver.residual(b, x, defect);
   add_scaled(1, rough_solution(solver, defect, reduction), x);
 }
 

@@ -13,10 +13,10 @@ class CompositeSolves {
   explicit CompositeSolves(const Solver& caller) : caller_(caller) {}
 
   /// A solver with the caller's options and log.
-  [[nodiscard]] Solver set_up(Problem problem) const;
+  [[nodiscard]] Solver set_up(const Problem& problem) const;
 
   /// A silent solver with the default method, for a system that the report is not about.
-  [[nodiscard]] Solver set_up_helper(Problem problem) const;
+  [[nodiscard]] Solver set_up_helper(const Problem& problem) const;
 
   /// A^-1 b to the relative residual `reduction`.
   Buffer<double> rough_solution(Solver& solver, ConstVector b, double reduction);

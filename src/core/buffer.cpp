@@ -1,49 +1,39 @@
 #include "core/buffer.hpp"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
-#include <array>
+#include <atomic>
 #include <cstdint>
 #include <mutex>
+#include <new>
 
 namespace acmg {
 namespace {
 
 constexpr std::size_t cache_line = 64;
 constexpr std::size_t huge_page = std::size_t{2} << 20;
+/// A smaller hole is not worth breaking up a huge page for.
+constexpr std::size_t least_unmapped = 128 << 10;
 
-bool is_large([[maybe_unused]] std::size_t bytes) {
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-  return false;  // A sanitizer watches only what operator new gives.
+constexpr std::size_t least_pooled = SIZE_MAX;  // A sanitizer watches only what operator new gives.
 #else
-  return bytes >= huge_page / 2;
+constexpr std::size_t least_pooled = 16384;
 #endif
+
+constexpr std::size_t rounded_up(std::size_t bytes, std::size_t unit) {
+  return (bytes + unit - 1) / unit * unit;
 }
 
-struct Pages {
-  char* begin;
-  std::size_t bytes;
-};
-
-std::size_t whole_pages(std::size_t bytes) {
-  return (bytes + huge_page - 1) / huge_page * huge_page;
+char* next_page(char* address, std::size_t page = huge_page) {
+  return address + -reinterpret_cast<std::uintptr_t>(address) % page;
 }
 
-Pages map_pages(std::size_t bytes) {
-  void* mapped =
-      mmap(nullptr, bytes + huge_page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (mapped == MAP_FAILED) throw std::bad_alloc();
-  const std::size_t before = -reinterpret_cast<std::uintptr_t>(mapped) % huge_page;
-  char* const begin = static_cast<char*>(mapped) + before;
-  if (before > 0) munmap(mapped, before);
-  munmap(begin + bytes, huge_page - before);
-  madvise(begin, bytes, MADV_HUGEPAGE);
-  return {begin, bytes};
-}
-
-/// Freed pages, which a new buffer takes whole or has moved into its own range.
-class SparePages {
+/// A heap on huge pages. Blocks lie end to end, so that none is rounded up to a page, and a page
+/// that has come free is moved under the next new block, so that holes cost no memory.
+class PagePool {
  public:
   void open() {
     const std::lock_guard lock(mutex_);
@@ -52,73 +42,165 @@ class SparePages {
 
   void close() {
     const std::lock_guard lock(mutex_);
-    if (--users_ > 0) return;
-    for (; count_ > 0; --count_) munmap(spare_[count_ - 1].begin, spare_[count_ - 1].bytes);
+    if (--users_ == 0) unmap_holes(0);
   }
 
-  void give(Pages pages) {
+  void give(char* begin, std::size_t bytes) {
     const std::lock_guard lock(mutex_);
-    if (users_ > 0 && count_ < spare_.size()) {
-      spare_[count_++] = pages;
-    } else {
-      munmap(pages.begin, pages.bytes);
-    }
+    insert(begin, bytes);
+    if (users_ == 0) unmap_holes(0);
   }
 
   char* take(std::size_t bytes) {
     const std::lock_guard lock(mutex_);
-    for (std::size_t s = count_; s-- > 0;) {
-      if (spare_[s].bytes >= bytes) return cut(s, bytes);
+    Hole** best = nullptr;
+    for (Hole** link = &holes_; *link != nullptr; link = &(*link)->next) {
+      if ((*link)->bytes >= bytes && (best == nullptr || (*link)->bytes < (*best)->bytes))
+        best = link;
     }
-    const Pages pages = map_pages(bytes);
-    for (std::size_t filled = 0; filled < bytes && count_ > 0;) {
-      // A page at a time, since one call cannot move a range that was itself pieced together.
-      char* const page = cut(count_ - 1, huge_page);
-      if (mremap(page, huge_page, huge_page, MREMAP_MAYMOVE | MREMAP_FIXED, pages.begin + filled) ==
-          MAP_FAILED) {
-        munmap(page, huge_page);
-        munmap(pages.begin, pages.bytes);
-        return map_pages(bytes).begin;
-      }
-      filled += huge_page;
+    if (best != nullptr) return cut(best, (*best)->begin(), bytes);
+
+    if (static_cast<std::size_t>(unused_end_ - unused_) < bytes) map_addresses(bytes);
+    char* const begin = std::exchange(unused_, unused_ + bytes);
+    char* page = next_page(begin);
+    for (char* spare = nullptr; page < unused_ && (spare = take_spare_page()) != nullptr;
+         page += huge_page) {
+      if (mremap(spare, huge_page, huge_page, MREMAP_MAYMOVE | MREMAP_FIXED, page) == MAP_FAILED)
+        munmap(spare, huge_page);
     }
-    return pages.begin;
+    // New pages are touched only in exchange for the holes that were too small.
+    if (page < unused_) unmap_holes(least_unmapped, unused_ - page);
+    return begin;
   }
 
  private:
-  char* cut(std::size_t s, std::size_t bytes) {
-    char* const begin = spare_[s].begin;
-    spare_[s] = {begin + bytes, spare_[s].bytes - bytes};
-    if (spare_[s].bytes == 0) spare_[s] = spare_[--count_];
+  /// Lies in the free memory that it describes. The list is in the order of addresses.
+  struct Hole {
+    std::size_t bytes;
+    Hole* next;
+
+    char* begin() { return reinterpret_cast<char*>(this); }
+    char* end() { return begin() + bytes; }
+  };
+
+  void insert(char* begin, std::size_t bytes) {
+    if (bytes == 0) return;
+    Hole** link = &holes_;
+    while (*link != nullptr && (*link)->end() < begin) link = &(*link)->next;
+    if (*link != nullptr && (*link)->end() == begin) {
+      (*link)->bytes += bytes;
+    } else {
+      *link = new (begin) Hole{bytes, *link};
+    }
+    Hole& hole = **link;
+    if (hole.next != nullptr && hole.end() == hole.next->begin())
+      hole = {hole.bytes + hole.next->bytes, hole.next->next};
+  }
+
+  static char* cut(Hole** link, char* begin, std::size_t bytes) {
+    Hole& hole = **link;
+    const auto after = static_cast<std::size_t>(hole.end() - begin) - bytes;
+    if (after > 0) hole.next = new (begin + bytes) Hole{after, hole.next};
+    hole.bytes = begin - hole.begin();
+    if (hole.bytes == 0) *link = hole.next;
     return begin;
+  }
+
+  char* take_spare_page() {
+    for (Hole** link = &holes_; *link != nullptr; link = &(*link)->next) {
+      char* const page = next_page((*link)->begin());
+      if (page + huge_page <= (*link)->end()) return cut(link, page, huge_page);
+    }
+    return nullptr;
+  }
+
+  /// Gives the system the small pages in holes of at least `least` bytes, until `wanted` are gone.
+  void unmap_holes(std::size_t least, std::ptrdiff_t wanted = PTRDIFF_MAX) {
+    const auto small_page = static_cast<std::size_t>(getpagesize());
+    for (Hole** link = &holes_; *link != nullptr && wanted > 0;) {
+      char* const begin = next_page((*link)->begin(), small_page);
+      const std::ptrdiff_t bytes =
+          ((*link)->end() - begin) / static_cast<std::ptrdiff_t>(small_page) * small_page;
+      if (bytes > 0 && (*link)->bytes >= least) {
+        munmap(cut(link, begin, bytes), bytes);
+        wanted -= bytes;
+      } else {
+        link = &(*link)->next;
+      }
+    }
+  }
+
+  /// Addresses cost nothing until they are touched, so it maps enough for many blocks.
+  void map_addresses(std::size_t least) {
+    const std::size_t bytes = rounded_up(least, huge_page) + 16 * huge_page;
+    void* const mapped = mmap(nullptr, bytes + huge_page, PROT_READ | PROT_WRITE,
+                              MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapped == MAP_FAILED) throw std::bad_alloc();
+    char* const untouched = next_page(unused_);
+    insert(unused_, untouched - unused_);
+    if (untouched < unused_end_) munmap(untouched, unused_end_ - untouched);
+    unused_ = next_page(static_cast<char*>(mapped));
+    unused_end_ = unused_ + bytes;
+    const std::size_t before = unused_ - static_cast<char*>(mapped);
+    if (before > 0) munmap(mapped, before);
+    munmap(unused_end_, huge_page - before);
+    madvise(unused_, bytes, MADV_HUGEPAGE);
   }
 
   std::mutex mutex_;
   int users_ = 0;
-  std::array<Pages, 64> spare_{};
-  std::size_t count_ = 0;
+  Hole* holes_ = nullptr;
+  char* unused_ = nullptr;
+  char* unused_end_ = nullptr;
 };
 
-constinit SparePages spare_pages;
+constinit PagePool page_pool;
+
+void count_bytes(std::size_t added, std::size_t removed) {
+  Ledger* const ledger = current_ledger();
+  if (ledger == nullptr) return;
+  const std::ptrdiff_t held = std::atomic_ref(ledger->held) +=
+      static_cast<std::ptrdiff_t>(added - removed);
+  const std::atomic_ref peak(ledger->peak);
+  for (std::ptrdiff_t seen = peak; seen < held && !peak.compare_exchange_weak(seen, held);) {
+  }
+}
 
 }  // namespace
 
 void* allocate_bytes(std::size_t bytes) {
-  if (is_large(bytes)) return spare_pages.take(whole_pages(bytes));
-  return ::operator new (bytes, std::align_val_t{cache_line});
+  void* const memory = bytes >= least_pooled ? page_pool.take(rounded_up(bytes, cache_line))
+                                             : ::operator new (bytes, std::align_val_t{cache_line});
+  count_bytes(bytes, 0);
+  return memory;
 }
 
 void release_bytes(void* memory, std::size_t bytes) noexcept {
-  if (is_large(bytes)) return spare_pages.give({static_cast<char*>(memory), whole_pages(bytes)});
-  ::operator delete (memory, std::align_val_t{cache_line});
+  count_bytes(0, bytes);
+  if (bytes < least_pooled) return ::operator delete (memory, std::align_val_t{cache_line});
+  page_pool.give(static_cast<char*>(memory), rounded_up(bytes, cache_line));
 }
 
-PageRecycling::PageRecycling() {
-  spare_pages.open();
+std::size_t shrink_bytes(void* memory, std::size_t bytes, std::size_t wanted) noexcept {
+  const std::size_t kept = std::max(rounded_up(wanted, cache_line), least_pooled);
+  if (kept >= bytes) return bytes;
+  count_bytes(kept, bytes);
+  page_pool.give(static_cast<char*>(memory) + kept, rounded_up(bytes, cache_line) - kept);
+  return kept;
 }
 
-PageRecycling::~PageRecycling() {
-  spare_pages.close();
+Ledger*& current_ledger() {
+  thread_local Ledger* ledger = nullptr;
+  return ledger;
+}
+
+MemoryScope::MemoryScope(Ledger* ledger) : previous_(std::exchange(current_ledger(), ledger)) {
+  page_pool.open();
+}
+
+MemoryScope::~MemoryScope() {
+  page_pool.close();
+  current_ledger() = previous_;
 }
 
 }  // namespace acmg

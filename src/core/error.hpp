@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cstdint>
+#include <limits>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -42,13 +43,13 @@ template <class... Args>
   throw Error(fault, fmt::format(format, std::forward<Args>(args)...));
 }
 
-/// Narrows a count of `what`, and refuses one that is negative or does not fit an Index.
-inline Index checked_count(std::int64_t count, std::string_view what) {
+/// Narrows a count of `what`, and refuses one that is negative or does not fit.
+template <class Count = Index>
+Count checked_count(std::int64_t count, std::string_view what) {
+  constexpr std::int64_t most = std::numeric_limits<Count>::max() - 1;
   if (count < 0) fail(Fault::argument, "the number of {} is negative: {}", what, count);
-  if (count >= INT32_MAX) {
-    fail(Fault::limit, "{} {} are past the limit of {}", count, what, INT32_MAX - 1);
-  }
-  return static_cast<Index>(count);
+  if (count > most) fail(Fault::limit, "{} {} are past the limit of {}", count, what, most);
+  return static_cast<Count>(count);
 }
 
 }  // namespace acmg

@@ -11,9 +11,7 @@ InstructionSet widest_instruction_set() {
 #if defined(__x86_64__)
   const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
                     __builtin_cpu_supports("bmi2");
-  const bool avx512 = __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw") &&
-                      __builtin_cpu_supports("avx512dq");
-  if (avx2) return avx512 ? InstructionSet::avx512 : InstructionSet::avx2;
+  if (avx2) return InstructionSet::avx2;
 #endif
   return InstructionSet::baseline;
 }

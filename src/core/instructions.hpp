@@ -1,11 +1,12 @@
-// Kernels are written once, as plain loops, and compiled for each instruction set.
+// Kernels are written once and compiled for each instruction set. AVX-512 measured slower than
+// AVX2 on these memory-bound loops, so there is no set for it.
 #pragma once
 
 #include "core/parallel.hpp"
 
 namespace acmg {
 
-enum class InstructionSet { baseline, avx2, avx512 };
+enum class InstructionSet { baseline, avx2 };
 
 InstructionSet widest_instruction_set();
 
@@ -28,19 +29,12 @@ template <class Body>
 [[gnu::target("avx2,fma,bmi,bmi2"), gnu::flatten]] void run_with_avx2(const Body& body) {
   body();
 }
-
-template <class Body>
-[[gnu::target("avx512f,avx512vl,avx512bw,avx512dq,fma,bmi,bmi2"), gnu::flatten]] void
-run_with_avx512(const Body& body) {
-  body();
-}
 #endif
 
 /// Calls body(), inlined with all that it calls into a function compiled for `set`.
 template <class Body>
 void run_with([[maybe_unused]] InstructionSet set, const Body& body) {
 #if defined(__x86_64__)
-  if (set == InstructionSet::avx512) return run_with_avx512(body);
   if (set == InstructionSet::avx2) return run_with_avx2(body);
 #endif
   body();

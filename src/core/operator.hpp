@@ -4,7 +4,8 @@
 
 namespace acmg {
 
-/// A fixed linear map. Applying it may use its workspace, but allocates nothing.
+/// A fixed linear map: a matrix or a preconditioner. Applying it may use its workspace, but
+/// allocates nothing.
 class Operator {
  public:
   virtual ~Operator() = default;
@@ -14,6 +15,13 @@ class Operator {
 
   /// out = M^T in. The first call may allocate.
   virtual void apply_transposed(ConstVector in, Vector out) = 0;
+};
+
+/// An operator that can share one pass over its data among several vectors.
+class BatchOperator : public Operator {
+ public:
+  /// As apply, for batch_width interleaved vectors. The first call may allocate.
+  virtual void apply_to_batch(ConstVector in, Vector out) = 0;
 };
 
 }  // namespace acmg

@@ -9,6 +9,7 @@
 
 #include "core/error.hpp"
 #include "core/float_traps.hpp"
+#include "core/instructions.hpp"
 
 namespace acmg {
 namespace {
@@ -37,16 +38,21 @@ void run_on_team(Index count, FunctionRef<void(Index)> task, bool on_demand) {
     }
   };
   std::atomic<Index> next = 0;
+  Ledger* const ledger = current_ledger();
+  const InstructionSet instructions = instruction_set();
 #pragma omp parallel num_threads(threads)
   {
     const NoFloatTraps no_traps;
+    const InstructionScope same_instructions(instructions);
     worker = omp_get_thread_num();
+    Ledger* const previous = std::exchange(current_ledger(), ledger);
     if (on_demand) {
       for (Index t = next++; t < count; t = next++) run(t);
     } else {
 #pragma omp for schedule(static) nowait
       for (Index t = 0; t < count; ++t) run(t);
     }
+    current_ledger() = previous;
   }
   if (failure) std::rethrow_exception(failure);
 }
@@ -78,9 +84,10 @@ void run_uneven_tasks(Index count, FunctionRef<void(Index)> task) {
   run_on_team(count, task, true);
 }
 
-Index counts_to_offsets(std::span<Index> start, const char* what) {
+template <class Count>
+Count counts_to_offsets(Buffer<Count>& start, const char* what) {
   start[0] = 0;
-  Index* const counts = start.data() + 1;
+  Count* const counts = start.data() + 1;
   const Partition partition(count_of(start) - 1, 16 * default_grain);
   std::array<std::int64_t, Partition::most_parts + 1> before{};
   run_tasks(partition.parts(), [&](Index part) {
@@ -88,13 +95,16 @@ Index counts_to_offsets(std::span<Index> start, const char* what) {
     before[part + 1] = std::accumulate(counts + range.begin, counts + range.end, std::int64_t{0});
   });
   std::partial_sum(before.begin(), before.end(), before.begin());
-  const Index total = checked_count(before.back(), what);
+  const auto total = checked_count<Count>(before.back(), what);
   run_tasks(partition.parts(), [&](Index part) {
     const Range range = partition[part];
     std::inclusive_scan(counts + range.begin, counts + range.end, counts + range.begin,
-                        std::plus<>(), static_cast<Index>(before[part]));
+                        std::plus<>(), static_cast<Count>(before[part]));
   });
   return total;
 }
+
+template std::int32_t counts_to_offsets(Buffer<std::int32_t>&, const char*);
+template std::int64_t counts_to_offsets(Buffer<std::int64_t>&, const char*);
 
 }  // namespace acmg

@@ -102,6 +102,18 @@ auto parallel_sum(Index size, const Term& term, Index grain = default_grain) {
       size, sum_range, [](Sum a, const Sum& b) { return a += b; }, grain);
 }
 
+/// The largest of 0 and term(i) for i = 0, ..., size - 1.
+template <class Term>
+auto parallel_max(Index size, const Term& term) {
+  using Value = decltype(term(Index{}));
+  const auto largest = [&](Range range) {
+    Value most{};
+    for (Index i = range.begin; i < range.end; ++i) most = std::max(most, term(i));
+    return most;
+  };
+  return parallel_reduce(size, largest, [](Value a, Value b) { return std::max(a, b); });
+}
+
 /// The buffer of value(0), ..., value(size - 1).
 template <class T, class Value>
 Buffer<T> tabulate(Index size, const Value& value) {
@@ -113,6 +125,17 @@ Buffer<T> tabulate(Index size, const Value& value) {
 template <class T>
 Buffer<T> filled(Index size, T value) {
   return tabulate<T>(size, [value](Index) { return value; });
+}
+
+/// 0, ..., size - 1
+inline Buffer<Index> all_indices(Index size) {
+  return tabulate<Index>(size, [](Index i) { return i; });
+}
+
+/// map[i] for each of the indices, among which `none` stays so.
+inline Buffer<Index> follow(Indices indices, Indices map) {
+  return tabulate<Index>(count_of(indices),
+                         [&](Index k) { return indices[k] == none ? none : map[indices[k]]; });
 }
 
 /// The indices below `size` for which keep(i) holds, rising.
@@ -153,7 +176,8 @@ class PerThread {
 };
 
 /// Turns counts in start[1..] into offsets in place, and returns the total. `what` names the things
-/// counted, for the refusal of a total that does not fit an Index.
-Index counts_to_offsets(std::span<Index> start, const char* what);
+/// counted, for the refusal of a total that does not fit a Count.
+template <class Count>
+Count counts_to_offsets(Buffer<Count>& start, const char* what);
 
 }  // namespace acmg

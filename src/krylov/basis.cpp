@@ -39,9 +39,9 @@ void add_two_products(const double* v, const double* x, const double* y, Index c
   sums[1] += std::accumulate(with_y.begin(), with_y.end(), 0.0);
 }
 
-template <int Count>
-void add_multiples(const Buffer<double>* vectors, const double* weights, Index begin, Vector out) {
-  std::array<const double*, Count> vector{};
+template <int Count, class Real>
+void add_multiples(const Buffer<Real>* vectors, const double* weights, Index begin, Vector out) {
+  std::array<const Real*, Count> vector{};
   std::array<double, Count> weight{};
   for (int j = 0; j < Count; ++j) {
     vector[j] = vectors[j].data() + begin;
@@ -56,7 +56,8 @@ void add_multiples(const Buffer<double>* vectors, const double* weights, Index b
 
 }  // namespace
 
-double combine(std::span<const Buffer<double>> vectors, ConstVector weight, double factor,
+template <class Real>
+double combine(std::span<const Buffer<Real>> vectors, ConstVector weight, double factor,
                Vector out) {
   const auto partial = [&](Range range) {
     double squares = 0;
@@ -73,6 +74,9 @@ double combine(std::span<const Buffer<double>> vectors, ConstVector weight, doub
   };
   return parallel_reduce(count_of(out), partial, std::plus<>(), basis_grain);
 }
+
+template double combine(std::span<const Buffer<float>>, ConstVector, double, Vector);
+template double combine(std::span<const Buffer<double>>, ConstVector, double, Vector);
 
 void OrthogonalBasis::restart(ConstVector first, double norm) {
   length_.clear();
@@ -128,7 +132,8 @@ std::vector<double> OrthogonalBasis::extend() {
   std::vector<double> weight(count);
   for (std::size_t j = 0; j < count; ++j) weight[j] = -coordinates[j] / length_[j];
   const double norm = std::sqrt(product[2 * count]);
-  length_.push_back(std::sqrt(combine(vectors_, weight, norm > 0 ? 1 / norm : 0, vectors_[count])));
+  length_.push_back(
+      std::sqrt(combine<double>(vectors_, weight, norm > 0 ? 1 / norm : 0, vectors_[count])));
   coordinates.push_back(norm * last_length());
   return coordinates;
 }

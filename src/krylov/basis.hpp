@@ -8,7 +8,8 @@
 namespace acmg {
 
 /// out = factor (out + sum of weight[j] vectors[j]) in one pass. Returns the squared norm of out.
-double combine(std::span<const Buffer<double>> vectors, ConstVector weight, double factor,
+template <class Real>
+double combine(std::span<const Buffer<Real>> vectors, ConstVector weight, double factor,
                Vector out);
 
 /// An orthogonal basis that reads its vectors only twice to take a new one. The pass that finds the

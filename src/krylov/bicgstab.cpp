@@ -2,7 +2,6 @@
 
 #include "core/parallel.hpp"
 #include "krylov/krylov.hpp"
-#include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -11,7 +10,7 @@ namespace {
 /// Works on b / |b|, so that no product overflows.
 class Bicgstab {
  public:
-  Bicgstab(const Csr& a, Operator& m, ConstVector b, Vector x)
+  Bicgstab(Operator& a, Operator& m, ConstVector b, Vector x)
       : a_(a),
         m_(m),
         x_(x),
@@ -55,14 +54,14 @@ class Bicgstab {
 
   bool step_along_direction() {
     m_.apply(p_, z_);
-    multiply(a_, z_, v_);
+    a_.apply(z_, v_);
     alpha_ = rho_ / dot(shadow_, v_);
     return advance(alpha_, v_);
   }
 
   bool minimise_residual() {
     m_.apply(r_, z_);
-    multiply(a_, z_, t_);
+    a_.apply(z_, t_);
     omega_ = dot(t_, r_) / dot(t_, t_);
     return advance(omega_, t_);
   }
@@ -76,7 +75,7 @@ class Bicgstab {
     return std::isfinite(r_norm_);
   }
 
-  const Csr& a_;
+  Operator& a_;
   Operator& m_;
   Vector x_;
   double b_norm_;
@@ -89,7 +88,7 @@ class Bicgstab {
 
 }  // namespace
 
-KrylovResult bicgstab(const Csr& a, Operator& m, ConstVector b, Vector x,
+KrylovResult bicgstab(Operator& a, Operator& m, ConstVector b, Vector x,
                       const KrylovControl& control) {
   Bicgstab iteration(a, m, b, x);
   KrylovResult result;

@@ -4,7 +4,6 @@
 
 #include "core/instructions.hpp"
 #include "krylov/spectrum.hpp"
-#include "linalg/row_kernel.hpp"
 
 namespace acmg {
 namespace {
@@ -21,23 +20,24 @@ std::array<double, Count> add_arrays(std::array<double, Count> a,
 template <int Width>
 class ConjugateGradients {
  public:
+  using Map = FunctionRef<void(ConstVector, Vector)>;
   using Scalars = std::array<double, Width>;
 
-  ConjugateGradients(const Csr& a, ConstVector b, Vector x, const KrylovControl* controls)
-      : a_(a), x_(x), controls_(controls), r_(b.size()), z_(b.size()), p_(b.size()), q_(b.size()) {
+  ConjugateGradients(Vector b, Vector x, const KrylovControl* controls)
+      : x_(x), controls_(controls), r_(b), z_(b.size()), p_(b.size()), q_(b.size()) {
     const auto squares = pass<1>([&](std::size_t i, int) {
       p_[i] = q_[i] = 0;
-      r_[i] = b[i];
       return std::array{b[i] * b[i]};
     });
     for (int v = 0; v < Width; ++v) check(v, std::sqrt(squares[0][v]));
   }
 
-  std::array<KrylovResult, Width> run(FunctionRef<void(ConstVector, Vector)> m) {
+  std::array<KrylovResult, Width> run(Map a, Map m) {
     while (std::count(active_.begin(), active_.end(), true) > 0) {
       m(r_, z_);
       advance(next_betas());
-      choose_alphas(multiply_and_dot());
+      a(p_, q_);
+      choose_alphas(pass<1>([&](std::size_t i, int) { return std::array{p_[i] * q_[i]}; })[0]);
       const auto squares = pass<1>([&, alpha = alpha_](std::size_t i, int v) {
         r_[i] -= alpha[v] * q_[i];
         return std::array{r_[i] * r_[i]};
@@ -102,27 +102,6 @@ class ConjugateGradients {
     });
   }
 
-  /// q = A p, and returns p . q.
-  Scalars multiply_and_dot() {
-    Scalars result{};
-    with_block_size(a_.block.height, [&](auto size) {
-      const auto partial = [&](Range rows) {
-        Scalars sum{};
-        for (Index i = rows.begin; i < rows.end; ++i) {
-          const std::size_t at = static_cast<std::size_t>(i) * size * Width;
-          multiply_row<Width>(a_, i, size, size, p_.data(), q_.data() + at);
-          for (int c = 0; c < size; ++c) {
-            for (int v = 0; v < Width; ++v)
-              sum[v] += p_[at + c * Width + v] * q_[at + c * Width + v];
-          }
-        }
-        return sum;
-      };
-      result = vectorized_reduce(a_.rows, partial, add_arrays<Width>, default_grain / size);
-    });
-    return result;
-  }
-
   /// Calls body(i, v) for each entry i of a vector, v being its system, and sums each of the `Sums`
   /// values that it returns for each system.
   template <int Sums, class Body>
@@ -151,10 +130,9 @@ class ConjugateGradients {
     return result;
   }
 
-  const Csr& a_;
   Vector x_;
   const KrylovControl* controls_;
-  Buffer<double> r_;
+  Vector r_;
   Buffer<double> z_;
   Buffer<double> p_;
   Buffer<double> q_;
@@ -168,16 +146,24 @@ class ConjugateGradients {
 
 }  // namespace
 
-KrylovResult cg(const Csr& a, Operator& m, ConstVector b, Vector x, const KrylovControl& control) {
-  return ConjugateGradients<1>(a, b, x, &control).run([&](ConstVector r, Vector z) {
-    m.apply(r, z);
-  })[0];
+KrylovResult cg(Operator& a, Operator& m, ConstVector b, Vector x, const KrylovControl& control) {
+  Buffer<double> r(b.begin(), b.end());
+  return cg_in_place(a, m, r, x, control);
+}
+
+KrylovResult cg_in_place(Operator& a, Operator& m, Vector b, Vector x,
+                         const KrylovControl& control) {
+  return ConjugateGradients<1>(b, x, &control)
+      .run([&](ConstVector p, Vector q) { a.apply(p, q); },
+           [&](ConstVector r, Vector z) { m.apply(r, z); })[0];
 }
 
 std::array<KrylovResult, batch_width> cg_batch(
-    const Csr& a, FunctionRef<void(ConstVector, Vector)> m, ConstVector b, Vector x,
+    BatchOperator& a, BatchOperator& m, Vector b, Vector x,
     std::span<const KrylovControl, batch_width> controls) {
-  return ConjugateGradients<batch_width>(a, b, x, controls.data()).run(m);
+  return ConjugateGradients<batch_width>(b, x, controls.data())
+      .run([&](ConstVector p, Vector q) { a.apply_to_batch(p, q); },
+           [&](ConstVector r, Vector z) { m.apply_to_batch(r, z); });
 }
 
 }  // namespace acmg

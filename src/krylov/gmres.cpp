@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/parallel.hpp"
 #include "krylov/basis.hpp"
 #include "krylov/krylov.hpp"
 #include "linalg/product.hpp"
@@ -60,8 +61,8 @@ class LeastSquares {
 
 class Gmres {
  public:
-  Gmres(const Csr& a, Operator& m, const KrylovControl& control)
-      : a_(a), m_(m), control_(control), basis_(a.scalar_rows()), work_(a.scalar_rows()) {}
+  Gmres(Operator& a, Operator& m, Index rows, const KrylovControl& control)
+      : a_(a), m_(m), control_(control), basis_(rows), work_(rows) {}
 
   KrylovResult solve(ConstVector b, Vector x) {
     constexpr double least_progress = 0.999;
@@ -95,9 +96,7 @@ class Gmres {
     const int steps =
         std::min(std::max(control_.restart, 1), control_.max_iterations - result_.iterations);
     for (int step = 0; step < steps && best.residual_norm() > control_.target; ++step) {
-      if (count_of(directions_) == step) directions_.emplace_back(r.size());
-      m_.apply(basis_.last(), directions_[step]);
-      multiply(a_, directions_[step], basis_.candidate());
+      a_.apply(next_direction(step), basis_.candidate());
       if (!best.add(basis_.extend())) break;
       record_iteration(control_, best.residual_norm(), result_);
       if (basis_.last_length() < dependent_share) break;
@@ -105,28 +104,48 @@ class Gmres {
     return best;
   }
 
+  /// M times the last vector of the basis, as it is stored.
+  ConstVector next_direction(Index step) {
+    if (!control_.directions_in_float) {
+      if (count_of(directions_) == step) directions_.emplace_back(work_.size());
+      m_.apply(basis_.last(), directions_[step]);
+      return directions_[step];
+    }
+    if (count_of(rounded_directions_) == step) rounded_directions_.emplace_back(work_.size());
+    m_.apply(basis_.last(), work_);
+    // Any multiple of a direction will do, and a power of two loses no digit.
+    const double scale = std::ldexp(1.0, -std::clamp(std::ilogb(max_norm(work_)), -1000, 1000));
+    parallel_for(count_of(work_),
+                 [=, rounded = rounded_directions_[step].data(), z = work_.data()](Index i) {
+                   z[i] = rounded[i] = static_cast<float>(scale * z[i]);
+                 });
+    return work_;
+  }
+
   bool correct(ConstVector weights, Vector x) {
     fill(work_, 0);
-    combine(directions_, weights, 1, work_);
+    control_.directions_in_float ? combine<float>(rounded_directions_, weights, 1, work_)
+                                 : combine<double>(directions_, weights, 1, work_);
     if (weights.empty() || !std::isfinite(max_norm(work_))) return false;
     add_scaled(1, work_, x);
     return true;
   }
 
-  const Csr& a_;
+  Operator& a_;
   Operator& m_;
   const KrylovControl& control_;
   OrthogonalBasis basis_;
   std::vector<Buffer<double>> directions_;  ///< M times each vector of the basis
+  std::vector<Buffer<float>> rounded_directions_;
   Buffer<double> work_;
   KrylovResult result_;
 };
 
 }  // namespace
 
-KrylovResult gmres(const Csr& a, Operator& m, ConstVector b, Vector x,
+KrylovResult gmres(Operator& a, Operator& m, ConstVector b, Vector x,
                    const KrylovControl& control) {
-  return Gmres(a, m, control).solve(b, x);
+  return Gmres(a, m, count_of(b), control).solve(b, x);
 }
 
 }  // namespace acmg

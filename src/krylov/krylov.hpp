@@ -3,9 +3,8 @@
 
 #include <functional>
 
+#include "core/facts.hpp"
 #include "core/operator.hpp"
-#include "core/statistics.hpp"
-#include "linalg/csr.hpp"
 
 namespace acmg {
 
@@ -14,6 +13,8 @@ struct KrylovControl {
   int max_iterations = 0;
   int restart = 0;                                         ///< of GMRES
   std::function<void(double residual_norm)> on_iteration;  ///< may be empty, and may throw
+  /// Whether GMRES may round the results of M, as costs nothing where M itself runs in float.
+  bool directions_in_float = false;
 };
 
 enum class KrylovStop { converged, iteration_limit, breakdown, stagnation };
@@ -25,15 +26,14 @@ struct KrylovResult {
 };
 
 /// Flexible, so M need be linear only roughly.
-KrylovResult gmres(const Csr& a, Operator& m, ConstVector b, Vector x,
-                   const KrylovControl& control);
+KrylovResult gmres(Operator& a, Operator& m, ConstVector b, Vector x, const KrylovControl& control);
 
 /// An iteration applies M twice.
-KrylovResult bicgstab(const Csr& a, Operator& m, ConstVector b, Vector x,
+KrylovResult bicgstab(Operator& a, Operator& m, ConstVector b, Vector x,
                       const KrylovControl& control);
 
 /// x += M (b - A x), over and over. Divergence is a breakdown.
-KrylovResult stationary(const Csr& a, Operator& m, ConstVector b, Vector x,
+KrylovResult stationary(Operator& a, Operator& m, ConstVector b, Vector x,
                         const KrylovControl& control);
 
 /// Counts an iteration, and tells the listener.

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <random>
 
-#include "core/statistics.hpp"
-#include "linalg/product.hpp"
+#include "core/buffer.hpp"
+#include "core/facts.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -32,12 +32,12 @@ struct Tridiagonal {
 /// Lanczos's process in the energy product, on (I - M^T A)(I - M A).
 class EnergyLanczos {
  public:
-  EnergyLanczos(const Csr& a, Operator& m)
+  EnergyLanczos(Operator& a, ConstVector diagonal, Operator& m)
       : a_(a),
         m_(m),
-        previous_(a.scalar_rows(), 0.0),
+        previous_(diagonal.size(), 0.0),
         current_(previous_),
-        next_(diagonal(a)),
+        next_(diagonal.begin(), diagonal.end()),
         image_(previous_),
         work_(previous_) {
     std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): results must repeat
@@ -48,7 +48,7 @@ class EnergyLanczos {
 
   /// Moves on to the next vector, and returns its energy norm before it was scaled to 1.
   double advance() {
-    multiply(a_, next_, image_);
+    a_.apply(next_, image_);
     const double length = std::sqrt(dot(next_, image_));
     std::swap(previous_, current_);
     assign_scaled(1 / length, next_, current_);
@@ -61,7 +61,7 @@ class EnergyLanczos {
     m_.apply(image_, work_);
     assign_scaled(1, current_, next_);
     add_scaled(-1, work_, next_);
-    multiply(a_, next_, image_);
+    a_.apply(next_, image_);
     const double quotient = dot(next_, image_);
     m_.apply_transposed(image_, work_);
     add_scaled(-1, work_, next_);
@@ -71,7 +71,7 @@ class EnergyLanczos {
   }
 
  private:
-  const Csr& a_;
+  Operator& a_;
   Operator& m_;
   Buffer<double> previous_, current_, next_, image_, work_;
 };
@@ -93,14 +93,14 @@ double condition_from_cg(ConstVector alphas, ConstVector betas) {
   return values[0] > 0 ? values.maxCoeff() / values[0] : not_measured;
 }
 
-double energy_contraction(const Csr& a, Operator& m) {
+double energy_contraction(Operator& a, ConstVector diagonal, Operator& m) {
   constexpr int most_steps = 150;
   constexpr int settling_steps = 8;
   constexpr double settled = 1e-4;
   constexpr double negligible = 1e-7;
-  if (a.rows == 0) return 0;
+  if (max_norm(diagonal) == 0) return 0;
 
-  EnergyLanczos process(a, m);
+  EnergyLanczos process(a, diagonal, m);
   if (!(process.advance() > 0)) return not_measured;
   Tridiagonal lanczos;
   std::vector<double> estimates;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "core/operator.hpp"
-#include "linalg/csr.hpp"
 
 namespace acmg {
 
@@ -11,7 +10,7 @@ namespace acmg {
 double condition_from_cg(ConstVector alphas, ConstVector betas);
 
 /// The energy norm of I - M A, to about three digits, for a symmetric positive semidefinite A and
-/// any M. NaN if A shows itself indefinite.
-double energy_contraction(const Csr& a, Operator& m);
+/// any M. NaN if A shows itself indefinite. Unknowns with a zero `diagonal` stay zero.
+double energy_contraction(Operator& a, ConstVector diagonal, Operator& m);
 
 }  // namespace acmg

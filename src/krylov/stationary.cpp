@@ -6,7 +6,7 @@
 
 namespace acmg {
 
-KrylovResult stationary(const Csr& a, Operator& m, ConstVector b, Vector x,
+KrylovResult stationary(Operator& a, Operator& m, ConstVector b, Vector x,
                         const KrylovControl& control) {
   // A cycle that contracts the energy may still raise the residual's 2-norm for a while.
   constexpr double divergent_growth = 1e6;

@@ -1,2 +1,2 @@
 acmg_module(linalg USES core
-            LIBRARIES Eigen3::Eigen acmg_suitesparse::klu acmg_suitesparse::cholmod)
+            LIBRARIES Eigen3::Eigen OpenMP::OpenMP_CXX acmg_suitesparse::klu acmg_suitesparse::cholmod)

@@ -7,19 +7,25 @@
 
 namespace acmg {
 
-Buffer<double> invert_diagonal(const Csr& a, ConstVector magnitude) {
-  constexpr double rounding = 1e-13;
-  Buffer<double> inverse(a.rows * a.block.area());
-  with_block_size(a.block.height, [&](auto size) {
-    parallel_for(a.rows, [&](Index node) {
-      const double* block = a.block_at(a.start[node]);
-      double* m = inverse.data() + node * a.block.area();
-      std::copy_n(block, size * size, m);
+Buffer<double> diagonal_blocks(const Csr& a) {
+  Buffer<double> blocks(a.rows * a.block.area());
+  parallel_for(a.rows, [&](Index i) {
+    std::copy_n(a.block_at(a.start[i]), a.block.area(), &blocks[i * a.block.area()]);
+  });
+  return blocks;
+}
+
+Buffer<double> invert_blocks(Buffer<double> blocks, int block_size, ConstVector magnitude) {
+  with_block_size(block_size, [&]<class Size>(Size size) {
+    parallel_for(static_cast<Index>(blocks.size() / size / size), [&](Index node) {
+      double* m = blocks.data() + static_cast<std::size_t>(node) * size * size;
+      std::array<double, capacity_of<Size>> terms;
+      for (int p = 0; p < size; ++p)
+        terms[p] = magnitude.empty() ? m[p * size + p] : magnitude[node * size + p];
       // Gauss-Jordan in place.
       for (int p = 0; p < size; ++p) {
-        const double scale = magnitude.empty() ? block[p * size + p] : magnitude[node * size + p];
         const double pivot = m[p * size + p];
-        const double factor = std::abs(pivot) > rounding * std::abs(scale) ? 1 / pivot : 0.0;
+        const double factor = is_lost_in_rounding(pivot, terms[p]) ? 0.0 : 1 / pivot;
         m[p * size + p] = 1;
         for (int c = 0; c < size; ++c) m[p * size + c] *= factor;
         for (int r = 0; r < size; ++r) {
@@ -31,26 +37,17 @@ Buffer<double> invert_diagonal(const Csr& a, ConstVector magnitude) {
       }
     });
   });
-  return inverse;
+  return blocks;
 }
 
-void multiply_by_blocks(double factor, ConstVector blocks, int block_size, ConstVector in,
-                        Vector out) {
+void multiply_by_blocks(ConstVector blocks, int block_size, ConstVector in, Vector out) {
   with_block_size(block_size, [&]<class Size>(Size size) {
     parallel_for(count_of(in) / size, [&](Index node) {
       const std::size_t first = static_cast<std::size_t>(node) * size;
       std::array<double, capacity_of<Size>> product;
-      multiply_blocks(factor, &blocks[first * size], &in[first], product.data(), size, size,
-                      Fixed<1>{});
+      multiply_blocks(1, &blocks[first * size], &in[first], product.data(), size, size, Fixed<1>{});
       std::copy_n(product.begin(), +size, &out[first]);
     });
-  });
-}
-
-Buffer<double> transpose_blocks(ConstVector blocks, int size) {
-  return tabulate<double>(count_of(blocks), [=](Index k) {
-    const int within = k % (size * size);
-    return blocks[k - within + within % size * size + within / size];
   });
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <type_traits>
 
 namespace acmg {
@@ -52,5 +53,15 @@ void multiply_blocks(double factor, const double* __restrict a, const double* __
     }
   }
 }
+
+inline void transpose_block(const double* block, int height, int width, double* out) {
+  for (int r = 0; r < height; ++r) {
+    for (int c = 0; c < width; ++c) out[c * height + r] = block[r * width + c];
+  }
+}
+
+/// Room for a dense block.
+template <class Height, class Width = Height>
+using DenseBlock = std::array<double, capacity_of<Height> * capacity_of<Width>>;
 
 }  // namespace acmg

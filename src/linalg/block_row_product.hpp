@@ -21,7 +21,22 @@ class BlockRowProduct {
         fine_(factors.a.columns),
         coarse_(factors.p.columns) {}
 
-  template <bool>
+  /// How many blocks a row has.
+  Index length(Index row) {
+    const auto& [r, a, p] = factors_;
+    for (const Index i : r.columns_of(row)) {
+      for (const Index j : a.columns_of(i)) fine_.block(j, 0);
+    }
+    coarse_.block(row, 0);
+    for (const Index j : fine_.listed) {
+      for (const Index column : p.columns_of(j)) coarse_.block(column, 0);
+    }
+    const Index count = count_of(coarse_.listed);
+    fine_.clear();
+    coarse_.clear();
+    return count;
+  }
+
   Indices compute(Index row) {
     const auto& [r, a, p] = factors_;
     std::array<double, capacity_of<Fine> * padded(capacity_of<Coarse>)> left;
@@ -29,7 +44,7 @@ class BlockRowProduct {
     for (Offset k = r.start[row]; k < r.start[row + 1]; ++k) {
       for (int i = 0; i < coarse_size_; ++i) {
         for (int c = 0; c < fine_size_; ++c) {
-          left[c * stride() + i] = r.block_at(k)[i * fine_size_ + c];
+          left[c * stride() + i] = r.original.block_at(r.entry[k])[c * coarse_size_ + i];
         }
       }
       add_row(left.data(), a, r.column[k], fine_size_, fine_);

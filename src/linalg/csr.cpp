@@ -6,6 +6,7 @@
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
+#include "linalg/block_dispatch.hpp"
 
 namespace acmg {
 
@@ -14,15 +15,30 @@ void Csr::allocate_from_row_lengths() {
   value.resize(column.size() * block.area());
 }
 
+Offset CsrView::find(Index i, Index j) const {
+  const Indices row = columns_of(i).raw;
+  const Index wanted = j + column.base;
+  // A long row is nearly always in order, and reading it through for each of its neighbours would
+  // take quadratic time.
+  constexpr std::size_t long_row = 128;
+  auto found = row.size() > long_row ? std::ranges::lower_bound(row, wanted) : row.end();
+  if (found == row.end() || *found != wanted) found = std::ranges::find(row, wanted);
+  return found == row.end() ? none : start[i] + static_cast<Offset>(found - row.begin());
+}
+
+Csr copy_of(const CsrView& a) {
+  return submatrix(a, all_indices(a.rows), all_indices(a.columns), a.columns);
+}
+
 Csr csr_with_shape(Index rows, Index columns, BlockShape block) {
-  return {rows, columns, Buffer<Index>(rows + 1), {}, {}, block};
+  return {rows, columns, Buffer<Offset>(rows + 1), {}, {}, block};
 }
 
 Buffer<double> diagonal(const Csr& a) {
   const int size = a.block.height;
   Buffer<double> result(a.scalar_rows());
   parallel_for(a.rows, [&](Index i) {
-    Index found = none;
+    Offset found = none;
     for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) found = a.column[k] == i ? k : found;
     for (int c = 0; c < size; ++c) {
       result[i * size + c] = found == none ? 0.0 : a.block_at(found)[c * size + c];
@@ -40,7 +56,7 @@ Csr to_scalar(const Csr& a) {
   });
   result.allocate_from_row_lengths();
   parallel_for(result.rows, [&](Index row) {
-    Index out = result.start[row];
+    Offset out = result.start[row];
     for (Offset k = a.start[row / height]; k < a.start[row / height + 1]; ++k) {
       for (int c = 0; c < width; ++c, ++out) {
         result.column[out] = a.column[k] * width + c;
@@ -66,17 +82,17 @@ void sort_rows(Csr& a) {
   });
 }
 
-Csr submatrix(const Csr& a, Indices rows, Indices new_column, Index columns) {
+Csr submatrix(const CsrView& a, Indices rows, Indices new_column, Index columns) {
   Csr result = csr_with_shape(count_of(rows), columns, a.block);
   parallel_for(result.rows, [&](Index i) {
-    const Indices listed = rows[i] == none ? Indices() : a.columns_of(rows[i]);
-    result.start[i + 1] = static_cast<Index>(
-        std::ranges::count_if(listed, [&](Index j) { return new_column[j] != none; }));
+    result.start[i + 1] = 0;
+    if (rows[i] == none) return;
+    for (const Index j : a.columns_of(rows[i])) result.start[i + 1] += new_column[j] != none;
   });
   result.allocate_from_row_lengths();
   parallel_for(result.rows, [&](Index i) {
     if (rows[i] == none) return;
-    Index out = result.start[i];
+    Offset out = result.start[i];
     for (Offset k = a.start[rows[i]]; k < a.start[rows[i] + 1]; ++k) {
       if (new_column[a.column[k]] == none) continue;
       result.column[out] = new_column[a.column[k]];
@@ -86,11 +102,28 @@ Csr submatrix(const Csr& a, Indices rows, Indices new_column, Index columns) {
   return result;
 }
 
-Csr transpose(const Csr& a) {
-  const int height = a.block.height;
-  const int width = a.block.width;
-  Csr result = csr_with_shape(a.columns, a.rows, {width, height});
+Csr with_diagonal_first(const Csr& a) {
+  Csr result = csr_with_shape(a.rows, a.columns, a.block);
+  parallel_for(a.rows, [&](Index i) {
+    const Indices columns = a.columns_of(i);
+    result.start[i + 1] =
+        1 + count_of(columns) - static_cast<Index>(std::count(columns.begin(), columns.end(), i));
+  });
+  result.allocate_from_row_lengths();
+  parallel_for(a.rows, [&](Index i) {
+    const Index first = result.start[i];
+    result.column[first] = i;
+    std::fill_n(result.block_at(first), a.block.area(), 0.0);
+    for (Offset k = a.start[i], next = first + 1; k < a.start[i + 1]; ++k) {
+      const Offset out = a.column[k] == i ? first : next++;
+      result.column[out] = a.column[k];
+      std::copy_n(a.block_at(k), a.block.area(), result.block_at(out));
+    }
+  });
+  return result;
+}
 
+TransposedView::TransposedView(const Csr& a) : original(a), start(a.columns + 1) {
   // Each part of the rows counts its own share of every column, so all can then write at once.
   // The result is the same however many parts there are.
   constexpr Index most_parts = 8;
@@ -99,34 +132,40 @@ Csr transpose(const Csr& a) {
   std::vector<Buffer<Index>> next(partition.parts());
   run_tasks(partition.parts(), [&](Index part) {
     next[part].assign(a.columns, 0);
-    const Index end = a.start[partition[part].end];
+    const Offset end = a.start[partition[part].end];
     for (Offset k = a.start[partition[part].begin]; k < end; ++k) ++next[part][a.column[k]];
   });
   parallel_for(a.columns, [&](Index j) {
     Index before = 0;
     for (Buffer<Index>& counts : next) before += std::exchange(counts[j], before);
-    result.start[j + 1] = before;
+    start[j + 1] = before;
   });
-  result.allocate_from_row_lengths();
-
-  const bool scalar = a.block.area() == 1;
+  column.resize(counts_to_offsets(start, "matrix entries"));
+  entry.resize(column.size());
   run_tasks(partition.parts(), [&](Index part) {
     const Range rows = partition[part];
     for (Index i = rows.begin; i < rows.end; ++i) {
       for (Offset k = a.start[i], end = a.start[i + 1]; k < end; ++k) {
-        const Index out = result.start[a.column[k]] + next[part][a.column[k]]++;
-        result.column[out] = i;
-        if (scalar) {
-          result.value[out] = a.value[k];
-          continue;
-        }
-        const double* from = a.block_at(k);
-        double* to = result.block_at(out);
-        for (int r = 0; r < height; ++r) {
-          for (int c = 0; c < width; ++c) to[c * height + r] = from[r * width + c];
-        }
+        const Offset out = start[a.column[k]] + next[part][a.column[k]]++;
+        column[out] = i;
+        entry[out] = k;
       }
     }
+  });
+}
+
+Csr transpose(const Csr& a) {
+  TransposedView view(a);
+  const BlockShape block{a.block.width, a.block.height};
+  Csr result{a.columns,
+             a.rows,
+             std::move(view.start),
+             std::move(view.column),
+             Buffer<double>(a.value.size()),
+             block};
+  parallel_for(result.rows, [&](Index i) {
+    for (Offset k = result.start[i]; k < result.start[i + 1]; ++k)
+      transpose_block(a.block_at(view.entry[k]), a.block.height, a.block.width, result.block_at(k));
   });
   return result;
 }

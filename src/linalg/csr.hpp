@@ -1,9 +1,9 @@
 #pragma once
 
-#include <cstddef>
+#include <algorithm>
 
 #include "core/buffer.hpp"
-#include "core/types.hpp"
+#include "core/views.hpp"
 
 namespace acmg {
 
@@ -37,9 +37,69 @@ struct Csr {
   }
   double* block_at(Offset entry) { return value.data() + entry * block.area(); }
 
+  /// The diagonal entry of an unknown, where each row has its diagonal block first.
+  [[nodiscard]] double leading_diagonal(Index unknown) const {
+    const int size = block.height;
+    return size == 1 ? value[start[unknown]]
+                     : block_at(start[unknown / size])[unknown % size * (size + 1)];
+  }
+
   /// Sizes `column` and `value`, given each row's length in start[1..].
   void allocate_from_row_lengths();
 };
+
+/// The arrays of a Csr, or the caller's own.
+struct CsrView {
+  Index rows = 0;
+  Index columns = 0;
+  BasedSpan<Offset> start;
+  BasedSpan<Index> column;
+  ConstVector value;
+  BlockShape block;
+
+  CsrView() = default;
+  CsrView(const Csr& a)  // NOLINT(google-explicit-constructor)
+      : rows(a.rows),
+        columns(a.columns),
+        start{a.start},
+        column{a.column},
+        value(a.value),
+        block(a.block) {}
+
+  [[nodiscard]] Offset entries() const { return static_cast<Offset>(column.size()); }
+  [[nodiscard]] Index length(Index row) const { return start[row + 1] - start[row]; }
+  [[nodiscard]] BasedSpan<Index> columns_of(Index row) const {
+    return {column.raw.subspan(start[row], length(row)), column.base};
+  }
+  [[nodiscard]] const double* block_at(Offset entry) const {
+    return value.data() + entry * block.area();
+  }
+
+  /// Where entry (i, j) is stored, or `none`.
+  [[nodiscard]] Offset find(Index i, Index j) const;
+
+  /// a_ij; of a block, the coupling of `component` to itself.
+  [[nodiscard]] double at(Index i, Index j, int component = 0) const {
+    const Offset entry = find(i, j);
+    return entry == none ? 0.0 : block_at(entry)[component * (block.width + 1)];
+  }
+};
+
+/// The rows of a matrix's transpose, with rising columns, as references to its entries.
+struct TransposedView {
+  explicit TransposedView(const Csr& a);
+
+  const Csr& original;
+  Buffer<Offset> start;
+  Buffer<Index> column;
+  Buffer<Offset> entry;  ///< of the original, whose blocks are not transposed
+
+  [[nodiscard]] Indices columns_of(Index row) const {
+    return {column.data() + start[row], column.data() + start[row + 1]};
+  }
+};
+
+Csr copy_of(const CsrView& a);
 
 /// A matrix with room in `start` for the row lengths, ahead of allocate_from_row_lengths().
 Csr csr_with_shape(Index rows, Index columns, BlockShape block = {});
@@ -55,7 +115,10 @@ void sort_rows(Csr& a);
 
 /// The listed rows (`none` gives an empty one), with column j renamed to new_column[j] or dropped
 /// where that is `none`.
-Csr submatrix(const Csr& a, Indices rows, Indices new_column, Index columns);
+Csr submatrix(const CsrView& a, Indices rows, Indices new_column, Index columns);
+
+/// Moves each row's diagonal entry to its front, adding a zero where none is stored.
+Csr with_diagonal_first(const Csr& a);
 
 /// The transpose, with rising columns.
 Csr transpose(const Csr& a);

@@ -7,7 +7,7 @@
 #include <limits>
 #include <type_traits>
 
-#include "core/parallel.hpp"
+#include "core/instructions.hpp"
 #include "linalg/triplets.hpp"
 
 namespace acmg {
@@ -31,13 +31,13 @@ std::uint64_t overflowing_exponent(double value) {
   return (std::bit_cast<std::uint64_t>(value) & 0x7ff * exponent_unit) + exponent_unit;
 }
 
-void require_entries(const void* array, const char* name, Index entries) {
+void require_entries(const void* array, const char* name, Offset entries) {
   if (array == nullptr && entries > 0) {
     fail(Fault::argument, "{} is NULL, but the matrix has {} entries", name, entries);
   }
 }
 
-[[noreturn]] void refuse_index(const char* array, Index position, const std::string& place,
+[[noreturn]] void refuse_index(const char* array, Offset position, const std::string& place,
                                std::int64_t index, Index count, int base) {
   const char* hint = "";
   if (base == 0 && index == count) hint = "; if the indices count from 1, pass base 1";
@@ -46,7 +46,7 @@ void require_entries(const void* array, const char* name, Index entries) {
        position + base, place, index, base, count - 1 + base, hint);
 }
 
-[[noreturn]] void refuse_value(Index position, std::int64_t row, std::int64_t column, double value,
+[[noreturn]] void refuse_value(Offset position, std::int64_t row, std::int64_t column, double value,
                                int base) {
   fail(Fault::matrix, "values[{}] (row {}, column {}) is {}; every entry must be finite",
        position + base, row, column, std::isnan(value) ? "NaN" : "infinite");
@@ -54,15 +54,15 @@ void require_entries(const void* array, const char* name, Index entries) {
 
 /// Finds and names the first bad entry of these lines (rows of CSR, columns of CSC).
 template <class Integer>
-void refuse_bad_entries(const CompressedArrays<Integer>& arrays, const Csr& a, Range lines) {
+void refuse_bad_entries(const CompressedArrays<Integer>& arrays, Index columns, Range lines) {
   const bool by_rows = arrays.compression == Compression::by_rows;
   for (Index i = lines.begin; i < lines.end; ++i) {
     const std::int64_t line = i + arrays.base;
-    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+    for (Offset k = arrays.start[i] - arrays.base; k < arrays.start[i + 1] - arrays.base; ++k) {
       const std::int64_t index = arrays.indices[k];
-      if (!in_range(index, a.columns, arrays.base)) {
+      if (!in_range(index, columns, arrays.base)) {
         refuse_index(by_rows ? "columns" : "rows", k,
-                     fmt::format(" (in {} {})", by_rows ? "row" : "column", line), index, a.columns,
+                     fmt::format(" (in {} {})", by_rows ? "row" : "column", line), index, columns,
                      arrays.base);
       }
       if (!std::isfinite(arrays.values[k])) {
@@ -73,40 +73,30 @@ void refuse_bad_entries(const CompressedArrays<Integer>& arrays, const Csr& a, R
   }
 }
 
-/// Copies the entries of these lines in loops without branches, and returns whether all are sound.
+/// Checks the entries of these lines in loops without branches.
 template <class Integer>
-bool copy_entries(const CompressedArrays<Integer>& arrays, Csr& a, Range lines) {
-  const Range entries{a.start[lines.begin], a.start[lines.end]};
-  const Integer* const from_index = arrays.indices;
-  const double* const from_value = arrays.values;
-  Index* const column = a.column.data();
-  double* const value = a.value.data();
-  const Index columns = a.columns;
-  const int base = arrays.base;
-
+void check_entries(const CompressedArrays<Integer>& arrays, Index columns, Range lines) {
+  const std::int64_t begin = arrays.start[lines.begin] - arrays.base;
+  const std::int64_t end = arrays.start[lines.end] - arrays.base;
   Index stray = 0;
-  for (Index k = entries.begin; k < entries.end; ++k) {
-    stray |= static_cast<Index>(!in_range(from_index[k], columns, base));
-    column[k] = static_cast<Index>(above_base(from_index[k], base));
-  }
+  for (std::int64_t k = begin; k < end; ++k)
+    stray |= static_cast<Index>(!in_range(arrays.indices[k], columns, arrays.base));
   std::uint64_t overflow = 0;
-  for (Index k = entries.begin; k < entries.end; ++k) {
-    overflow |= overflowing_exponent(from_value[k]);
-    value[k] = from_value[k];
-  }
-  return stray == 0 && overflow >> 63 == 0;
+  for (std::int64_t k = begin; k < end; ++k) overflow |= overflowing_exponent(arrays.values[k]);
+  if (stray != 0 || overflow >> 63 != 0) refuse_bad_entries(arrays, columns, lines);
 }
 
 /// Counts the columns that are not above the one before them in their row. Rows are short, so it is
 /// quicker to count across them all and then take back what fell on a row's first entry.
-Index count_descents(const Csr& a, Range rows) {
-  const Index* const column = a.column.data();
-  const Range entries{a.start[rows.begin], a.start[rows.end]};
-  Index descents = 0;
-  for (Index k = entries.begin + 1; k < entries.end; ++k) descents += column[k] <= column[k - 1];
+Offset count_descents(const CsrView& a, Range rows) {
+  const Index* const column = a.column.raw.data();
+  const Offset begin = a.start[rows.begin];
+  const Offset end = a.start[rows.end];
+  Offset descents = 0;
+  for (Offset k = begin + 1; k < end; ++k) descents += column[k] <= column[k - 1];
   for (Index i = rows.begin; i < rows.end; ++i) {
-    const Index k = a.start[i];
-    if (k > entries.begin && k < a.start[i + 1]) descents -= column[k] <= column[k - 1];
+    const Offset k = a.start[i];
+    if (k > begin && k < a.start[i + 1]) descents -= column[k] <= column[k - 1];
   }
   return descents;
 }
@@ -119,7 +109,7 @@ Csr sum_duplicates(const Csr& a) {
   });
   result.allocate_from_row_lengths();
   parallel_for(a.rows, [&](Index i) {
-    Index out = result.start[i] - 1;
+    Offset out = result.start[i] - 1;
     for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
       if (k > a.start[i] && a.column[k] == a.column[k - 1]) {
         result.value[out] += a.value[k];
@@ -157,31 +147,6 @@ void merge_rows(const Csr& a, const Csr& b, Index i, const Visit& visit) {
 
 }  // namespace
 
-void check_base(int base) {
-  if (base != 0 && base != 1) fail(Fault::argument, "base is {}; it must be 0 or 1", base);
-}
-
-template <class Integer>
-Buffer<Index> checked_offsets(const char* name, const Integer* start, Index count, int base,
-                              Fault fault) {
-  check_base(base);
-  if (start == nullptr && count == 0) return {0};
-  if (start == nullptr) fail(Fault::argument, "{} is NULL", name);
-  if (start[0] != base) {
-    fail(fault, "{0}[{1}] is {2}, but with base {1} it must be {1}{3}", name, base, start[0],
-         start[0] == 1 - base ? fmt::format("; this looks like base {}", 1 - base) : "");
-  }
-  Buffer<Index> offsets = tabulate<Index>(count + 1, [=](Index i) {
-    if (i > 0 && start[i] < start[i - 1]) {
-      fail(fault, "{}[{}] is {}, below the {} before it{}", name, i + base, start[i], start[i - 1],
-           start[i] < INT32_MIN / 2 ? "; a count past 2^31 may have overflowed" : "");
-    }
-    return static_cast<Index>(above_base(start[i], base));
-  });
-  checked_count(start[count] - base, "entries");
-  return offsets;
-}
-
 template <class Integer>
 Csr csr_from_arrays(const CompressedArrays<Integer>& arrays) {
   const bool by_rows = arrays.compression == Compression::by_rows;
@@ -189,19 +154,26 @@ Csr csr_from_arrays(const CompressedArrays<Integer>& arrays) {
   a.rows = checked_count(arrays.rows, "rows");
   a.columns = checked_count(arrays.columns, "columns");
   if (!by_rows) std::swap(a.rows, a.columns);
-  a.start = checked_offsets(by_rows ? "row_start" : "column_start", arrays.start, a.rows,
-                            arrays.base, Fault::matrix);
+  a.start = checked_offsets<Offset>(by_rows ? "row_start" : "column_start", arrays.start, a.rows,
+                                    arrays.base, Fault::matrix);
   require_entries(arrays.indices, by_rows ? "columns" : "rows", a.entries());
   require_entries(arrays.values, "values", a.entries());
   a.column.resize(a.entries());
   a.value.resize(a.entries());
 
   const auto copy = [&](Range lines) {
-    if (!copy_entries(arrays, a, lines)) refuse_bad_entries(arrays, a, lines);
+    if (a.entries() == 0) return Offset{0};
+    check_entries(arrays, a.columns, lines);
+    const Offset begin = a.start[lines.begin];
+    const Offset end = a.start[lines.end];
+    std::transform(
+        arrays.indices + begin, arrays.indices + end, a.column.data() + begin,
+        [base = arrays.base](Integer index) { return static_cast<Index>(index - base); });
+    std::copy(arrays.values + begin, arrays.values + end, a.value.data() + begin);
     return count_descents(a, lines);
   };
   bool duplicates = false;
-  if (parallel_reduce(a.rows, copy, std::plus<>()) > 0) {
+  if (vectorized_reduce(a.rows, copy, std::plus<>()) > 0) {
     sort_rows(a);
     const auto repeats = [&](Range lines) { return count_descents(a, lines); };
     duplicates = parallel_reduce(a.rows, repeats, std::plus<>()) > 0;
@@ -236,6 +208,25 @@ Csr csr_from_arrays(const CoordinateArrays<Integer>& arrays) {
   return a;
 }
 
+std::optional<CsrView> view_of_arrays(const CompressedArrays<std::int32_t>& arrays) {
+  CsrView a;
+  a.rows = checked_count(arrays.rows, "rows");
+  a.columns = checked_count(arrays.columns, "columns");
+  const auto entries =
+      check_offsets<Offset>("row_start", arrays.start, a.rows, arrays.base, Fault::matrix);
+  if (entries == 0 || !std::is_same_v<Offset, std::int32_t>) return std::nullopt;
+  require_entries(arrays.indices, "columns", entries);
+  require_entries(arrays.values, "values", entries);
+  a.start = {{reinterpret_cast<const Offset*>(arrays.start), a.rows + std::size_t{1}}, arrays.base};
+  a.column = {Indices(arrays.indices, entries), arrays.base};
+  a.value = ConstVector(arrays.values, entries);
+  const auto check = [&](Range rows) {
+    check_entries(arrays, a.columns, rows);
+    return count_descents(a, rows);
+  };
+  return vectorized_reduce(a.rows, check, std::plus<>()) == 0 ? std::optional(a) : std::nullopt;
+}
+
 Csr symmetric_from_triangle(const Csr& half, int base) {
   const Csr mirror = transpose(half);
   Csr a = csr_with_shape(half.rows, half.columns);
@@ -253,7 +244,7 @@ Csr symmetric_from_triangle(const Csr& half, int base) {
   });
   a.allocate_from_row_lengths();
   parallel_for(a.rows, [&](Index i) {
-    Index out = a.start[i];
+    Offset out = a.start[i];
     merge_rows(half, mirror, i, [&](Index j, double given, double mirrored) {
       a.column[out] = j;
       a.value[out++] = j == i ? given : given + mirrored;
@@ -262,8 +253,6 @@ Csr symmetric_from_triangle(const Csr& half, int base) {
   return a;
 }
 
-template Buffer<Index> checked_offsets(const char*, const std::int32_t*, Index, int, Fault);
-template Buffer<Index> checked_offsets(const char*, const std::int64_t*, Index, int, Fault);
 template Csr csr_from_arrays(const CompressedArrays<std::int32_t>&);
 template Csr csr_from_arrays(const CompressedArrays<std::int64_t>&);
 template Csr csr_from_arrays(const CoordinateArrays<std::int32_t>&);

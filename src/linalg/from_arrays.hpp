@@ -3,8 +3,9 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
-#include "core/error.hpp"
+#include "core/offsets.hpp"
 #include "linalg/csr.hpp"
 
 namespace acmg {
@@ -43,11 +44,7 @@ Csr csr_from_arrays(const CoordinateArrays<Integer>& arrays);
 /// The symmetric matrix of which `half` holds each coupling once, on either side of the diagonal.
 Csr symmetric_from_triangle(const Csr& half, int base);
 
-/// The count + 1 offsets of the array called `name`, from 0.
-template <class Integer>
-Buffer<Index> checked_offsets(const char* name, const Integer* start, Index count, int base,
-                              Fault fault);
-
-void check_base(int base);
+/// The caller's arrays themselves, checked; nothing if they need sorting or summing.
+std::optional<CsrView> view_of_arrays(const CompressedArrays<std::int32_t>& arrays);
 
 }  // namespace acmg

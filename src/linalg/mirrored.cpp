@@ -6,16 +6,15 @@ namespace acmg {
 
 Mirrored with_mirror(const Csr& a) {
   const Csr t = transpose(a);
-  PerThread<Buffer<Index>> places;
+  PerThread<Buffer<Offset>> places;
   // Calls visit(entry of t, its place in the row), numbering the entries that `a` lacks after its
   // own.
-  const auto match_row = [&](Index i, Buffer<Index>& entry_of, const auto& visit) {
-    const Range row{a.start[i], a.start[i + 1]};
-    for (Index k = row.begin; k < row.end; ++k) entry_of[a.column[k]] = k;
-    Index length = row.size();
+  const auto match_row = [&](Index i, Buffer<Offset>& entry_of, const auto& visit) {
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) entry_of[a.column[k]] = k;
+    Index length = count_of(a.columns_of(i));
     for (Offset k = t.start[i]; k < t.start[i + 1]; ++k) {
-      const Index entry = entry_of[t.column[k]];
-      visit(k, row.contains(entry) ? entry - row.begin : length++);
+      const Offset entry = entry_of[t.column[k]];
+      visit(k, a.start[i] <= entry && entry < a.start[i + 1] ? entry - a.start[i] : length++);
     }
     return length;
   };
@@ -30,7 +29,7 @@ Mirrored with_mirror(const Csr& a) {
   m.allocate_from_row_lengths();
   result.mirror.resize(m.entries());
   parallel_ranges(a.rows, [&](Range rows) {
-    Buffer<Index>& entry_of = places.local();
+    Buffer<Offset>& entry_of = places.local();
     entry_of.resize(a.rows, none);
     std::fill(m.block_at(m.start[rows.begin]), m.block_at(m.start[rows.end]), 0.0);
     std::fill(result.mirror.begin() + m.start[rows.begin],
@@ -40,7 +39,7 @@ Mirrored with_mirror(const Csr& a) {
         m.column[out] = a.column[k];
         m.value[out] = a.value[k];
       }
-      match_row(i, entry_of, [&](Index k, Index place) {
+      match_row(i, entry_of, [&](Offset k, Index place) {
         m.column[m.start[i] + place] = t.column[k];
         result.mirror[m.start[i] + place] = t.value[k];
       });

@@ -12,25 +12,6 @@ namespace {
 
 constexpr Index nodes_per_region = 32768;
 
-/// Whether, in a sample, nearly every node is near its neighbours in number.
-bool is_local(Pattern graph, std::span<const char> excluded) {
-  constexpr Index samples = 256;
-  const Index nodes = graph.nodes();
-  Index tried = 0;
-  Index scattered = 0;
-  for (Index i = 0; i + 1 < nodes; i += std::max(nodes / samples, 1)) {
-    if (excluded[i] != 0) continue;
-    Index reach = 0;
-    for (Offset k = graph.start[i]; k < graph.start[i + 1]; ++k) {
-      const Index j = graph.neighbour[k];
-      if (excluded[j] == 0) reach = std::max(reach, std::abs(j - i));
-    }
-    ++tried;
-    scattered += static_cast<Index>(reach > nodes / 16);
-  }
-  return 20 * scattered <= tried;
-}
-
 /// A bit for each node, so that the whole set stays in the nearest caches.
 class NodeSet {
  public:
@@ -69,11 +50,11 @@ class NodeSet {
 /// a node that two regions propose then goes to the lower.
 class RegionSearch {
  public:
-  RegionSearch(Pattern graph, std::span<const char> excluded)
+  RegionSearch(const CsrView& graph, std::span<const char> excluded)
       : graph_(graph), excluded_(excluded), taken_(excluded) {}
 
   Buffer<Index> order() {
-    const Partition sources(graph_.nodes(), nodes_per_region);
+    const Partition sources(graph_.rows, nodes_per_region);
     if (sources.parts() > 1) grow_regions(sources);
     sweep_up_the_rest();
 
@@ -126,19 +107,19 @@ class RegionSearch {
     const Index end = count_of(region.nodes);
     const Index begin = std::exchange(region.front, end);
     std::size_t room = end + 1;
-    for (Index q = begin; q < end; ++q)
-      room += graph_.start[region.nodes[q] + 1] - graph_.start[region.nodes[q]];
+    for (Index q = begin; q < end; ++q) room += graph_.length(region.nodes[q]);
     region.nodes.resize(room);
     Index* const nodes = region.nodes.data();
     std::size_t out = end;
+    const CsrView graph = graph_;  // which the stores below cannot alias
     for (Index q = begin - ahead; q < end; ++q) {
       if (q + ahead < end) {
-        prefetch(graph_.neighbour.data() + graph_.start[nodes[q + ahead]]);
-        prefetch(graph_.neighbour.data() + graph_.start[nodes[q + ahead] + 1], -1);
+        prefetch(graph.column.raw.data() + graph.start[nodes[q + ahead]]);
+        prefetch(graph.column.raw.data() + graph.start[nodes[q + ahead] + 1], -1);
       }
       if (q < begin) continue;
-      for (Index k = graph_.start[nodes[q]], last = graph_.start[nodes[q] + 1]; k < last; ++k) {
-        const Index next = graph_.neighbour[k];
+      for (Offset k = graph.start[nodes[q]], last = graph.start[nodes[q] + 1]; k < last; ++k) {
+        const Index next = graph.column[k];
         nodes[out] = next;
         out += taken_.lacks(next);
       }
@@ -149,7 +130,7 @@ class RegionSearch {
   /// Small graphs, and the components that held no source.
   void sweep_up_the_rest() {
     Region& rest = regions_.emplace_back();
-    for (Index i = 0; i < graph_.nodes(); ++i) {
+    for (Index i = 0; i < graph_.rows; ++i) {
       if (taken_.lacks(i) == 0) continue;
       rest.nodes.push_back(i);
       for (rest.keep_new(taken_); !rest.last_layer().empty(); rest.keep_new(taken_))
@@ -157,7 +138,7 @@ class RegionSearch {
     }
   }
 
-  Pattern graph_;
+  CsrView graph_;
   std::span<const char> excluded_;
   NodeSet taken_;
   std::vector<Region> regions_;
@@ -165,10 +146,7 @@ class RegionSearch {
 
 }  // namespace
 
-Buffer<Index> local_order(Pattern graph, std::span<const char> excluded) {
-  if (is_local(graph, excluded)) {
-    return indices_where(graph.nodes(), [&](Index i) { return excluded[i] == 0; });
-  }
+Buffer<Index> breadth_first_order(const CsrView& graph, std::span<const char> excluded) {
   return RegionSearch(graph, excluded).order();
 }
 

@@ -18,24 +18,27 @@ namespace acmg {
 /// Asks for a row: for as many lines as the matrix's mean row takes, up to a limit.
 class RowPrefetcher {
  public:
-  explicit RowPrefetcher(const Csr& a)
-      : a_(a), value_lines_(lines_of(a.value, a.rows)), column_lines_(lines_of(a.column, a.rows)) {}
+  explicit RowPrefetcher(const CsrView& a)
+      : a_(a),
+        value_lines_(lines_of(a.value, a.rows)),
+        column_lines_(lines_of(a.column.raw, a.rows)) {}
 
   /// `none` asks for row 0.
   [[gnu::always_inline]] void operator()(Index row) const {
-    const Index first = a_.start[std::max(row, 0)];
+    const Offset first = a_.start[std::max(row, 0)];
     for (int line = 0; line < value_lines_; ++line) prefetch(a_.block_at(first), 64 * line);
-    for (int line = 0; line < column_lines_; ++line) prefetch(a_.column.data() + first, 64 * line);
+    for (int line = 0; line < column_lines_; ++line)
+      prefetch(a_.column.raw.data() + first, 64 * line);
   }
 
  private:
   template <class T>
-  static int lines_of(const Buffer<T>& array, Index rows) {
+  static int lines_of(std::span<const T> array, Index rows) {
     return static_cast<int>(
         std::min<std::size_t>((array.size() * sizeof(T) / (rows + 1) + 104) / 64, 16));
   }
 
-  const Csr& a_;
+  CsrView a_;
   int value_lines_;
   int column_lines_;
 };

@@ -1,19 +1,38 @@
 #pragma once
 
+#include "core/operator.hpp"
 #include "linalg/csr.hpp"
 
 namespace acmg {
 
 /// y = A x
-void multiply(const Csr& a, ConstVector x, Vector y);
+void multiply(const CsrView& a, ConstVector x, Vector y);
 
 /// r = b - A x
-void residual(const Csr& a, ConstVector b, ConstVector x, Vector r);
+void residual(const CsrView& a, ConstVector b, ConstVector x, Vector r);
+void residual(Operator& a, ConstVector b, ConstVector x, Vector r);
 
-/// A B, keeping entries that cancel to zero.
+/// A B with 1 x 1 blocks, keeping entries that cancel to zero. Only A may have larger blocks.
 Csr multiply(const Csr& a, const Csr& b);
 
-/// P^T A P
-Csr galerkin_product(const Csr& a, const Csr& p);
+// For a matrix that holds a few long vectors, one a row.
+
+Buffer<double> dense_row(const Csr& vectors, Index row);
+void append_dense_row(Csr& vectors, ConstVector dense);
+double row_dot(const Csr& vectors, Index row, ConstVector x);
+
+/// x += factor V^T amounts
+void add_rows(double factor, const Csr& vectors, ConstVector amounts, Vector x);
+
+/// A matrix as an operator. It refers to the matrix.
+class CsrOperator final : public Operator {
+ public:
+  explicit CsrOperator(const Csr& a) : a_(a) {}
+  void apply(ConstVector in, Vector out) override { multiply(a_, in, out); }
+  void apply_transposed(ConstVector in, Vector out) override { multiply(transpose(a_), in, out); }
+
+ private:
+  const Csr& a_;
+};
 
 }  // namespace acmg

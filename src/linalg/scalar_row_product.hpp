@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <utility>
 
 #include "linalg/lanes.hpp"
@@ -9,7 +10,7 @@
 namespace acmg {
 
 struct TripleFactors {
-  const Csr& r;
+  const TransposedView& r;
   const Csr& a;
   const Csr& p;
 };
@@ -20,84 +21,77 @@ struct TripleFactors {
 /// in one loop that lists the columns by arithmetic.
 class RowSum {
  public:
-  explicit RowSum(const Csr& m)
-      : m_(m), sum_(m.columns, 0.0), is_listed_(m.columns, Mark::no), listed_(m.columns + 1) {}
+  explicit RowSum(const Csr& m) : m_(m), sum_(m.columns, unlisted), listed_(batch + 1) {}
 
   /// Adds factor(q) times row rows[q], for each q; `Chunk` should cover most rows.
-  template <int Chunk, bool ListColumns, class Factor>
+  template <int Chunk, class Factor>
   void add_rows(Indices rows, const Factor& factor) {
     using Columns = typename LanesOf<Index, Chunk>::Type;
     using Values = typename LanesOf<double, 4>::Type;
     const Index* const column = m_.column.data();
     const double* const value = m_.value.data();
-    const Index last_chunk = m_.entries() - Chunk;
+    const Offset last_chunk = m_.entries() - Chunk;
     Index terms = 0;
     for (Index q = 0; q < count_of(rows); ++q) {
       const double scale = factor(q);
-      Index k = m_.start[rows[q]];
-      const Index end = m_.start[rows[q] + 1];
+      Offset k = m_.start[rows[q]];
+      const Offset end = m_.start[rows[q] + 1];
       do {
-        if (terms + Chunk > batch) add_terms<ListColumns>(std::exchange(terms, 0));
-        const Index count = std::min(end - k, Chunk);
+        if (terms + Chunk > batch) add_terms(std::exchange(terms, 0));
+        const Index count = std::min<Offset>(end - k, Chunk);
         if (k <= last_chunk) {
           *reinterpret_cast<Columns*>(&term_column_[terms]) =
               *reinterpret_cast<const Columns*>(column + k);
           for (int t = 0; t < Chunk; t += 4) {
             *reinterpret_cast<Values*>(&term_value_[terms + t]) =
-                scale * *reinterpret_cast<const Values*>(value + k + t);
+                scale * *reinterpret_cast<const Values*>(value + k + t) + 0.0;
           }
         } else {
           for (int t = 0; t < count; ++t) {
             term_column_[terms + t] = column[k + t];
-            term_value_[terms + t] = scale * value[k + t];
+            term_value_[terms + t] = scale * value[k + t] + 0.0;
           }
         }
         terms += count;
         k += count;
       } while (k < end);
     }
-    add_terms<ListColumns>(terms);
+    add_terms(terms);
   }
 
   /// Starts a new sum, whose list of columns is empty or begins with `first`.
   void restart(Index first = none) {
     listed_count_ = first == none ? 0 : 1;
     listed_[0] = first;
-    if (first != none) is_listed_[first] = Mark::yes;
+    if (first != none) sum_[first] = 0;
   }
   [[nodiscard]] Indices columns() const { return Indices(listed_).first(listed_count_); }
 
   /// Each column must be taken before the next sum.
-  double take(Index j) {
-    is_listed_[j] = Mark::no;
-    return std::exchange(sum_[j], 0.0);
-  }
+  double take(Index j) { return std::exchange(sum_[j], unlisted); }
 
  private:
   static constexpr Index batch = 512;
 
-  // Not a char, which could alias everything and force reloads.
-  enum class Mark : std::uint8_t { no, yes };
+  /// No sum comes to this, since 0.0 has been added to each of its terms.
+  static constexpr double unlisted = -0.0;
 
-  template <bool ListColumns>
   void add_terms(Index terms) {
+    if (listed_.size() <= listed_count_ + terms) listed_.resize(2 * listed_.size());
     double* const sum = sum_.data();
-    Mark* const is_listed = is_listed_.data();
     Index* next = listed_.data() + listed_count_;
     for (Index t = 0; t < terms; ++t) {
       const Index j = term_column_[t];
+      *next = j;
+      next +=
+          std::bit_cast<std::uint64_t>(sum[j]) == std::bit_cast<std::uint64_t>(unlisted) ? 1 : 0;
       sum[j] += term_value_[t];
-      if constexpr (ListColumns) {
-        *next = j;
-        next += 1 - static_cast<int>(std::exchange(is_listed[j], Mark::yes));
-      }
     }
     listed_count_ = next - listed_.data();
   }
 
   const Csr& m_;
   Buffer<double> sum_;
-  Buffer<Mark> is_listed_;
   Buffer<Index> listed_;
   std::size_t listed_count_ = 0;
   std::array<Index, batch> term_column_{};
@@ -115,28 +109,26 @@ class ScalarRowProduct {
         short_rows_(factors.a.entries() < std::int64_t{8} * factors.a.rows),
         short_weights_(factors.p.entries() <= std::int64_t{4} * factors.p.rows) {}
 
-  /// Sums a row. With `ListColumns`, returns its columns, the diagonal first.
-  template <bool ListColumns>
+  /// Sums a row, and returns its columns, the diagonal first.
   Indices compute(Index row) {
-    const Csr& r = factors_.r;
+    const TransposedView& r = factors_.r;
     const Csr& p = factors_.p;
     const auto weight = [&](Index q) {
-      const Index k = r.start[row] + q;
-      const Index soon = r.column[std::min(k + 32, r.entries() - 1)];
+      const Offset k = r.start[row] + q;
+      const Index soon = r.column[std::min<std::size_t>(k + 32, r.column.size() - 1)];
       fetch_(soon);
       prefetch(p.column.data() + p.start[soon], 256);
       prefetch(p.value.data() + p.start[soon], 512);
-      return r.value[k];
+      return r.original.value[r.entry[k]];
     };
     fine_.restart();
-    short_rows_ ? fine_.add_rows<8, true>(r.columns_of(row), weight)
-                : fine_.add_rows<16, true>(r.columns_of(row), weight);
+    short_rows_ ? fine_.add_rows<8>(r.columns_of(row), weight)
+                : fine_.add_rows<16>(r.columns_of(row), weight);
 
     const Indices middle = fine_.columns();
     const auto entry = [&](Index q) { return fine_.take(middle[q]); };
     coarse_.restart(row);
-    short_weights_ ? coarse_.add_rows<4, ListColumns>(middle, entry)
-                   : coarse_.add_rows<8, ListColumns>(middle, entry);
+    short_weights_ ? coarse_.add_rows<4>(middle, entry) : coarse_.add_rows<8>(middle, entry);
     return coarse_.columns();
   }
 

@@ -1,176 +1,430 @@
+// The members of SlicedMatrix that convert to and from it.
 #include "linalg/sliced_matrix.hpp"
 
-#include <bit>
-#include <cstring>
+#include <mutex>
 
+#include "core/error.hpp"
 #include "core/instructions.hpp"
 #include "linalg/block_dispatch.hpp"
-#include "linalg/lanes.hpp"
 #include "linalg/prefetch.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg {
 namespace {
 
-/// Sweeps slices of blocks that are Height x Width.
-template <class Real, class Height, class Width>
-class SliceKernel {
+/// Tells the part of a coupling of one slice's nodes from the place of its other end. Which it is
+/// cannot be predicted, so nothing here branches.
+class PartFinder {
  public:
-  SliceKernel(const Sweep<Real>& sweep, Height height, Width width)
-      : sweep_(sweep), height_(height), width_(width) {}
+  PartFinder(const SweepOrder& order, Range slices, Index slice)
+      : earlier_{slices.begin * order.slice_length(), slice * order.slice_length()},
+        later_{(slice + 1) * order.slice_length(), slices.end * order.slice_length()} {}
 
-  /// The lanes of a vector register are the rows of the slice.
-  void single(Index slice) const {
-    const std::size_t at = static_cast<std::size_t>(slice) * height_ * slice_lanes;
-    Lanes sum[capacity_of<Height>];
-    begin(sum, at, slice_lanes);
-    for_each_step(slice, [&](const Index* column, const Real* value) {
-      // On current processors eight loads are no slower than a gather instruction. Reading the
-      // columns in pairs leaves more of the load ports to them.
-      std::array<std::uint64_t, slice_lanes / 2> pair;
-      std::memcpy(pair.data(), column, sizeof pair);
-      const auto even = [&](int p) { return static_cast<std::uint32_t>(pair[p] >> even_shift); };
-      const auto odd = [&](int p) { return static_cast<std::uint32_t>(pair[p] >> odd_shift); };
-      for (int c = 0; c < width_; ++c) {
-        const Real* x = sweep_.x + c * slice_lanes;
-        const Lanes gathered{x[even(0)], x[odd(0)], x[even(1)], x[odd(1)],
-                             x[even(2)], x[odd(2)], x[even(3)], x[odd(3)]};
-        for (int r = 0; r < height_; ++r) {
-          sum[r] -= lanes_at(value + (r * width_ + c) * slice_lanes) * gathered;
+  [[nodiscard]] Index is_earlier(Index place) const { return holds(earlier_, place); }
+  [[nodiscard]] Index is_later(Index place) const { return holds(later_, place); }
+
+ private:
+  static bool holds(Range range, Index place) {
+    return static_cast<unsigned>(place - range.begin) < static_cast<unsigned>(range.size());
+  }
+  Range earlier_;
+  Range later_;
+};
+
+/// What the piece of one stretch is made from.
+struct Source {
+  CsrView a;
+  const SweepOrder& order;
+  Indices place;
+  ConstVector magnitude;
+  Range slices;
+
+  [[nodiscard]] Index node(Index slice, int lane) const {
+    return order.node_at[slice * slice_lanes + lane];
+  }
+  Index* start(SlicedMatrix::Piece& piece, int part, Index slice) const {
+    return &piece.start[part * slices.size() + slice - slices.begin];
+  }
+};
+
+void count_steps(const Source& source, Index slice, SlicedMatrix::Piece& piece) {
+  const PartFinder finder(source.order, source.slices, slice);
+  std::array<Index, 3> steps{};
+  for (int lane = 0; lane < slice_lanes && source.node(slice, lane) != none; ++lane) {
+    const Index ahead = std::max(source.node(std::min(slice + 2, source.slices.end - 1), lane), 0);
+    prefetch(source.a.column.raw.data() + source.a.start[ahead]);
+    const Indices others = source.a.columns_of(source.node(slice, lane)).raw.subspan(1);
+    Index earlier = 0;
+    Index later = 0;
+    for (const Index j : others) {
+      earlier += finder.is_earlier(source.place[j]);
+      later += finder.is_later(source.place[j]);
+    }
+    steps = {std::max(steps[0], earlier), std::max(steps[1], later),
+             std::max(steps[2], count_of(others) - earlier - later)};
+  }
+  for (int part = 0; part < 3; ++part) source.start(piece, part, slice)[1] = steps[part];
+}
+
+/// Writes slices. Their rows are first interleaved as they are, in a workspace that stays in the
+/// cache, and then scaled and split eight at a time.
+template <class Size>
+class SliceWriter {
+ public:
+  SliceWriter(const Source& source, SlicedMatrix::Piece& piece, Size size)
+      : source_(source), piece_(piece), size_(size) {}
+
+  /// Appends the entries that are too small to `tiny`.
+  void write(Index slice, std::int16_t* exponents, std::vector<Triplet>& tiny) {
+    interleave(slice);
+    const bool has_tiny =
+        choose_scales(slice, exponents + std::size_t{slice_lanes} * slice * size_);
+    if (has_tiny) take_tiny_entries(tiny);
+    split_steps(0, 1, piece_.diagonal, slice - source_.slices.begin);
+    for (int part = 0; part < 3; ++part) {
+      const std::size_t step = *source_.start(piece_, part, slice);
+      const Index* const columns = columns_.data() + first_[part] * slice_lanes;
+      const std::size_t count = std::size_t{slice_lanes} * (first_[part + 1] - first_[part]);
+      if (part == lagged_part) {
+        std::copy_n(columns, count,
+                    piece_.lagged_column.data() + (step * slice_lanes - piece_.column.size()));
+      } else {
+        std::uint16_t* const out = piece_.column.data() + step * slice_lanes;
+        for (std::size_t k = 0; k < count; k += slice_lanes) {
+          using Narrow = LanesOf<std::uint16_t, slice_lanes>::Type;
+          const auto places =
+              *reinterpret_cast<const LanesOf<Index, slice_lanes>::Type*>(columns + k);
+          *reinterpret_cast<Narrow*>(out + k) = __builtin_convertvector(places - origin_, Narrow);
         }
       }
-    });
-    finish(sum, at, slice_lanes);
+      split_steps(first_[part], first_[part + 1], piece_.value, step);
+    }
   }
 
-  /// The lanes of a vector register are the right-hand sides.
-  void batch(Index slice) const {
-    constexpr int component_stride = slice_lanes * batch_width;
-    const std::size_t at = static_cast<std::size_t>(slice) * height_ * component_stride;
-    Lanes sum[slice_lanes][capacity_of<Height>];
-    for (int lane = 0; lane < slice_lanes; ++lane) {
-      begin(sum[lane], at + lane * batch_width, component_stride);
+ private:
+  [[nodiscard]] std::size_t step_values() const { return std::size_t{slice_lanes} * size_ * size_; }
+
+  /// Into the workspace: the diagonal, and then each part.
+  void interleave(Index slice) {
+    const CsrView a = source_.a;
+    first_[0] = 1;
+    for (int part = 0; part < 3; ++part) {
+      const Index* const start = source_.start(piece_, part, slice);
+      first_[part + 1] = first_[part] + start[1] - start[0];
     }
-    for_each_step(slice, [&](const Index* column, const Real* value) {
+    const std::size_t steps = first_[3];
+    if (columns_.size() < steps * slice_lanes) {
+      columns_.resize(2 * steps * slice_lanes);
+      values_.resize(2 * steps * step_values());
+    }
+    std::fill_n(columns_.begin(), steps * slice_lanes, origin_);
+    std::fill_n(values_.begin(), steps * step_values(), 0.0);
+    const PartFinder finder(source_.order, source_.slices, slice);
+    const Index* const place_of = source_.place.data();
+    for (int lane = 0; lane < slice_lanes && source_.node(slice, lane) != none; ++lane) {
+      fetch_(source_.node(std::min(slice + 2, source_.slices.end - 1), lane));
+      Index* const column = columns_.data() + lane;
+      double* const value = values_.data() + lane;
+      const auto put = [&](std::size_t step, std::size_t k, Index place) {
+        column[step * slice_lanes] = place;
+        for (int v = 0; v < size_ * size_; ++v)
+          value[step * step_values() + v * slice_lanes] = a.value[k * size_ * size_ + v];
+      };
+      const Index i = source_.node(slice, lane);
+      put(0, a.start[i], place_of[i]);
+      Index earlier = first_[0];
+      Index later = first_[1];
+      Index lagged = first_[2];
+      for (Offset k = a.start[i] + 1, end = a.start[i + 1]; k < end; ++k) {
+        const Index place = place_of[a.column.raw[k]];
+        const Index is_earlier = finder.is_earlier(place);
+        const Index is_later = finder.is_later(place);
+        put(lagged + (-is_earlier & (earlier - lagged)) + (-is_later & (later - lagged)), k, place);
+        earlier += is_earlier;
+        later += is_later;
+        lagged += 1 - is_earlier - is_later;
+      }
+    }
+  }
+
+  /// Returns whether any entry will be too small.
+  bool choose_scales(Index slice, std::int16_t* exponents) {
+    bool has_tiny = false;
+    for (int r = 0; r < size_; ++r) {
+      Lanes<double> largest = Lanes<double>::of([&](int lane) {
+        return source_.magnitude.empty() || source_.node(slice, lane) == none
+                   ? 0
+                   : source_.magnitude[source_.node(slice, lane) * size_ + r];
+      });
+      Lanes<double> smallest = Lanes<double>::all(INFINITY);
+      for (std::size_t step = 0, steps = first_[3]; step < steps; ++step) {
+        for (int c = 0; c < size_; ++c) {
+          const auto entries =
+              Lanes<double>::load(&values_[step * step_values() + (r * size_ + c) * slice_lanes]);
+          largest.raise_to_magnitude(entries);
+          smallest.lower_to_magnitude(entries);
+        }
+      }
       for (int lane = 0; lane < slice_lanes; ++lane) {
-        const Real* x = sweep_.x + static_cast<std::size_t>(column[lane]) * batch_width;
-        for (int r = 0; r < height_; ++r) {
-          for (int c = 0; c < width_; ++c) {
-            sum[lane][r] -=
-                value[(r * width_ + c) * slice_lanes + lane] * lanes_at(x + c * component_stride);
-          }
-        }
-      }
-    });
-    for (int lane = 0; lane < slice_lanes; ++lane) {
-      finish(sum[lane], at + lane * batch_width, component_stride);
-    }
-  }
-
- private:
-  static_assert(slice_lanes == 8 && batch_width == 8);
-  using Lanes = typename LanesOf<Real, slice_lanes>::Type;
-  static constexpr int even_shift = std::endian::native == std::endian::little ? 0 : 32;
-  static constexpr int odd_shift = 32 - even_shift;
-
-  static const Lanes& lanes_at(const Real* values) {
-    return *reinterpret_cast<const Lanes*>(values);
-  }
-
-  void begin(Lanes* sum, std::size_t at, int stride) const {
-    for (int r = 0; r < height_; ++r) {
-      sum[r] = Lanes{};
-      if (sweep_.b != nullptr) sum[r] = lanes_at(sweep_.b + at + r * stride);
-    }
-  }
-
-  void finish(const Lanes* sum, std::size_t at, int stride) const {
-    for (int r = 0; r < height_; ++r) {
-      *reinterpret_cast<Lanes*>(sweep_.out + at + r * stride) = sum[r];
-      if (sweep_.copy != nullptr) *reinterpret_cast<Lanes*>(sweep_.copy + at + r * stride) = sum[r];
-    }
-  }
-
-  template <class Step>
-  void for_each_step(Index slice, const Step& step) const {
-    const std::size_t step_values = static_cast<std::size_t>(height_) * width_ * slice_lanes;
-    for (Index part = sweep_.parts.begin; part < sweep_.parts.end; ++part) {
-      const Index* const start = start_ + part * slices_ + slice;
-      for (std::size_t k = start[0], end = start[1]; k < end; ++k) {
-        const Index* column = column_ + k * slice_lanes;
-        const Real* value = value_ + k * step_values;
-        // The gathers fill the processor's window, so it would not reach these lines in time.
-        prefetch(column, ahead_);
-        for (std::size_t v = 0; v < step_values; v += 64 / sizeof(Real))
-          prefetch(value + v, ahead_);
-        step(column, value);
+        const auto own = static_cast<int>(std::bit_cast<std::int64_t>(largest[lane]) >> 52) - 1023;
+        const int exponent = largest[lane] > 0 ? std::clamp(own, -1000, 1000) : 0;
+        exponents[r * slice_lanes + lane] = static_cast<std::int16_t>(exponent);
+        scales_[r * slice_lanes + lane] = power_of_two(-exponent);
+        has_tiny |= smallest[lane] * power_of_two(-exponent) < FLT_MIN;
       }
     }
+    return has_tiny;
   }
 
-  Sweep<Real> sweep_;
-  Height height_;
-  Width width_;
-  // Copies, which the stores of a sweep cannot alias.
-  std::size_t slices_ = sweep_.matrix->slices;
-  const Index* start_ = sweep_.matrix->start.data();
-  const Index* column_ = sweep_.matrix->column.data();
-  const Real* value_ = sweep_.matrix->value.data();
-  std::intptr_t ahead_ = (sweep_.backward ? -1 : 1) * (height_ * width_ > 1 ? 4096 : 1536);
-};
-
-/// Gathers reach the lines of x in no order that the processor can foresee, but a slice's columns
-/// lie near the same fraction of x as the slice is of all slices. This keeps a lead on that place.
-template <class Real>
-class VectorFetcher {
- public:
-  VectorFetcher(const Sweep<Real>& sweep, Index slices, int width, Index first_slice)
-      : base_(sweep.fetch),
-        bytes_per_slice_(sweep.fetch == nullptr ? 0
-                                                : std::int64_t{256} * sweep.matrix->width * width *
-                                                      sizeof(Real) / slices),
-        sign_(sweep.backward ? -1 : 1),
-        lead_(sweep.fetch == nullptr ? 0 : 32768 * width),
-        next_(sign_ * place_of(first_slice)) {}
-
-  [[gnu::always_inline]] void reach(Index slice) {
-    for (const std::int64_t end = sign_ * place_of(slice) + lead_; next_ < end; next_ += 64)
-      prefetch(base_, sign_ * next_);
+  void take_tiny_entries(std::vector<Triplet>& tiny) {
+    for (std::size_t k = 0; k < first_[3] * step_values(); ++k) {
+      const auto lane = static_cast<int>(k % slice_lanes);
+      const auto within = static_cast<int>(k % step_values() / slice_lanes);
+      const int r = within / size_;
+      if (values_[k] == 0 || std::abs(values_[k] * scales_[r * slice_lanes + lane]) >= FLT_MIN)
+        continue;
+      tiny.push_back(
+          {columns_[lane] + r * slice_lanes,
+           columns_[k / step_values() * slice_lanes + lane] + within % size_ * slice_lanes,
+           std::exchange(values_[k], 0.0)});
+    }
   }
 
- private:
-  [[nodiscard]] std::int64_t place_of(Index slice) const { return slice * bytes_per_slice_ >> 8; }
+  void split_steps(std::size_t begin, std::size_t end, SplitValues& out, std::size_t step) {
+    const double* values = values_.data() + begin * step_values();
+    float* high = out.high.data() + step * step_values();
+    std::int32_t* low = out.low.data() + step * step_values();
+    for (; begin < end; ++begin) {
+      for (int v = 0; v < size_ * size_;
+           ++v, values += slice_lanes, high += slice_lanes, low += slice_lanes)
+        SplitValues::split(
+            Lanes<double>::load(values) * Lanes<double>::load(&scales_[v / size_ * slice_lanes]),
+            high, low);
+    }
+  }
 
-  const Real* base_;
-  std::int64_t bytes_per_slice_;  ///< times 256
-  std::int64_t sign_;
-  std::int64_t lead_;
-  std::int64_t next_;
+  Source source_;
+  SlicedMatrix::Piece& piece_;
+  Size size_;
+  Index origin_ = source_.slices.begin * source_.order.slice_length();
+  RowPrefetcher fetch_{source_.a};
+  std::array<Index, 4> first_{};  ///< each part's first step in the workspace, and the end
+  Buffer<Index> columns_;
+  Buffer<double> values_;
+  std::array<double, capacity_of<Size> * slice_lanes> scales_;
 };
+
+SlicedMatrix::Piece make_piece(const Source& source, std::int16_t* exponents) {
+  SlicedMatrix::Piece piece;
+  const Range slices = source.slices;
+  const int size = source.order.block_size;
+  const Index grain = std::max(256 / (size * size), 8);
+  piece.start.resize(3 * slices.size() + 1);
+  parallel_for(
+      slices.size(), [&](Index s) { count_steps(source, slices.begin + s, piece); }, grain);
+  const std::size_t lanes =
+      std::size_t{slice_lanes} * counts_to_offsets(piece.start, "entries of a stretch");
+  piece.column.resize(std::size_t{slice_lanes} * *source.start(piece, lagged_part, slices.begin));
+  piece.lagged_column.resize(lanes - piece.column.size());
+  piece.value = SplitValues(lanes * size * size);
+  piece.diagonal = SplitValues(std::size_t{slice_lanes} * slices.size() * size * size);
+
+  std::mutex mutex;
+  with_block_size(size, [&](auto fixed) {
+    const auto write = [&](Range own) {
+      SliceWriter writer(source, piece, fixed);
+      std::vector<Triplet> tiny;
+      for (Index s = own.begin; s < own.end; ++s) writer.write(slices.begin + s, exponents, tiny);
+      const std::lock_guard lock(mutex);
+      piece.tiny.insert(piece.tiny.end(), tiny.begin(), tiny.end());
+    };
+    vectorized_ranges(slices.size(), write, grain);
+  });
+  std::ranges::sort(piece.tiny, {}, [](const Triplet& t) { return std::pair(t.row, t.column); });
+  return piece;
+}
 
 }  // namespace
 
-template <class Real>
-void run_sweep(const Sweep<Real>& sweep, const SweepOrder& rows, int width) {
-  const InstructionSet set = instruction_set();
-  const BlockShape block = sweep.matrix->block;
-  run_tasks(count_of(rows.stretches), [&](Index s) {
-    const Range slices = rows.stretches[s];
-    const Index first = sweep.backward ? slices.end - 1 : slices.begin;
-    const Index step = sweep.backward ? -1 : 1;
-    with_block_shape(block.height, block.width, [&](auto block_height, auto block_width) {
-      run_with(set, [&] {
-        const SliceKernel kernel(sweep, block_height, block_width);
-        VectorFetcher fetcher(sweep, rows.slices(), width, first);
-        for (Index i = first; slices.contains(i); i += step) {
-          fetcher.reach(i);
-          width == 1 ? kernel.single(i) : kernel.batch(i);
+SlicedVector::SlicedVector(const SweepOrder& order, bool in_float, int width)
+    : width_(width),
+      length_(checked_count(std::int64_t{width} * order.vector_length(),
+                            "vector entries of the cycle")) {
+  if (in_float) {
+    values_ = filled(length_, 0.0F);
+  } else {
+    values_ = filled(length_, 0.0);
+  }
+}
+
+void SlicedVector::set_zero() {
+  visit([&](auto* values) {
+    parallel_for(
+        length_, [=](Index i) { values[i] = 0; }, 8192);
+  });
+}
+
+SlicedMatrix::SlicedMatrix(Csr a, std::shared_ptr<const SweepOrder> order, ConstVector magnitude)
+    : order_(std::move(order)),
+      pieces_(order_->stretches.size()),
+      exponents_(order_->vector_length()),
+      nonzeros_(std::ssize(a.value)) {
+  const Buffer<Index> place = order_->places();
+  const CsrView view = a;
+  DrainingBuffer columns(a.column);
+  DrainingBuffer values(a.value);
+  for (Index s = count_of(pieces_) - 1; s >= 0; --s) {
+    const Stretch& stretch = order_->stretches[s];
+    pieces_[s] = make_piece({view, *order_, place, magnitude, stretch.slices}, exponents_.data());
+    const std::size_t left = a.start[stretch.nodes.begin];
+    columns.keep_first(left);
+    values.keep_first(left * a.block.area());
+  }
+}
+
+Index SlicedMatrix::stretch_of(Index place) const {
+  const auto& stretches = order_->stretches;
+  const auto is_before = [slice = place / order_->slice_length()](const Stretch& s) {
+    return s.slices.end <= slice;
+  };
+  return static_cast<Index>(std::ranges::partition_point(stretches, is_before) - stretches.begin());
+}
+
+void SlicedMatrix::apply_transposed(ConstVector in, Vector out) {
+  fill(out, 0);
+  for (Index place = 0; place < count_of(in); ++place)
+    for_each_entry(place, [&](Index column, double value) { out[column] += value * in[place]; });
+}
+
+void SlicedMatrix::for_each_lagged_block(
+    FunctionRef<void(Index, Index, const double*)> visit) const {
+  with_block_size(block_size(), [&]<class Size>(Size size) {
+    run_tasks(count_of(pieces_), [&](Index s) {
+      const Piece& piece = pieces_[s];
+      const Range slices = order_->stretches[s].slices;
+      for (Index slice = slices.begin; slice < slices.end; ++slice) {
+        const Index* start = &piece.start[lagged_part * slices.size() + slice - slices.begin];
+        for (std::size_t k = std::size_t{slice_lanes} * start[0];
+             k < std::size_t{slice_lanes} * start[1]; ++k) {
+          const Index column = piece.lagged_column[k - piece.column.size()];
+          if (column == slices.begin * size * slice_lanes) continue;
+          const std::size_t lane = k % slice_lanes;
+          DenseBlock<Size> block;
+          for (int v = 0; v < size * size; ++v) {
+            block[v] = piece.value[(k - lane) * size * size + v * slice_lanes + lane] *
+                       power_of_two(exponents_[(slice * size + v / size) * slice_lanes + lane]);
+          }
+          const Index other = column / (size * slice_lanes) * slice_lanes + column % slice_lanes;
+          visit(order_->node_at[slice * slice_lanes + lane], order_->node_at[other], block.data());
         }
-      });
+      }
     });
   });
 }
 
-template void run_sweep(const Sweep<float>&, const SweepOrder&, int);
-template void run_sweep(const Sweep<double>&, const SweepOrder&, int);
+Csr SlicedMatrix::to_csr() const {
+  const int size = block_size();
+  Csr a = csr_with_shape(order_->nodes, order_->nodes, {size, size});
+  order_->for_each_node([&](Index node, Index place) {
+    Index entries = 0;
+    for_each_scaled_entry(place, [&](Part, Index, double) { ++entries; });
+    a.start[node + 1] = entries / size;
+  });
+  a.allocate_from_row_lengths();
+  order_->for_each_node([&](Index node, Index place) {
+    for (int r = 0; r < size; ++r) {
+      Offset k = a.start[node];
+      int c = 0;
+      for_each_entry(place + r * slice_lanes, [&](Index column, double value) {
+        a.column[k] = order_->node_of(column);
+        a.block_at(k)[r * size + c] = value;
+        c = c + 1 == size ? 0 : c + 1;
+        k += c == 0 ? 1 : 0;
+      });
+    }
+  });
+  return a;
+}
+
+Buffer<double> SlicedMatrix::diagonal_blocks() const {
+  const int area = block_size() * block_size();
+  Buffer<double> blocks(std::size_t{1} * order_->nodes * area);
+  with_block_size(block_size(), [&](auto size) {
+    run_tasks(count_of(pieces_), [&](Index s) {
+      const Range slices = order_->stretches[s].slices;
+      for (Index k = slices.begin * slice_lanes; k < slices.end * slice_lanes; ++k) {
+        if (order_->node_at[k] == none) continue;
+        const std::size_t slice = k / slice_lanes;
+        for (int v = 0; v < size * size; ++v) {
+          blocks[std::size_t{1} * order_->node_at[k] * area + v] =
+              pieces_[s]
+                  .diagonal[((slice - slices.begin) * area + v) * slice_lanes + k % slice_lanes] *
+              power_of_two(exponents_[(slice * size + v / size) * slice_lanes + k % slice_lanes]);
+        }
+      }
+    });
+  });
+  return blocks;
+}
+
+Buffer<double> SlicedMatrix::diagonal() const {
+  const std::size_t size = block_size();
+  const Buffer<double> blocks = diagonal_blocks();
+  return order_->to_places(
+      tabulate<double>(unknowns(), [&](Index i) { return blocks[i * size + i % size]; }), 0.0);
+}
+
+SplitValues SlicedMatrix::scaled_inverse(ConstVector inverse_blocks, bool in_float) const {
+  SplitValues weights(std::size_t{1} * order_->vector_length() * block_size());
+  with_block_size(block_size(), [&](auto size) {
+    parallel_for(count_of(order_->node_at), [&](Index k) {
+      const Index node = order_->node_at[k];
+      const std::size_t slice = k / slice_lanes;
+      for (int v = 0; v < size * size; ++v) {
+        const double entry =
+            node == none ? 0.0 : inverse_blocks[std::size_t{1} * node * size * size + v];
+        weights.set(
+            (slice * size * size + v) * slice_lanes + k % slice_lanes,
+            entry * power_of_two(
+                        exponents_[(slice * size + v % size) * slice_lanes + k % slice_lanes]));
+      }
+    });
+  });
+  if (in_float) release(weights.low);
+  return weights;
+}
+
+SplitValues SlicedMatrix::weights_for(const SlicedMatrix& transposed,
+                                      const SplitValues& weights) const {
+  const std::size_t size = block_size();
+  SplitValues result(weights.high.size());
+  parallel_for(order_->vector_length(), [&](Index place) {
+    const std::size_t r = place / slice_lanes % size;
+    const std::size_t first = place - r * slice_lanes;
+    const std::size_t block = (first - first % slice_lanes) * size + first % slice_lanes;
+    for (std::size_t c = 0; c < size; ++c) {
+      result.set(block + (r * size + c) * slice_lanes,
+                 std::ldexp(weights[block + (c * size + r) * slice_lanes],
+                            transposed.exponents_[first + c * slice_lanes] - exponents_[place]));
+    }
+  });
+  return result;
+}
+
+void SlicedMatrix::round_to_float() {
+  for (Piece& piece : pieces_) {
+    release(piece.value.low);
+    release(piece.diagonal.low);
+  }
+}
+
+double SlicedMatrix::bytes(bool in_float) const {
+  std::size_t words = 0;
+  for (const Piece& piece : pieces_) {
+    words += piece.start.size() + piece.column.size() / 2 + piece.lagged_column.size() +
+             (in_float ? 1 : 2) * (piece.value.high.size() + piece.diagonal.high.size());
+  }
+  return 4.0 * static_cast<double>(words);
+}
 
 }  // namespace acmg

@@ -1,43 +1,158 @@
 #pragma once
 
-#include "linalg/sweep_order.hpp"
+#include <memory>
+
+#include "core/operator.hpp"
+#include "linalg/slices.hpp"
+#include "linalg/triplets.hpp"
 
 namespace acmg {
 
-/// A matrix in sliced ELLPACK form, its rows in a SweepOrder. A step holds one entry of each row of
-/// a slice; rows shorter than their slice are padded with zeros in column 0. It may be the sum of
-/// several parts, stored one after another.
-template <class Real>
-struct SlicedMatrix {
-  BlockShape block;
-  Index width = 0;  ///< the length of the vectors that it multiplies, or of each half
-  Index slices = 0;
-  Buffer<Index> start;   ///< [parts][slices], in steps, and then the end
-  Buffer<Index> column;  ///< [steps][lane]: a place in a vector
-  Buffer<Real> value;    ///< [steps][block.height][block.width][lane]
+/// The parts of a matrix as a sweep sees them, from each node: its couplings to nodes of its
+/// stretch that come before it and after it, and the lagged ones, whose other end is being relaxed
+/// at the same time.
+enum Part { earlier_part, later_part, lagged_part, diagonal_part };
+inline constexpr unsigned all_parts = 15;
 
-  [[nodiscard]] double bytes() const {
-    return static_cast<double>((start.size() + column.size()) * sizeof(Index) +
-                               value.size() * sizeof(Real));
-  }
-};
-
-/// out = b - M x, a slice at a time. Every step of the cycle has this form; it is
-/// Gauss-Seidel where `out` is a part of `x`.
-template <class Real>
-struct Sweep {
-  Real* out = nullptr;
-  const Real* b = nullptr;  ///< null for zero
-  const SlicedMatrix<Real>* matrix = nullptr;
-  Range parts{0, 1};
-  const Real* x = nullptr;
-  Real* copy = nullptr;         ///< gets `out` too, unless null
-  const Real* fetch = nullptr;  ///< the part of `x` to fetch ahead of the sweep, or null
+/// One pass over a matrix: t = b - (the chosen parts) x, and then out = keep out + factor W t. If
+/// `out` is `x` that is Gauss-Seidel, whose lagged couplings take the values from before the pass.
+template <class VectorPointer>
+struct BasicPass {
+  VectorPointer out = nullptr;
+  VectorPointer b = nullptr;  ///< null for zero
+  VectorPointer x = nullptr;
+  unsigned parts = all_parts;            ///< a bit for each Part
+  const SplitValues* weights = nullptr;  ///< W, from scaled_inverse; null for the identity
+  double factor = 1;
+  bool keep = false;
+  /// Gets t, unless null. Gauss-Seidel with lagged couplings needs it as workspace instead.
+  VectorPointer t = nullptr;
+  VectorPointer b_of_t = nullptr;  ///< if not null, what is stored as t has this in place of b
   bool backward = false;
 };
+using Pass = BasicPass<SlicedVector*>;
 
-/// `width` is 1 or batch_width.
-template <class Real>
-void run_sweep(const Sweep<Real>& sweep, const SweepOrder& rows, int width);
+/// A square matrix in the order of its sweeps, held once and without loss for both the cycle and
+/// the Krylov iteration. Each row is stored times a power of two that brings its largest entry near
+/// 1, so that any matrix fits the range of a float. A Pass works on these scaled equations, and
+/// all else on the matrix itself.
+class SlicedMatrix final : public BatchOperator {
+ public:
+  SlicedMatrix() = default;
+
+  /// Frees `a` as it goes, so that the two are never whole at once. `a` has the diagonal first in
+  /// each row. A row is scaled as if its largest entry were `magnitude`, where that is given.
+  SlicedMatrix(Csr a, std::shared_ptr<const SweepOrder> order, ConstVector magnitude = {});
+
+  [[nodiscard]] const SweepOrder& order() const { return *order_; }
+  [[nodiscard]] const std::shared_ptr<const SweepOrder>& shared_order() const { return order_; }
+  [[nodiscard]] int block_size() const { return order_->block_size; }
+  [[nodiscard]] Index unknowns() const { return order_->nodes * block_size(); }
+  [[nodiscard]] std::int64_t nonzeros() const { return nonzeros_; }
+
+  /// For each place, the e with which its row is stored times 2^-e.
+  [[nodiscard]] const Buffer<std::int16_t>& exponents() const { return exponents_; }
+
+  void run(const Pass& pass) const;
+
+  void apply(ConstVector in, Vector out) override { multiply(in, out, 1); }
+  void apply_to_batch(ConstVector in, Vector out) override { multiply(in, out, batch_width); }
+  void apply_transposed(ConstVector in, Vector out) override;
+  void multiply(ConstVector in, Vector out, int width) const;
+
+  /// Calls visit(part, column's place, value) for the entries of the row at `place`, as stored:
+  /// times 2^-e, and without those that are too small for that.
+  template <class Visit>
+  void for_each_scaled_entry(Index place, const Visit& visit) const;
+
+  /// Calls visit(column's place, value) for the entries of the row at `place`. The sign of a
+  /// zero is kept.
+  template <class Visit>
+  void for_each_entry(Index place, const Visit& visit) const;
+
+  /// Calls visit(i, j, A_ij) for the lagged couplings between nodes, each stretch's on one thread.
+  void for_each_lagged_block(FunctionRef<void(Index, Index, const double*)> visit) const;
+
+  /// In the numbering of the nodes, as is the next.
+  [[nodiscard]] Csr to_csr() const;
+  [[nodiscard]] Buffer<double> diagonal_blocks() const;
+
+  /// As a vector, with zeros for padding.
+  [[nodiscard]] Buffer<double> diagonal() const;
+
+  /// The W of a Pass that solves with the diagonal blocks, given their inverses.
+  [[nodiscard]] SplitValues scaled_inverse(ConstVector inverse_blocks, bool in_float) const;
+
+  /// From a W of this matrix, W^T for the same order of its transpose.
+  [[nodiscard]] SplitValues weights_for(const SlicedMatrix& transposed,
+                                        const SplitValues& weights) const;
+
+  /// Rounds the values to float, and frees half of their memory.
+  void round_to_float();
+
+  /// What a pass over all parts reads.
+  [[nodiscard]] double bytes(bool in_float) const;
+
+  /// The entries of one stretch.
+  struct Piece {
+    Buffer<Index> start;  ///< [part][slice], in steps, and then the end
+    /// [step][lane]: a place, counted from the stretch's first, which is also that of padding.
+    Buffer<std::uint16_t> column;
+    Buffer<Index> lagged_column;  ///< the same for the last part, but a place in the whole vector
+    SplitValues value;            ///< [step][row of the block][column of the block][lane]
+    SplitValues diagonal;         ///< the same, a step for each slice
+    std::vector<Triplet> tiny;    ///< the unscaled entries that are too small for `value`, by rows
+  };
+
+ private:
+  template <class Real>
+  void run(const BasicPass<Real*>& pass, int width, bool unscale) const;
+  [[nodiscard]] Index stretch_of(Index place) const;
+
+  std::shared_ptr<const SweepOrder> order_;
+  std::vector<Piece> pieces_;
+  Buffer<std::int16_t> exponents_;
+  std::int64_t nonzeros_ = 0;
+};
+
+template <class Visit>
+void SlicedMatrix::for_each_scaled_entry(Index place, const Visit& visit) const {
+  const Index s = stretch_of(place);
+  const Piece& piece = pieces_[s];
+  const Range slices = order_->stretches[s].slices;
+  const int size = block_size();
+  const Index origin = slices.begin * order_->slice_length();
+  const int lane = place % slice_lanes;
+  const int component = place / slice_lanes % size;
+  const Index slice = place / order_->slice_length() - slices.begin;
+  const auto visit_block = [&](Part part, Index column, const SplitValues& values,
+                               std::size_t step) {
+    const std::size_t first = (step * size + component) * size * slice_lanes + lane;
+    for (int c = 0; c < size; ++c)
+      visit(part, column + c * slice_lanes, values[first + c * slice_lanes]);
+  };
+  visit_block(diagonal_part, place - component * slice_lanes, piece.diagonal, slice);
+  for (const Part part : {earlier_part, later_part, lagged_part}) {
+    const Index* start = &piece.start[part * slices.size() + slice];
+    for (std::size_t step = start[0], end = start[1]; step < end; ++step) {
+      const std::size_t k = step * slice_lanes + lane;
+      const Index column = part == lagged_part ? piece.lagged_column[k - piece.column.size()]
+                                               : origin + piece.column[k];
+      if (column != origin) visit_block(part, column, piece.value, step);
+    }
+  }
+}
+
+template <class Visit>
+void SlicedMatrix::for_each_entry(Index place, const Visit& visit) const {
+  const double unscale = power_of_two(exponents_[place]);
+  const std::vector<Triplet>& tiny = pieces_[stretch_of(place)].tiny;
+  const auto begin = std::ranges::lower_bound(tiny, place, {}, &Triplet::row);
+  const auto end = std::ranges::upper_bound(tiny, place, {}, &Triplet::row);
+  for_each_scaled_entry(place, [&](Part, Index column, double value) {
+    const auto exact = std::ranges::find(begin, end, column, &Triplet::column);
+    visit(column, exact == end ? value * unscale : exact->value);
+  });
+}
 
 }  // namespace acmg

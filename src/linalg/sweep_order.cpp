@@ -10,43 +10,45 @@ namespace acmg {
 namespace {
 
 constexpr int most_colours = 64;
+constexpr Index most_key = 255;
 
-struct alignas(128) StretchPlan {
-  Buffer<Index> node_at;
-  Buffer<SliceWidth> widths;
-  Buffer<Index> lagging;
+/// How many couplings of a node fall into each part of a SlicedMatrix, or a class of that.
+struct Couplings {
+  Index earlier;
+  Index later;
+  Index lagged;
 };
-
-void widen(SliceWidth& slice, const SliceWidth& node) {
-  slice.earlier = std::max(slice.earlier, node.earlier);
-  slice.later_or_lagged = std::max(slice.later_or_lagged, node.later_or_lagged);
-}
 
 /// Colours the windows of one stretch, and sorts each colour's nodes by their numbers of couplings,
 /// so that slices need little padding.
 class WindowPlanner {
  public:
-  WindowPlanner(const Csr& a, Range stretch)
-      : a_(a), stretch_(stretch), rank_(stretch.size() + 1, unranked) {}
+  /// Counts of earlier couplings that differ by under `tolerance` are much the same.
+  WindowPlanner(const Csr& a, Range stretch, Index tolerance)
+      : a_(a), stretch_(stretch), tolerance_(tolerance), rank_(stretch.size() + 1, unranked) {}
 
-  void plan(Range window, StretchPlan& out) {
+  void plan(Range window, Buffer<Index>& node_at) {
     colour_greedily(window);
-    count_couplings(window, out.lagging);
+    count_couplings(window);
     sorted_.resize(window.size());
     std::iota(sorted_.begin(), sorted_.end(), 0);
-    sort_by([&](Index n) { return widths_[n].later_or_lagged; });
-    sort_by([&](Index n) { return widths_[n].earlier; });
+    // Back and forth through classes of the three counts, so that no slice straddles a jump in one.
+    const auto snaked = [](Index count, Index turn) {
+      return turn % 2 == 1 ? count : most_key - std::min(count, most_key);
+    };
+    sort_by([&](Index n) {
+      return snaked(couplings_[n].later, couplings_[n].earlier + couplings_[n].lagged);
+    });
+    sort_by([&](Index n) { return snaked(couplings_[n].earlier, couplings_[n].lagged); });
+    sort_by([&](Index n) { return couplings_[n].lagged; });
     sort_by([&](Index n) { return rank_of(window.begin + n) - first_colour; });
 
     for (auto next = sorted_.begin(); next != sorted_.end();) {
       const Rank colour = rank_of(window.begin + *next);
-      SliceWidth width;
       for (int lane = 0; lane < slice_lanes; ++lane) {
         const bool fits = next != sorted_.end() && rank_of(window.begin + *next) == colour;
-        out.node_at.push_back(fits ? window.begin + *next : none);
-        if (fits) widen(width, widths_[*next++]);
+        node_at.push_back(fits ? window.begin + *next++ : none);
       }
-      out.widths.push_back(width);
     }
     std::fill_n(&rank_of(window.begin), window.size(), swept);
   }
@@ -77,112 +79,90 @@ class WindowPlanner {
     }
   }
 
-  /// Coupled nodes share a colour only where colours ran out or the pattern is not symmetric. Such
-  /// a coupling may turn out to point either way, so it is counted both ways.
-  void count_couplings(Range window, Buffer<Index>& lagging) {
-    widths_.resize(window.size());
+  void count_couplings(Range window) {
+    couplings_.resize(window.size());
     for (Index i = window.begin; i < window.end; ++i) {
       const Rank own = rank_of(i);
       const Indices others = a_.columns_of(i).subspan(1);
-      Index before = 0;
-      Index beside = 0;
-      unsigned furthest = 0;
+      Index earlier = 0;
+      Index outside = 0;
       for (const Index j : others) {
-        before += rank_of(j) < own;
-        beside += rank_of(j) == own;
-        furthest = std::max(furthest, slot_of(j));
+        earlier += rank_of(j) < own;
+        outside += slot_of(j) == static_cast<unsigned>(stretch_.size());
       }
-      const bool lagged = beside > 0 || furthest == static_cast<unsigned>(stretch_.size());
-      widths_[i - window.begin] = {before + beside, count_of(others) - before + lagged};
-      if (lagged) lagging.push_back(i);
+      couplings_[i - window.begin] = {static_cast<Index>(earlier / tolerance_),
+                                      count_of(others) - earlier - outside, (outside + 3) / 4};
     }
   }
 
   /// A stable counting sort.
   template <class Key>
   void sort_by(const Key& key) {
-    constexpr Index most = 255;
-    std::array<Index, most + 2> next{};
-    for (const Index n : sorted_) ++next[std::min<Index>(key(n), most) + 1];
+    std::array<Index, most_key + 2> next{};
+    for (const Index n : sorted_) ++next[std::min<Index>(key(n), most_key) + 1];
     std::partial_sum(next.begin(), next.end(), next.begin());
     spare_.resize(sorted_.size());
-    for (const Index n : sorted_) spare_[next[std::min<Index>(key(n), most)]++] = n;
+    for (const Index n : sorted_) spare_[next[std::min<Index>(key(n), most_key)]++] = n;
     sorted_.swap(spare_);
   }
 
   const Csr& a_;
   Range stretch_;
+  unsigned tolerance_;
   Buffer<Rank> rank_;
-  Buffer<SliceWidth> widths_;
+  Buffer<Couplings> couplings_;
   Buffer<Index> sorted_;
   Buffer<Index> spare_;
 };
 
-/// Few enough stretches that few couplings are lagged, and two as soon as a second thread pays.
-Partition cut_into_stretches(const Csr& a) {
-  const Index long_stretch = 16384 / a.block.height;
-  const bool worth_two = a.value.size() >= 40000;
-  return {a.rows, std::max(worth_two ? std::min(long_stretch, a.rows / 2) : a.rows, 1)};
+/// Few enough that few couplings are lagged, and two as soon as a second thread pays. A stretch has
+/// under 40,000 unknowns, so that 16 bits number its places, padding and all.
+Index count_stretches(const Csr& a) {
+  const bool worth_two = a.value.size() >= 40000 && a.rows > 1;
+  return worth_two ? std::max(a.scalar_rows() / 16384 & ~1, 2) : 1;
 }
 
 }  // namespace
 
-SweepPlan plan_sweep(const Csr& a) {
-  constexpr Index window_size = 2048;
-  const Partition stretches = cut_into_stretches(a);
-  std::vector<StretchPlan> pieces(stretches.parts());
-  run_tasks(stretches.parts(), [&](Index s) {
-    const Range stretch = stretches[s];
-    WindowPlanner planner(a, stretch);
-    const Partition windows(stretch.size(), window_size);
-    for (Index w = 0; w < windows.parts(); ++w) {
-      planner.plan({stretch.begin + windows[w].begin, stretch.begin + windows[w].end}, pieces[s]);
-    }
+SweepOrder order_for_sweeps(const Csr& a) {
+  // Long rows take many colours and come in many lengths, and only a large window then holds eight
+  // alike. Short ones gain more from a window that stays in the first-level cache.
+  const auto row_length =
+      static_cast<Index>(std::min<Offset>(a.entries() / std::max(a.rows, 1), 64));
+  const Index window_size = std::max(64 * row_length * row_length, 2048);
+  SweepOrder order{a.block.height, a.rows, {}, std::vector<Stretch>(count_stretches(a))};
+  const Index count = count_of(order.stretches);
+  std::vector<Buffer<Index>> pieces(count);
+  run_tasks(count, [&](Index s) {
+    const auto boundary = [&](std::int64_t k) { return static_cast<Index>(a.rows * k / count); };
+    const Range nodes = order.stretches[s].nodes = {boundary(s), boundary(s + 1)};
+    WindowPlanner planner(a, nodes, 1 + row_length / 12);
+    const Partition windows(nodes.size(), window_size);
+    Buffer<Index> node_at(slice_lanes, none);
+    node_at.reserve(nodes.size() + nodes.size() / 8);
+    for (Index w = 0; w < windows.parts(); ++w)
+      planner.plan({nodes.begin + windows[w].begin, nodes.begin + windows[w].end}, node_at);
+    pieces[s] = std::move(node_at);
   });
 
-  SweepPlan plan;
-  SweepOrder& order = plan.order;
-  order.block_size = a.block.height;
-  Index slices = 1;
-  for (StretchPlan& piece : pieces) {
-    plan.lagging.push_back(std::move(piece.lagging));
-    order.stretches.push_back({slices, slices + count_of(piece.widths)});
-    slices = order.stretches.back().end;
+  Index slices = 0;
+  for (Index s = 0; s < count; ++s) {
+    order.stretches[s].slices = {slices, slices + count_of(pieces[s]) / slice_lanes};
+    slices = order.stretches[s].slices.end;
   }
-  checked_count(std::int64_t{2} * slices * order.slice_length(), "vector entries of the cycle");
+  checked_count(std::int64_t{slices} * order.slice_length(), "vector entries of the cycle");
   order.node_at.resize(static_cast<std::size_t>(slices) * slice_lanes);
-  std::fill_n(order.node_at.begin(), slice_lanes, none);
-  order.place.resize(a.rows);
-  plan.widths.resize(slices);
-  run_tasks(stretches.parts(), [&](Index s) {
-    const Index first = order.stretches[s].begin;
-    std::copy(pieces[s].widths.begin(), pieces[s].widths.end(), plan.widths.begin() + first);
-    Index at = first * slice_lanes;
-    for (const Index node : pieces[s].node_at) {
-      if (node != none)
-        order.place[node] = at / slice_lanes * order.slice_length() + at % slice_lanes;
-      order.node_at[at++] = node;
-    }
+  run_tasks(count, [&](Index s) {
+    std::ranges::copy(pieces[s],
+                      order.node_at.begin() + order.stretches[s].slices.begin * slice_lanes);
   });
-  return plan;
+  return order;
 }
 
-SweepPlan plan_sweep(const Csr& a, SweepOrder order) {
-  Buffer<SliceWidth> widths(order.slices());
-  run_tasks(count_of(order.stretches), [&](Index s) {
-    const Range stretch = order.stretches[s];
-    for (Index at = stretch.begin * slice_lanes; at < stretch.end * slice_lanes; ++at) {
-      if (order.node_at[at] == none) continue;
-      const SliceView view(order, stretch, at / slice_lanes);
-      // The given order may come with a damped diagonal anywhere, so every node gets room for one.
-      SliceWidth node{0, 1};
-      for (const Index j : a.columns_of(order.node_at[at]).subspan(1)) {
-        ++(view.is_earlier(order.place[j]) ? node.earlier : node.later_or_lagged);
-      }
-      widen(widths[at / slice_lanes], node);
-    }
-  });
-  return {std::move(order), std::move(widths), {}};
+Buffer<Index> SweepOrder::places() const {
+  Buffer<Index> place(nodes);
+  for_each_node([&](Index node, Index at) { place[node] = at; });
+  return place;
 }
 
 }  // namespace acmg

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/parallel.hpp"
 #include "linalg/csr.hpp"
 
 namespace acmg {
@@ -9,61 +10,72 @@ namespace acmg {
 /// The nodes of a slice, which are not coupled to each other and are relaxed at once.
 inline constexpr int slice_lanes = 8;
 
-/// The order in which Gauss-Seidel visits a level's nodes, which is also their order in the cycle's
-/// vectors. The nodes are cut into stretches, which threads sweep at the same time; a stretch into
-/// windows small enough for the first-level cache; and a window into colours of whole slices.
-/// Nothing in it depends on the number of threads.
+/// The nodes that one thread sweeps: a block of hybrid Gauss-Seidel.
+struct Stretch {
+  Range nodes;
+  Range slices;
+};
+
+/// The order in which Gauss-Seidel visits a level's nodes, which is also their order in its
+/// vectors. The nodes are cut into stretches; a stretch into windows that stay in a cache; and a
+/// window into colours of whole slices. Nothing in it depends on the number of threads.
 ///
-/// A vector holds [slice][component][lane]. Slice 0 is always zero, for padding to point at.
+/// A vector holds [slice][component][lane], and a node's place is that of its first component.
+/// Lanes with no node hold zeros, as does the first slice of each stretch, for padding to point at.
 struct SweepOrder {
   int block_size = 1;
-  Buffer<Index> node_at;         ///< [slices][slice_lanes]; `none` for padding
-  Buffer<Index> place;           ///< for each node, where its first component is in a vector
-  std::vector<Range> stretches;  ///< of slices
+  Index nodes = 0;
+  Buffer<Index> node_at;  ///< [slices][slice_lanes]; `none` for padding
+  std::vector<Stretch> stretches;
 
   [[nodiscard]] Index slices() const { return count_of(node_at) / slice_lanes; }
   [[nodiscard]] Index slice_length() const { return block_size * slice_lanes; }
   [[nodiscard]] Index vector_length() const { return slices() * slice_length(); }
-};
 
-/// For each slice, the most couplings that one of its nodes has to nodes swept before it, and to
-/// the others. A coupling is lagged if it leaves the stretch, or stays within the slice.
-struct SliceWidth {
-  Index earlier = 0;
-  Index later_or_lagged = 0;  ///< and one more for a node that has a lagged coupling
-};
+  /// The node that has a component at this place, and which of all unknowns that is.
+  [[nodiscard]] Index node_of(Index place) const {
+    return node_at[place / slice_length() * slice_lanes + place % slice_lanes];
+  }
+  [[nodiscard]] Index unknown_of(Index place) const {
+    const Index node = node_of(place);
+    return node == none ? none : node * block_size + place / slice_lanes % block_size;
+  }
 
-struct SweepPlan {
-  SweepOrder order;
-  Buffer<SliceWidth> widths;
-  std::vector<Buffer<Index>>
-      lagging;  ///< for each stretch, its nodes that may have a lagged coupling
+  /// The place of each node.
+  [[nodiscard]] Buffer<Index> places() const;
+
+  /// Calls body(node, place) for each node, in parallel.
+  template <class Body>
+  void for_each_node(const Body& body) const {
+    parallel_for(count_of(node_at), [&](Index k) {
+      if (node_at[k] != none) body(node_at[k], k / slice_lanes * slice_length() + k % slice_lanes);
+    });
+  }
+
+  /// From a value for each unknown, node after node, to a vector, and back. Empty stays empty.
+  template <class T>
+  [[nodiscard]] Buffer<T> to_places(const Buffer<T>& by_node, T padding) const {
+    if (by_node.empty() && nodes > 0) return {};
+    Buffer<T> placed = filled(vector_length(), padding);
+    for_each_node([&](Index node, Index place) {
+      for (int c = 0; c < block_size; ++c)
+        placed[place + c * slice_lanes] = by_node[node * block_size + c];
+    });
+    return placed;
+  }
+  template <class T>
+  [[nodiscard]] Buffer<T> to_nodes(const Buffer<T>& placed) const {
+    if (placed.empty()) return {};
+    Buffer<T> by_node(nodes * block_size);
+    for_each_node([&](Index node, Index place) {
+      for (int c = 0; c < block_size; ++c)
+        by_node[node * block_size + c] = placed[place + c * slice_lanes];
+    });
+    return by_node;
+  }
 };
 
 /// `a` has the diagonal first in each row.
-SweepPlan plan_sweep(const Csr& a);
-
-/// The plan for another matrix in the same order.
-SweepPlan plan_sweep(const Csr& a, SweepOrder order);
-
-/// Tells which way the couplings of one slice's nodes point, from the places of their other ends.
-class SliceView {
- public:
-  SliceView(const SweepOrder& order, Range stretch, Index slice)
-      : earlier_{stretch.begin * order.slice_length(), slice * order.slice_length()},
-        later_{(slice + 1) * order.slice_length(), stretch.end * order.slice_length()} {}
-
-  [[nodiscard]] bool is_earlier(Index place) const { return holds(earlier_, place); }
-  [[nodiscard]] bool is_later(Index place) const { return holds(later_, place); }
-  [[nodiscard]] bool is_lagged(Index place) const { return is_earlier(place) == is_later(place); }
-
- private:
-  /// One comparison, and no branch.
-  static bool holds(Range range, Index place) {
-    return static_cast<unsigned>(place - range.begin) < static_cast<unsigned>(range.size());
-  }
-  Range earlier_;
-  Range later_;
-};
+SweepOrder order_for_sweeps(const Csr& a);
 
 }  // namespace acmg

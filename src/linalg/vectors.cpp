@@ -1,10 +1,12 @@
 #include "linalg/vectors.hpp"
 
 #include <bit>
+#include <cfloat>
 #include <cmath>
 #include <numeric>
 
 #include "core/instructions.hpp"
+#include "core/noise.hpp"
 
 namespace acmg {
 namespace {
@@ -83,6 +85,50 @@ void assign_scaled(double factor, ConstVector x, Vector y) {
 void fill(Vector x, double value) {
   parallel_for(
       count_of(x), [=](Index i) { x[i] = value; }, vector_grain);
+}
+
+void scale_entries(ConstVector factors, Vector x) {
+  if (!factors.empty()) parallel_for(count_of(x), [=](Index i) { x[i] *= factors[i]; });
+}
+
+double orthonormalize(ConstVector basis, Vector v, double dependence, double* along) {
+  const double before = norm(v);
+  for (std::size_t at = 0; at < basis.size(); at += v.size()) {
+    const ConstVector unit = basis.subspan(at, v.size());
+    const double component = dot(unit, v);
+    add_scaled(-component, unit, v);
+    if (along != nullptr) *along++ = component;
+  }
+  const double after = norm(v);
+  const bool independent = after > std::max(dependence * before, DBL_MIN);
+  independent ? assign_scaled(1 / after, v, v) : fill(v, 0);
+  return independent ? after : 0;
+}
+
+std::vector<Index> independent_vectors(Index count, Index length,
+                                       FunctionRef<double(Index, Index)> entry,
+                                       FunctionRef<double(Index)> dependence) {
+  Buffer<double> basis(static_cast<std::size_t>(count) * length);
+  std::vector<Index> kept;
+  for (Index m = 0; m < count; ++m) {
+    const std::size_t used = kept.size() * length;
+    parallel_for(length, [&](Index i) { basis[used + i] = entry(m, i); });
+    if (orthonormalize(Vector(basis).first(used), Vector(basis).subspan(used, length),
+                       dependence(m)) > 0)
+      kept.push_back(m);
+  }
+  return kept;
+}
+
+double largest_eigenvalue(Index length, int steps, FunctionRef<void(Vector)> map) {
+  Buffer<double> x = tabulate<double>(length, [](Index i) { return noise(i); });
+  double growth = 1;
+  for (int step = 0; step < steps && growth > 0; ++step) {
+    assign_scaled(1 / growth, x, x);
+    map(x);
+    growth = norm(x);
+  }
+  return growth > 0 ? growth : 1;
 }
 
 }  // namespace acmg

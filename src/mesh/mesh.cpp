@@ -2,37 +2,26 @@
 
 #include <algorithm>
 
-#include "core/error.hpp"
-#include "core/parallel.hpp"
+#include "core/instructions.hpp"
+#include "core/offsets.hpp"
 
 namespace acmg {
 namespace {
 
-Buffer<Index> element_offsets(Index elements, Index nodes_per_element, const Index* start,
-                              int base) {
+/// Returns how many nodes the elements name in all.
+Index check_element_offsets(Index elements, Index nodes_per_element, const Index* start, int base) {
   if (start == nullptr) {
     if (nodes_per_element <= 0 && elements > 0) {
       fail(Fault::argument, "element_start is NULL, so nodes_per_element must be positive, not {}",
            nodes_per_element);
     }
-    checked_count(std::int64_t{elements} * std::max(nodes_per_element, 0), "element nodes");
-    return tabulate<Index>(elements + 1, [=](Index e) { return e * nodes_per_element; });
+    return checked_count(std::int64_t{elements} * std::max(nodes_per_element, 0), "element nodes");
   }
   if (nodes_per_element != 0) {
     fail(Fault::argument, "give either nodes_per_element ({}) or element_start, not both",
          nodes_per_element);
   }
-  if (start[0] != base) {
-    fail(Fault::mesh, "element_start[{0}] is {1}, but with base {0} it must be {0}", base,
-         start[0]);
-  }
-  return tabulate<Index>(elements + 1, [=](Index e) {
-    if (start[e] < base || (e > 0 && start[e] < start[e - 1])) {
-      fail(Fault::mesh, "element_start[{}] is {}, below the {} before it", e + base, start[e],
-           start[e - 1]);
-    }
-    return start[e] - base;
-  });
+  return check_offsets("element_start", start, elements, base, Fault::mesh);
 }
 
 struct NodesSeen {
@@ -42,43 +31,53 @@ struct NodesSeen {
 
 }  // namespace
 
-Mesh mesh_from_arrays(int dimension, std::int64_t nodes, std::int64_t elements,
-                      Index nodes_per_element, const Index* element_start,
-                      const Index* element_nodes, int base) {
-  if (base != 0 && base != 1) fail(Fault::argument, "base is {}; it must be 0 or 1", base);
+Mesh copy_of(const MeshView& mesh) {
+  const ElementsView& elements = mesh.elements;
+  return {mesh.dimension,
+          mesh.nodes,
+          {tabulate<Index>(elements.size() + 1, [&](Index e) { return elements.first(e); }),
+           tabulate<Index>(count_of(elements.items), [&](Index k) { return elements.node(k); })},
+          mesh.coordinates != nullptr ? *mesh.coordinates : Table()};
+}
+
+MeshView view_of_arrays(int dimension, std::int64_t nodes, std::int64_t elements,
+                        Index nodes_per_element, const Index* element_start,
+                        const Index* element_nodes, int base) {
+  check_base(base);
   if (dimension < 0 || dimension > 3) {
     fail(Fault::argument, "dimension is {}; it must be 1, 2 or 3, or 0 to infer it", dimension);
   }
-  Mesh mesh;
+  MeshView mesh;
   mesh.dimension = dimension;
   mesh.nodes = checked_count(nodes, "nodes");
-  Buffer<Index>& start = mesh.elements.start;
-  start =
-      element_offsets(checked_count(elements, "elements"), nodes_per_element, element_start, base);
-  if (element_nodes == nullptr && start.back() > 0) fail(Fault::argument, "element_nodes is NULL");
+  ElementsView& view = mesh.elements;
+  view.count = checked_count(elements, "elements");
+  const Index length = check_element_offsets(view.count, nodes_per_element, element_start, base);
+  if (element_nodes == nullptr && length > 0) fail(Fault::argument, "element_nodes is NULL");
+  view.nodes_per_element = nodes_per_element;
+  if (element_start != nullptr) view.start = {Indices(element_start, view.count + 1), base};
+  view.items = {Indices(element_nodes, length), base};
 
-  mesh.elements.items.resize(start.back());
-  const auto copy = [=, items = mesh.elements.items.data()](Range range) {
+  const auto scan = [=](Range range) {
     Index highest = none;
     Index zeros = 0;
     for (Index k = range.begin; k < range.end; ++k) {
-      const Index node = element_nodes[k];
-      highest = std::max(highest, node);
-      zeros |= static_cast<Index>(node == 0);
-      items[k] = std::max(node, base - 1) - base;
+      highest = std::max(highest, element_nodes[k]);
+      zeros |= static_cast<Index>(element_nodes[k] == 0);
     }
     return NodesSeen{highest, zeros != 0};
   };
-  const NodesSeen seen = parallel_reduce(start.back(), copy, [](NodesSeen a, NodesSeen b) {
+  const NodesSeen seen = vectorized_reduce(length, scan, [](NodesSeen a, NodesSeen b) {
     return NodesSeen{std::max(a.highest, b.highest), a.zero || b.zero};
   });
 
   const Index last = mesh.nodes - 1 + base;
   if (seen.highest > last) {
-    const Index* bad = std::find_if(element_nodes, element_nodes + start.back(),
+    const Index* bad = std::find_if(element_nodes, element_nodes + length,
                                     [last](Index node) { return node > last; });
     const auto place = bad - element_nodes;
-    const auto element = std::upper_bound(start.begin(), start.end(), place) - start.begin() - 1;
+    Index element = 0;
+    while (view.first(element + 1) <= place) ++element;
     fail(Fault::mesh, "element {} names node {} (element_nodes[{}]), but the nodes are {} to {}{}",
          element + base, *bad, place + base, base, last,
          base == 0 && !seen.zero && seen.highest == mesh.nodes ? "; this looks like base 1" : "");

@@ -2,142 +2,255 @@
 
 #include <cmath>
 
+#include "core/error.hpp"
 #include "core/instructions.hpp"
-#include "linalg/vectors.hpp"
-#include "multigrid/stage.hpp"
-#include "multigrid/transposed_levels.hpp"
+#include "multigrid/schwarz_methods.hpp"
+#include "multigrid/smoothers.hpp"
 
 namespace acmg {
 namespace {
 
-template <class Real>
-class SlicedCycle final : public Cycle {
- public:
-  SlicedCycle(std::span<const Level> levels, CycleShape shape) : levels_(levels), shape_(shape) {
-    stages_.reserve(levels.size());
-    for (const Level& level : levels) stages_.emplace_back(level);
-    connect_stages();
-  }
+using PerLane = std::array<double, slice_lanes>;
+constexpr Index lanes_grain = 1024;
 
-  void apply(ConstVector in, Vector out) override {
-    run(in, out, 1, [&] { visit(0, shape_.corrections, true); });
+/// Calls body(where, entries) for each eight of `in`, within the groups of eight places given, as
+/// right-hand sides of the scaled equations.
+template <class Fill, class Body>
+void for_each_scaled(const SlicedMatrix& a, ConstVector in, Range groups, const Body& body) {
+  const std::int16_t* const exponents = a.exponents().data();
+  for (std::size_t place = std::size_t{slice_lanes} * groups.begin;
+       place < std::size_t{slice_lanes} * groups.end; place += slice_lanes) {
+    for (Fill fill; fill.pass < Fill::passes; ++fill.pass)
+      body(fill.at(place),
+           Lanes<double>::load(&in[fill.at(place)]) * fill.powers(exponents + place, -1));
   }
+}
 
-  void apply_to_batch(ConstVector in, Vector out) override {
-    run(in, out, batch_width, [&] { visit(0, shape_.corrections, true); });
-  }
-
-  void apply_transposed(ConstVector in, Vector out) override {
-    if (!transposed_) transposed_.reset(new SlicedCycle(*this, transpose_levels(levels_)));
-    transposed_->apply(in, out);
-  }
-
-  void full_multigrid(ConstVector in, Vector out) override {
-    run(in, out, 1, [&] {
-      const Index last = count_of(stages_) - 1;
-      for (Index l = 0; l < last; ++l) stages_[l].restrict_load(stages_[l + 1]);
-      visit(last, shape_.corrections, true);
-      for (Index l = last - 1; l >= 0; --l) {
-        stages_[l].interpolate(stages_[l + 1]);
-        // A level must cut the error by 4 to keep up with the discretisation; one cycle falls
-        // short.
-        visit(l, shape_.corrections, false);
-        visit(l, shape_.corrections, false);
-      }
+/// Sets b to `in` over a power of two for each vector, and returns those.
+template <class Fill, class Real>
+PerLane load_rhs(const SlicedMatrix& a, ConstVector in, Real* b) {
+  const Index groups = a.order().vector_length() / slice_lanes;
+  const auto largest_in = [&](Range range) {
+    Lanes<double> largest{};
+    for_each_scaled<Fill>(a, in, range, [&](std::size_t, const Lanes<double>& entries) {
+      largest.raise_to_magnitude(entries);
     });
-  }
+    PerLane result;
+    largest.store(result.data());
+    return result;
+  };
+  const auto larger = [](PerLane x, const PerLane& y) {
+    for (int lane = 0; lane < slice_lanes; ++lane) x[lane] = std::max(x[lane], y[lane]);
+    return x;
+  };
+  PerLane scales = vectorized_reduce(groups, largest_in, larger, lanes_grain);
+  if (Fill::width == 1) scales.fill(std::ranges::max(scales));
+  for (double& scale : scales) scale = rhs_scale(scale);
+  const auto store = [&](Range range) {
+    const auto down = Lanes<double>::of([&](int lane) { return 1 / scales[lane]; });
+    for_each_scaled<Fill>(a, in, range, [&](std::size_t at, const Lanes<double>& entries) {
+      (entries * down).store(b + at);
+    });
+  };
+  vectorized_ranges(groups, store, lanes_grain);
+  return scales;
+}
 
-  void refresh() override {
-    transposed_.reset();
-    for (Stage<Real>& stage : stages_) stage.refresh();
-    connect_stages();
-  }
-
-  [[nodiscard]] double bytes() const override {
-    // On the way in: the vector twice, its place, damping and diagonal. Out: place and vector.
-    const Level& finest = levels_.front();
-    double total = 3.0 * sizeof(double) * finest.matrix.scalar_rows() +
-                   3.0 * sizeof(Index) * finest.matrix.rows +
-                   1.0 * sizeof(double) * count_of(finest.inverse_diagonal);
-    for (const Stage<Real>& stage : stages_) total += stage.bytes();
-    return total;
-  }
-
- private:
-  /// The transpose of `original`.
-  SlicedCycle(const SlicedCycle& original, std::vector<Level> levels)
-      : own_levels_(std::move(levels)),
-        levels_(own_levels_),
-        shape_{original.shape_.corrections, original.shape_.post_sweeps,
-               original.shape_.pre_sweeps},
-        f_cycle_first_(false) {
-    stages_.reserve(levels_.size());
-    for (Index l = 0; l < count_of(levels_); ++l)
-      stages_.emplace_back(levels_[l], original.stages_[l]);
-    connect_stages();
-  }
-
-  void connect_stages() {
-    for (Index l = 0; l + 1 < count_of(stages_); ++l) stages_[l].connect(stages_[l + 1]);
-    largest_inverse_ = max_norm(levels_.front().inverse_diagonal);
-  }
-
-  void visit(Index l, int corrections, bool from_zero) {
-    Stage<Real>& stage = stages_[l];
-    if (stage.is_direct()) return stage.solve_directly();
-    stage.smooth_down(levels_[l].sweep_factor * shape_.pre_sweeps, from_zero);
-    if (l + 1 < count_of(stages_)) {
-      stage.restrict_residual(stages_[l + 1]);
-      if (corrections == CycleShape::f_cycle) {
-        visit(l + 1, f_cycle_first_ ? CycleShape::f_cycle : 1, true);
-        visit(l + 1, f_cycle_first_ ? 1 : CycleShape::f_cycle, false);
-      }
-      for (int c = 0; c < corrections; ++c) visit(l + 1, corrections, c == 0);
-      stage.add_correction(stages_[l + 1]);
-    }
-    stage.smooth_up(levels_[l].sweep_factor * shape_.post_sweeps);
-  }
-
-  /// Scales each load by a power of two, which is exact, to bring it within the range of a float.
-  template <class Steps>
-  void run(ConstVector in, Vector out, int width, const Steps& steps) {
-    for (Stage<Real>& stage : stages_) stage.use_width(width);
-    std::array<double, batch_width> down{};
-    std::array<double, batch_width> up{};
-    interleaved_max_norms(in, std::span(up).first(width));
-    for (int v = 0; v < width; ++v) {
-      int exponent = 0;
-      std::frexp(up[v] * largest_inverse_, &exponent);
-      exponent = std::clamp(exponent - headroom, -1000, 1000);
-      down[v] = std::ldexp(1.0, -exponent);
-      up[v] = std::ldexp(1.0, exponent);
-    }
-    stages_.front().set_load(in, down);
-    steps();
-    stages_.front().get_solution(up, out);
-  }
-
-  /// Loads start near 2^headroom: solutions can grow 2^90 from there, and decay far before they
-  /// become subnormal and slow.
-  static constexpr int headroom = 32;
-
-  std::vector<Level> own_levels_;
-  std::span<const Level> levels_;
-  CycleShape shape_;
-  bool f_cycle_first_ = true;
-  double largest_inverse_ = 0;
-  std::vector<Stage<Real>> stages_;
-  std::unique_ptr<SlicedCycle> transposed_;
-};
+template <class Real>
+void unload_solution(const Real* x, const PerLane& scales, Vector out) {
+  const auto store = [&](Range range) {
+    const auto up = Lanes<double>::load(scales.data());
+    for (std::size_t at = std::size_t{slice_lanes} * range.begin;
+         at < std::size_t{slice_lanes} * range.end; at += slice_lanes)
+      (Lanes<double>::load(x + at) * up).store(&out[at]);
+  };
+  vectorized_ranges(count_of(out) / slice_lanes, store, lanes_grain);
+}
 
 }  // namespace
 
-template <class Real>
-std::unique_ptr<Cycle> make_cycle(std::span<const Level> levels, CycleShape shape) {
-  return std::make_unique<SlicedCycle<Real>>(levels, shape);
+double rhs_scale(double largest) {
+  return std::isnormal(largest) ? power_of_two(std::clamp(std::ilogb(largest) - 32, -1000, 1000))
+                                : 1.0;
 }
 
-template std::unique_ptr<Cycle> make_cycle<float>(std::span<const Level>, CycleShape);
-template std::unique_ptr<Cycle> make_cycle<double>(std::span<const Level>, CycleShape);
+Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains)
+    : hierarchy_(std::move(hierarchy)), depth_(count_of(hierarchy_.levels)) {
+  if (options.preconditioner == PreconditionerKind::multigrid || matrix().unknowns() == 0) {
+    corrections_ = options.cycle;
+    in_float_ = (depth_ > 1 || !hierarchy_.coarsest) &&
+                cycle_runs_in_float(options, hierarchy_.estimate_stiffness());
+    attach_smoothers(options);
+  } else {
+    additive_ = options.preconditioner != PreconditionerKind::multiplicative_schwarz;
+    depth_ = attach_schwarz_method(hierarchy_, options, subdomains);
+  }
+  // The finest level serves the Krylov iteration too.
+  for (Index l = 1; in_float_ && l < depth_; ++l) hierarchy_.levels[l].matrix.round_to_float();
+  make_vectors(1);
+}
+
+void Cycle::attach_smoothers(const MethodOptions& options) {
+  int factor = 1;
+  for (Index l = 0; l < depth_; ++l) {
+    Level& level = hierarchy_.levels[l];
+    if (!level.descent && hierarchy_.coarsest)
+      return level.use(std::make_unique<DirectSolve>(*hierarchy_.coarsest), 1, 0);
+    if (options.pre_sweeps + options.post_sweeps == 0)
+      fail(Fault::option,
+           "pre_sweeps and post_sweeps are both 0; a cycle needs at least one sweep");
+    if (l == 0 && level.descent && level.descent->plan) factor = level.descent->plan->sweep_factor;
+    SmootherInputs inputs = hierarchy_.smoother_inputs(l, in_float_, options);
+    inputs.macroelements = [&] { return smoothing_macroelements(hierarchy_, l, options); };
+    level.use(smoother_table()[options.smoother].make(inputs), factor * options.pre_sweeps,
+              factor * options.post_sweeps);
+  }
+}
+
+Cycle& Cycle::adjoint() {
+  if (adjoint_) return *adjoint_;
+  std::unique_ptr<Cycle> made(new Cycle());
+  for (Index l = 0; l < depth_; ++l) {
+    const Level& level = hierarchy_.levels[l];
+    Level& transposed = made->hierarchy_.levels.emplace_back();
+    Csr a = transpose(level.matrix.to_csr());
+    a = with_diagonal_first(a);
+    transposed.matrix = SlicedMatrix(std::move(a), level.matrix.shared_order(), level.magnitude);
+    transposed.descent = level.descent;
+    if (level.smoother)
+      transposed.use(level.smoother->adjoint(level.matrix, transposed.matrix), level.post_sweeps,
+                     level.pre_sweeps);
+  }
+  made->depth_ = depth_;
+  made->corrections_ = corrections_;
+  made->additive_ = additive_;
+  made->in_float_ = in_float_;
+  made->is_adjoint_ = true;
+  made->make_vectors(1);
+  return *(adjoint_ = std::move(made));
+}
+
+/// The finest level's come last, so that they show whether all were made.
+void Cycle::make_vectors(int width) {
+  for (Index l = depth_ - 1; l >= 0; --l) {
+    Level& level = hierarchy_.levels[l];
+    if (level.descent && width > 1) level.descent->prolongation.use_width(width);
+    if (level.descent && width > 1 && level.descent->restriction)
+      level.descent->restriction->use_width(width);
+    const auto vector = [&] { return SlicedVector(level.matrix.order(), in_float_, width); };
+    (width == 1 ? level.vectors : level.batch) = {vector(), vector(), vector()};
+  }
+}
+
+void Cycle::release_batch() {
+  for (Level& level : hierarchy_.levels) level.batch = {};
+}
+
+LevelVectors& Cycle::vectors(Index l) {
+  return width_ == 1 ? hierarchy_.levels[l].vectors : hierarchy_.levels[l].batch;
+}
+
+void Cycle::apply(ConstVector in, Vector out) {
+  run(in, out, 1, [&] { visit(0, corrections_, true); });
+}
+
+void Cycle::apply_to_batch(ConstVector in, Vector out) {
+  if (hierarchy_.levels.front().batch.b.width() == 0) make_vectors(batch_width);
+  run(in, out, batch_width, [&] { visit(0, corrections_, true); });
+}
+
+void Cycle::full_multigrid(ConstVector in, Vector out) {
+  run(in, out, 1, [&] {
+    for (Index l = 0; l + 1 < depth_; ++l) restrict_to_next(l, vectors(l).b);
+    visit(depth_ - 1, corrections_, true);
+    for (Index l = depth_ - 2; l >= 0; --l) {
+      vectors(l).x.set_zero();
+      add_correction(l);
+      // A level must cut the error by 4 to keep up with the discretization; one cycle falls short.
+      visit(l, corrections_, false);
+      visit(l, corrections_, false);
+    }
+  });
+}
+
+void Cycle::run(ConstVector in, Vector out, int width, FunctionRef<void()> steps) {
+  width_ = width;
+  LevelVectors& finest = vectors(0);
+  finest.x.visit([&]<class Real>(Real* x) {
+    PerLane scales;
+    with_lanes<double>(width, [&]<class Fill>(Fill) {
+      scales = load_rhs<Fill>(matrix(), in, finest.b.data<Real>());
+    });
+    steps();
+    unload_solution(x, scales, out);
+  });
+}
+
+void Cycle::visit(Index l, int corrections, bool from_zero) {
+  Level& level = hierarchy_.levels[l];
+  LevelVectors& v = vectors(l);
+  // An additive cycle has no before and after.
+  const int before = level.pre_sweeps + (additive_ ? level.post_sweeps : 0);
+  const int after = additive_ ? 0 : level.post_sweeps;
+  bool has_residual = false;
+  if (!from_zero) {
+    for (int s = 0; s < before; ++s) level.smoother->smooth(level.matrix, v, Direction::forward);
+  } else if (before > 0) {
+    has_residual = level.smoother->smooth_from_zero(level.matrix, v, before);
+  } else {
+    v.x.set_zero();
+  }
+  if (l + 1 < depth_) {
+    const bool b_is_residual = additive_ || (from_zero && before == 0);
+    if (!b_is_residual && !has_residual)
+      level.matrix.run({.out = &v.residual, .b = &v.b, .x = &v.x});
+    restrict_to_next(l, b_is_residual ? v.b : v.residual);
+    if (corrections == f_cycle) {
+      visit(l + 1, is_adjoint_ ? 1 : f_cycle, true);
+      visit(l + 1, is_adjoint_ ? f_cycle : 1, false);
+    }
+    for (int c = 0; c < corrections; ++c) visit(l + 1, corrections, c == 0);
+    add_correction(l);
+  }
+  for (int s = 0; s < after; ++s) level.smoother->smooth(level.matrix, v, Direction::backward);
+}
+
+void Cycle::restrict_to_next(Index l, SlicedVector& fine) {
+  Descent& descent = *hierarchy_.levels[l].descent;
+  Transfer& transfer =
+      descent.restriction && !is_adjoint_ ? *descent.restriction : descent.prolongation;
+  transfer.restrict_to(hierarchy_.levels[l + 1].matrix, vectors(l + 1).b,
+                       hierarchy_.levels[l].matrix, fine);
+}
+
+void Cycle::add_correction(Index l) {
+  Descent& descent = *hierarchy_.levels[l].descent;
+  Transfer& transfer =
+      descent.restriction && is_adjoint_ ? *descent.restriction : descent.prolongation;
+  transfer.add_prolonged(vectors(l + 1).x, vectors(l).x);
+}
+
+bool Cycle::suits_cg() const {
+  const Level& finest = hierarchy_.levels.front();
+  if (additive_ || dynamic_cast<const DirectSolve*>(finest.smoother.get()) != nullptr) return true;
+  return finest.pre_sweeps == finest.post_sweeps && corrections_ != f_cycle &&
+         hierarchy_.galerkin();
+}
+
+double Cycle::bytes() const {
+  // In: twice, with the exponents. Out: once.
+  double total =
+      (3.0 * sizeof(double) + 2.0 * sizeof(std::int16_t)) * matrix().order().vector_length();
+  for (Index l = 0; l < depth_; ++l) {
+    const Level& level = hierarchy_.levels[l];
+    // Besides 12 passes over its vectors, each sweep reads the inverse diagonal.
+    const int sweeps = level.pre_sweeps + level.post_sweeps;
+    total += sweeps * level.matrix.bytes(in_float_) +
+             (l + 1 < depth_ ? 2 * level.descent->prolongation.bytes() : 0) +
+             (in_float_ ? 4.0 : 8.0) * (12 + sweeps * level.matrix.block_size()) *
+                 level.matrix.order().vector_length();
+  }
+  return total;
+}
 
 }  // namespace acmg

@@ -1,38 +1,63 @@
 #pragma once
 
-#include <memory>
-#include <span>
-
-#include "multigrid/level.hpp"
+#include "multigrid/hierarchy.hpp"
 
 namespace acmg {
 
-struct CycleShape {
-  static constexpr int f_cycle = 0;
+/// The power of two by which a right-hand side with this largest entry, in the scaled equations, is
+/// divided. It then starts near 2^32: in float a solution can grow 2^90 from there, and decay far
+/// before it becomes subnormal and slow.
+double rhs_scale(double largest);
 
-  int corrections = 1;  ///< from each next level: 1 is a V-cycle and 2 a W-cycle; or f_cycle
-  int pre_sweeps = 1;
-  int post_sweeps = 1;
-};
-
-/// One multigrid cycle from a zero guess.
-class Cycle : public Operator {
+/// One cycle from a zero guess, on vectors in the finest level's SweepOrder. It owns its levels.
+class Cycle final : public BatchOperator {
  public:
-  /// Applies the cycle to batch_width vectors, interleaved. The first call allocates.
-  virtual void apply_to_batch(ConstVector in, Vector out) = 0;
+  static constexpr int f_cycle = 0;  ///< as the option `cycle`
+
+  /// Gives the levels their smoothers and vectors. `subdomains` are for attach_schwarz_method.
+  Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains = {});
+
+  void apply(ConstVector in, Vector out) override;
+  void apply_to_batch(ConstVector in, Vector out) override;
+  void apply_transposed(ConstVector in, Vector out) override { adjoint().apply(in, out); }
 
   /// Solves on the last level and works upward, with two cycles on each level.
-  virtual void full_multigrid(ConstVector in, Vector out) = 0;
+  void full_multigrid(ConstVector in, Vector out);
 
-  /// Takes the levels' new values, on the same patterns and prolongations.
-  virtual void refresh() = 0;
+  /// The transposed cycle, with levels of its own, made on first use.
+  Cycle& adjoint();
+  void release_adjoint() { adjoint_.reset(); }
+  void release_batch();
+
+  [[nodiscard]] const Hierarchy& hierarchy() const { return hierarchy_; }
+  [[nodiscard]] const SlicedMatrix& matrix() const { return hierarchy_.levels.front().matrix; }
+  SlicedMatrix& matrix() { return hierarchy_.levels.front().matrix; }
+  [[nodiscard]] bool in_float() const { return in_float_; }
+
+  /// Whether it is symmetric where the matrix is.
+  [[nodiscard]] bool suits_cg() const;
 
   /// The matrix and vector bytes that one application must move.
-  [[nodiscard]] virtual double bytes() const = 0;
-};
+  [[nodiscard]] double bytes() const;
 
-/// A cycle stored and run in `Real`, float or double. It refers to `levels`.
-template <class Real>
-std::unique_ptr<Cycle> make_cycle(std::span<const Level> levels, CycleShape shape);
+ private:
+  Cycle() = default;
+  void attach_smoothers(const MethodOptions& options);
+  void make_vectors(int width);
+  LevelVectors& vectors(Index l);
+  void run(ConstVector in, Vector out, int width, FunctionRef<void()> steps);
+  void visit(Index l, int corrections, bool from_zero);
+  void restrict_to_next(Index l, SlicedVector& fine);
+  void add_correction(Index l);
+
+  Hierarchy hierarchy_;
+  Index depth_ = 0;        ///< the levels that it visits
+  int corrections_ = 1;    ///< from each next level, or f_cycle
+  bool additive_ = false;  ///< whether each level corrects for b rather than for the residual
+  bool in_float_ = false;
+  bool is_adjoint_ = false;
+  int width_ = 1;  ///< of the application in hand
+  std::unique_ptr<Cycle> adjoint_;
+};
 
 }  // namespace acmg

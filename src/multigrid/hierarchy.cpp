@@ -2,248 +2,191 @@
 
 #include <cmath>
 
-#include "coarsening/given/given_steps.hpp"
-#include "coarsening/near_nullspace.hpp"
-#include "coarsening/seeded/bending.hpp"
 #include "coarsening/seeded/upwinding.hpp"
 #include "core/noise.hpp"
-#include "core/parallel.hpp"
-#include "linalg/block_diagonal.hpp"
-#include "linalg/block_dispatch.hpp"
-#include "linalg/triple_product.hpp"
+#include "linalg/galerkin.hpp"
 #include "linalg/vectors.hpp"
-#include "multigrid/schwarz_methods.hpp"
 
 namespace acmg {
 namespace {
 
-double diagonal_entry(const Csr& a, Index node, int component) {
-  return a.block_at(a.start[node])[component * (a.block.height + 1)];
-}
+/// A level while it is being made.
+struct Scaffold {
+  Csr matrix;
+  Buffer<double> magnitude;
+};
 
-Buffer<double> magnitude_of(const Level& level) {
-  if (!level.magnitude.empty()) return level.magnitude;
-  const int size = level.matrix.block.height;
-  Buffer<double> magnitude(level.matrix.scalar_rows());
-  parallel_for(level.matrix.rows, [&](Index node) {
-    for (int c = 0; c < size; ++c)
-      magnitude[node * size + c] = std::abs(diagonal_entry(level.matrix, node, c));
-  });
-  return magnitude;
-}
-
-Buffer<double> coarse_magnitude(const Level& fine) {
-  const Buffer<double> magnitude = magnitude_of(fine);
-  const Csr& r = fine.restriction;
-  Buffer<double> coarse(r.scalar_rows());
-  with_block_shape(r.block.height, r.block.width, [&](auto height, auto width) {
-    const auto sum_row = [&](Index i) {
-      for (int c = 0; c < height; ++c) {
-        double sum = 0;
-        for (Offset k = r.start[i]; k < r.start[i + 1]; ++k) {
-          const double* weights =
-              r.value.data() + (static_cast<std::size_t>(k) * height + c) * width;
-          for (int f = 0; f < width; ++f)
-            sum += weights[f] * weights[f] * magnitude[r.column[k] * width + f];
-        }
-        coarse[i * height + c] = sum;
-      }
-    };
-    parallel_for(r.rows, sum_row, 256);
-  });
+/// `r` is R^T. `step` is a CoarseningStep or a Descent.
+Scaffold form_next_level(const Scaffold& fine, const Csr& p, const Csr& r, const auto& step) {
+  const Csr& a = fine.matrix;
+  TransposedView restriction(r);
+  Scaffold coarse;
+  coarse.magnitude = fine.magnitude.empty() ? coarse_magnitude(restriction, diagonal_magnitude(a))
+                                            : coarse_magnitude(restriction, fine.magnitude);
+  coarse.matrix = step.coarse_operator ? Csr(*step.coarse_operator)
+                                       : galerkin_product(std::move(restriction), a, p);
+  if (step.plan && step.plan->prolongation == ProlongationKind::advective)
+    coarse.matrix = with_upwinding(coarse.matrix);
   return coarse;
 }
 
-void factor_coarsest(Hierarchy& hierarchy) {
-  Level& last = hierarchy.levels.back();
-  hierarchy.coarsest = std::make_shared<Factorization>(
-      to_scalar(last.matrix), hierarchy.symmetric && hierarchy.galerkin, last.magnitude);
-  last.direct_solver = hierarchy.coarsest;
+Scaffold form_again(const Scaffold& fine, const Descent& descent) {
+  const Csr p = descent.prolongation.to_csr();
+  if (!descent.restriction) return form_next_level(fine, p, p, descent);
+  return form_next_level(fine, p, descent.restriction->to_csr(), descent);
 }
 
-class Builder {
- public:
-  Builder(FinestLevel finest, const Options& options, PhaseTimer& timer)
-      : options_(options),
-        timer_(timer),
-        mesh_(finest.mesh != nullptr && finest.mesh->elements.size() > 0 ? finest.mesh : nullptr),
-        inner_node_(finest.inner_node),
-        modes_(std::move(finest.modes)),
-        given_(finest.chain, finest.inner_node) {
-    hierarchy_.symmetric = finest.symmetric;
-    hierarchy_.bending = is_bending(finest.matrix, modes_);
-    hierarchy_.levels.emplace_back().matrix = std::move(finest.matrix);
-  }
-
-  Hierarchy build(const Log& log) {
-    bool direct = true;
-    while (wants_another_level() && direct) {
-      log.progress("setup", 1 - std::pow(0.25, hierarchy_.levels.size() - 0.75));
-      direct = given_.empty() ? add_seeded_level() : add_given_level();
-    }
-    for (Level& level : hierarchy_.levels) {
-      level.inverse_diagonal = invert_diagonal(level.matrix, level.magnitude);
-    }
-    // A level that will not coarsen is one that its diagonal dominates, and smoothing solves it.
-    if (direct || last().matrix.scalar_rows() <= 4 * std::int64_t{options_.coarse_size}) {
-      factor_coarsest(hierarchy_);
-    }
-    timer_.lap("coarsest level");
-    return std::move(hierarchy_);
-  }
-
- private:
-  Level& last() { return hierarchy_.levels.back(); }
-
-  [[nodiscard]] Equation equation() const {
-    if (!modes_.empty()) return hierarchy_.bending ? Equation::bending : Equation::system;
-    return hierarchy_.symmetric ? Equation::diffusion : Equation::advection;
-  }
-
-  bool wants_another_level() {
-    return count_of(hierarchy_.levels) < options_.max_levels && last().matrix.rows > 0 &&
-           (!given_.empty() || last().matrix.scalar_rows() > options_.coarse_size ||
-            subdomains_need_another_level(hierarchy_, options_));
-  }
-
-  bool add_seeded_level() {
-    const Csr& a = last().matrix;
-    const bool finest = hierarchy_.levels.size() == 1;
-    SeededSettings settings = settings_for(equation(), finest);
-    settings.relax = options_.relax_prolongation;
-    settings.elements = finest && mesh_ != nullptr ? &mesh_->elements : nullptr;
-    settings.level_node = inner_node_;
-    NodeStep step = modes_.empty() ? seeded_step(a, settings, timer_)
-                    : hierarchy_.bending
-                        ? seeded_step(bending_node_matrix(a, modes_), settings, timer_)
-                        : seeded_step(node_matrix(a, modes_), settings, timer_);
-    if (step.seeds.empty() || count_of(step.seeds) > 0.9 * a.rows) return false;
-    // Both have wide prolongations, whose costly levels deserve more smoothing.
-    if (finest && options_.extra_sweeps && (step.directional || hierarchy_.bending)) {
-      last().sweep_factor = 2;
-    }
-    set_transfers(std::move(step), false);
-    Csr coarse = triple_product(last().restriction, a, last().prolongation);
-    hierarchy_.upwinded = settings.advective;
-    add_level(settings.advective ? with_upwinding(coarse) : std::move(coarse));
-    return true;
-  }
-
-  bool add_given_level() {
-    GivenSteps::Step step = given_.take(last().matrix.rows);
-    if (step.nodes.seeds.empty()) {
-      given_ = GivenSteps({}, {});
-      return true;
-    }
-    set_transfers(std::move(step.nodes), options_.agglomeration != Agglomeration::corner);
-    hierarchy_.galerkin &= step.restriction_scale.empty();
-    Csr& r = last().restriction;
-    parallel_for(count_of(step.restriction_scale), [&](Index i) {
-      std::for_each(r.block_at(r.start[i]), r.block_at(r.start[i + 1]),
-                    [&](double& value) { value *= step.restriction_scale[i]; });
-    });
-    add_level(step.coarse_operator ? std::move(*step.coarse_operator)
-                                   : triple_product(r, last().matrix, last().prolongation));
-    ++hierarchy_.given_levels;
-    return true;
-  }
-
-  /// Weights that are exact on linear functions serve each component as they are.
-  void set_transfers(NodeStep step, bool weights_are_exact) {
-    Level& level = last();
-    if (modes_.empty()) {
-      level.prolongation = std::move(step.weights);
-    } else {
-      ModeProlongation spread =
-          weights_are_exact
-              ? prolong_components(step.weights, step.seeds, level.matrix.block.height, modes_)
-              : prolong_modes(step.weights, level.matrix, modes_);
-      level.prolongation = std::move(spread.prolongation);
-      modes_ = std::move(spread.coarse_modes);
-      if (hierarchy_.bending && !weights_are_exact) smooth_prolongation(level);
-    }
-    level.seeds = std::move(step.seeds);
-    level.nearest_seed = std::move(step.nearest_seed);
-    if (!step.macroelement_of.empty())
-      hierarchy_.macroelements.push_back(std::move(step.macroelement_of));
-    timer_.lap("prolongation");
-    const bool galerkin = step.restriction_weights.rows == 0;
-    hierarchy_.galerkin &= galerkin;
-    level.restriction = transpose(galerkin ? level.prolongation : step.restriction_weights);
-    timer_.lap("restriction");
-  }
-
-  void add_level(Csr matrix) {
-    Level next;
-    next.matrix = std::move(matrix);
-    next.sweep_factor = last().sweep_factor;
-    next.magnitude = coarse_magnitude(last());
-    hierarchy_.levels.push_back(std::move(next));
-    timer_.lap("coarse operators");
-  }
-
-  const Options& options_;
-  PhaseTimer& timer_;
-  const Mesh* mesh_;
-  Indices inner_node_;
-  Table modes_;
-  GivenSteps given_;
-  Hierarchy hierarchy_;
-};
-
-}  // namespace
-
-Hierarchy build_hierarchy(FinestLevel finest, const Options& options, const Log& log,
-                          PhaseTimer& timer) {
-  return Builder(std::move(finest), options, timer).build(log);
+Scaffold form_first_time(const Scaffold& fine, const CoarseningStep& step) {
+  const Csr blocks = step.prolongation.is_factored() ? step.prolongation.blocks() : Csr();
+  const Csr& p = step.prolongation.is_factored() ? blocks : step.prolongation.weights;
+  return form_next_level(fine, p, step.restriction.rows > 0 ? step.restriction : p, step);
 }
 
-void refresh_hierarchy(Hierarchy& hierarchy, const Log& log, PhaseTimer& timer) {
-  for (Index l = 0; l < count_of(hierarchy.levels); ++l) {
-    log.progress("update", 1 - std::pow(0.25, l + 0.25));
-    Level& level = hierarchy.levels[l];
-    if (l > 0) {
-      const Level& fine = hierarchy.levels[l - 1];
-      refresh_triple_product(fine.restriction, fine.matrix, fine.prolongation, level.matrix);
-      if (hierarchy.upwinded && l > hierarchy.given_levels)
-        level.matrix.value = with_upwinding(level.matrix).value;
-      level.magnitude = coarse_magnitude(fine);
-    }
-    level.inverse_diagonal = invert_diagonal(level.matrix, level.magnitude);
-  }
-  timer.lap("coarse operators");
-  if (hierarchy.coarsest) factor_coarsest(hierarchy);
+Level finish_level(Scaffold scaffold, std::shared_ptr<const SweepOrder> order,
+                   std::shared_ptr<Descent> descent, std::shared_ptr<const ReuseCriterion> reuse) {
+  Level level;
+  level.matrix = SlicedMatrix(std::move(scaffold.matrix), std::move(order), scaffold.magnitude);
+  level.magnitude = std::move(scaffold.magnitude);
+  level.descent = std::move(descent);
+  level.reuse = std::move(reuse);
+  return level;
+}
+
+void factor_coarsest(Hierarchy& hierarchy, PhaseTimer& timer) {
+  hierarchy.coarsest.emplace(hierarchy.smoother_inputs(count_of(hierarchy.levels) - 1, false, {}));
   timer.lap("coarsest level");
 }
 
-double estimate_stiffness(const Hierarchy& hierarchy) {
-  double stiffness = 1;
-  // A stiff inclusion may have shrunk to one node on any level.
-  for (const Level& level : hierarchy.levels) {
-    const int size = level.matrix.block.height;
-    const auto largest = [&](Range unknowns) {
-      double ratio = 0;
-      for (Index i = unknowns.begin; i < unknowns.end; ++i) {
-        ratio = std::max(
-            ratio, std::abs(level.magnitude[i] *
-                            level.inverse_diagonal[static_cast<std::size_t>(i) * size + i % size]));
-      }
-      return ratio;
-    };
-    stiffness =
-        std::max(stiffness, parallel_reduce(count_of(level.magnitude), largest,
-                                            [](double x, double y) { return std::max(x, y); }));
-  }
-  if (!hierarchy.coarsest) return stiffness;
+}  // namespace
 
-  const Buffer<double> magnitude = magnitude_of(hierarchy.levels.back());
-  const Index size = count_of(magnitude);
-  Buffer<double> x = tabulate<double>(size, [](Index i) { return 1 + noise(i); });
+Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
+                          std::span<Coarsening* const> coarsenings, const Log& log,
+                          PhaseTimer& timer) {
+  const MethodOptions& options = plan.options;
+  Hierarchy hierarchy;
+  hierarchy.symmetric = plan.symmetric;
+  const std::int64_t finest_rows = a.scalar_rows();
+  Scaffold level{std::move(a), {}};
+  std::shared_ptr<const SweepOrder> order;
+  for (int depth = 0;; ++depth) {
+    log.progress("setup", 1 - std::pow(0.25, depth + 0.25));
+    const std::int64_t nodes = level.matrix.rows;
+    const Index rows = level.matrix.scalar_rows();
+    // The subdomains of a Schwarz method are the nodes of some level.
+    const bool needs_larger_subdomains = options.preconditioner != PreconditionerKind::multigrid &&
+                                         nodes > 1 && nodes * options.subdomain_size > finest_rows;
+    const bool is_small = rows <= options.coarse_size && !needs_larger_subdomains;
+    const bool is_last = depth + 1 >= options.max_levels || nodes == 0;
+    std::optional<CoarseningStep> step;
+    while (!is_last && !step && !coarsenings.empty()) {
+      step = coarsenings.front()->next({level.matrix, modes, level.magnitude, depth, is_small});
+      if (!step) coarsenings = coarsenings.subspan(1);
+    }
+    timer.lap("prolongation");
+    // A level that will not coarsen is one that its diagonal dominates, and smoothing solves it.
+    const bool direct = !step && (is_last || rows <= std::int64_t{threshold::stalled_direct_size} *
+                                                         options.coarse_size);
+    const bool follows_values = step ? step->plan.has_value() : !direct;
+    auto reuse = follows_values ? std::make_shared<ReuseCriterion>(level.matrix) : nullptr;
+    Scaffold next = step ? form_first_time(level, *step) : Scaffold();
+    timer.lap("coarse operators");
+
+    if (!order) order = std::make_shared<SweepOrder>(order_for_sweeps(level.matrix));
+    std::shared_ptr<const SweepOrder> next_order;
+    std::shared_ptr<Descent> descent;
+    if (step) {
+      next_order = std::make_shared<SweepOrder>(order_for_sweeps(next.matrix));
+      timer.lap("sweep order");
+      descent = std::make_shared<Descent>(
+          Descent{Transfer(std::move(step->prolongation), order, next_order), std::nullopt,
+                  std::move(step->aggregates), std::move(step->coarse_operator), step->plan});
+      if (step->restriction.rows > 0)
+        descent->restriction.emplace(Prolongation{std::move(step->restriction), 1, {}, {}}, order,
+                                     next_order);
+      modes = std::move(step->coarse_modes);
+      timer.lap("restriction");
+    }
+    hierarchy.levels.push_back(finish_level(std::exchange(level, std::move(next)),
+                                            std::exchange(order, next_order), std::move(descent),
+                                            std::move(reuse)));
+    timer.lap("slicing");
+    if (direct) factor_coarsest(hierarchy, timer);
+    if (!step) return hierarchy;
+  }
+}
+
+std::optional<Hierarchy> with_new_values(const Hierarchy& old, Csr a, bool symmetric,
+                                         bool may_outgrow, const Log& log, PhaseTimer& timer) {
+  Hierarchy hierarchy;
+  hierarchy.symmetric = symmetric;
+  Scaffold level{std::move(a), {}};
+  for (const Level& before : old.levels) {
+    log.progress("update", 1 - std::pow(0.25, count_of(hierarchy.levels) + 0.25));
+    if (may_outgrow && before.reuse && before.reuse->needs_rebuild(level.matrix))
+      return std::nullopt;
+    Scaffold next = before.descent ? form_again(level, *before.descent) : Scaffold();
+    timer.lap("coarse operators");
+    hierarchy.levels.push_back(finish_level(std::exchange(level, std::move(next)),
+                                            before.matrix.shared_order(), before.descent,
+                                            before.reuse));
+    timer.lap("slicing");
+  }
+  if (old.coarsest) factor_coarsest(hierarchy, timer);
+  return hierarchy;
+}
+
+bool Hierarchy::galerkin() const {
+  return std::ranges::none_of(
+      levels, [](const Level& level) { return level.descent && level.descent->restriction; });
+}
+
+SmootherInputs Hierarchy::smoother_inputs(Index level, bool in_float,
+                                          const MethodOptions& options) const {
+  return {levels[level].matrix,
+          levels[level].magnitude,
+          symmetric && galerkin(),
+          in_float,
+          options,
+          {},
+          {}};
+}
+
+Csr Hierarchy::level_matrix(Index level) const {
+  Scaffold formed{levels.front().matrix.to_csr(), {}};
+  for (Index l = 0; l < level; ++l) formed = form_again(formed, *levels[l].descent);
+  return std::move(formed.matrix);
+}
+
+double Hierarchy::estimate_stiffness() const {
+  double stiffness = 1;
+  Buffer<double> magnitude;
+  for (const Level& level : levels) {
+    const int size = level.matrix.block_size();
+    if (level.descent && level.magnitude.empty() && size == 1) continue;
+    const Buffer<double> blocks = level.matrix.diagonal_blocks();
+    const Buffer<double> inverse = invert_blocks(blocks, size, level.magnitude);
+    const auto on_diagonal = [size](Index i) {
+      return static_cast<std::size_t>(i) * size + i % size;
+    };
+    magnitude = tabulate<double>(level.matrix.unknowns(), [&](Index i) {
+      return level.magnitude.empty() ? std::abs(blocks[on_diagonal(i)]) : level.magnitude[i];
+    });
+    // A stiff inclusion may have shrunk to one node on any level. And the inverse of a block
+    // magnifies rounding in the matrix by the whole of its condition number, not by the root.
+    stiffness = std::max(
+        stiffness, parallel_max(count_of(magnitude), [&](Index i) {
+          const double condition = blocks[on_diagonal(i)] * inverse[on_diagonal(i)];
+          return std::max(std::abs(magnitude[i] * inverse[on_diagonal(i)]), condition * condition);
+        }));
+  }
+  if (!coarsest) return stiffness;
+
+  Buffer<double> x = tabulate<double>(count_of(magnitude), [](Index i) { return 1 + noise(i); });
   double growth = 0;
   for (int step = 0; step < 3 && max_norm(x) > 0; ++step) {
     assign_scaled(1 / max_norm(x), x, x);
-    for (Index i = 0; i < size; ++i) x[i] *= magnitude[i];
-    hierarchy.coarsest->apply(x, x);
+    scale_entries(magnitude, x);
+    coarsest->factors().apply(x, x);
     growth = max_norm(x);
   }
   return std::max(stiffness, growth);

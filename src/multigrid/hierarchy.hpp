@@ -1,53 +1,73 @@
 #pragma once
 
-#include <vector>
-
-#include "coarsening/given/given_level.hpp"
+#include "analysis/reuse.hpp"
+#include "coarsening/coarsening.hpp"
 #include "core/log.hpp"
-#include "core/options.hpp"
 #include "core/stopwatch.hpp"
-#include "linalg/factorization.hpp"
-#include "mesh/mesh.hpp"
-#include "multigrid/level.hpp"
+#include "relaxation/local_solve.hpp"
 
 namespace acmg {
 
+/// What a level keeps of its CoarseningStep. New values leave it as it is, so the hierarchies from
+/// before and after an update share it.
+struct Descent {
+  Transfer prolongation;
+  std::optional<Transfer> restriction;  ///< R^T, where that is not P
+  Aggregates aggregates;
+  std::optional<Csr> coarse_operator;
+  std::optional<LevelPlan> plan;
+};
+
+/// Owns all that a cycle needs of it, and nothing in compressed rows.
+struct Level {
+  SlicedMatrix matrix;
+  Buffer<double> magnitude;          ///< see coarse_magnitude; empty on the finest level
+  std::shared_ptr<Descent> descent;  ///< null on the last level
+  /// Of the values that it was coarsened for; null where other values would change nothing.
+  std::shared_ptr<const ReuseCriterion> reuse;
+
+  std::unique_ptr<Smoother> smoother;
+  int pre_sweeps = 0;
+  int post_sweeps = 0;
+  LevelVectors vectors;
+  LevelVectors batch;  ///< made on first use
+
+  void use(std::unique_ptr<Smoother> made, int before, int after) {
+    smoother = std::move(made);
+    pre_sweeps = before;
+    post_sweeps = after;
+  }
+};
+
 struct Hierarchy {
   std::vector<Level> levels;
-  bool symmetric = true;  ///< the finest matrix
-  bool galerkin = true;   ///< whether each restriction is its prolongation's transpose
+  bool symmetric = true;                ///< the finest matrix
+  std::optional<DirectSolve> coarsest;  ///< none if the last level is only smoothed
 
-  bool upwinded = false;  ///< whether the seeded levels have diffusion added to R A P
+  /// Whether each restriction is its prolongation's transpose.
+  [[nodiscard]] bool galerkin() const;
 
-  /// For the first levels, which have elements: the macroelement of each. Those of a `corner` or
-  /// `refined` level are the elements of the next.
-  std::vector<Buffer<Index>> macroelements;
-  Index given_levels = 0;  ///< how many steps came from a chain of coarsenings
+  [[nodiscard]] SmootherInputs smoother_inputs(Index level, bool in_float,
+                                               const MethodOptions& options) const;
 
-  bool bending = false;  ///< see bending.hpp
+  /// A level's matrix in double, formed again from the finest, one level at a time.
+  [[nodiscard]] Csr level_matrix(Index level) const;
 
-  /// Also the last level's direct_solver.
-  std::shared_ptr<Factorization> coarsest;
+  /// Roughly, the largest x'Dx / x'Ax on the finest level: how far rounding in a smooth vector is
+  /// magnified in its energy.
+  [[nodiscard]] double estimate_stiffness() const;
 };
 
-/// What the finest level is made from, in the inner numbering.
-struct FinestLevel {
-  Csr matrix;  ///< with the diagonal first in each row
-  bool symmetric = true;
-  Table modes;  ///< [unknowns][modes]; empty for a scalar problem's constant
-  const Mesh* mesh = nullptr;
-  Indices inner_node;                 ///< for each of the caller's nodes
-  std::span<const GivenLevel> chain;  ///< the first steps, on the caller's nodes
-};
-
-Hierarchy build_hierarchy(FinestLevel finest, const Options& options, const Log& log,
+/// Asks each of the `coarsenings` in turn for levels below `a`, which has the diagonal first in
+/// each row. A level's compressed rows are freed as soon as the next is formed. It has no smoothers
+/// yet.
+Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
+                          std::span<Coarsening* const> coarsenings, const Log& log,
                           PhaseTimer& timer);
 
-/// Brings every level up to date with new values in the finest matrix, keeping the prolongations.
-void refresh_hierarchy(Hierarchy& hierarchy, const Log& log, PhaseTimer& timer);
-
-/// Roughly, the largest x . D x / x . A x on the finest level: how far rounding in a smooth vector
-/// is magnified in its energy.
-double estimate_stiffness(const Hierarchy& hierarchy);
+/// The hierarchy of new values on the pattern of `old`, with its prolongations. With
+/// `may_outgrow`, nothing if a level's ReuseCriterion asks for a new setup.
+std::optional<Hierarchy> with_new_values(const Hierarchy& old, Csr a, bool symmetric,
+                                         bool may_outgrow, const Log& log, PhaseTimer& timer);
 
 }  // namespace acmg

@@ -4,15 +4,13 @@
 
 namespace acmg {
 
-/// The Schwarz preconditioner that the options name, on the finest level's unknowns. It refers to
-/// `hierarchy`. `subdomains` are the caller's, as lists of those unknowns, and may be empty.
-std::unique_ptr<Operator> make_schwarz_method(const Hierarchy& hierarchy, const Options& options,
-                                              const Lists& subdomains);
+/// Gives the levels the smoothers with which a cycle is the Schwarz preconditioner that the options
+/// name, and returns how many levels that takes. `subdomains` are the caller's, as lists of nodes
+/// of the finest level, and may be empty.
+Index attach_schwarz_method(Hierarchy& hierarchy, const MethodOptions& options,
+                            const Lists& subdomains);
 
-/// Whether the options ask for larger subdomains than the last level's nodes stand for.
-bool subdomains_need_another_level(const Hierarchy& hierarchy, const Options& options);
-
-/// Sets a level's presmoother and postsmoother.
-void attach_schwarz_smoother(Hierarchy& hierarchy, Index level, const Options& options);
+/// See SmootherInputs::macroelements.
+Lists smoothing_macroelements(Hierarchy& hierarchy, Index level, const MethodOptions& options);
 
 }  // namespace acmg

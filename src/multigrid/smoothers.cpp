@@ -1,35 +1,18 @@
 #include "multigrid/smoothers.hpp"
 
-#include "multigrid/schwarz_methods.hpp"
+#include "relaxation/gauss_seidel.hpp"
 #include "relaxation/polynomial.hpp"
+#include "schwarz/schwarz.hpp"
 
 namespace acmg {
 
-void attach_smoothers(Hierarchy& hierarchy, const Options& options) {
-  for (Index l = 0; l < count_of(hierarchy.levels); ++l) {
-    Level& level = hierarchy.levels[l];
-    if (level.direct_solver) continue;
-    const auto both_ways = [&](std::shared_ptr<Operator> smoother) {
-      level.presmoother = smoother;
-      level.postsmoother = std::move(smoother);
-    };
-    switch (options.smoother) {
-      case SmootherKind::gauss_seidel:
-        break;
-      case SmootherKind::jacobi:
-        both_ways(make_jacobi(level.matrix, level.inverse_diagonal, options.damping));
-        break;
-      case SmootherKind::richardson:
-        both_ways(make_richardson(level.matrix, level.inverse_diagonal));
-        break;
-      case SmootherKind::chebyshev:
-        both_ways(make_chebyshev(level.matrix, level.inverse_diagonal));
-        break;
-      case SmootherKind::schwarz:
-        attach_schwarz_smoother(hierarchy, l, options);
-        break;
-    }
-  }
+std::span<const SmootherKind> smoother_table() {
+  static constexpr SmootherKind table[] = {
+      {"gauss-seidel", make_gauss_seidel}, {"jacobi", make_jacobi},
+      {"richardson", make_richardson},     {"chebyshev", make_chebyshev},
+      {"schwarz", make_schwarz_smoother},
+  };
+  return table;
 }
 
 }  // namespace acmg

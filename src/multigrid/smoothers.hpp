@@ -1,10 +1,15 @@
 #pragma once
 
-#include "multigrid/hierarchy.hpp"
+#include "relaxation/smoother.hpp"
 
 namespace acmg {
 
-/// Gives each level the smoother that the options name. The levels must then stay where they are.
-void attach_smoothers(Hierarchy& hierarchy, const Options& options);
+struct SmootherKind {
+  const char* name;  ///< the value of the option `smoother`
+  std::unique_ptr<Smoother> (*make)(const SmootherInputs&);
+};
+
+/// The first is the default.
+std::span<const SmootherKind> smoother_table();
 
 }  // namespace acmg

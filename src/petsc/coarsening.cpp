@@ -1,9 +1,9 @@
 #include "petsc/coarsening.hpp"
 
-#include "analysis/symmetry.hpp"
 #include "coarsening/near_nullspace.hpp"
-#include "coarsening/seeded/seeded_step.hpp"
+#include "coarsening/seeded/seeded.hpp"
 #include "core/parallel.hpp"
+#include "linalg/galerkin.hpp"
 #include "petsc/aij.hpp"
 #include "petsc/elements.hpp"
 
@@ -18,7 +18,7 @@ struct Patch {
 };
 
 Patch make_patch(const Ranks& ranks, Shard shard, Table modes, bool finest) {
-  // A row of the prolongation draws on its neighbours' seeds, which lie up to two edges on. Coarse
+  // A row of the prolongation draws on its neighbours' roots, which lie up to two edges on. Coarse
   // levels have such wide rows that fewer layers do.
   add_ghost_rows(ranks, shard, finest ? 3 : 2);
   Halo halo(ranks, shard.nodes);
@@ -29,72 +29,74 @@ Patch make_patch(const Ranks& ranks, Shard shard, Table modes, bool finest) {
   return {std::move(shard), std::move(halo), std::move(modes)};
 }
 
-NodeStep step_on_patch(const Ranks& ranks, const Patch& patch, const Lists* elements,
-                       const LevelData& level, const Options& options) {
+/// The traits that all ranks can agree on; the others stay as they are by default.
+Plan choose_together(const Ranks& ranks, const Patch& patch, const Options& options) {
+  Traits traits;
+  traits.modes = patch.modes.columns;
+  traits.symmetric = decide(options.symmetry, [&] {
+    return traits.modes > 0 || !ranks.any(!is_symmetric(patch.shard.matrix));
+  });
+  return choose(traits, options);
+}
+
+CoarseningStep step_on_patch(const Ranks& ranks, const Patch& patch, const Lists* elements,
+                             int depth, const Plan& plan) {
   const Csr& a = patch.shard.matrix;
-  const Equation equation = patch.modes.columns > 0 ? Equation::system
-                            : level.advective       ? Equation::advection
-                                                    : Equation::diffusion;
-  SeededSettings settings = settings_for(equation, level.depth == 0);
-  settings.relax = options.relax_prolongation;
-  // Own nodes come first in the patch, so each rank has picked its seeds; ghosts follow their
+  // Own nodes come first in the patch, so each rank has picked its roots; ghosts follow their
   // owners.
-  settings.revise = [&](const StrongGraph&, std::span<Claim> claims) {
-    patch.halo.refresh(claims.data());
+  const auto revise = [&](const StrongGraph&, std::span<Mark> marks) {
+    patch.halo.refresh(marks.data());
   };
-  Lists local_elements;
-  Buffer<Index> same_node;
-  if (elements != nullptr) {
-    local_elements = collect_elements(ranks, *elements, patch.shard.nodes);
-    same_node = tabulate<Index>(a.rows, [](Index i) { return i; });
-    settings.elements = &local_elements;
-    settings.level_node = same_node;
-  }
+  const Lists local_elements =
+      elements != nullptr ? collect_elements(ranks, *elements, patch.shard.nodes) : Lists();
+  const Buffer<Index> same_node = all_indices(elements != nullptr ? a.rows : 0);
   PhaseTimer unused;
-  return patch.modes.columns == 0 ? seeded_step(a, settings, unused)
-                                  : seeded_step(node_matrix(a, patch.modes), settings, unused);
+  return seeded_weights(a, patch.modes, plan, depth, {local_elements, same_node}, unused, revise);
 }
 
-/// The first seed in a row of weights that has a number, or `none`.
-Index numbered_seed(const Csr& weights, Index row, GlobalIndices number) {
-  const Indices seeds = weights.columns_of(row);
-  const auto found = std::ranges::find_if(seeds, [&](Index s) { return number[s] != none; });
-  return found == seeds.end() ? none : *found;
+/// The first root in a row of weights that has a number, or `none`.
+Index numbered_root(const Csr& weights, Index row, GlobalIndices number) {
+  const Indices roots = weights.columns_of(row);
+  const auto found = std::ranges::find_if(roots, [&](Index s) { return number[s] != none; });
+  return found == roots.end() ? none : *found;
 }
 
-/// A seed that no rank stands for gives its weight to another: a row that lost some would put a
+/// A root that no rank stands for gives its weight to another: a row that lost some would put a
 /// dent into every smooth vector.
 void hand_over_stray_weights(Csr& weights, GlobalIndices number) {
   parallel_for(weights.rows, [&](Index i) {
     for (Offset k = weights.start[i]; k < weights.start[i + 1]; ++k) {
       if (number[weights.column[k]] != none) continue;
-      const Index heir = numbered_seed(weights, i, number);
+      const Index heir = numbered_root(weights, i, number);
       if (heir != none) weights.column[k] = heir;
     }
   });
 }
 
-/// The coarse node of each seed of the patch. Near its rim the patch may have made a seed of a
-/// ghost that its owner did not; that one stands for the ghost's nearest seed.
-Buffer<PetscInt> number_seeds(const Patch& patch, const NodeStep& step, const Ownership& coarse) {
-  Buffer<PetscInt> number(step.seeds.size(), none);
+/// The coarse node of each root of the patch. Near its rim the patch may have made a root of a
+/// ghost that its owner did not; that one stands for the ghost's nearest root.
+Buffer<PetscInt> number_roots(const Patch& patch, const CoarseningStep& step,
+                              const Ownership& coarse) {
+  Buffer<PetscInt> number(step.aggregates.roots.size(), none);
   for (Index s = 0; s < coarse.count(); ++s) number[s] = coarse.first() + s;
-  // An own node's nearest seed may be a ghost, whose number only the first pass brings.
+  // An own node's nearest root may be a ghost, whose number only the first pass brings.
   for (int pass = 0; pass < 2; ++pass) {
     Buffer<PetscInt> nearest = tabulate<PetscInt>(patch.shard.nodes.own(), [&](Index i) {
-      Index seed = step.nearest_seed[i];
-      if (seed != none && number[seed] == none) seed = numbered_seed(step.weights, i, number);
-      return seed == none ? none : number[seed];
+      Index root = step.aggregates.nearest_root[i];
+      if (root != none && number[root] == none)
+        root = numbered_root(step.prolongation.weights, i, number);
+      return root == none ? none : number[root];
     });
     patch.halo.extend(nearest);
-    for (Index s = coarse.count(); s < count_of(number); ++s) number[s] = nearest[step.seeds[s]];
+    for (Index s = coarse.count(); s < count_of(number); ++s)
+      number[s] = nearest[step.aggregates.roots[s]];
   }
   return number;
 }
 
 /// Spreads the weights over the modes, in the basis that each coarse node's owner chose.
-ModeProlongation spread_over_modes(const Ranks& ranks, const Patch& patch, const Csr& weights,
-                                   GlobalIndices number, const Ownership& coarse) {
+void spread_together(const Ranks& ranks, const Patch& patch, GlobalIndices number,
+                     const Ownership& coarse, CoarseningStep& step) {
   Buffer<PetscSFNode> sources;
   Buffer<PetscInt> places;
   for (Index s = coarse.count(); s < count_of(number); ++s) {
@@ -104,32 +106,15 @@ ModeProlongation spread_over_modes(const Ranks& ranks, const Patch& patch, const
     places.push_back(s - coarse.count());
   }
   const StarForest forest(ranks, coarse.count(), sources, places);
-  return prolong_modes(weights, patch.shard.matrix, patch.modes, [&](Table& modes) {
+  spread_over_modes(step, patch.shard.matrix, patch.modes, [&](Table& modes) {
     const std::size_t area = std::size_t{1} * modes.columns * modes.columns;
     forest.pull(modes.values.data(), modes.values.data() + coarse.count() * area, area);
   });
 }
 
-/// The terms from this rank's rows are enough to tell the size of the sum.
-Buffer<double> magnitude_below(const Csr& p, ConstVector magnitude) {
-  Buffer<double> coarse(p.scalar_columns(), 0.0);
-  for (Index i = 0; i < p.rows; ++i) {
-    for (Offset k = p.start[i]; k < p.start[i + 1]; ++k) {
-      const double* weight = p.block_at(k);
-      for (int r = 0; r < p.block.height; ++r) {
-        for (int c = 0; c < p.block.width; ++c, ++weight) {
-          coarse[p.column[k] * p.block.width + c] +=
-              *weight * *weight * magnitude[i * p.block.height + r];
-        }
-      }
-    }
-  }
-  return coarse;
-}
-
 /// Doubles the group until its first rank has enough rows, or holds them all.
 int next_group(const Ranks& ranks, const LevelData& level, double rows, const Settings& settings) {
-  if (level.depth + 2 >= settings.options.max_levels || rows <= settings.options.coarse_size) {
+  if (is_coarsest(settings.options, level.depth + 1, rows)) {
     return ranks.count();
   }
   int group = level.group;
@@ -155,43 +140,42 @@ void gather_data(const Ranks& ranks, const Ownership& from, const Ownership& to,
 
 }  // namespace
 
-CoarseningStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const Lists* elements,
-                       const Settings& settings) {
+SharedStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const Lists* elements,
+                   const Settings& settings, std::optional<Plan>& plan) {
   const bool finest = level.depth == 0;
   const Patch patch = make_patch(ranks, std::move(shard), std::move(level.modes), finest);
   const Ownership& fine = patch.shard.nodes.owners();
-  if (finest && patch.modes.columns == 0) {
-    level.advective = ranks.any(!examine_symmetry(patch.shard.matrix).symmetric);
-  }
-  NodeStep step = step_on_patch(ranks, patch, elements, level, settings.options);
+  if (!plan) plan = choose_together(ranks, patch, settings.options);
+  CoarseningStep step = step_on_patch(ranks, patch, elements, level.depth, *plan);
 
-  const auto own_seeds =
-      static_cast<Index>(std::ranges::lower_bound(step.seeds, fine.count()) - step.seeds.begin());
-  const bool coarsens = ranks.sum(own_seeds) <= 0.9 * static_cast<double>(fine.total());
-  const Ownership coarse(ranks, coarsens ? own_seeds : 0);
-  const Buffer<PetscInt> number = number_seeds(patch, step, coarse);
-  hand_over_stray_weights(step.weights, number);
-  hand_over_stray_weights(step.restriction_weights, number);
-  ModeProlongation spread = patch.modes.columns == 0
-                                ? ModeProlongation{std::move(step.weights), {}}
-                                : spread_over_modes(ranks, patch, step.weights, number, coarse);
-  Csr& p = spread.prolongation;
+  const auto own_roots =
+      static_cast<Index>(std::ranges::lower_bound(step.aggregates.roots, fine.count()) -
+                         step.aggregates.roots.begin());
+  const bool coarsens = is_worth_a_level(ranks.sum(own_roots), static_cast<double>(fine.total()));
+  const Ownership coarse(ranks, coarsens ? own_roots : 0);
+  const Buffer<PetscInt> number = number_roots(patch, step, coarse);
+  hand_over_stray_weights(step.prolongation.weights, number);
+  hand_over_stray_weights(step.restriction, number);
+
+  if (!plan->scalar) spread_together(ranks, patch, number, coarse, step);
+  Csr p = plan->scalar ? std::move(step.prolongation.weights) : step.prolongation.blocks();
   keep_first_rows(p, fine.count());
 
   const double rows = static_cast<double>(coarse.total()) * p.block.width;
+  // The terms from this rank's rows are enough to tell the magnitude of a sum.
   LevelData next{level.depth + 1, next_group(ranks, level, rows, settings),
-                 std::move(spread.coarse_modes), level.advective,
-                 magnitude_below(p, level.magnitude)};
+                 std::move(step.coarse_modes),
+                 coarse_magnitude(TransposedView(p), level.magnitude)};
   const Ownership gathered = coarse.gathered(next.group);
   gather_data(ranks, coarse, gathered, p.block.width, next);
   Owned<Mat> restriction;
-  if (ranks.any(step.restriction_weights.rows > 0)) {
-    keep_first_rows(step.restriction_weights, fine.count());
-    restriction = make_aij(ranks, step.restriction_weights, number, gathered, Zeros::dropped);
+  if (ranks.any(step.restriction.rows > 0)) {
+    keep_first_rows(step.restriction, fine.count());
+    restriction = make_aij(ranks, step.restriction, number, gathered, Zeros::dropped);
   }
   // A third of the entries that rigid-body modes give are zero.
   return {make_aij(ranks, p, number, gathered, Zeros::dropped), std::move(restriction),
-          step.directional, std::move(next)};
+          step.plan->sweep_factor, std::move(next)};
 }
 
 }  // namespace acmg::petsc

@@ -2,6 +2,9 @@
 // nodes and their ghosts, and keeps the rows of the prolongation that are its own.
 #pragma once
 
+#include <optional>
+
+#include "analysis/plan.hpp"
 #include "core/lists.hpp"
 #include "core/table.hpp"
 #include "petsc/settings.hpp"
@@ -15,22 +18,20 @@ struct LevelData {
   int group = 1;  ///< one of so many ranks in a row holds nodes
   Table modes;    ///< with no columns for a scalar problem's constant
 
-  bool advective = false;  ///< a nonsymmetric scalar problem; the finest level finds that out
-
   /// As in Level, but never empty.
   Buffer<double> magnitude;
 };
 
-struct CoarseningStep {
-  Owned<Mat> prolongation;   ///< its columns lie on the ranks that the next level is gathered on
-  Owned<Mat> restriction;    ///< transposed; null where it is the prolongation
-  bool directional = false;  ///< as in NodeStep, on this rank
+struct SharedStep {
+  Owned<Mat> prolongation;  ///< its columns lie on the ranks that the next level is gathered on
+  Owned<Mat> restriction;   ///< transposed; null where it is the prolongation
+  int sweep_factor = 1;     ///< as in LevelPlan, on this rank
   LevelData next;
 };
 
 /// `elements` are in global numbers; null on all ranks or none. Where the level will not coarsen,
-/// the next one has no nodes.
-CoarseningStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const Lists* elements,
-                       const Settings& settings);
+/// the next one has no nodes. The finest level chooses the `plan`, the same on every rank.
+SharedStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const Lists* elements,
+                   const Settings& settings, std::optional<Plan>& plan);
 
 }  // namespace acmg::petsc

@@ -33,7 +33,7 @@ void check_diagonal_entries(const Shard& shard) {
   const Csr& m = shard.matrix;
   const int size = m.block.height;
   parallel_for(m.scalar_rows(), [&](Index i) {
-    if (diagonal_entry(m, i) != 0) return;
+    if (m.leading_diagonal(i) != 0) return;
     for (Offset k = m.start[i / size]; k < m.start[i / size + 1]; ++k) {
       if (max_norm(ConstVector(m.block_at(k) + i % size * size, size)) == 0) continue;
       fail(Fault::matrix,
@@ -94,6 +94,13 @@ class DistributedMethod final : public Method {
     built_ = build_levels(
         ranks_, {std::move(matrix), std::move(shard), std::move(modes), elements, is_last},
         settings_);
+    if (built_.plan) {
+      Options used = settings_.options;
+      used.prolongation = built_.plan->prolongation;
+      facts_.emplace_back("strength_threshold",
+                          fmt::format("{}", built_.plan->strength_threshold(0)));
+      facts_.emplace_back("prolongation", get_option(used, "prolongation"));
+    }
     connect_cycle();
   }
 
@@ -129,8 +136,7 @@ class DistributedMethod final : public Method {
 
  private:
   [[nodiscard]] bool is_small(const Shard& shard) const {
-    return shard.nodes.owners().total() * block_size_ <= settings_.options.coarse_size ||
-           settings_.options.max_levels == 1;
+    return is_coarsest(settings_.options, 0, 1.0 * shard.nodes.owners().total() * block_size_);
   }
 
   [[nodiscard]] Shard read_checked(Mat matrix) const {
@@ -149,7 +155,7 @@ class DistributedMethod final : public Method {
       partition = "all on the first rank";
     } else if (settings_.repartition && (wanted = better_partition(ranks_, shard))) {
       partition = "acmg's own, since the matrix's cuts many couplings";
-    } else if ((wanted = better_order(ranks_, shard))) {
+    } else if ((wanted = better_order(ranks_, shard, settings_.options.reordering))) {
       partition = "the matrix's, reordered within each rank";
     }
     facts_.emplace_back("partition", partition);

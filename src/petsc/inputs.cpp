@@ -56,9 +56,9 @@ std::shared_ptr<const Mesh> copy_elements(PetscInt nodes, PetscInt elements,
                                                : std::int64_t{count} * nodes_per_element;
   Buffer<Index> offsets;
   Buffer<Index> items;
-  return std::make_shared<Mesh>(mesh_from_arrays(
+  return std::make_shared<Mesh>(copy_of(view_of_arrays(
       0, nodes, count, narrowed(nodes_per_element), narrowed(start, count + 1, offsets),
-      narrowed(element_nodes, length, items), narrowed(base)));
+      narrowed(element_nodes, length, items), narrowed(base))));
 }
 
 Table copy_coordinates(PetscInt dimension, PetscInt nodes, const double* coordinates) {

@@ -5,29 +5,33 @@
 #include "analysis/dirichlet.hpp"
 #include "coarsening/seeded/upwinding.hpp"
 #include "core/parallel.hpp"
+#include "linalg/block_diagonal.hpp"
+#include "linalg/galerkin.hpp"
 
 namespace acmg::petsc {
 namespace {
 
-Buffer<char> constrained_unknowns(const Csr& m) {
-  return (m.block.area() == 1 ? find_dirichlet_rows(m) : find_dirichlet_rows(to_scalar(m)))
+Buffer<char> dirichlet_unknowns(const Csr& m, const Options& options) {
+  return (m.block.area() == 1 ? find_dirichlet_rows(m, options.dirichlet_rows)
+                              : find_dirichlet_rows(to_scalar(m), options.dirichlet_rows))
       .is_dirichlet;
 }
 
 /// Padding, and the null modes of bodies that float and have shrunk to one node.
 Buffer<char> lost_unknowns(const Csr& m, ConstVector magnitude) {
   return tabulate<char>(m.scalar_rows(), [&](Index i) {
-    return std::abs(diagonal_entry(m, i)) <= 1e-13 * magnitude[i];
+    return is_lost_in_rounding(m.leading_diagonal(i), magnitude[i]);
   });
 }
 
 /// Makes the level's sweeps, and leaves in `shard` what the prolongation is made from. The sweeps
-/// solve constrained rows like any other, but must leave lost unknowns alone.
+/// solve Dirichlet rows like any other, but must leave lost unknowns alone.
 void prepare_sweeps(const Ranks& ranks, SharedLevel& level, Shard& shard, bool finest,
                     const Options& options) {
   if (!finest) clear_unknowns(ranks, shard, level.is_idle);
-  if (options.smoother == SmootherKind::gauss_seidel) {
-    level.sweeps = make_rank_sweeps(ranks, shard, options.precision);
+  if (uses_smoother(options, "gauss-seidel")) {
+    // Only a rough correction is ever in float, however stiff the system.
+    level.sweeps = make_rank_sweeps(ranks, shard, cycle_runs_in_float(options, 1));
   }
   if (finest) clear_unknowns(ranks, shard, level.is_idle);
 }
@@ -65,16 +69,14 @@ SharedLevels build_levels(const Ranks& ranks, FinestShard finest, const Settings
   SharedLevels built;
   Shard shard = std::move(finest.shard);
   Owned<Mat> matrix = std::move(finest.matrix);
-  LevelData data{0, finest.is_last ? ranks.count() : 1, std::move(finest.modes), false,
-                 tabulate<double>(shard.matrix.scalar_rows(), [&](Index i) {
-                   return std::abs(diagonal_entry(shard.matrix, i));
-                 })};
+  LevelData data{0, finest.is_last ? ranks.count() : 1, std::move(finest.modes),
+                 diagonal_magnitude(shard.matrix)};
   while (true) {
     const bool is_finest = data.depth == 0;
     SharedLevel& level = built.levels.emplace_back();
     level.matrix = std::exchange(matrix, {});
     level.block_size = shard.matrix.block.height;
-    level.is_idle = is_finest ? constrained_unknowns(shard.matrix)
+    level.is_idle = is_finest ? dirichlet_unknowns(shard.matrix, settings.options)
                               : lost_unknowns(shard.matrix, data.magnitude);
     if (data.group >= ranks.count()) break;
 
@@ -83,16 +85,15 @@ SharedLevels build_levels(const Ranks& ranks, FinestShard finest, const Settings
     for (Index i = 0; i < data.modes.rows; ++i) {
       if (level.is_idle[i] != 0) std::ranges::fill(data.modes[i], 0.0);
     }
-    CoarseningStep step = coarsen(ranks, std::move(shard), std::move(data),
-                                  is_finest ? finest.elements : nullptr, settings);
-    if (is_finest && settings.options.extra_sweeps && ranks.any(step.directional))
-      built.sweep_factor = 2;
+    SharedStep step = coarsen(ranks, std::move(shard), std::move(data),
+                              is_finest ? finest.elements : nullptr, settings, built.plan);
+    if (is_finest) built.sweep_factor = static_cast<int>(ranks.max(step.sweep_factor));
     level.prolongation = std::move(step.prolongation);
     level.restriction = std::move(step.restriction);
     data = std::move(step.next);
-    built.advective = data.advective;
-    shard = built.advective ? upwinded_level(ranks, level, matrix)
-                            : galerkin_level(ranks, level, std::max(data.modes.columns, 1), matrix);
+    shard = built.plan->advective()
+                ? upwinded_level(ranks, level, matrix)
+                : galerkin_level(ranks, level, std::max(data.modes.columns, 1), matrix);
   }
   if (data.depth > 0) clear_unknowns(ranks, shard, built.levels.back().is_idle);
   if (shard.matrix.rows > 0) {
@@ -104,13 +105,16 @@ SharedLevels build_levels(const Ranks& ranks, FinestShard finest, const Settings
 
 bool refresh_levels(const Ranks& ranks, SharedLevels& built, Shard shard, const Options& options) {
   std::vector<SharedLevel>& levels = built.levels;
-  if (ranks.any(constrained_unknowns(shard.matrix) != levels.front().is_idle)) return false;
+  if (ranks.any(dirichlet_unknowns(shard.matrix, options) != levels.front().is_idle)) return false;
   for (std::size_t l = 0; l + 1 < levels.size(); ++l) {
     prepare_sweeps(ranks, levels[l], shard, l == 0, options);
-    if (ranks.any(levels[l].sample->has_drifted(shard.matrix))) return false;
+    if (decide(options.rebuild,
+               [&] { return ranks.any(levels[l].sample->needs_rebuild(shard.matrix)); }))
+      return false;
     SharedLevel& next = levels[l + 1];
-    shard = built.advective ? upwinded_level(ranks, levels[l], next.matrix)
-                            : galerkin_level(ranks, levels[l], next.block_size, next.matrix);
+    shard = built.plan->advective()
+                ? upwinded_level(ranks, levels[l], next.matrix)
+                : galerkin_level(ranks, levels[l], next.block_size, next.matrix);
   }
   if (levels.size() > 1) clear_unknowns(ranks, shard, levels.back().is_idle);
   if (built.tail) built.tail->update(shard.matrix);

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "multigrid/drift.hpp"
+#include "analysis/reuse.hpp"
 #include "petsc/coarsening.hpp"
 #include "petsc/rank_sweeps.hpp"
 #include "petsc/serial_tail.hpp"
@@ -20,15 +20,15 @@ struct SharedLevel {
 
   // Not on the last level.
   Owned<Mat> prolongation;
-  Owned<Mat> restriction;           ///< as in CoarseningStep
-  RankSweeps sweeps;                ///< null on a rank with no rows, and for other smoothers
-  std::optional<RowSample> sample;  ///< as the prolongation was made
+  Owned<Mat> restriction;                ///< as in SharedStep
+  RankSweeps sweeps;                     ///< null on a rank with no rows, and for other smoothers
+  std::optional<ReuseCriterion> sample;  ///< as the prolongation was made
 };
 
 struct SharedLevels {
-  std::vector<SharedLevel> levels;  ///< finest first; the first rank holds all of the last
-  bool advective = false;
-  int sweep_factor = 1;              ///< as in Level
+  std::vector<SharedLevel> levels;   ///< finest first; the first rank holds all of the last
+  std::optional<Plan> plan;          ///< none if the first rank holds all
+  int sweep_factor = 1;              ///< as in LevelPlan
   std::shared_ptr<SerialTail> tail;  ///< solves that one; null on a rank with none of its rows
 };
 

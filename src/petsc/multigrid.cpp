@@ -36,9 +36,9 @@ void precondition_with(KSP solver, const SharedOperator& map, const char* name) 
 void configure_smoother(KSP smoother, const SharedOperator& sweep, int sweeps,
                         const Options& options) {
   // The serial library's degree. One step of Chebyshev is Jacobi, damped by the largest eigenvalue.
-  const int steps = options.smoother == SmootherKind::chebyshev ? 2 * sweeps : sweeps;
-  const bool fixed_damping = options.smoother == SmootherKind::jacobi && options.damping > 0;
-  if (options.smoother == SmootherKind::gauss_seidel) {
+  const int steps = uses_smoother(options, "chebyshev") ? 2 * sweeps : sweeps;
+  const bool fixed_damping = uses_smoother(options, "jacobi") && options.damping > 0;
+  if (uses_smoother(options, "gauss-seidel")) {
     check(KSPSetType(smoother, KSPRICHARDSON));
     precondition_with(smoother, sweep, "Gauss-Seidel on each rank");
   } else if (fixed_damping || sweeps == 0) {

@@ -130,13 +130,19 @@ std::optional<Buffer<PetscInt>> better_partition(const Ranks& ranks, const Shard
   return send_nodes(ranks, owners, labels, parts);
 }
 
-std::optional<Buffer<PetscInt>> better_order(const Ranks& ranks, const Shard& shard) {
+std::optional<Buffer<PetscInt>> better_order(const Ranks& ranks, const Shard& shard,
+                                             Choice reordering) {
   const Csr& m = shard.matrix;
-  Buffer<Index> start = m.start;
+  // The ghosts get empty rows.
+  Buffer<Offset> start = m.start;
   start.resize(m.columns + 1, m.entries());
+  CsrView graph = m;
+  graph.rows = m.columns;
+  graph.start = {start};
   const Buffer<char> is_ghost = tabulate<char>(m.columns, [&](Index i) { return i >= m.rows; });
-  const Buffer<Index> order = local_order({start, m.column}, is_ghost);
-  if (!ranks.any(!std::ranges::is_sorted(order))) return std::nullopt;
+  const bool reorders = decide(reordering, [&] { return !is_locally_numbered(graph, is_ghost); });
+  if (!ranks.any(reorders)) return std::nullopt;
+  const Buffer<Index> order = reorders ? breadth_first_order(graph, is_ghost) : all_indices(m.rows);
   return tabulate<PetscInt>(m.rows,
                             [&](Index i) { return shard.nodes.owners().first() + order[i]; });
 }

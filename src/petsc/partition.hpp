@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "analysis/traits.hpp"
 #include "petsc/shard.hpp"
 
 namespace acmg::petsc {
@@ -13,6 +14,7 @@ namespace acmg::petsc {
 std::optional<Buffer<PetscInt>> better_partition(const Ranks& ranks, const Shard& shard);
 
 /// This rank's nodes with near ones together; nothing where all ranks have them so already.
-std::optional<Buffer<PetscInt>> better_order(const Ranks& ranks, const Shard& shard);
+std::optional<Buffer<PetscInt>> better_order(const Ranks& ranks, const Shard& shard,
+                                             Choice reordering);
 
 }  // namespace acmg::petsc

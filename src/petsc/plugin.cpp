@@ -43,7 +43,7 @@ class Plugin {
     const Settings settings = with_automatic_choices(settings_, pc_);
     threads_ = settings.options.threads;
     const ThreadScope threads(threads_);
-    const PageRecycling recycling;
+    const MemoryScope memory(nullptr);
     // A failure leaves no method behind, on any rank.
     std::unique_ptr<Method> method = std::move(method_);
     ranks_.together([&] {

@@ -9,19 +9,16 @@
 namespace acmg::petsc {
 namespace {
 
-std::shared_ptr<const Csr> copy_matrix(Mat matrix) {
-  const AijView view(matrix);
-  return std::make_shared<const Csr>(csr_from_arrays(
-      CompressedArrays<PetscInt>{Compression::by_rows, view.rows, view.rows, view.own.start,
-                                 view.own.column, view.own.value, 0}));
-}
-
-std::shared_ptr<const Mesh> with_coordinates(const Inputs& inputs) {
-  if (inputs.coordinates.empty()) return inputs.mesh;
-  Mesh mesh = inputs.mesh ? *inputs.mesh : Mesh();
-  mesh.nodes = inputs.coordinates.rows;
-  mesh.coordinates = inputs.coordinates;
-  return std::make_shared<const Mesh>(std::move(mesh));
+/// Reads the Mat in place where PetscInt allows.
+template <class Integer = PetscInt>
+Held<CsrView> read_matrix(Mat matrix) {
+  const AijView aij(matrix);
+  const CompressedArrays<Integer> arrays{
+      Compression::by_rows, aij.rows, aij.rows, aij.own.start, aij.own.column, aij.own.value, 0};
+  if constexpr (std::is_same_v<Integer, std::int32_t>) {
+    if (const std::optional<CsrView> view = view_of_arrays(arrays)) return Held<CsrView>(*view);
+  }
+  return std::make_shared<const Csr>(csr_from_arrays(arrays));
 }
 
 class SerialMethod final : public Method {
@@ -30,20 +27,18 @@ class SerialMethod final : public Method {
     solver_.options = options;
     solver_.options.block_size = inputs.block_size;
     Problem problem;
-    problem.matrix = copy_matrix(inputs.matrix);
-    problem.mesh = with_coordinates(inputs);
-    problem.near_nullspace = inputs.near_nullspace;
-    solver_.setup(std::move(problem));
-    // The solver turns an update into a setup by itself where the values ask for one.
-    solver_.log.on_progress = [this](std::string_view stage, double) {
-      if (stage == "setup") updates = 0;
-      return false;
-    };
+    problem.matrix = read_matrix(inputs.matrix);
+    MeshView mesh = inputs.mesh ? MeshView(*inputs.mesh) : MeshView();
+    mesh.coordinates = &inputs.coordinates;
+    if (!inputs.coordinates.empty()) mesh.nodes = inputs.coordinates.rows;
+    if (mesh.nodes > 0) problem.mesh = Held<MeshView>(mesh);
+    if (!inputs.near_nullspace.empty())
+      problem.near_nullspace = std::make_shared<Table>(inputs.near_nullspace);
+    solver_.setup(problem);
   }
 
   bool update(Mat matrix) override {
-    ++updates;
-    solver_.update(copy_matrix(matrix));
+    updates = solver_.update(read_matrix(matrix)) ? updates + 1 : 0;
     return true;
   }
 

@@ -15,11 +15,12 @@ SerialTail::SerialTail(const Csr& matrix, Table modes, int depth, const Options&
   solver_.options = options;
   solver_.options.block_size = matrix.block.height;
   solver_.options.max_levels -= depth;
+  solver_.options.block_layout = BlockLayout::by_node;
   solver_.options.measure_contraction = false;
   Problem problem;
   problem.matrix = as_callers_matrix(matrix);
-  problem.near_nullspace = std::move(modes);
-  solver_.setup(std::move(problem));
+  if (!modes.empty()) problem.near_nullspace = std::make_shared<Table>(std::move(modes));
+  solver_.setup(problem);
 }
 
 void SerialTail::update(const Csr& matrix) {

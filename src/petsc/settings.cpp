@@ -1,5 +1,6 @@
 #include "petsc/settings.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <string>
@@ -83,10 +84,18 @@ void check_fit_for_ranks(const Options& options) {
          get_option(options, name), remedy);
   };
   require(options.preconditioner == PreconditionerKind::multigrid, "preconditioner", "multigrid");
-  require(options.agglomeration == Agglomeration::automatic ||
-              options.agglomeration == Agglomeration::seeded,
-          "agglomeration", "seeded");
-  require(options.smoother != SmootherKind::schwarz, "smoother", "any other");
+  require(options.is_seeded(), "agglomeration", "seeded");
+  const auto is_used = [&](const char* name) { return uses_smoother(options, name); };
+  require(
+      std::ranges::any_of(std::array{"gauss-seidel", "jacobi", "richardson", "chebyshev"}, is_used),
+      "smoother", "gauss-seidel or a polynomial one");
+  require(options.prolongation != ProlongationKind::fourth_order, "prolongation", "any other");
+  require(options.scaling == ScalingKind::automatic || options.scaling == ScalingKind::off,
+          "scaling", "none");
+  require(options.near_nullspace_search != Choice::yes, "near_nullspace_search",
+          "MatSetNearNullSpace");
+  require(options.discontinuous != Choice::yes, "discontinuous", "false");
+  require(options.block_layout != BlockLayout::by_component, "block_layout", "node");
   require(options.cycle == 1 || options.cycle == 2, "cycle", "V or W");
   if (options.pre_sweeps + options.post_sweeps == 0) {
     fail(Fault::option, "-pc_acmg_pre_sweeps and -pc_acmg_post_sweeps cannot both be 0");

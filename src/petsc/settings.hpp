@@ -1,9 +1,13 @@
 #pragma once
 
-#include "core/options.hpp"
 #include "petsc/objects.hpp"
+#include "solver/options.hpp"
 
 namespace acmg::petsc {
+
+inline bool uses_smoother(const Options& options, std::string_view name) {
+  return get_option(options, "smoother") == name;
+}
 
 struct Settings {
   Options options;

@@ -36,10 +36,4 @@ void clear_unknowns(const Ranks& ranks, Shard& shard, Buffer<char> flagged);
 
 void keep_first_rows(Csr& m, Index rows);
 
-/// The diagonal entry of an unknown.
-inline double diagonal_entry(const Csr& a, Index unknown) {
-  const int size = a.block.height;
-  return a.block_at(a.start[unknown / size])[unknown % size * (size + 1)];
-}
-
 }  // namespace acmg::petsc

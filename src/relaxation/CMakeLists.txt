@@ -1,1 +1,1 @@
-acmg_module(relaxation USES core linalg)
+acmg_module(relaxation USES core linalg analysis)

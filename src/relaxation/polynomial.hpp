@@ -1,21 +1,19 @@
-// Smoothers that are polynomials in the matrix, each as the map from a residual to a correction.
-// They refer to `a` and `inverse_diagonal` (see invert_diagonal), which must outlive them.
+// Smoothers that are polynomials in D^-1 A, D being the diagonal blocks, and rho its largest
+// eigenvalue. Each is a run of Jacobi steps, whose dampings are the reciprocals of its roots.
 #pragma once
 
-#include <memory>
-
-#include "core/operator.hpp"
-#include "linalg/csr.hpp"
+#include "relaxation/smoother.hpp"
 
 namespace acmg {
 
-/// A step of 1 over the largest eigenvalue, on the matrix scaled to a unit diagonal.
-std::unique_ptr<Operator> make_richardson(const Csr& a, ConstVector inverse_diagonal);
+/// One step of 1 / rho.
+std::unique_ptr<Smoother> make_richardson(const SmootherInputs& inputs);
 
-/// A `damping` of 0 stands for 4/3 over the largest eigenvalue of D^-1 A.
-std::unique_ptr<Operator> make_jacobi(const Csr& a, ConstVector inverse_diagonal, double damping);
+/// One step of the option `damping`, or of 4 / (3 rho).
+std::unique_ptr<Smoother> make_jacobi(const SmootherInputs& inputs);
 
-/// Of the fourth kind, which needs only the top of the spectrum of D^-1 A.
-std::unique_ptr<Operator> make_chebyshev(const Csr& a, ConstVector inverse_diagonal);
+/// Chebyshev's polynomial of the fourth kind and degree 2, with the roots rho sin^2(k pi / 5)
+/// (J. Lottes, "Optimal polynomial smoothers for multigrid V-cycles").
+std::unique_ptr<Smoother> make_chebyshev(const SmootherInputs& inputs);
 
 }  // namespace acmg

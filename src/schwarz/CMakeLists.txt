@@ -1,1 +1,1 @@
-acmg_module(schwarz USES core linalg LIBRARIES Boost::headers)
+acmg_module(schwarz USES core linalg relaxation LIBRARIES Boost::headers)

@@ -1,64 +1,109 @@
 #include "schwarz/schwarz.hpp"
 
-#include "linalg/product.hpp"
-#include "linalg/vectors.hpp"
+#include <optional>
+
+#include "relaxation/local_solve.hpp"
+#include "schwarz/colouring.hpp"
+#include "schwarz/subdomains.hpp"
 
 namespace acmg {
+namespace {
 
-CoarseSpace::CoarseSpace(const Csr& prolongation, const Csr& restriction,
-                         std::unique_ptr<Operator> coarse_solver)
-    : prolongation_(prolongation),
-      restriction_(restriction),
-      coarse_solver_(std::move(coarse_solver)),
-      coarse_in_(prolongation.scalar_columns()),
-      coarse_out_(prolongation.scalar_columns()) {}
+/// The subdomains of one colour are not coupled, and are solved at the same time. They are factored
+/// in batches, since a factorization of its own would cost a small one more than its arithmetic.
+using Colour = std::vector<LocalSolve>;
 
-void CoarseSpace::apply_side(ConstVector in, Vector out, Side side) {
-  const bool plain = side == Side::plain;
-  if (!plain && restriction_transposed_.rows == 0) {
-    prolongation_transposed_ = transpose(prolongation_);
-    restriction_transposed_ = transpose(restriction_);
+std::vector<Colour> factor_subdomains(const SmootherInputs& inputs, const Csr& a,
+                                      const Lists& subdomains) {
+  constexpr Index batch_rows = 512;
+  const Lists classes = colour_classes(coupled_subdomains(a, subdomains));
+  const Buffer<Index> place = inputs.a.order().places();
+  std::vector<Colour> colours(classes.size());
+  PerThread<Buffer<Index>> maps;
+  for (Index colour = 0; colour < classes.size(); ++colour) {
+    std::vector<Buffer<Index>> batches;
+    for (const Index subdomain : classes[colour]) {
+      if (batches.empty() || count_of(batches.back()) * a.block.height >= batch_rows)
+        batches.emplace_back();
+      batches.back().insert(batches.back().end(), subdomains[subdomain].begin(),
+                            subdomains[subdomain].end());
+    }
+    colours[colour].resize(batches.size());
+    run_tasks(count_of(batches), [&](Index b) {
+      const Indices nodes = batches[b];
+      Buffer<Index>& local_number = maps.local();
+      local_number.resize(a.rows, none);
+      for (Index k = 0; k < count_of(nodes); ++k) local_number[nodes[k]] = k;
+      colours[colour][b] = LocalSolve(submatrix(a, nodes, local_number, count_of(nodes)), nodes,
+                                      place, inputs.symmetric, inputs.magnitude);
+      for (const Index node : nodes) local_number[node] = none;
+    });
   }
-  multiply(plain ? restriction_ : prolongation_transposed_, in, coarse_in_);
-  apply_on_side(*coarse_solver_, coarse_in_, coarse_out_, side);
-  multiply(plain ? prolongation_ : restriction_transposed_, coarse_out_, out);
+  return colours;
 }
 
-void AdditiveSchwarz::apply_side(ConstVector in, Vector out, Side side) {
-  if (coarse_) {
-    apply_on_side(*coarse_, in, out, side);
-  } else {
-    fill(out, 0);
+class Schwarz final : public Smoother {
+ public:
+  /// Multiplicative if there is no weight.
+  Schwarz(std::vector<Colour> colours, std::optional<double> additive_weight)
+      : colours_(std::move(colours)), additive_weight_(additive_weight) {}
+
+  void smooth(const SlicedMatrix& a, LevelVectors& v, Direction direction) override {
+    if (additive_weight_) a.run({.out = &v.residual, .b = &v.b, .x = &v.x});
+    sweep(a, additive_weight_ ? v.residual : v.b, v.x, direction);
   }
-  local_.add_solutions(local_weight_, in, out, side);
+
+  bool smooth_from_zero(const SlicedMatrix& a, LevelVectors& v, int sweeps) override {
+    v.x.set_zero();
+    sweep(a, v.b, v.x, Direction::forward);
+    for (int s = 1; s < sweeps; ++s) smooth(a, v, Direction::forward);
+    return false;
+  }
+
+  [[nodiscard]] std::unique_ptr<Smoother> adjoint(
+      const SlicedMatrix& /*a*/, const SlicedMatrix& /*transposed*/) const override {
+    std::vector<Colour> colours = colours_;
+    for (Colour& colour : colours) std::ranges::for_each(colour, &LocalSolve::transpose);
+    return std::make_unique<Schwarz>(std::move(colours), additive_weight_);
+  }
+
+ private:
+  void sweep(const SlicedMatrix& a, SlicedVector& b, SlicedVector& x, Direction direction) {
+    for (std::size_t step = 0; step < colours_.size(); ++step) {
+      Colour& colour =
+          colours_[direction == Direction::forward ? step : colours_.size() - 1 - step];
+      run_tasks(count_of(colour), [&](Index k) {
+        colour[k].correct(a, b, x, !additive_weight_, additive_weight_.value_or(1));
+      });
+    }
+  }
+
+  std::vector<Colour> colours_;
+  std::optional<double> additive_weight_;
+};
+
+}  // namespace
+
+std::unique_ptr<Smoother> make_multiplicative_schwarz(const SmootherInputs& inputs, const Csr& a,
+                                                      const Lists& subdomains) {
+  return std::make_unique<Schwarz>(factor_subdomains(inputs, a, subdomains), std::nullopt);
 }
 
-MultiplicativeSchwarz::MultiplicativeSchwarz(LocalSolvers local, std::unique_ptr<Operator> coarse,
-                                             bool sweep_back)
-    : local_(std::move(local)),
-      coarse_(std::move(coarse)),
-      sweep_back_(sweep_back),
-      residual_(local_.scalar_rows()),
-      correction_(local_.scalar_rows()) {}
-
-void MultiplicativeSchwarz::apply_side(ConstVector in, Vector out, Side side) {
-  fill(out, 0);
-  if (sweep_back_ || side == Side::plain) local_.sweep(in, out, LocalSolvers::Order::forward, side);
-  if (coarse_) {
-    local_.residual(in, out, residual_, side);
-    apply_on_side(*coarse_, residual_, correction_, side);
-    add_scaled(1, correction_, out);
-  }
-  if (sweep_back_ || side == Side::transposed) {
-    local_.sweep(in, out, LocalSolvers::Order::backward, side);
-  }
+std::unique_ptr<Smoother> make_additive_schwarz(const SmootherInputs& inputs, const Csr& a,
+                                                const Lists& subdomains, double weight) {
+  return std::make_unique<Schwarz>(factor_subdomains(inputs, a, subdomains), weight);
 }
 
-void SchwarzSweep::apply_side(ConstVector in, Vector out, Side side) {
-  using Order = LocalSolvers::Order;
-  const bool forward = (order_ == Order::forward) == (side == Side::plain);
-  fill(out, 0);
-  local_->sweep(in, out, forward ? Order::forward : Order::backward, side);
+std::unique_ptr<Smoother> make_schwarz_smoother(const SmootherInputs& inputs) {
+  const Csr a = inputs.a.to_csr();
+  return make_multiplicative_schwarz(
+      inputs, a, overlapping_cover(a, inputs.macroelements(), inputs.options.overlap));
+}
+
+Lists overlapping_cover(const Csr& a, const Lists& subdomains, int overlap) {
+  Lists widened = widen(a, subdomains, overlap);
+  cover_remaining_nodes(a.rows, widened);
+  return widened;
 }
 
 }  // namespace acmg

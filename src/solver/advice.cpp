@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/entries.hpp"
-#include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -12,8 +10,8 @@ namespace {
 
 std::string inconsistent_load(const Preconditioner& preconditioner, const Options& options,
                               const DefectCorrection& system) {
-  const ConstVector b = system.load();
-  const Buffer<Index>& empty = preconditioner.reduction().constraints().empty;
+  const ConstVector b = system.rhs();
+  const Buffer<Index>& empty = preconditioner.transform().reduction().dirichlet.empty;
   const auto heaviest =
       std::ranges::max_element(empty, {}, [&](Index row) { return std::abs(b[row]); });
   const Index nullity = preconditioner.transform().nullity();
@@ -21,7 +19,7 @@ std::string inconsistent_load(const Preconditioner& preconditioner, const Option
     return fmt::format(
         "the system is singular and the load inconsistent: row {} of the matrix is empty, but b is "
         "{:g} there; zero b on empty rows, or put 1 on their diagonal",
-        *heaviest + preconditioner.problem().base, b[*heaviest]);
+        *heaviest + preconditioner.settled().problem.base, b[*heaviest]);
   }
   return fmt::format(
       "the matrix is singular, with {} null vector{}, and the load is inconsistent: {:.1e} of b is "
@@ -41,19 +39,18 @@ std::string rounding_limit(const Options& options, const DefectCorrection& syste
 }
 
 /// Whether the columns sum to zero, as those of a conservation law do, and b does not.
-bool breaks_conservation(const Csr& a, ConstVector b, double tolerance) {
-  const Csr transposed = transpose(a);
-  const Buffer<double> ones(a.rows, 1.0);
-  Buffer<double> sums(a.rows);
-  multiply(transposed, ones, sums);
-  return norm(sums) < 1e-13 * norm(magnitudes_of_product(transposed, ones)) &&
+bool breaks_conservation(const UserMatrix& a, ConstVector b, double tolerance) {
+  const Buffer<double> ones(a.rows(), 1.0);
+  Buffer<double> terms;
+  const Buffer<double> sums = a.transposed_product(ones, terms);
+  return norm(terms) > 0 && is_lost_in_rounding(norm(sums), norm(terms)) &&
          std::abs(dot(ones, b)) > tolerance * norm(ones) * norm(b);
 }
 
 /// What, of all that setup saw, most likely holds the iteration back.
 std::string likely_cause(const Preconditioner& preconditioner, KrylovMethod krylov) {
   const Hierarchy& hierarchy = preconditioner.hierarchy();
-  if (preconditioner.symmetry().mixes_signs()) {
+  if (preconditioner.traits().diagonal.mixes_signs()) {
     return "the diagonal has both signs, so the matrix is indefinite, which multigrid does not "
            "suit; precondition a definite block alone, or set max_levels=1 to solve it directly";
   }
@@ -63,7 +60,7 @@ std::string likely_cause(const Preconditioner& preconditioner, KrylovMethod kryl
     return "the matrix may be singular, indefinite, or advective with no stabilisation; try "
            "smoother=schwarz or a larger restart, or set max_levels=1 to solve it directly";
   }
-  if (preconditioner.findings().guessed_modes) {
+  if (preconditioner.traits().guesses_modes()) {
     return "the smooth modes had to be guessed; give coordinates or a near-nullspace, and check "
            "that the matrix is not singular or indefinite";
   }
@@ -88,7 +85,7 @@ std::string advise(const Preconditioner& preconditioner, const Options& options,
   if (system.outcome() == Outcome::inconsistent)
     return inconsistent_load(preconditioner, options, system);
   if (preconditioner.transform().nullity() == 0 &&
-      breaks_conservation(*preconditioner.problem().matrix, system.load(), options.tolerance)) {
+      breaks_conservation(preconditioner.user_matrix(), system.rhs(), options.tolerance)) {
     return "the matrix is singular and the load inconsistent: its columns sum to zero, and b does "
            "not; balance the load, or add the missing boundary conditions";
   }
@@ -111,7 +108,7 @@ std::string advise(const Preconditioner& preconditioner, const Options& options,
           : fmt::format("the iteration {} at a relative residual of {:.1e}",
                         attempt.krylov == KrylovMethod::cg ? "broke down" : "stalled", reached);
   const bool symmetric = preconditioner.hierarchy().symmetric;
-  if (attempt.krylov == KrylovMethod::cg && !(symmetric && preconditioner.suits_cg())) {
+  if (attempt.krylov == KrylovMethod::cg && !(symmetric && preconditioner.cycle().suits_cg())) {
     return fmt::format("{}: CG needs a symmetric {}, and this one is not; set krylov=auto", symptom,
                        symmetric ? "preconditioner" : "matrix");
   }

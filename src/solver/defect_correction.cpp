@@ -3,15 +3,13 @@
 #include <cfloat>
 #include <cmath>
 
-#include "analysis/entries.hpp"
 #include "core/parallel.hpp"
-#include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
 namespace {
 
-/// Where constrained rows make up this much more of the load's norm than the free ones, as with a
+/// Where Dirichlet rows make up this much more of the norm of b than the free ones, as with a
 /// penalty, the free rows must also meet the tolerance by themselves.
 constexpr double distortion = 300;
 
@@ -22,45 +20,52 @@ constexpr double deepest_reduction = 1e-14;
 
 DefectCorrection::DefectCorrection(Preconditioner& preconditioner, const Options& options,
                                    const Log& log, ConstVector b, ConstVector guess)
-    : a_(*preconditioner.problem().matrix),
+    : preconditioner_(preconditioner),
       transform_(preconditioner.transform()),
       options_(options),
       log_(log),
       b_(b),
-      x_(b.size()),
-      inner_load_(preconditioner.reduction().inner_size()),
       history_{1} {
   take_residual(b);
   of_b_ = now_;
-  assign_scaled(of_b_.whole == 0 ? 0 : 1, guess, x_);
   if (of_b_.whole == 0) {
     history_ = {0};
     outcome_ = Outcome::converged;
     return;
   }
-  // A load that free bodies or a border take whole leaves only rounding to the free rows.
+  // A b that free bodies or a border take whole leaves only rounding to the free rows.
   const bool only_rounding =
       transform_.nullity() > 0 && of_b_.in_callers_units < 1e-12 * of_b_.whole;
   distorted_ = of_b_.equilibrated > 0 && !only_rounding &&
-               (transform_.is_weighted() || distortion * of_b_.inner < of_b_.whole);
-  if (max_norm(guess) > 0) measure_residual();
+               (transform_.is_weighted() || distortion * of_b_.reduced < of_b_.whole);
+  if (max_norm(guess) > 0) {
+    x_.assign(guess.begin(), guess.end());
+    measure_residual();
+  }
   if (excess() <= 1) outcome_ = Outcome::converged;
 }
 
 void DefectCorrection::take_residual(ConstVector r) {
   residual_ = r;
-  transform_.reduce(r, inner_load_);
-  const double inner = norm(inner_load_);
-  now_ = {norm(r), inner,
-          transform_.scaling().empty() ? inner : transform_.norm_in_callers_units(inner_load_),
-          transform_.is_weighted() ? transform_.equilibrated_norm(inner_load_) : inner};
-  if (inner >= DBL_MIN) assign_scaled(1 / inner, inner_load_, inner_load_);
+  const Vector rhs = transform_.rhs_workspace();
+  transform_.reduce(r, rhs);
+  const double reduced = norm(rhs);
+  now_ = {norm(r), reduced,
+          transform_.scaling().empty() ? reduced : transform_.norm_in_callers_units(rhs),
+          transform_.is_weighted() ? transform_.equilibrated_norm(rhs) : reduced};
+}
+
+Vector DefectCorrection::reduced_rhs() {
+  const Vector rhs = transform_.rhs_workspace();
+  transform_.reduce(residual_, rhs);
+  if (now_.reduced >= DBL_MIN) assign_scaled(1 / now_.reduced, rhs, rhs);
+  return rhs;
 }
 
 void DefectCorrection::measure_residual() {
   computed_residual_.resize(b_.size());
-  residual(a_, b_, x_, computed_residual_);
-  take_residual(computed_residual_);
+  if (!x_.empty()) transform_.residual(preconditioner_.cycle(), b_, x_, computed_residual_);
+  take_residual(x_.empty() ? b_ : computed_residual_);
   history_.back() = now_.whole / of_b_.whole;
 }
 
@@ -74,11 +79,11 @@ double DefectCorrection::excess() const {
 }
 
 double DefectCorrection::reduction_needed() const {
-  if (!(now_.inner >= DBL_MIN)) return INFINITY;
+  if (!(now_.reduced >= DBL_MIN)) return INFINITY;
   const double plain = options_.tolerance * (of_b_.whole / now_.in_callers_units);
   if (equilibrated_residual() <= options_.tolerance) return plain;
   // The rows of a mild penalty soon leave the residual, and the others then count in full.
-  const double start = transform_.scaling().empty() ? now_.inner : now_.equilibrated;
+  const double start = transform_.scaling().empty() ? now_.reduced : now_.equilibrated;
   return std::min(plain, options_.tolerance * (of_b_.equilibrated / start));
 }
 
@@ -93,6 +98,7 @@ KrylovControl DefectCorrection::control() {
   control.target = std::clamp(margin * needed, deepest_reduction, 1.0);
   control.max_iterations = options_.max_iterations - iterations();
   control.restart = options_.restart;
+  control.directions_in_float = preconditioner_.cycle().in_float();
   control.on_iteration = [this, target = control.target](double reduction) {
     history_.push_back(reduction * now_.in_callers_units / of_b_.whole);
     const double done = std::log(reduction) / std::log(target);
@@ -101,14 +107,14 @@ KrylovControl DefectCorrection::control() {
   return control;
 }
 
-void DefectCorrection::finish_pass(Vector inner_correction, const KrylovResult& result) {
+void DefectCorrection::finish_pass(Vector correction, const KrylovResult& result) {
   if (std::isnan(condition_number_)) condition_number_ = result.condition_number;
   // Rows that their diagonal decides take one step, with no Krylov method.
   if (iterations() == 0 && result.stop == KrylovStop::converged && options_.max_iterations > 0)
     history_.push_back(0);
-  Buffer<double> other(x_.size());
-  assign_scaled(now_.inner, inner_correction, inner_correction);
-  transform_.expand(inner_correction, residual_, other);
+  Buffer<double> other(b_.size());
+  assign_scaled(now_.reduced, correction, correction);
+  transform_.expand(correction, residual_, other);
   add_scaled(1, x_, other);
   std::swap(x_, other);
 
@@ -136,9 +142,9 @@ Outcome DefectCorrection::judge(const KrylovResult& result, const Norms& before,
       reached < 4 * rounding_floor()) {
     return Outcome::rounding;
   }
-  if (excess() < 0.5 * excess_before || now_.inner < 0.01 * before.inner) return Outcome::running;
-  const bool singular =
-      transform_.nullity() > 0 || !transform_.reduction().constraints().empty.empty();
+  if (excess() < 0.5 * excess_before || now_.reduced < 0.01 * before.reduced)
+    return Outcome::running;
+  const bool singular = transform_.nullity() > 0 || !transform_.reduction().dirichlet.empty.empty();
   const bool unmet = now_.in_callers_units < 0.7 * now_.whole && reached > options_.tolerance;
   return singular && unmet && reached > rounding_floor() ? Outcome::inconsistent
                                                          : Outcome::rounding;
@@ -151,7 +157,9 @@ bool DefectCorrection::try_again() {
 }
 
 double DefectCorrection::rounding_floor() const {
-  return DBL_EPSILON / 2 * norm(magnitudes_of_product(a_, x_)) / of_b_.whole;
+  if (x_.empty()) return 0;
+  return DBL_EPSILON / 2 * norm(preconditioner_.user_matrix().magnitudes_of_product(x_)) /
+         of_b_.whole;
 }
 
 bool DefectCorrection::is_at_rounding_floor() const {

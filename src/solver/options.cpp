@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/error.hpp"
+#include "multigrid/smoothers.hpp"
 
 namespace acmg {
 namespace {
@@ -68,8 +69,8 @@ std::string trimmed_lower_case(std::string_view text) {
   return result;
 }
 
-template <class T>
-Codec choice(T Options::*member, Words<T> words) {
+template <class T, class Owner>
+Codec choice(T Owner::*member, Words<T> words) {
   std::string values;
   for (const auto& word : words) values += (values.empty() ? "" : ", ") + std::string(word.first);
   const auto read = [=](Options& options, std::string_view text) {
@@ -89,8 +90,8 @@ Codec choice(T Options::*member, Words<T> words) {
 }
 
 /// A number within `interval`, or one of the `words` that stand for special values.
-template <class T>
-Codec number(T Options::*member, Interval<T> interval, Words<T> words = {}) {
+template <class T, class Owner>
+Codec number(T Owner::*member, Interval<T> interval, Words<T> words = {}) {
   constexpr bool whole = std::is_integral_v<T>;
   const Codec named = choice(member, std::move(words));
   const auto read = [=](Options& options, std::string_view text) {
@@ -123,6 +124,16 @@ Codec flag(bool Options::*member) {
   return codec;
 }
 
+Codec switch_or_auto(Choice Options::*member, const char* yes = "true", const char* no = "false") {
+  return choice(member, {{"auto", Choice::automatic}, {yes, Choice::yes}, {no, Choice::no}});
+}
+
+Words<int> smoother_names() {
+  Words<int> names;
+  for (const SmootherKind& kind : smoother_table()) names.emplace_back(kind.name, names.size());
+  return names;
+}
+
 std::vector<Option> make_options() {
   constexpr int many = 1000000000;
   using O = Options;
@@ -153,7 +164,8 @@ std::vector<Option> make_options() {
                                  {"baseline", InstructionChoice::baseline},
                                  {"avx2", InstructionChoice::avx2},
                                  {"avx512", InstructionChoice::avx512}}),
-       "The widest vector instructions to use, where the processor has them."},
+       "The widest vector instructions to use, where the processor has them. avx512 uses those of "
+       "AVX2, which are faster here."},
       {"preconditioner",
        choice(&O::preconditioner,
               {{"multigrid", PreconditionerKind::multigrid},
@@ -181,12 +193,7 @@ std::vector<Option> make_options() {
        "A number is the count of corrections from each next level."},
       {"full_multigrid", flag(&O::full_multigrid),
        "A solve's first iteration is a pass of full multigrid, from the coarsest level up."},
-      {"smoother",
-       choice(&O::smoother, {{"gauss-seidel", SmootherKind::gauss_seidel},
-                             {"jacobi", SmootherKind::jacobi},
-                             {"richardson", SmootherKind::richardson},
-                             {"chebyshev", SmootherKind::chebyshev},
-                             {"schwarz", SmootherKind::schwarz}}),
+      {"smoother", choice(&O::smoother, smoother_names()),
        "Gauss-Seidel and Schwarz sweep forward on the way down and backward on the way up."},
       {"pre_sweeps", number(&O::pre_sweeps, {0, 1000}), "Sweeps before the coarse correction."},
       {"post_sweeps", number(&O::post_sweeps, {0, 1000}),
@@ -217,6 +224,56 @@ std::vector<Option> make_options() {
        "How many of the finest levels use their composite operator."},
       {"corrections", number(&O::corrections, {0, 100}, {{"auto", 0}}),
        "Correction solves of the recovered form."},
+
+      {"strength_threshold", number(&O::strength_threshold, {0.0, 1.0}, {{"auto", -1.0}}),
+       "A coupling is strong if it is at least this times its row's largest. auto is 0.25 to 0.5, "
+       "by the kind of problem and the level."},
+      {"prolongation",
+       choice(&O::prolongation, {{"auto", ProlongationKind::automatic},
+                                 {"tentative", ProlongationKind::tentative},
+                                 {"smoothed", ProlongationKind::smoothed},
+                                 {"anisotropic", ProlongationKind::anisotropic},
+                                 {"advective", ProlongationKind::advective},
+                                 {"fourth-order", ProlongationKind::fourth_order}}),
+       "The kind of prolongation on every seeded level."},
+      {"symmetry", switch_or_auto(&O::symmetry, "symmetric", "nonsymmetric"),
+       "Of the matrix without its Dirichlet rows and columns."},
+      {"scaling",
+       choice(&O::scaling, {{"auto", ScalingKind::automatic},
+                            {"none", ScalingKind::off},
+                            {"diagonal", ScalingKind::diagonal},
+                            {"balance", ScalingKind::balance}}),
+       "diagonal scales to a unit diagonal. balance looks for units in which the matrix is "
+       "symmetric and the constant is smooth; auto does so where row sums suggest it."},
+      {"block_detection", flag(&O::block_detection),
+       "Looks for the unknowns of each node in the matrix, if neither a mesh nor block_size "
+       "tells."},
+      {"block_layout",
+       choice(&O::block_layout, {{"auto", BlockLayout::automatic},
+                                 {"node", BlockLayout::by_node},
+                                 {"component", BlockLayout::by_component}}),
+       "Whether the unknowns of a mesh or of block_size go node by node, or component by "
+       "component."},
+      {"near_nullspace_search", switch_or_auto(&O::near_nullspace_search),
+       "Tries the near-nullspace of a symmetric matrix, and computes a better one if CG is slow. "
+       "auto does so where it had to be guessed."},
+      {"dirichlet_rows",
+       choice(&O::dirichlet_rows, {{"auto", DirichletTest::automatic},
+                                   {"identity", DirichletTest::identity},
+                                   {"none", DirichletTest::off}}),
+       "The rows that are solved for at once. auto takes rows of the identity and penalties."},
+      {"border_detection", flag(&O::border_detection),
+       "Keeps up to 16 dense rows and rows with no diagonal out of the hierarchy."},
+      {"null_space_detection", flag(&O::null_space_detection),
+       "Finds the null vectors of a singular matrix, and keeps them out of b and x."},
+      {"discontinuous", switch_or_auto(&O::discontinuous),
+       "Whether the first coarse level joins the copies of each node of a discontinuous Galerkin "
+       "method."},
+      {"reordering", switch_or_auto(&O::reordering),
+       "Renumbers the nodes breadth first. auto does so unless their numbering is local."},
+      {"rebuild", switch_or_auto(&O::rebuild),
+       "Whether an update sets up anew. auto does so once the values have outgrown the "
+       "prolongations, and false only where it must."},
   };
 }
 

@@ -4,9 +4,32 @@
 #include <string>
 #include <string_view>
 
-#include "core/options.hpp"
+#include "analysis/method_options.hpp"
 
 namespace acmg {
+
+enum class KrylovMethod { automatic, cg, gmres, bicgstab, stationary };
+enum class InstructionChoice { automatic, baseline, avx2, avx512 };
+enum class CompositeForm { automatic, algebraic, geometric, recovered };
+
+/// Adds the options of a solve, of the machine and of the composite mesh to those of a setup.
+struct Options : MethodOptions {
+  double tolerance = 1e-8;
+  int max_iterations = 500;
+  KrylovMethod krylov = KrylovMethod::automatic;
+  int restart = 50;
+  bool full_multigrid = false;
+  bool measure_contraction = false;
+
+  int threads = 0;
+  InstructionChoice instructions = InstructionChoice::automatic;
+
+  CompositeForm composite_form = CompositeForm::automatic;
+  double alpha = 4.0 / 3.0;  ///< 0 asks for an estimate from three levels
+  double regularity = 0;     ///< s of a singularity r^s, which then sets alpha; 0 for none
+  int mixed_levels = 1;
+  int corrections = 0;  ///< of the recovered form; 0 to choose
+};
 
 struct OptionInfo {
   const char* name;

@@ -1,73 +1,67 @@
 #pragma once
 
-#include <optional>
-
-#include "multigrid/cycle.hpp"
-#include "multigrid/drift.hpp"
-#include "multigrid/hierarchy.hpp"
 #include "transform/preparation.hpp"
 #include "transform/system_transform.hpp"
 
 namespace acmg {
 
-/// All that a setup builds. As an Operator it works on the caller's vectors, which may be the same.
-class Preconditioner : public Operator {
+/// What a setup settles, and its updates share.
+struct Settled {
+  /// For a new setup, should an update need one. It has no matrix, and no elements unless the
+  /// agglomeration cannot do without.
+  Problem problem;
+  Findings findings;
+  Traits traits;
+  Lists subdomains;  ///< of reduced nodes
+  std::uint64_t pattern = 0;
+  /// For each element a free row of one of its nodes; empty if the finest level tells as much.
+  Buffer<Index> element_rows;
+};
+
+/// All that a setup builds. It refers to none of the caller's arrays.
+class Preconditioner {
  public:
-  Preconditioner(Problem problem, const Options& options, const Log& log, PhaseTimer& timer);
+  /// `element_rows` stand in for the elements of an earlier setup.
+  Preconditioner(const Problem& problem, const MethodOptions& options, const Log& log,
+                 PhaseTimer& timer, Buffer<Index> element_rows = {});
 
-  /// Takes new values on the same pattern. Returns false if they differ so much that only a new
-  /// setup will do. The old values hold until commit(): without that, restore() must come before
-  /// any use but a summary.
-  bool update(const std::shared_ptr<const Csr>& matrix, const Log& log, PhaseTimer& timer);
-  void commit(std::shared_ptr<const Csr> matrix) noexcept;
-  void restore();
-
-  void apply(ConstVector r, Vector z) override;
-  void apply_transposed(ConstVector r, Vector z) override;
-
-  [[nodiscard]] const Problem& problem() const { return problem_; }
-  [[nodiscard]] const Options& options() const { return options_; }
-  [[nodiscard]] const Reduction& reduction() const { return transform_->reduction(); }
-  [[nodiscard]] const SystemTransform& transform() const { return *transform_; }
-  SystemTransform& transform() { return *transform_; }
-  [[nodiscard]] const Hierarchy& hierarchy() const { return hierarchy_; }
-  [[nodiscard]] const Symmetry& symmetry() const { return symmetry_; }
-  [[nodiscard]] const Findings& findings() const { return findings_; }
-
-  /// The inner system and its preconditioner.
-  [[nodiscard]] const Csr& inner_matrix() const { return hierarchy_.levels.front().matrix; }
-  [[nodiscard]] Operator& inner() const;
-
-  /// The inner preconditioner, if it is a multigrid cycle.
-  [[nodiscard]] Cycle* cycle() const { return cycle_.get(); }
-
-  /// Whether the inner preconditioner is symmetric where the matrix is.
-  [[nodiscard]] bool suits_cg() const;
-
-  [[nodiscard]] bool runs_in_float() const { return cycle_ && in_float_; }
+  /// The preconditioner for new values, with the same prolongations; null if they differ so much
+  /// that only a new setup will do. Refuses another pattern.
+  [[nodiscard]] std::unique_ptr<Preconditioner> updated(const CsrView& a, const Log& log,
+                                                        PhaseTimer& timer) const;
 
   /// Rebuilds a float cycle in double, unless float was asked for. Returns whether it did.
   bool raise_precision();
 
+  [[nodiscard]] const Settled& settled() const { return *settled_; }
+  [[nodiscard]] const MethodOptions& options() const { return settled_->findings.plan.options; }
+  [[nodiscard]] const Traits& traits() const { return traits_; }
+  [[nodiscard]] const SystemTransform& transform() const { return *transform_; }
+  SystemTransform& transform() { return *transform_; }
+  [[nodiscard]] const Cycle& cycle() const { return *cycle_; }
+  Cycle& cycle() { return *cycle_; }
+  [[nodiscard]] const Hierarchy& hierarchy() const { return cycle_->hierarchy(); }
+  [[nodiscard]] UserMatrix user_matrix() const { return transform_->user_matrix(*cycle_); }
+
+  /// The numbering in which the reduced unknowns go node by node, as in a setup.
+  [[nodiscard]] Numbering numbering_by_nodes() const;
+
+  /// As in Settled, but empty only if there are no elements.
+  [[nodiscard]] Buffer<Index> element_rows() const;
+
+  [[nodiscard]] bool is_direct() const;
+  [[nodiscard]] bool is_multigrid() const {
+    return options().preconditioner == PreconditionerKind::multigrid && !is_direct();
+  }
+
  private:
-  [[nodiscard]] bool is_of_another_kind(const Symmetry& symmetry) const;
-  void make_method();
-  void refresh_method();
-  [[nodiscard]] CycleShape cycle_shape() const;
-  [[nodiscard]] bool float_will_do() const;
+  Preconditioner() = default;
+  void check_same_pattern(const CsrView& a) const;
 
-  Problem problem_;
-  Options options_;
+  std::shared_ptr<const Settled> settled_;
+  Traits traits_;  ///< of the present values
+  std::optional<Cycle> cycle_;
   std::optional<SystemTransform> transform_;
-  Symmetry symmetry_;
-  Findings findings_;
-  Hierarchy hierarchy_;
-  std::vector<RowSample> samples_;  ///< of each level, as the prolongations were made
-
-  std::unique_ptr<Cycle> cycle_;
-  std::unique_ptr<Operator> schwarz_;
-  bool in_float_ = false;
-  bool half_updated_ = false;
 };
 
 }  // namespace acmg

@@ -6,7 +6,6 @@
 
 #include "core/parallel.hpp"
 #include "krylov/cg.hpp"
-#include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 #include "solver/advice.hpp"
 #include "solver/defect_correction.hpp"
@@ -46,41 +45,40 @@ class Driver {
 
   /// The first pass of up to batch_width systems together, where that is possible and pays.
   void start_together(std::deque<DefectCorrection>& systems) {
-    const Options& built = preconditioner_.options();
     std::vector<DefectCorrection*> running;
     for (DefectCorrection& system : systems) {
       if (system.outcome() == Outcome::running) running.push_back(&system);
     }
     if (count_of(running) < smallest_batch || record_.krylov != KrylovMethod::cg ||
-        preconditioner_.cycle() == nullptr || built.full_multigrid ||
+        !preconditioner_.is_multigrid() || options_.full_multigrid ||
         size() > INT32_MAX / (4 * batch_width)) {
       return;
     }
     std::array<KrylovControl, batch_width> controls;
     for (Index v = 0; v < count_of(running); ++v) controls[v] = running[v]->control();
-    const Buffer<double> loads = tabulate<double>(size() * batch_width, [&](Index k) {
-      return k % batch_width < count_of(running)
-                 ? running[k % batch_width]->inner_load()[k / batch_width]
-                 : 0.0;
-    });
-    Buffer<double> corrections = filled(count_of(loads), 0.0);
-    const auto cycle = [&](ConstVector in, Vector out) {
-      preconditioner_.cycle()->apply_to_batch(in, out);
-    };
-    const auto results =
-        cg_batch(preconditioner_.inner_matrix(), cycle, loads, corrections, controls);
+    Buffer<double> rhs = filled(size() * batch_width, 0.0);
+    Buffer<double> corrections = rhs;
     for (Index v = 0; v < count_of(running); ++v) {
-      Buffer<double> correction =
-          tabulate<double>(size(), [&](Index i) { return corrections[i * batch_width + v]; });
+      const Vector own = running[v]->reduced_rhs();
+      parallel_for(size(), [&](Index i) { rhs[i * batch_width + v] = own[i]; });
+    }
+    Cycle& cycle = preconditioner_.cycle();
+    const auto results = cg_batch(cycle.matrix(), cycle, rhs, corrections, controls);
+    cycle.release_batch();
+    release(rhs);
+    const Vector correction = preconditioner_.transform().solution_workspace();
+    for (Index v = 0; v < count_of(running); ++v) {
+      parallel_for(size(), [&](Index i) { correction[i] = corrections[i * batch_width + v]; });
       running[v]->finish_pass(correction, results[v]);
     }
   }
 
   void finish(DefectCorrection& system) {
     while (system.outcome() == Outcome::running || (change_method(system) && system.try_again())) {
-      Buffer<double> correction = filled(size(), 0.0);
-      const bool from_coarsest = preconditioner_.options().full_multigrid &&
-                                 preconditioner_.cycle() != nullptr && system.iterations() == 0;
+      const Vector correction = preconditioner_.transform().solution_workspace();
+      fill(correction, 0);
+      const bool from_coarsest =
+          options_.full_multigrid && preconditioner_.is_multigrid() && system.iterations() == 0;
       const KrylovResult result =
           from_coarsest ? full_multigrid(system, correction) : krylov(system, correction);
       system.finish_pass(correction, result);
@@ -100,18 +98,22 @@ class Driver {
   SolveRecord& record() { return record_; }
 
  private:
-  [[nodiscard]] Index size() const { return preconditioner_.reduction().inner_size(); }
+  [[nodiscard]] Index size() const {
+    return preconditioner_.cycle().matrix().order().vector_length();
+  }
 
   KrylovResult krylov(DefectCorrection& system, Vector correction) {
     const KrylovControl control = system.control();
     if (control.target >= 1) return {KrylovStop::converged};
-    const auto method = record_.krylov == KrylovMethod::cg         ? cg
-                        : record_.krylov == KrylovMethod::gmres    ? gmres
-                        : record_.krylov == KrylovMethod::bicgstab ? bicgstab
-                                                                   : stationary;
-    Timed timed(preconditioner_.inner());
-    const KrylovResult result =
-        method(preconditioner_.inner_matrix(), timed, system.inner_load(), correction, control);
+    Operator& a = preconditioner_.cycle().matrix();
+    Timed timed(preconditioner_.cycle());
+    const Vector rhs = system.reduced_rhs();
+    const auto other = record_.krylov == KrylovMethod::gmres      ? gmres
+                       : record_.krylov == KrylovMethod::bicgstab ? bicgstab
+                                                                  : stationary;
+    const KrylovResult result = record_.krylov == KrylovMethod::cg
+                                    ? cg_in_place(a, timed, rhs, correction, control)
+                                    : other(a, timed, rhs, correction, control);
     if (std::isnan(record_.cycle_seconds)) record_.cycle_seconds = timed.mean_seconds();
     return result;
   }
@@ -121,7 +123,7 @@ class Driver {
     KrylovResult result{control.max_iterations > 1 ? KrylovStop::stagnation
                                                    : KrylovStop::iteration_limit};
     if (control.max_iterations == 0) return result;
-    preconditioner_.cycle()->full_multigrid(system.inner_load(), correction);
+    preconditioner_.cycle().full_multigrid(system.reduced_rhs(), correction);
     record_iteration(control, 1, result);
     just_started_ = control.max_iterations > 1;
     return result;
@@ -140,7 +142,7 @@ class Driver {
     }
     if (record_.krylov != KrylovMethod::cg) return false;
     found_indefinite_ = system.outcome() == Outcome::breakdown &&
-                        preconditioner_.hierarchy().symmetric && preconditioner_.suits_cg();
+                        preconditioner_.hierarchy().symmetric && preconditioner_.cycle().suits_cg();
     if (options_.krylov != KrylovMethod::automatic) return false;
     record_.krylov = KrylovMethod::gmres;
     record_.warnings.emplace_back("CG broke down, so the matrix is not definite; GMRES took over");
@@ -158,13 +160,14 @@ class Driver {
 
 KrylovMethod choose_krylov(const Preconditioner& preconditioner, const Options& options) {
   if (options.krylov != KrylovMethod::automatic) return options.krylov;
-  return preconditioner.hierarchy().symmetric && preconditioner.suits_cg() ? KrylovMethod::cg
-                                                                           : KrylovMethod::gmres;
+  return preconditioner.hierarchy().symmetric && preconditioner.cycle().suits_cg()
+             ? KrylovMethod::cg
+             : KrylovMethod::gmres;
 }
 
 SolveRecord solve_systems(Preconditioner& preconditioner, const Options& options, const Log& log,
                           ConstVector b, Vector x, Index count) {
-  const std::size_t rows = preconditioner.problem().matrix->rows;
+  const std::size_t rows = preconditioner.user_matrix().rows();
   Driver driver(preconditioner, options);
   std::vector<Buffer<double>> solutions;
   for (Index first = 0; first < count; first += batch_width) {
@@ -179,7 +182,10 @@ SolveRecord solve_systems(Preconditioner& preconditioner, const Options& options
       solutions.push_back(system.take_solution());
     }
   }
-  for (Index s = 0; s < count; ++s) assign_scaled(1, solutions[s], x.subspan(s * rows, rows));
+  for (Index s = 0; s < count; ++s) {
+    const Vector own = x.subspan(s * rows, rows);
+    solutions[s].empty() ? fill(own, 0) : assign_scaled(1, solutions[s], own);
+  }
   return std::move(driver.record());
 }
 

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "core/statistics.hpp"
+#include "solver/options.hpp"
 #include "solver/preconditioner.hpp"
+#include "solver/statistics.hpp"
 
 namespace acmg {
 

@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "core/log.hpp"
-#include "core/statistics.hpp"
 #include "solver/options.hpp"
+#include "solver/statistics.hpp"
 #include "transform/problem.hpp"
 
 namespace acmg {
@@ -24,10 +24,12 @@ class Solver {
   Solver(Solver&& other) noexcept;
   Solver& operator=(Solver&& other) noexcept;
 
-  void setup(Problem problem);
+  /// Keeps nothing of the problem's arrays.
+  void setup(const Problem& problem);
 
-  /// Takes new values on the same pattern, and keeps the macroelements.
-  void update(std::shared_ptr<const Csr> matrix);
+  /// Takes new values on the same pattern, and keeps the macroelements. Returns false if they took
+  /// a new setup instead.
+  bool update(const Held<CsrView>& matrix);
 
   /// z = M r, or M^T r. The two may be the same array.
   void apply(ConstVector r, Vector z);
@@ -37,8 +39,12 @@ class Solver {
   /// whether all converged; if not, statistics().advice says why.
   bool solve(ConstVector b, Vector x, Index count = 1);
 
+  /// r = b - A x
+  void residual(ConstVector b, ConstVector x, Vector r);
+
   [[nodiscard]] bool is_set_up() const { return preconditioner_ != nullptr; }
-  [[nodiscard]] const Problem& problem() const;
+  [[nodiscard]] Index rows() const;
+  [[nodiscard]] int base() const;
   [[nodiscard]] const Statistics& statistics() const { return statistics_; }
   Statistics& statistics() { return statistics_; }
 
@@ -54,11 +60,15 @@ class Solver {
   [[nodiscard]] Buffer<Index> coarse_nodes(Index level) const;
 
  private:
-  void build(Problem problem, const Options& chosen);
+  void build(const Problem& problem, Options chosen, Buffer<Index> element_rows);
+  void adopt(std::unique_ptr<Preconditioner> built, const Options& chosen, const Stopwatch& watch,
+             const PhaseTimer& timer, bool is_new);
   [[nodiscard]] Preconditioner& ready(const char* call) const;
 
   std::unique_ptr<Preconditioner> preconditioner_;
+  Options options_at_setup_;
   Statistics statistics_;
+  Ledger ledger_;
 };
 
 }  // namespace acmg

@@ -6,21 +6,17 @@
 namespace acmg {
 namespace {
 
-std::int64_t stored_values(const Csr& m) {
-  return std::ssize(m.value);
-}
-
 Facts detected_facts(const Preconditioner& preconditioner) {
-  const DirichletRows& constraints = preconditioner.reduction().constraints();
+  const DirichletRows& dirichlet = preconditioner.transform().reduction().dirichlet;
   const bool symmetric = preconditioner.hierarchy().symmetric;
-  const bool keeps_columns = preconditioner.reduction().keeps_columns();
+  const bool keeps_columns = preconditioner.transform().reduction().keeps_columns;
   const Scaling& scaling = preconditioner.transform().scaling();
   Facts facts{{"symmetry", !symmetric                      ? "nonsymmetric"
                            : scaling.row != scaling.column ? "symmetric once rescaled"
                            : keeps_columns                 ? "symmetric on the free rows"
                                                            : "symmetric"}};
-  const Index identity = count_of(constraints.rows) - constraints.penalised -
-                         count_of(constraints.empty) - count_of(constraints.border);
+  const Index identity = count_of(dirichlet.rows) - dirichlet.penalised -
+                         count_of(dirichlet.empty) - count_of(dirichlet.border);
   if (identity > 0) {
     facts.emplace_back("identity_rows", fmt::format("{}, their columns {}", identity,
                                                     keeps_columns ? "kept" : "cleared"));
@@ -28,61 +24,108 @@ Facts detected_facts(const Preconditioner& preconditioner) {
   const auto note_count = [&](const char* name, Index count) {
     if (count > 0) facts.emplace_back(name, std::to_string(count));
   };
-  note_count("penalty_rows", constraints.penalised + count_of(constraints.mildly_penalised));
-  note_count("empty_rows", count_of(constraints.empty));
-  note_count("border_rows", count_of(constraints.border));
+  note_count("penalty_rows", dirichlet.penalised + count_of(dirichlet.mildly_penalised));
+  note_count("empty_rows", count_of(dirichlet.empty));
+  note_count("border_rows", count_of(dirichlet.border));
   // A border may hold what the rest leaves free.
-  if (constraints.border.empty()) note_count("null_vectors", preconditioner.transform().nullity());
-  if (preconditioner.symmetry().negative_diagonals > 0)
-    facts.emplace_back("diagonal",
-                       preconditioner.symmetry().mixes_signs() ? "of both signs" : "negative");
-  if (preconditioner.hierarchy().bending)
+  if (dirichlet.border.empty()) note_count("null_vectors", preconditioner.transform().nullity());
+  if (preconditioner.traits().diagonal.negative > 0)
+    facts.emplace_back(
+        "diagonal", preconditioner.traits().diagonal.mixes_signs() ? "of both signs" : "negative");
+  if (preconditioner.settled().traits.fourth_order)
     facts.emplace_back("order", "fourth, or unknown: smoothed prolongations");
-  const Facts& found = preconditioner.findings().facts;
+  const Facts& found = preconditioner.settled().findings.facts;
   facts.insert(facts.end(), found.begin(), found.end());
   return facts;
+}
+
+/// The options that would ask for what was done on a level, where `seeded` made its step.
+Options as_options(const Preconditioner& preconditioner, Options used, Index level) {
+  const Findings& findings = preconditioner.settled().findings;
+  const auto as_choice = [](bool done) { return done ? Choice::yes : Choice::no; };
+  used.precision = preconditioner.cycle().in_float() ? Precision::single : Precision::full;
+  used.block_size = preconditioner.cycle().matrix().block_size();
+  if (used.is_seeded()) used.agglomeration = Agglomeration::seeded;
+  used.symmetry = as_choice(preconditioner.hierarchy().symmetric);
+  used.scaling = findings.scaling;
+  used.near_nullspace_search = as_choice(findings.plan.search_near_nullspace);
+  used.discontinuous = as_choice(findings.discontinuous);
+  used.reordering = as_choice(findings.reordered);
+  if (const auto& descent = preconditioner.hierarchy().levels[level].descent;
+      descent && descent->plan) {
+    used.strength_threshold = descent->plan->strength_threshold;
+    used.prolongation = descent->plan->prolongation;
+  }
+  return used;
 }
 
 }  // namespace
 
 Statistics summarise_setup(const Preconditioner& preconditioner) {
-  const Hierarchy& hierarchy = preconditioner.hierarchy();
-  const Csr& a = *preconditioner.problem().matrix;
+  const UserMatrix a = preconditioner.user_matrix();
   Statistics statistics;
   statistics.detected = detected_facts(preconditioner);
-  statistics.warnings = preconditioner.findings().warnings;
-  for (Index l = 0; l < count_of(hierarchy.levels); ++l) {
-    const Level& level = hierarchy.levels[l];
-    LevelSummary summary{l == 0 ? a.rows : level.matrix.scalar_rows(),
-                         stored_values(l == 0 ? a : level.matrix), level.matrix.block.height,
-                         count_of(level.seeds), stored_values(level.prolongation)};
-    if (l < hierarchy.given_levels && l < count_of(hierarchy.macroelements)) {
-      summary.macroelements = 1 + std::ranges::max(hierarchy.macroelements[l]);
+  statistics.plan = plan_facts(preconditioner);
+  statistics.warnings = preconditioner.settled().findings.warnings;
+  statistics.direct = preconditioner.is_direct();
+  for (const Level& level : preconditioner.hierarchy().levels) {
+    LevelSummary summary{a.rows(), a.remainder.nonzeros, level.matrix.block_size()};
+    if (!statistics.levels.empty()) {
+      summary.rows = level.matrix.unknowns();
+      summary.nonzeros = level.matrix.nonzeros();
+      statistics.operator_complexity +=
+          static_cast<double>(summary.nonzeros) / a.remainder.nonzeros;
+      statistics.grid_complexity += static_cast<double>(summary.rows) / a.rows();
     }
-    if (l > 0) {
-      statistics.operator_complexity += static_cast<double>(summary.nonzeros) / a.entries();
-      statistics.grid_complexity += static_cast<double>(summary.rows) / a.rows;
+    if (const Descent* descent = level.descent.get()) {
+      const Aggregates& aggregates = descent->aggregates;
+      summary.macroelements = descent->plan || aggregates.macroelement_of.empty()
+                                  ? count_of(aggregates.roots)
+                                  : 1 + std::ranges::max(aggregates.macroelement_of);
+      summary.prolongation_nonzeros = descent->prolongation.nonzeros();
     }
     statistics.levels.push_back(summary);
   }
-  if (preconditioner.cycle() != nullptr) statistics.cycle_bytes = preconditioner.cycle()->bytes();
+  if (preconditioner.is_multigrid()) statistics.cycle_bytes = preconditioner.cycle().bytes();
   return statistics;
 }
 
-Facts options_in_use(const Preconditioner& preconditioner, const Options& current,
-                     KrylovMethod krylov) {
-  Options used = preconditioner.options();
+Facts plan_facts(const Preconditioner& preconditioner) {
+  Options asked;
+  static_cast<MethodOptions&>(asked) = preconditioner.options();
+  const Options used = as_options(preconditioner, asked, 0);
+  Facts facts;
+  for (const char* name : {"symmetry", "scaling", "block_size", "reordering", "discontinuous",
+                           "near_nullspace_search", "agglomeration", "smoother", "precision"})
+    facts.emplace_back(name, get_option(used, name));
+  const std::vector<Level>& levels = preconditioner.hierarchy().levels;
+  facts.emplace_back(
+      "sweeps", fmt::format("{} before, {} after", levels[0].pre_sweeps, levels[0].post_sweeps));
+  for (const char* name : {"strength_threshold", "prolongation"}) {
+    std::string each;
+    for (Index l = 0; l + 1 < count_of(levels); ++l) {
+      each += l == 0 ? "" : ", ";
+      each += levels[l].descent->plan ? get_option(as_options(preconditioner, asked, l), name)
+                                      : "given";
+    }
+    facts.emplace_back(name, each.empty() ? "none" : each);
+  }
+  return facts;
+}
+
+Facts options_in_use(const Preconditioner& preconditioner, const Options& at_setup,
+                     const Options& current, KrylovMethod krylov) {
+  Options used = as_options(preconditioner, at_setup, 0);
+  // These may differ from level to level, which the plan shows.
+  used.strength_threshold = at_setup.strength_threshold;
+  used.prolongation = at_setup.prolongation;
   used.tolerance = current.tolerance;
   used.max_iterations = current.max_iterations;
   used.restart = current.restart;
   used.krylov = krylov;
   used.threads = thread_count();
-  used.precision = preconditioner.runs_in_float() ? Precision::single : Precision::full;
-  used.instructions = instruction_set() == InstructionSet::avx512 ? InstructionChoice::avx512
-                      : instruction_set() == InstructionSet::avx2 ? InstructionChoice::avx2
-                                                                  : InstructionChoice::baseline;
-  used.block_size = preconditioner.reduction().numbering().block_size();
-  if (used.agglomeration == Agglomeration::automatic) used.agglomeration = Agglomeration::seeded;
+  used.instructions = instruction_set() == InstructionSet::avx2 ? InstructionChoice::avx2
+                                                                : InstructionChoice::baseline;
   Facts facts;
   for (const OptionInfo& option : option_table())
     facts.emplace_back(option.name, get_option(used, option.name));

@@ -8,16 +8,18 @@
 
 namespace acmg {
 
-Buffer<double> solve_accurately(const Csr& a, Operator& method, bool suits_cg, ConstVector b) {
+Buffer<double> solve_accurately(Cycle& cycle, bool suits_cg, ConstVector b) {
   Buffer<double> x = filled(count_of(b), 0.0);
   const double size = norm(b);
   if (size < DBL_MIN) return x;
-  Buffer<double> load(b.size());
-  assign_scaled(1 / size, b, load);
+  Buffer<double> rhs(b.size());
+  assign_scaled(1 / size, b, rhs);
   const KrylovControl control{1e-12, 200, 50, {}};
-  if (!suits_cg || cg(a, method, load, x, control).stop == KrylovStop::breakdown) {
+  if (!suits_cg ||
+      cg_in_place(cycle.matrix(), cycle, rhs, x, control).stop == KrylovStop::breakdown) {
     fill(x, 0);
-    gmres(a, method, load, x, control);
+    assign_scaled(1 / size, b, rhs);
+    gmres(cycle.matrix(), cycle, rhs, x, control);
   }
   assign_scaled(size, x, x);
   return x;

@@ -1,11 +1,10 @@
 #pragma once
 
-#include "core/operator.hpp"
-#include "linalg/csr.hpp"
+#include "multigrid/cycle.hpp"
 
 namespace acmg {
 
 /// A solve to about 12 digits, for the vectors that a setup keeps. Returns the best it reaches.
-Buffer<double> solve_accurately(const Csr& a, Operator& method, bool suits_cg, ConstVector b);
+Buffer<double> solve_accurately(Cycle& cycle, bool suits_cg, ConstVector b);
 
 }  // namespace acmg

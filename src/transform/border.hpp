@@ -7,16 +7,18 @@
 #include <vector>
 
 #include "linalg/factorization.hpp"
+#include "transform/user_matrix.hpp"
 
 namespace acmg {
 
 /// All vectors here are the caller's.
 class Border {
  public:
-  using Vectors = std::vector<Buffer<double>>;
+  /// `direction` is a column of V. `test` is a t of which it asks that t . (r - A z) = 0.
+  void add(Buffer<double> direction, ConstVector test);
 
-  /// `directions` are the columns of V. Each of as many `tests` t asks that t . (r - A z) = 0.
-  Border(const Csr& a, Vectors directions, Vectors tests, bool symmetric);
+  /// Once all are added.
+  void factor(const UserMatrix& a, bool symmetric);
 
   [[nodiscard]] bool symmetric() const { return symmetric_; }
 
@@ -31,17 +33,14 @@ class Border {
   void end_transposed(Vector z) const;
 
  private:
-  void add_combination(double factor, const Vectors& vectors, Vector sum) const;
+  void add_directions(Vector z);
 
-  Vectors directions_;
-  Vectors tests_;
-  Vectors tested_rows_;  ///< A^T times each test
-  bool symmetric_;
+  std::vector<Buffer<double>> directions_;
+  Csr tests_;        ///< one a row
+  Csr tested_rows_;  ///< A^T times each
+  bool symmetric_ = false;
   std::unique_ptr<Factorization> small_system_;
   Buffer<double> amounts_;
 };
-
-/// Whether each of these rows equals its column, to about 7 digits.
-bool mirrors_columns(const Csr& a, Indices rows);
 
 }  // namespace acmg

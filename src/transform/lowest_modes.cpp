@@ -7,7 +7,6 @@
 #include "core/noise.hpp"
 #include "core/parallel.hpp"
 #include "krylov/cg.hpp"
-#include "linalg/row_kernel.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -51,22 +50,18 @@ Table weighted(ConstVector weights, Table x) {
   return x;
 }
 
-Table times(const Csr& a, const Table& x) {
-  Table product = Table::zeros(x.rows, batch_width);
-  with_block_size(a.block.height, [&](auto size) {
-    parallel_for(a.rows, [&](Index i) {
-      multiply_row<batch_width>(a, i, size, size, x.values.data(), product[i * size].data());
-    });
-  });
+Table times(SlicedMatrix& a, const Table& x) {
+  Table product{x.rows, batch_width, Buffer<double>(x.values.size())};
+  a.apply_to_batch(x.values, product.values);
   return product;
 }
 
-/// Rayleigh and Ritz's best vectors in the span of x, given load = A x. Returns their
+/// Rayleigh and Ritz's best vectors in the span of x, given rhs = A x. Returns their
 /// eigenvalues, or nothing if the matrix proves indefinite.
-Eigen::VectorXd separate_modes(ConstVector own, const Table& load, Table& x) {
+Eigen::VectorXd separate_modes(ConstVector own, const Table& rhs, Table& x) {
   const double sign = std::ranges::max(own) > 0 ? 1 : -1;
   const Square mass = sign * inner_products(x, weighted(own, x));
-  const Square energy = sign * inner_products(x, load);
+  const Square energy = sign * inner_products(x, rhs);
   if (!mass.allFinite() || !energy.allFinite() || !(energy.diagonal().minCoeff() > 0)) return {};
   const Eigen::VectorXd unit = energy.diagonal().cwiseSqrt().cwiseInverse();
   Eigen::SelfAdjointEigenSolver<Square> eigen(
@@ -80,24 +75,23 @@ Eigen::VectorXd separate_modes(ConstVector own, const Table& load, Table& x) {
 }
 
 /// x becomes value A^-1 D x, by a few iterations that start from x.
-void step_inverse_iteration(const Trial& trial, ConstVector own, const Eigen::VectorXd& values,
+void step_inverse_iteration(Cycle& trial, ConstVector own, const Eigen::VectorXd& values,
                             Table& x) {
-  Table load = times(trial.matrix(), x);
+  Table rhs = times(trial.matrix(), x);
   parallel_for(x.rows, [&](Index i) {
-    for (int v = 0; v < batch_width; ++v) load[i][v] = values[v] * own[i] * x[i][v] - load[i][v];
+    for (int v = 0; v < batch_width; ++v) rhs[i][v] = values[v] * own[i] * x[i][v] - rhs[i][v];
   });
   std::array<KrylovControl, batch_width> controls;
   for (KrylovControl& control : controls) control.max_iterations = 8;
-  const auto cycle = [&](ConstVector in, Vector out) { trial.cycle().apply_to_batch(in, out); };
-  Buffer<double> correction = filled(count_of(load.values), 0.0);
-  cg_batch(trial.matrix(), cycle, load.values, correction, controls);
+  Buffer<double> correction = filled(count_of(rhs.values), 0.0);
+  cg_batch(trial.matrix(), trial, rhs.values, correction, controls);
   add_scaled(1, correction, x.values);
 }
 
 }  // namespace
 
-void improve_lowest_modes(const Trial& trial, Table& vectors) {
-  const Buffer<double> own = diagonal(trial.matrix());
+void improve_lowest_modes(Cycle& trial, Table& vectors) {
+  const Buffer<double> own = trial.matrix().diagonal();
   if (vectors.empty()) {
     vectors = Table::zeros(count_of(own), batch_width);
     parallel_for(vectors.rows, [&](Index i) {
@@ -114,8 +108,8 @@ void improve_lowest_modes(const Trial& trial, Table& vectors) {
     values = separate_modes(own, times(trial.matrix(), vectors), vectors);
     if (values.size() == 0) return;
     // Rough vectors will do, but a null vector's value keeps falling, and it must be exact.
-    const Eigen::ArrayXd above_null = (values.array() - Trial::shift).abs().max(1e-17);
-    if (step > 0 && (before.array() - Trial::shift < 30 * above_null).all()) return;
+    const Eigen::ArrayXd above_null = (values.array() - trial_shift).abs().max(1e-17);
+    if (step > 0 && (before.array() - trial_shift < 30 * above_null).all()) return;
   }
 }
 

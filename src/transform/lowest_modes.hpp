@@ -5,8 +5,9 @@
 
 namespace acmg {
 
-/// Brings batch_width vectors, [unknowns][batch_width], nearer to the lowest eigenvectors of
-/// A x = lambda diag(A) x, the lowest first. Starts from noise if there are none yet.
-void improve_lowest_modes(const Trial& trial, Table& vectors);
+/// Brings batch_width vectors, [places of the finest level][batch_width], nearer to the lowest
+/// eigenvectors of A x = lambda diag(A) x, the lowest first. Starts from noise if there are none
+/// yet.
+void improve_lowest_modes(Cycle& trial, Table& vectors);
 
 }  // namespace acmg

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "multigrid/hierarchy.hpp"
+#include "multigrid/cycle.hpp"
 
 namespace acmg {
 
@@ -21,19 +21,19 @@ class Subspace {
 
  private:
   Csr vectors_;
-  Csr transposed_;
   std::unique_ptr<Factorization> gram_;
   Buffer<double> coefficients_;
 };
 
-/// Of the inner matrix: the modes of free bodies, and the loads that they cannot carry.
+/// Of the reduced matrix: the modes of free bodies, and the right-hand sides that they cannot
+/// carry.
 struct NullSpace {
-  Subspace right;
-  Subspace left;
+  std::shared_ptr<Subspace> right = std::make_shared<Subspace>();
+  std::shared_ptr<Subspace> left = right;
 };
 
 /// The null vectors that the coarse levels hold and the finest confirms. Costs nothing where there
-/// are none. `method` preconditions the finest level.
-NullSpace find_null_space(const Hierarchy& hierarchy, Operator& method);
+/// are none.
+NullSpace find_null_space(Cycle& cycle);
 
 }  // namespace acmg

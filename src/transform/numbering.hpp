@@ -1,40 +1,36 @@
 #pragma once
 
-#include "linalg/csr.hpp"
-#include "mesh/mesh.hpp"
+#include "linalg/ordering.hpp"
 
 namespace acmg {
 
 /// The free unknowns in the order that the hierarchy works in. Callers never see this numbering.
-/// Every inner node has the same number of unknowns; those that a node lacks are padding.
-class Numbering {
- public:
-  Numbering() = default;
+/// Every reduced node has the same number of unknowns; those that a node lacks are padding.
+struct Numbering {
+  int block_size = 1;
 
-  /// For one unknown a node: `order` lists the free rows.
-  Numbering(Buffer<Index> order, Index rows);
+  /// The caller's row of each reduced unknown, `none` for padding; and the way back, `none` for a
+  /// Dirichlet row. Unknowns go node by node during a setup, and after it by their SweepOrder.
+  Buffer<Index> user_row;
+  Buffer<Index> reduced_row;
 
-  /// `order` lists the nodes of `map` that have a free unknown.
-  Numbering(Buffer<Index> order, const UnknownMap& map, std::span<const char> is_dirichlet);
+  /// The same for nodes; empty where each row is a node.
+  Buffer<Index> user_node;
+  Buffer<Index> reduced_node;
 
-  [[nodiscard]] int block_size() const { return block_size_; }
-  [[nodiscard]] bool rows_are_nodes() const { return inner_of_row_.empty(); }
+  [[nodiscard]] bool rows_are_nodes() const { return reduced_node.empty(); }
 
-  /// The caller's node of each inner node, and the way back; `none` for a node with no free
-  /// unknown.
-  [[nodiscard]] Indices outer_node() const { return outer_node_; }
-  [[nodiscard]] Indices inner_node() const { return inner_node_; }
+  // These two need the unknowns to go node by node.
+  [[nodiscard]] Indices user_nodes() const { return rows_are_nodes() ? user_row : user_node; }
+  [[nodiscard]] Indices reduced_nodes() const {
+    return rows_are_nodes() ? reduced_row : reduced_node;
+  }
 
-  /// The caller's row of each inner unknown, `none` for padding; and the way back.
-  [[nodiscard]] Indices outer_row() const { return rows_are_nodes() ? outer_node_ : outer_row_; }
-  [[nodiscard]] Indices inner_row() const { return rows_are_nodes() ? inner_node_ : inner_of_row_; }
-
- private:
-  int block_size_ = 1;
-  Buffer<Index> outer_node_;
-  Buffer<Index> inner_node_;
-  Buffer<Index> outer_row_;
-  Buffer<Index> inner_of_row_;
+  /// The same nodes, with their unknowns in another order.
+  [[nodiscard]] Numbering with_rows(Buffer<Index> rows) const {
+    Buffer<Index> back = positions_in(rows, count_of(reduced_row));
+    return {block_size, std::move(rows), std::move(back), user_node, reduced_node};
+  }
 };
 
 }  // namespace acmg

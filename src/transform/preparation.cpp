@@ -1,135 +1,120 @@
 #include "transform/preparation.hpp"
 
+#include <algorithm>
+
 #include "analysis/discontinuous.hpp"
-#include "analysis/entries.hpp"
-#include "analysis/layout.hpp"
-#include "analysis/nodes.hpp"
-#include "analysis/triangle.hpp"
 #include "core/parallel.hpp"
-#include "transform/inner_inputs.hpp"
-#include "transform/smooth_modes.hpp"
+#include "transform/near_nullspace_search.hpp"
+#include "transform/reduced_hints.hpp"
 
 namespace acmg {
 namespace {
 
-/// The caller's rows that are free and have a zero diagonal, rising.
-Buffer<Index> rows_without_diagonal(const Csr& inner_matrix, const Numbering& numbering) {
-  const Indices inner = numbering.inner_row();
-  const int size = numbering.block_size();
-  return indices_where(count_of(inner), [&](Index row) {
-    return inner[row] != none &&
-           leading_diagonal(inner_matrix, inner[row] / size, inner[row] % size) == 0;
-  });
-}
-
 class Preparer {
  public:
-  Preparer(const Problem& problem, const Options& options, PhaseTimer& timer)
+  Preparer(const Problem& problem, const MethodOptions& options, PhaseTimer& timer)
       : problem_(problem), a_(*problem.matrix), options_(options), timer_(timer) {}
 
   Prepared prepare(const Log& log) {
-    Buffer<Index> border = may_coarsen() ? find_dense_rows(a_) : Buffer<Index>();
-    Reduction reduction = reduce(border);
-    if (add_multipliers(reduction, border)) reduction = reduce(border);
+    const bool has_border = options_.border_detection && !is_coarsest(options_, 0, a_.rows);
+    Buffer<Index> border = has_border ? find_dense_rows(a_) : Buffer<Index>();
+    reduce(border);
+    if (add_multipliers(border)) reduce(border);
 
-    const Numbering& numbering = reduction.numbering();
-    modes_ = callers_modes(problem_, numbering);
-    // Prolongations that are made already are in the caller's units.
-    const bool coarsens =
-        !is_solved_directly(matrix_, options_) && problem_.coarsenings.empty() && chain_.empty();
-    const bool told =
-        !modes_.empty() || (numbering.block_size() == 1 && !problem_.near_nullspace.empty());
-    if (coarsens) settle();
-    findings_.odd_sums = !coarsens || has_odd_sums(matrix_, symmetry_);
-    if (!told) {
-      assume_modes(numbering);
-      if (coarsens) improve_modes(log);
-    } else {
-      findings_.guessed_modes = false;
-      note_modes("the caller's vectors");
-    }
+    Units units = choose_units(matrix(), made_.modes, made_.traits, options_);
+    made_.scaling = std::move(units.scaling);
+    made_.findings.scaling = units.kind;
+    if (units.cure != nullptr) note("units", units.cure);
+
+    const bool searches = choose(made_.traits, options_).search_near_nullspace;
+    if (searches) search_near_nullspace(log);
+    made_.findings.plan = choose(made_.traits, options_);
+    constexpr const char* sources[] = {"", "translations", "rigid-body modes",
+                                       "the caller's vectors",
+                                       "smooth vectors computed from the matrix"};
+    if (!made_.modes.empty())
+      note("near_nullspace",
+           fmt::format("{} ({})", sources[static_cast<int>(made_.traits.mode_source)],
+                       made_.modes.columns));
     timer_.lap("detection");
-    return {std::move(reduction), std::move(units_.scaling), std::move(matrix_),  symmetry_,
-            std::move(modes_),    std::move(chain_),         std::move(findings_)};
+
+    if (problem_.coarsenings.empty() && made_.chain.empty())
+      made_.chain = mesh_levels(problem_, options_, made_.system, made_.modes);
+    if (!made_.chain.empty()) timer_.lap("macroelements");
+    return std::move(made_);
   }
 
  private:
-  [[nodiscard]] bool may_coarsen() const {
-    return a_.rows > options_.coarse_size && options_.max_levels > 1;
+  Csr& matrix() { return made_.system.matrix; }
+  void note(const char* name, std::string text) {
+    made_.findings.facts.emplace_back(name, std::move(text));
   }
 
-  [[nodiscard]] bool is_seeded() const {
-    return options_.agglomeration == Agglomeration::automatic ||
-           options_.agglomeration == Agglomeration::seeded;
-  }
-
-  Reduction reduce(Indices border) {
-    findings_ = {};
-    chain_.clear();
-    DirichletRows constraints = find_dirichlet_rows(a_, border);
-    check_triangle(constraints);
-    const UnknownMap nodes = find_nodes(constraints);
-    findings_.has_nodes = !nodes.empty();
+  void reduce(Indices border) {
+    made_ = {};
+    const bool given = !problem_.coarsenings.empty();
+    Structure structure = find_structure(a_, problem_, options_, border, given);
+    take_in(structure);
+    Buffer<Index> lengths;
+    const Reduction& reduction =
+        made_.reduction.emplace(a_, std::move(structure.dirichlet), lengths);
+    timer_.lap("constraints");
+    made_.nodes = std::move(structure.nodes);
     // Given prolongations speak of rows, so then each row is a node.
     const UnknownMap no_nodes;
-    Reduction reduction(a_, std::move(constraints), problem_.coarsenings.empty() ? nodes : no_nodes,
-                        matrix_, timer_);
-    symmetry_ = examine_symmetry(matrix_);
-    return reduction;
+    made_.system = reduce_matrix(a_, reduction.dirichlet.is_dirichlet,
+                                 given ? no_nodes : made_.nodes, lengths, options_.reordering);
+    made_.findings.reordered = made_.system.reordered;
+    timer_.lap("renumbering");
+
+    Traits& traits = made_.traits;
+    traits.has_given_levels = given || structure.discontinuous;
+    traits.doubtful_modes = structure.hints_at_system;
+    made_.modes = reduced_modes(problem_, made_.system.numbering, traits.mode_source);
+    analyze(matrix(), made_.modes, options_.symmetry, traits);
   }
 
-  void check_triangle(const DirichletRows& constraints) {
-    const TriangleVerdict verdict = judge_triangle(a_, constraints.is_dirichlet);
-    if (verdict == TriangleVerdict::not_a_triangle) return;
-    findings_.facts.emplace_back("shape", "triangular");
-    if (verdict == TriangleVerdict::upwind || options_.krylov == KrylovMethod::gmres) return;
+  void take_in(const Structure& structure) {
+    if (structure.triangle != Triangle::no) check_triangle(structure.triangle);
+    made_.findings.discontinuous = structure.discontinuous;
+    if (structure.discontinuous) {
+      const Csr& joined = made_.chain.emplace_back().prolongation =
+          join_copies(a_, structure.dirichlet.is_dirichlet);
+      note("discontinuous", fmt::format("copies of {} nodes, tied by penalties", joined.columns));
+    }
+    const UnknownMap& nodes = structure.nodes;
+    if (nodes.components == 1 || nodes.empty()) return;
+    const bool by_component = problem_.unknowns.empty() && nodes.rows[1] != 1;
+    note("blocks", fmt::format("{} unknowns a node{}", nodes.components,
+                               structure.nodes_were_detected ? ", found in the matrix"
+                               : by_component                ? ", ordered by component"
+                                                             : ""));
+  }
+
+  void check_triangle(Triangle triangle) {
+    note("shape", "triangular");
+    if (triangle == Triangle::upwind || options_.allows_triangle) return;
     constexpr const char* remedy =
         "the matrix has entries in one triangle only; if that is half of a symmetric matrix, say "
-        "so "
-        "(ACMG_SYMMETRIC_TRIANGLE, or `symmetric` in a Matrix Market banner), and if it is truly "
-        "triangular, set krylov=gmres";
-    constexpr Index toy_rows = 8;
-    if (verdict == TriangleVerdict::half_a_stiffness || a_.rows > toy_rows)
+        "so (ACMG_SYMMETRIC_TRIANGLE, or `symmetric` in a Matrix Market banner), and if it is "
+        "truly triangular, set krylov=gmres";
+    if (triangle == Triangle::half_a_stiffness || a_.rows > threshold::toy_rows)
       fail(Fault::matrix, "{}", remedy);
-    findings_.warnings.emplace_back(remedy);
-  }
-
-  UnknownMap find_nodes(const DirichletRows& constraints) {
-    UnknownMap nodes =
-        group_rows(a_, problem_.mesh.get(), problem_.unknowns, options_.block_size, problem_.base);
-    const bool told = problem_.mesh || !problem_.unknowns.empty() || options_.block_size > 0;
-    const bool detects = !told && may_coarsen() && problem_.coarsenings.empty();
-    if (detects) nodes = detect_nodes(a_, constraints.is_dirichlet);
-    if (detects && nodes.empty() && join_discontinuous(constraints)) return nodes;
-    findings_.guessed_modes = detects && nodes.empty() && has_cancelling_pairs(a_);
-    if (nodes.components == 1 || nodes.empty()) return nodes;
-    const bool by_component = !detects && problem_.unknowns.empty() && nodes.rows[1] != 1;
-    findings_.facts.emplace_back("blocks", fmt::format("{} unknowns a node{}", nodes.components,
-                                                       detects        ? ", found in the matrix"
-                                                       : by_component ? ", ordered by component"
-                                                                      : ""));
-    return nodes;
-  }
-
-  bool join_discontinuous(const DirichletRows& constraints) {
-    if (!is_seeded() || !problem_.near_nullspace.empty() ||
-        !has_copied_nodes(a_, constraints.is_dirichlet))
-      return false;
-    chain_.emplace_back().prolongation = join_copies(a_, constraints.is_dirichlet);
-    findings_.facts.emplace_back(
-        "discontinuous",
-        fmt::format("copies of {} nodes, tied by penalties", chain_.back().prolongation.columns));
-    return true;
+    made_.findings.warnings.emplace_back(remedy);
   }
 
   /// A few rows with no diagonal join the border; many are refused. Returns whether any joined.
-  bool add_multipliers(const Reduction& reduction, Buffer<Index>& border) const {
-    const Index free_rows = a_.rows - count_of(reduction.constraints().rows);
-    if (symmetry_.nonzero_diagonals() == free_rows || is_solved_directly(matrix_, options_)) {
+  bool add_multipliers(Buffer<Index>& border) {
+    const Index free_rows = a_.rows - count_of(made_.reduction->dirichlet.rows);
+    if (made_.traits.diagonal.nonzero() == free_rows ||
+        is_coarsest(options_, 0, made_.traits.unknowns))
       return false;
-    }
-    const Buffer<Index> rows = rows_without_diagonal(matrix_, reduction.numbering());
-    if (count_of(border) + count_of(rows) > largest_border) {
+    const Indices reduced = made_.system.numbering.reduced_row;
+    const Buffer<Index> rows = indices_where(a_.rows, [&](Index row) {
+      return reduced[row] != none && matrix().leading_diagonal(reduced[row]) == 0;
+    });
+    if (count_of(border) + count_of(rows) >
+        (options_.border_detection ? threshold::largest_border : 0)) {
       fail(Fault::matrix,
            "row {} has a zero diagonal, and so do {} more, as in a saddle-point system, which "
            "multigrid cannot smooth; precondition its definite block alone, or set max_levels=1 to "
@@ -141,55 +126,40 @@ class Preparer {
     return true;
   }
 
-  void settle() {
-    units_ = settle_units(matrix_, symmetry_, modes_);
-    if (units_.cure != nullptr) findings_.facts.emplace_back("units", units_.cure);
-  }
-
-  void assume_modes(const Numbering& numbering) {
-    modes_ = assumed_modes(problem_, numbering);
-    const bool rigid = modes_.columns > numbering.block_size();
-    findings_.guessed_modes |= units_.casts_doubt || (!modes_.empty() && !rigid);
-    note_modes(rigid ? "rigid-body modes" : "translations");
-  }
-
-  void improve_modes(const Log& log) {
-    if (!findings_.guessed_modes || !is_seeded() || !symmetry_.symmetric || symmetry_.mixes_signs())
-      return;
-    Table better = find_smoother_modes(matrix_, modes_, log);
+  /// Each trial consumes the reduced matrix, which is made again for the next rather than copied.
+  void search_near_nullspace(const Log& log) {
+    const Numbering& numbering = made_.system.numbering;
+    const Buffer<Index> lengths =
+        tabulate<Index>(numbering.rows_are_nodes() ? a_.rows : 0, [&](Index row) {
+          return numbering.reduced_row[row] == none
+                     ? 0
+                     : count_of(matrix().columns_of(numbering.reduced_row[row]));
+        });
+    const auto fresh_matrix = [&] {
+      Csr a = reduce_matrix(a_, numbering, lengths);
+      made_.scaling.apply_to(a);
+      return a;
+    };
+    Table better = find_smoother_modes(std::move(matrix()), fresh_matrix, made_.modes, log);
+    matrix() = fresh_matrix();
     if (better.empty()) return;
-    modes_ = std::move(better);
-    note_modes("smooth vectors computed from the matrix");
-  }
-
-  void note_modes(const char* source) {
-    constexpr const char* name = "near_nullspace";
-    std::erase_if(findings_.facts, [](const auto& fact) { return fact.first == name; });
-    if (!modes_.empty())
-      findings_.facts.emplace_back(name, fmt::format("{} ({})", source, modes_.columns));
+    made_.modes = std::move(better);
+    made_.traits.mode_source = ModeSource::search;
+    analyze(matrix(), made_.modes, Choice::yes, made_.traits);
   }
 
   const Problem& problem_;
-  const Csr& a_;
-  const Options& options_;
+  const CsrView& a_;
+  const MethodOptions& options_;
   PhaseTimer& timer_;
-  Csr matrix_;
-  Symmetry symmetry_;
-  Units units_;
-  Table modes_;
-  std::vector<GivenLevel> chain_;
-  Findings findings_;
+  Prepared made_;
 };
 
 }  // namespace
 
-Prepared prepare(const Problem& problem, const Options& options, const Log& log,
+Prepared prepare(const Problem& problem, const MethodOptions& options, const Log& log,
                  PhaseTimer& timer) {
   return Preparer(problem, options, timer).prepare(log);
-}
-
-bool is_solved_directly(const Csr& inner_matrix, const Options& options) {
-  return inner_matrix.scalar_rows() <= options.coarse_size || options.max_levels == 1;
 }
 
 }  // namespace acmg

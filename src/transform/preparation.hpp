@@ -1,38 +1,39 @@
-// From the caller's problem to the inner system that a hierarchy is built on.
+// From the caller's problem to the reduced system and its plan: analyze, choose, transform.
 #pragma once
 
+#include "core/facts.hpp"
 #include "core/log.hpp"
-#include "core/options.hpp"
-#include "core/statistics.hpp"
+#include "core/stopwatch.hpp"
 #include "transform/problem.hpp"
+#include "transform/reduced_matrix.hpp"
 #include "transform/reduction.hpp"
 #include "transform/units.hpp"
 
 namespace acmg {
 
-/// What preparation found that later values on the same pattern do not change.
+/// What preparation found and chose that later values on the same pattern do not change.
 struct Findings {
+  Plan plan;
   Facts facts;
   std::vector<std::string> warnings;
-  bool has_nodes = false;      ///< whether rows are grouped, or were mapped, into nodes
-  bool guessed_modes = false;  ///< whether the caller could tell more about the smooth modes
-  bool odd_sums = false;       ///< whether odd row sums are no news, and call for no new setup
+  bool reordered = false;
+  bool discontinuous = false;
+  ScalingKind scaling = ScalingKind::off;
 };
 
 struct Prepared {
-  Reduction reduction;
+  std::optional<Reduction> reduction;
+  ReducedSystem system;
   Scaling scaling;
-  Csr matrix;
-  Symmetry symmetry;
-  Table modes;                    ///< as in FinestLevel
-  std::vector<GivenLevel> chain;  ///< first steps that the matrix itself suggests
+  UnknownMap nodes;               ///< as they were given or found
+  Table modes;                    ///< [unknowns][vectors]; empty for a scalar problem's constant
+  std::vector<GivenLevel> chain;  ///< first levels that the matrix or the mesh suggests
+  Traits traits;
   Findings findings;
 };
 
 /// Refuses a matrix that multigrid cannot serve.
-Prepared prepare(const Problem& problem, const Options& options, const Log& log, PhaseTimer& timer);
-
-/// Whether there will be no coarse levels, nor any division by the diagonal.
-bool is_solved_directly(const Csr& inner_matrix, const Options& options);
+Prepared prepare(const Problem& problem, const MethodOptions& options, const Log& log,
+                 PhaseTimer& timer);
 
 }  // namespace acmg

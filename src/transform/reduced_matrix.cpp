@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/lists.hpp"
+#include "analysis/traits.hpp"
 #include "core/parallel.hpp"
 #include "linalg/ordering.hpp"
 #include "linalg/prefetch.hpp"
@@ -11,107 +11,94 @@ namespace acmg {
 namespace {
 
 /// Asks for the row that a loop over `rows` will soon reach: it may lie anywhere in `a`.
-[[gnu::always_inline]] inline void fetch_ahead(const Csr& a, const RowPrefetcher& fetch,
+[[gnu::always_inline]] inline void fetch_ahead(const CsrView& a, const RowPrefetcher& fetch,
                                                Indices rows, Index at) {
   constexpr Index ahead = 12;
   if (at + 2 * ahead >= count_of(rows)) return;
-  prefetch(a.start.data() + std::max(rows[at + 2 * ahead], 0));
+  prefetch(a.start.raw.data() + std::max(rows[at + 2 * ahead], 0));
   fetch(rows[at + ahead]);
 }
 
-void copy_rows(const Csr& a, const Numbering& numbering, Csr& inner) {
-  const Indices outer = numbering.outer_row();
-  const Index* const position = numbering.inner_row().data();
-  const RowPrefetcher fetch(a);
-  parallel_for(inner.rows, [&](Index i) {
-    fetch_ahead(a, fetch, outer, i);
-    const Index row = outer[i];
-    const Index first = inner.start[i];
-    inner.column[first] = i;
-    inner.value[first] = 0;
-    for (Offset k = a.start[row], end = a.start[row + 1], next = first + 1; k < end; ++k) {
-      const Index j = position[a.column[k]];
-      if (j == none) continue;
-      const Index off_diagonal = a.column[k] != row ? 1 : 0;
-      const Index out = first + off_diagonal * (next - first);
-      inner.column[out] = j;
-      inner.value[out] = a.value[k];
-      next += off_diagonal;
+Csr copy_rows(const CsrView& a, const Numbering& numbering, Indices lengths) {
+  const Indices user = numbering.user_row;
+  Csr reduced = csr_with_shape(count_of(user), count_of(user));
+  parallel_for(reduced.rows, [&](Index i) { reduced.start[i + 1] = lengths[user[i]]; });
+  reduced.allocate_from_row_lengths();
+  const Index* const position = numbering.reduced_row.data();
+  parallel_ranges(reduced.rows, [&](Range rows) {
+    const CsrView from = a;  // which the stores below cannot alias
+    const RowPrefetcher fetch(from);
+    for (Index i = rows.begin; i < rows.end; ++i) {
+      fetch_ahead(from, fetch, user, i);
+      const Index row = user[i];
+      const Offset first = reduced.start[i];
+      reduced.column[first] = i;
+      reduced.value[first] = -0.0;
+      for (Offset k = from.start[row], end = from.start[row + 1], next = first + 1; k < end; ++k) {
+        const Index j = position[from.column[k]];
+        if (j == none) continue;
+        const Index off_diagonal = j != i ? 1 : 0;
+        const Offset out = first + off_diagonal * (next - first);
+        reduced.column[out] = j;
+        reduced.value[out] = from.value[k] + 0.0;
+        next += off_diagonal;
+      }
     }
   });
+  return reduced;
 }
 
-/// Most rows lose no entry, and need no look at where their columns went.
-void copy_values(const Csr& a, const Numbering& numbering, Csr& inner) {
-  const Indices outer = numbering.outer_row();
-  const RowPrefetcher fetch(a);
-  parallel_for(inner.rows, [&](Index i) {
-    fetch_ahead(a, fetch, outer, i);
-    const Index row = outer[i];
-    const Index first = inner.start[i];
-    const Indices columns = a.columns_of(row);
-    // A diagonal of 0 may be one that was added, and make up for an entry that was dropped.
-    const bool whole = count_of(columns) == inner.start[i + 1] - first && inner.value[first] != 0;
-    for (Offset k = a.start[row], end = a.start[row + 1], next = first + 1; k < end; ++k) {
-      if (!whole && numbering.inner_row()[a.column[k]] == none) continue;
-      const Index off_diagonal = a.column[k] != row ? 1 : 0;
-      inner.value[first + off_diagonal * (next - first)] = a.value[k];
-      next += off_diagonal;
-    }
-  });
-}
-
-void copy_blocks(const Csr& a, const Numbering& numbering, Csr& inner) {
-  const int size = numbering.block_size();
-  const Indices outer = numbering.outer_row();
+void copy_blocks(const CsrView& a, const Numbering& numbering, Csr& reduced) {
+  const int size = numbering.block_size;
+  const Indices user = numbering.user_row;
   struct Unknown {
     Index node;
     int component;
   };
   const Buffer<Unknown> unknown_of = tabulate<Unknown>(a.rows, [&](Index row) {
-    const Index i = numbering.inner_row()[row];
+    const Index i = numbering.reduced_row[row];
     return i == none ? Unknown{none, 0} : Unknown{i / size, i % size};
   });
   const RowPrefetcher fetch(a);
-  PerThread<Buffer<Index>> entries;
+  PerThread<Buffer<Offset>> entries;
   const auto copy = [&](Range nodes) {
-    Buffer<Index>& entry_of = entries.local();
-    entry_of.resize(inner.rows);
-    const std::size_t area = inner.block.area();
+    Buffer<Offset>& entry_of = entries.local();
+    entry_of.resize(reduced.rows);
+    const std::size_t area = reduced.block.area();
     for (Index i = nodes.begin; i < nodes.end; ++i) {
-      for (Offset k = inner.start[i]; k < inner.start[i + 1]; ++k) entry_of[inner.column[k]] = k;
-      std::fill(inner.block_at(inner.start[i]), inner.block_at(inner.start[i + 1]), 0.0);
+      for (Offset k = reduced.start[i]; k < reduced.start[i + 1]; ++k)
+        entry_of[reduced.column[k]] = k;
+      std::fill(reduced.block_at(reduced.start[i]), reduced.block_at(reduced.start[i + 1]), -0.0);
       for (int r = 0; r < size; ++r) {
-        fetch_ahead(a, fetch, outer, i * size + r);
-        const Index row = outer[i * size + r];
+        fetch_ahead(a, fetch, user, i * size + r);
+        const Index row = user[i * size + r];
         if (row == none) continue;
-        double* const values = inner.value.data() + r * size;
+        double* const values = reduced.value.data() + r * size;
         for (Offset k = a.start[row], end = a.start[row + 1]; k < end; ++k) {
           const Unknown to = unknown_of[a.column[k]];
-          if (to.node != none) values[entry_of[to.node] * area + to.component] = a.value[k];
+          if (to.node != none) values[entry_of[to.node] * area + to.component] = a.value[k] + 0.0;
         }
       }
     }
   };
-  parallel_ranges(inner.rows, copy, 512);
+  parallel_ranges(reduced.rows, copy, 512);
 }
 
-/// For each node of `map`, itself and then the nodes that its free rows are coupled to.
-Lists node_graph(const Csr& a, std::span<const char> is_dirichlet, const UnknownMap& map) {
-  Buffer<Index> node_of(a.rows);
-  parallel_for(count_of(map.rows), [&](Index k) {
-    const Index row = map.rows[k];
-    if (row != none) node_of[row] = is_dirichlet[row] != 0 ? none : k / map.components;
+/// The pattern of the blocks: for each node of `map`, itself and then the nodes that its rows are
+/// coupled to. The map leaves out the Dirichlet rows.
+Csr node_graph(const CsrView& a, const UnknownMap& map) {
+  Buffer<Index> node_of = positions_in(map.rows, a.rows);
+  parallel_for(a.rows, [&](Index row) {
+    node_of[row] = node_of[row] == none ? none : node_of[row] / map.components;
   });
   const auto for_each_neighbour = [&](Index node, Buffer<Index>& seen_by, const auto& visit) {
     seen_by.resize(map.nodes(), none);
     seen_by[node] = node;
     visit(node);
-    Indices previous;
+    BasedSpan<Index> previous;
     for (int c = 0; c < map.components; ++c) {
       const Index row = map.rows[node * map.components + c];
-      if (row == none || is_dirichlet[row] != 0 || std::ranges::equal(a.columns_of(row), previous))
-        continue;
+      if (row == none || std::ranges::equal(a.columns_of(row).raw, previous.raw)) continue;
       previous = a.columns_of(row);
       for (const Index column : previous) {
         const Index other = node_of[column];
@@ -120,60 +107,80 @@ Lists node_graph(const Csr& a, std::span<const char> is_dirichlet, const Unknown
     }
   };
 
-  Lists graph{Buffer<Index>(map.nodes() + 1), {}};
+  Csr graph = csr_with_shape(map.nodes(), map.nodes(), {map.components, map.components});
   PerThread<Buffer<Index>> seen;
   parallel_for(map.nodes(), [&](Index node) {
     Index count = 0;
     for_each_neighbour(node, seen.local(), [&](Index) { ++count; });
     graph.start[node + 1] = count;
   });
-  graph.items.resize(counts_to_offsets(graph.start, "couplings between nodes"));
+  graph.column.resize(counts_to_offsets(graph.start, "couplings between nodes"));
   seen = {};
   parallel_for(map.nodes(), [&](Index node) {
-    Index out = graph.start[node];
-    for_each_neighbour(node, seen.local(), [&](Index other) { graph.items[out++] = other; });
+    Offset out = graph.start[node];
+    for_each_neighbour(node, seen.local(), [&](Index other) { graph.column[out++] = other; });
   });
   return graph;
 }
 
-}  // namespace
-
-InnerSystem renumber_rows(const Csr& a, std::span<const char> is_dirichlet, Indices lengths) {
-  InnerSystem inner{{local_order({a.start, a.column}, is_dirichlet), a.rows}, {}};
-  const Indices outer = inner.numbering.outer_row();
-  inner.matrix = csr_with_shape(count_of(outer), count_of(outer));
-  parallel_for(count_of(outer), [&](Index i) { inner.matrix.start[i + 1] = lengths[outer[i]]; });
-  inner.matrix.allocate_from_row_lengths();
-  copy_rows(a, inner.numbering, inner.matrix);
-  return inner;
+Buffer<Index> order_nodes(const CsrView& graph, std::span<const char> excluded, Choice reordering,
+                          bool& reordered) {
+  reordered = decide(reordering, [&] { return !is_locally_numbered(graph, excluded); });
+  return reordered ? breadth_first_order(graph, excluded)
+                   : indices_where(graph.rows, [&](Index i) { return excluded[i] == 0; });
 }
 
-InnerSystem renumber_nodes(const Csr& a, std::span<const char> is_dirichlet,
-                           const UnknownMap& map) {
-  const Lists graph = node_graph(a, is_dirichlet, map);
-  const Buffer<char> all_fixed = tabulate<char>(map.nodes(), [&](Index node) {
-    const auto rows =
-        Indices(map.rows).subspan(static_cast<std::size_t>(node) * map.components, map.components);
-    return static_cast<char>(std::ranges::all_of(
-        rows, [&](Index row) { return row == none || is_dirichlet[row] != 0; }));
+ReducedSystem reduce_by_nodes(const CsrView& a, std::span<const char> is_dirichlet, UnknownMap map,
+                              Choice reordering) {
+  const int size = map.components;
+  const Buffer<char> is_empty = tabulate<char>(map.nodes(), [&](Index node) {
+    const std::span rows = std::span(map.rows).subspan(static_cast<std::size_t>(node) * size, size);
+    std::ranges::replace_if(
+        rows, [&](Index row) { return row != none && is_dirichlet[row] != 0; }, none);
+    return static_cast<char>(std::ranges::count(rows, none) == size);
   });
-  InnerSystem inner{{local_order({graph.start, graph.items}, all_fixed), map, is_dirichlet}, {}};
-  const Indices outer = inner.numbering.outer_node();
-  Csr& matrix = inner.matrix;
-  matrix = csr_with_shape(count_of(outer), count_of(outer), {map.components, map.components});
-  parallel_for(matrix.rows, [&](Index i) { matrix.start[i + 1] = count_of(graph[outer[i]]); });
+  const Csr graph = node_graph(a, map);
+  ReducedSystem system;
+  Numbering& numbering = system.numbering;
+  numbering.block_size = size;
+  const Indices user = numbering.user_node =
+      order_nodes(graph, is_empty, reordering, system.reordered);
+  numbering.reduced_node = positions_in(user, map.nodes());
+  numbering.user_row = tabulate<Index>(
+      count_of(user) * size, [&](Index i) { return map.rows[user[i / size] * size + i % size]; });
+  numbering.reduced_row = positions_in(numbering.user_row, a.rows);
+
+  Csr& matrix = system.matrix = csr_with_shape(count_of(user), count_of(user), graph.block);
+  parallel_for(matrix.rows,
+               [&](Index i) { matrix.start[i + 1] = count_of(graph.columns_of(user[i])); });
   matrix.allocate_from_row_lengths();
   parallel_for(matrix.rows, [&](Index i) {
-    Index out = matrix.start[i];
-    for (const Index other : graph[outer[i]])
-      matrix.column[out++] = inner.numbering.inner_node()[other];
+    Offset out = matrix.start[i];
+    for (const Index other : graph.columns_of(user[i]))
+      matrix.column[out++] = numbering.reduced_node[other];
   });
-  copy_blocks(a, inner.numbering, matrix);
-  return inner;
+  copy_blocks(a, numbering, matrix);
+  return system;
 }
 
-void refresh_inner_matrix(const Csr& a, const Numbering& numbering, Csr& inner) {
-  numbering.rows_are_nodes() ? copy_values(a, numbering, inner) : copy_blocks(a, numbering, inner);
+}  // namespace
+
+ReducedSystem reduce_matrix(const CsrView& a, std::span<const char> is_dirichlet,
+                            const UnknownMap& nodes, Indices lengths, Choice reordering) {
+  if (!nodes.empty()) return reduce_by_nodes(a, is_dirichlet, nodes, reordering);
+  ReducedSystem system;
+  system.numbering.user_row = order_nodes(a, is_dirichlet, reordering, system.reordered);
+  system.numbering.reduced_row = positions_in(system.numbering.user_row, a.rows);
+  system.matrix = copy_rows(a, system.numbering, lengths);
+  return system;
+}
+
+Csr reduce_matrix(const CsrView& a, const Numbering& numbering, Indices lengths) {
+  if (numbering.rows_are_nodes()) return copy_rows(a, numbering, lengths);
+  Csr matrix = node_graph(a, {numbering.block_size, numbering.user_row});
+  matrix.value.resize(matrix.entries() * matrix.block.area());
+  copy_blocks(a, numbering, matrix);
+  return matrix;
 }
 
 }  // namespace acmg

@@ -1,22 +1,26 @@
-// The caller's matrix on its free unknowns, renumbered, with the diagonal first in each row.
+// The caller's matrix on its free unknowns, renumbered, with the diagonal first in each row. An
+// entry that the caller did not give, such as one that fills up a block, is -0.0, and no other is.
 #pragma once
 
+#include "analysis/method_options.hpp"
+#include "mesh/mesh.hpp"
 #include "transform/numbering.hpp"
 
 namespace acmg {
 
-struct InnerSystem {
+struct ReducedSystem {
   Numbering numbering;
   Csr matrix;
+  bool reordered = false;
 };
 
-/// `lengths` counts, for each free row, its diagonal and its other entries in free columns.
-InnerSystem renumber_rows(const Csr& a, std::span<const char> is_dirichlet, Indices lengths);
+/// Has a block for each pair of `nodes`, if there are any. Unless the caller's numbering is local
+/// already, it takes one that is: that speeds up every pass, and is the front along which roots are
+/// picked. `lengths` counts, for each free row, its diagonal and its other entries in free columns.
+ReducedSystem reduce_matrix(const CsrView& a, std::span<const char> is_dirichlet,
+                            const UnknownMap& nodes, Indices lengths, Choice reordering);
 
-/// The same with a block for each pair of the nodes of `map`.
-InnerSystem renumber_nodes(const Csr& a, std::span<const char> is_dirichlet, const UnknownMap& map);
-
-/// Takes the values of a matrix with the same pattern.
-void refresh_inner_matrix(const Csr& a, const Numbering& numbering, Csr& inner);
+/// The same for new values, in the numbering that the first gave.
+Csr reduce_matrix(const CsrView& a, const Numbering& numbering, Indices lengths);
 
 }  // namespace acmg

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "analysis/entries.hpp"
 #include "core/parallel.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg {
 
@@ -25,16 +25,10 @@ void Scaling::append(Scaling next) {
   *this = std::move(next);
 }
 
-void scale_entries(ConstVector factors, Vector x) {
-  if (!factors.empty()) parallel_for(count_of(x), [=](Index i) { x[i] *= factors[i]; });
-}
-
-Buffer<double> diagonal_power(const Csr& a, double exponent) {
-  const int size = a.block.height;
-  return tabulate<double>(a.scalar_rows(), [&](Index i) {
-    const double entry = std::abs(leading_diagonal(a, i / size, i % size));
-    return entry > 0 ? std::pow(entry, exponent) : 1.0;
-  });
+Buffer<double> inverse_roots(Buffer<double> x) {
+  parallel_for(count_of(x),
+               [&](Index i) { x[i] = x[i] != 0 ? 1 / std::sqrt(std::abs(x[i])) : 1.0; });
+  return x;
 }
 
 Csr uncoupled_components(const Csr& a) {
@@ -44,7 +38,7 @@ Csr uncoupled_components(const Csr& a) {
                [&](Index i) { result.start[i + 1] = count_of(a.columns_of(i / size)); });
   result.allocate_from_row_lengths();
   parallel_for(result.rows, [&](Index i) {
-    Index out = result.start[i];
+    Offset out = result.start[i];
     for (Offset k = a.start[i / size]; k < a.start[i / size + 1]; ++k, ++out) {
       result.column[out] = a.column[k] * size + i % size;
       result.value[out] = a.block_at(k)[i % size * (size + 1)];

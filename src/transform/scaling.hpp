@@ -17,11 +17,8 @@ struct Scaling {
   void append(Scaling next);
 };
 
-/// x_i *= factors_i, unless there are no factors.
-void scale_entries(ConstVector factors, Vector x);
-
-/// |a_ii| to the power `exponent`, and 1 where the diagonal is zero. `a` has the diagonal first.
-Buffer<double> diagonal_power(const Csr& a, double exponent);
+/// 1 / sqrt|x_i|, and 1 where x_i is zero.
+Buffer<double> inverse_roots(Buffer<double> x);
 
 /// The scalar matrix that is left of `a` when no component is coupled to another.
 Csr uncoupled_components(const Csr& a);

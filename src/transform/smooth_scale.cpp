@@ -18,17 +18,18 @@ double roughness_of_constant(const Csr& a) {
   return std::abs(energy / parallel_sum(a.rows, [&](Index i) { return a.value[a.start[i]]; }));
 }
 
-/// Lifts the few entries that an inexact solve left too small or negative. False if they are many.
+/// Lifts the few entries that an inexact solve left too small or negative, to a fiftieth of
+/// sum_j |a_ij v_j / a_ii|. False if they are many.
 bool make_positive(const Csr& a, Buffer<double>& v) {
   const Index negative = parallel_sum(a.rows, [&](Index i) { return v[i] < 0 ? 1 : 0; });
   const double largest = max_norm(v);
-  if (negative > a.rows / 50 || !(largest > 0)) return false;
+  if (negative > threshold::negative_scale_share * a.rows || !(largest > 0)) return false;
   v = tabulate<double>(a.rows, [&](Index i) {
     if (a.value[a.start[i]] == 0) return 1.0;
-    double pull = 0;
+    double neighbours = 0;
     for (Offset k = a.start[i] + 1; k < a.start[i + 1]; ++k)
-      pull += std::abs(a.value[k] / a.value[a.start[i]] * v[a.column[k]]);
-    return std::max({v[i], pull / 50, 1e-12 * largest}) / largest;
+      neighbours += std::abs(a.value[k] / a.value[a.start[i]] * v[a.column[k]]);
+    return std::max({v[i], neighbours / 50, 1e-12 * largest}) / largest;
   });
   return true;
 }
@@ -48,36 +49,36 @@ Buffer<double> relax_constant(const Csr& a, int steps) {
   return v;
 }
 
-Buffer<double> find_smooth_scale(Csr a, Suspicion suspicion) {
-  constexpr double roughest = 0.4;
-  constexpr int quick_solve = 15;
+Buffer<double> find_smooth_scale(Csr a, const ScalingPlan& plan) {
   Scaling total;
   const auto rescale = [&](const Buffer<double>& v) {
     Scaling step{v, v};
     step.apply_to(a);
     total.append(std::move(step));
   };
-  if (suspicion.units) rescale(diagonal_power(a, -0.5));
-  if (suspicion.signs) {
+  if (plan.smooth_units) rescale(inverse_roots(diagonal(a)));
+  if (plan.smooth_signs) {
     const Buffer<double> signs = opposing_signs(a);
     const double before = roughness_of_constant(a);
     rescale(signs);
-    if (roughness_of_constant(a) > 0.9 * before) {
-      if (!suspicion.units) return {};
+    if (roughness_of_constant(a) > threshold::sign_flip_gain * before) {
+      if (!plan.smooth_units) return {};
       rescale(signs);
     }
   }
-  rescale(diagonal_power(a, -0.5));
+  rescale(inverse_roots(diagonal(a)));
   rescale(relax_constant(a, 10));
-  if (!(roughness_of_constant(a) < roughest)) return {};
+  if (!(roughness_of_constant(a) < threshold::roughest_constant)) return {};
 
   // Inverse iteration; a slow solve shows that the scale was still poor.
   Buffer<double> v(a.rows);
   for (int round = 0; round < 4; ++round) {
-    const KrylovResult result = Trial(a, {}).solve(diagonal(a), v, 1e-5, 100);
+    Cycle trial = make_trial(a, {});
+    const KrylovResult result =
+        solve_on_trial(trial, diagonal(a), v, threshold::scale_tolerance, 100);
     if (!make_positive(a, v)) return {};
     rescale(v);
-    if (round > 0 && result.iterations <= quick_solve) break;
+    if (round > 0 && result.iterations <= threshold::quick_scale_solve) break;
   }
   return std::move(total.row);
 }

@@ -1,21 +1,15 @@
 #pragma once
 
-#include "linalg/csr.hpp"
+#include "analysis/plan.hpp"
 
 namespace acmg {
-
-/// What a sample has given cause to suspect.
-struct Suspicion {
-  bool units;
-  bool signs;
-};
 
 /// For a symmetric matrix D K D, where the rows of K sum to about zero, finds a smooth multiple of
 /// 1 / D: scaled by it on both sides, the matrix has the constant for its smooth mode again. Empty
 /// if there is no such vector. `a` is scalar, with the diagonal first in each row.
-Buffer<double> find_smooth_scale(Csr a, Suspicion suspicion);
+Buffer<double> find_smooth_scale(Csr a, const ScalingPlan& plan);
 
-/// A few damped Jacobi steps on A v = 0, from v = 1, that keep v positive.
+/// Jacobi steps v -= 0.6 D^-1 A v from v = 1, each kept between 0.7 v and 2 v, and so positive.
 Buffer<double> relax_constant(const Csr& a, int steps);
 
 }  // namespace acmg

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <queue>
 
-#include "analysis/entries.hpp"
 #include "core/function_ref.hpp"
 
 namespace acmg {
@@ -30,7 +29,7 @@ Buffer<double> carry_factors(const Csr& a, FunctionRef<double(double, double, do
     for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
       const Index j = a.column[k];
       if (std::isinf(offered[j]) || a.value[k] == 0) continue;
-      const double back = value_at(a, j, i);
+      const double back = CsrView(a).at(j, i);
       const double strength = std::min(std::abs(a.value[k] / own[i] * (back / own[j])), 1e300);
       if (!(strength > offered[j])) continue;
       offered[j] = strength;

@@ -1,137 +1,165 @@
 #include "transform/system_transform.hpp"
 
-#include "analysis/entries.hpp"
-#include "core/parallel.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 #include "transform/accurate_solve.hpp"
 
 namespace acmg {
 
-bool SystemTransform::refresh(const Csr& a, Csr& inner_matrix) {
-  if (!reduction_.refresh(a, inner_matrix)) return false;
-  scaling_.apply_to(inner_matrix);
-  return true;
+SystemTransform::SystemTransform(const CsrView& a, Reduction reduction,
+                                 std::shared_ptr<const ReducedSpace> space, Cycle& cycle,
+                                 bool detect_null_space)
+    : reduction_(std::move(reduction)),
+      space_(std::move(space)),
+      remainder_(a, reduction_, !scaling().empty()) {
+  find_weights(cycle.matrix());
+  if (detect_null_space) null_space_ = find_null_space(cycle);
+  rhs_.resize(space_->numbering.user_row.size());
+  solution_.resize(rhs_.size());
+  if (!reduction_.dirichlet.border.empty()) find_border(cycle);
 }
 
-void SystemTransform::learn(const Csr& a, const Hierarchy& hierarchy, Operator& method,
-                            bool suits_cg) {
-  inner_in_.resize(reduction_.inner_size());
-  inner_out_.resize(reduction_.inner_size());
-  find_weights(hierarchy.levels.front().matrix);
-  null_space_ = find_null_space(hierarchy, method);
-  if (!reduction_.constraints().border.empty()) find_border(a, hierarchy, method, suits_cg);
-}
-
-void SystemTransform::find_weights(const Csr& inner_matrix) {
-  const DirichletRows& constraints = reduction_.constraints();
-  weights_.clear();
-  if (scaling_.empty() && constraints.mildly_penalised.empty()) return;
-  weights_ =
-      scaling_.empty() ? filled(reduction_.inner_size(), 1.0) : diagonal_power(inner_matrix, -0.5);
-  for (Index m = 0; m < count_of(constraints.mildly_penalised) && scaling_.empty(); ++m) {
-    weights_[reduction_.numbering().inner_row()[constraints.mildly_penalised[m]]] =
-        constraints.mild_weight[m];
+void SystemTransform::find_weights(const SlicedMatrix& finest) {
+  const DirichletRows& dirichlet = reduction_.dirichlet;
+  if (!scaling().empty()) {
+    weights_ = inverse_roots(finest.diagonal());
+  } else if (!dirichlet.mildly_penalised.empty()) {
+    weights_ = filled(finest.order().vector_length(), 1.0);
+    for (Index m = 0; m < count_of(dirichlet.mildly_penalised); ++m)
+      weights_[space_->numbering.reduced_row[dirichlet.mildly_penalised[m]]] =
+          dirichlet.mild_weight[m];
   }
 }
 
-void SystemTransform::find_border(const Csr& a, const Hierarchy& hierarchy, Operator& method,
-                                  bool suits_cg) {
-  const Buffer<Index>& rows = reduction_.constraints().border;
-  const Buffer<double> zero = filled(a.rows, 0.0);
-  Border::Vectors directions;
-  Border::Vectors tests;
-  kept_residual_.resize(a.rows);
-  for (const Index row : rows) {
-    tests.push_back(zero);
-    tests.back()[row] = 1;
-    residual(a, zero, tests.back(), kept_residual_);
-    reduce(kept_residual_, inner_in_);
+void SystemTransform::find_border(Cycle& cycle) {
+  const UserMatrix a = user_matrix(cycle);
+  const Buffer<double> zero = filled(a.rows(), 0.0);
+  Border& border = border_.emplace();
+  bool symmetric =
+      cycle.hierarchy().symmetric && !reduction_.keeps_columns && scaling().row == scaling().column;
+  Buffer<double>& column = kept_residual_ = zero;
+  for (const Index row : reduction_.dirichlet.border) {
+    Buffer<double> unit = zero;
+    unit[row] = 1;
+    residual(cycle, zero, unit, column);
+    reduce(column, rhs_);
     Buffer<double> response =
-        solve_accurately(hierarchy.levels.front().matrix, method, suits_cg, inner_in_);
-    null_space_.right.remove_from(response);
-    to_outer(response, kept_residual_, directions.emplace_back(a.rows));
-    directions.back()[row] = 1;
+        solve_accurately(cycle, cycle.hierarchy().symmetric && cycle.suits_cg(), rhs_);
+    null_space_.right->remove_from(response);
+    Buffer<double> direction(a.rows());
+    to_user(response, column, direction);
+    direction[row] = 1;
+    border.add(std::move(direction), unit);
+    // `column` is minus the row's column, so that adding the row leaves their difference.
+    const double size = norm(column);
+    a.for_each_entry(row, [&](Index j, double value) { column[j] += value; });
+    symmetric &= norm(column) <= threshold::asymmetry * size;
   }
   // A border can hold only a few free modes, and these are stored dense.
-  const Csr& right = null_space_.right.vectors();
-  const Csr& left = null_space_.left.vectors();
-  for (Index v = 0; v < std::min({right.rows, left.rows, 4 * largest_border}); ++v) {
+  const Csr& right = null_space_.right->vectors();
+  const Csr& left = null_space_.left->vectors();
+  for (Index v = 0; v < std::min({right.rows, left.rows, 4 * threshold::largest_border}); ++v) {
+    Buffer<double> direction(a.rows());
     Buffer<double> mode = dense_row(right, v);
-    to_outer(mode, zero, directions.emplace_back(a.rows));
+    to_user(mode, zero, direction);
     mode = dense_row(left, v);
-    to_outer_transposed(mode, zero, tests.emplace_back(a.rows));
+    to_user_transposed(mode, zero, column);
+    border.add(std::move(direction), column);
   }
-  const bool symmetric = hierarchy.symmetric && !reduction_.keeps_columns() &&
-                         scaling_.row == scaling_.column && mirrors_columns(a, rows);
-  border_.emplace(a, std::move(directions), std::move(tests), symmetric);
+  border.factor(a, symmetric);
 }
 
-void SystemTransform::reduce(ConstVector r, Vector load) {
-  to_inner(r, load, true);
-  null_space_.left.remove_from(load);
+void SystemTransform::reduce(ConstVector r, Vector rhs) {
+  to_reduced(r, rhs, true);
+  null_space_.left->remove_from(rhs);
 }
 
-void SystemTransform::expand(Vector inner, ConstVector r, Vector z) {
-  null_space_.right.remove_from(inner);
-  to_outer(inner, r, z);
+void SystemTransform::expand(Vector solution, ConstVector r, Vector z) {
+  null_space_.right->remove_from(solution);
+  to_user(solution, r, z);
   if (border_) border_->complete(r, z);
 }
 
-void SystemTransform::apply(Operator& method, ConstVector r, Vector z) {
+void SystemTransform::apply(Cycle& cycle, ConstVector r, Vector z) {
   // With penalties alone, lifting would cost the preconditioner its symmetry.
-  to_inner(r, inner_in_, reduction_.keeps_columns());
-  null_space_.left.remove_from(inner_in_);
-  method.apply(inner_in_, inner_out_);
-  null_space_.right.remove_from(inner_out_);
+  to_reduced(r, rhs_, reduction_.keeps_columns);
+  null_space_.left->remove_from(rhs_);
+  cycle.apply(rhs_, solution_);
+  null_space_.right->remove_from(solution_);
   if (border_) assign_scaled(1, r, kept_residual_);
-  to_outer(inner_out_, r, z);
+  to_user(solution_, r, z);
   if (!border_) return;
   border_->symmetric() ? border_->complete_symmetrically(kept_residual_, z)
                        : border_->complete(kept_residual_, z);
 }
 
-void SystemTransform::apply_transposed(Operator& method, bool method_is_symmetric, ConstVector r,
-                                       Vector z) {
+void SystemTransform::apply_transposed(Cycle& cycle, ConstVector r, Vector z) {
   if (border_) {
     assign_scaled(1, r, kept_residual_);
     r = kept_residual_;
     if (!border_->symmetric()) border_->begin_transposed(kept_residual_);
   }
-  reduction_.gather(r, inner_in_);
-  scale_entries(scaling_.column, inner_in_);
-  null_space_.right.remove_from(inner_in_);
-  method_is_symmetric ? method.apply(inner_in_, inner_out_)
-                      : method.apply_transposed(inner_in_, inner_out_);
-  null_space_.left.remove_from(inner_out_);
-  to_outer_transposed(inner_out_, r, z);
+  gather(r, rhs_);
+  scale_entries(scaling().column, rhs_);
+  null_space_.right->remove_from(rhs_);
+  cycle.hierarchy().symmetric&& cycle.suits_cg() ? cycle.apply(rhs_, solution_)
+                                                 : cycle.apply_transposed(rhs_, solution_);
+  null_space_.left->remove_from(solution_);
+  to_user_transposed(solution_, r, z);
   if (!border_) return;
   border_->symmetric() ? border_->complete_symmetrically(r, z) : border_->end_transposed(z);
 }
 
-double SystemTransform::equilibrated_norm(ConstVector load) const {
-  return norm(tabulate<double>(count_of(load), [&](Index i) { return weights_[i] * load[i]; }));
+double SystemTransform::equilibrated_norm(ConstVector rhs) const {
+  return norm(tabulate<double>(count_of(rhs), [&](Index i) { return weights_[i] * rhs[i]; }));
 }
 
-double SystemTransform::norm_in_callers_units(ConstVector load) const {
-  return norm(tabulate<double>(count_of(load), [&](Index i) { return load[i] / scaling_.row[i]; }));
+double SystemTransform::norm_in_callers_units(ConstVector rhs) const {
+  return norm(tabulate<double>(count_of(rhs), [&](Index i) { return rhs[i] / scaling().row[i]; }));
 }
 
-void SystemTransform::to_inner(ConstVector r, Vector load, bool lifted) const {
-  reduction_.gather(r, load);
-  if (lifted) reduction_.lift(r, load);
-  scale_entries(scaling_.row, load);
+void SystemTransform::gather(ConstVector r, Vector rhs) const {
+  const Indices row = space_->numbering.user_row;
+  parallel_for(count_of(row), [=](Index p) { rhs[p] = row[p] == none ? 0.0 : r[row[p]]; });
 }
 
-void SystemTransform::to_outer(Vector inner, ConstVector r, Vector z) const {
-  scale_entries(scaling_.column, inner);
-  reduction_.scatter(inner, r, z);
+void SystemTransform::to_reduced(ConstVector r, Vector rhs, bool lifted) const {
+  gather(r, rhs);
+  const Csr& lifting = reduction_.lifting;
+  parallel_for(lifted ? lifting.rows : 0, [&](Index l) {
+    double& entry = rhs[space_->numbering.reduced_row[reduction_.lifted_rows[l]]];
+    for (Offset k = lifting.start[l]; k < lifting.start[l + 1]; ++k)
+      entry -= lifting.value[k] * r[lifting.column[k]];
+  });
+  scale_entries(scaling().row, rhs);
 }
 
-void SystemTransform::to_outer_transposed(Vector inner, ConstVector r, Vector z) const {
-  scale_entries(scaling_.row, inner);
-  reduction_.scatter(inner, r, z);
-  if (reduction_.keeps_columns()) reduction_.lift_transposed(inner, z);
+/// z is the solution on the free rows, and r over the diagonal on the others.
+void SystemTransform::scatter(ConstVector solution, ConstVector r, Vector z) const {
+  const Indices place = space_->numbering.reduced_row;
+  parallel_for(count_of(z), [=](Index i) {
+    if (place[i] != none) z[i] = solution[place[i]];
+  });
+  const DirichletRows& dirichlet = reduction_.dirichlet;
+  parallel_for(count_of(dirichlet.rows), [&](Index c) {
+    z[dirichlet.rows[c]] = dirichlet.inverse[c] * r[dirichlet.rows[c]];
+  });
+}
+
+void SystemTransform::to_user(Vector solution, ConstVector r, Vector z) const {
+  scale_entries(scaling().column, solution);
+  scatter(solution, r, z);
+}
+
+void SystemTransform::to_user_transposed(Vector solution, ConstVector r, Vector z) const {
+  scale_entries(scaling().row, solution);
+  scatter(solution, r, z);
+  const Csr& lifting = reduction_.lifting;
+  for (Index l = 0; l < lifting.rows && reduction_.keeps_columns; ++l) {
+    const double entry = solution[space_->numbering.reduced_row[reduction_.lifted_rows[l]]];
+    for (Offset k = lifting.start[l]; k < lifting.start[l + 1]; ++k)
+      z[lifting.column[k]] -= lifting.value[k] * entry;
+  }
 }
 
 }  // namespace acmg

@@ -4,59 +4,77 @@
 
 #include "transform/border.hpp"
 #include "transform/null_space.hpp"
-#include "transform/reduction.hpp"
 #include "transform/scaling.hpp"
+#include "transform/user_matrix.hpp"
 
 namespace acmg {
 
-/// Takes residuals from the caller's system to the inner one, and corrections back: past the
-/// constraints, the numbering, the units, the null space and the border.
+/// The numbering and units of the reduced system, in the finest level's SweepOrder. Updates keep
+/// it.
+struct ReducedSpace {
+  Numbering numbering;
+  Scaling scaling;
+};
+
+/// Takes residuals from the caller's system to the reduced one, and corrections back: past the
+/// Dirichlet rows, the numbering, the units, the null space and the border.
 class SystemTransform {
  public:
-  SystemTransform(Reduction reduction, Scaling scaling)
-      : reduction_(std::move(reduction)), scaling_(std::move(scaling)) {}
-
-  /// As Reduction::refresh. learn() must follow.
-  bool refresh(const Csr& a, Csr& inner_matrix);
-
-  /// Finds what takes solves to find, once the inner system has a preconditioner.
-  void learn(const Csr& a, const Hierarchy& hierarchy, Operator& method, bool suits_cg);
+  /// Runs `cycle`, the reduced system's preconditioner, where a null space or a border needs
+  /// solves.
+  SystemTransform(const CsrView& a, Reduction reduction, std::shared_ptr<const ReducedSpace> space,
+                  Cycle& cycle, bool detect_null_space);
 
   [[nodiscard]] const Reduction& reduction() const { return reduction_; }
-  [[nodiscard]] const Scaling& scaling() const { return scaling_; }
-  [[nodiscard]] Index nullity() const { return null_space_.right.dimension(); }
+  [[nodiscard]] const std::shared_ptr<const ReducedSpace>& space() const { return space_; }
+  [[nodiscard]] const Scaling& scaling() const { return space_->scaling; }
+  [[nodiscard]] Index nullity() const { return null_space_.right->dimension(); }
+  [[nodiscard]] UserMatrix user_matrix(const Cycle& cycle) const {
+    return {cycle.matrix(), space_->numbering, remainder_};
+  }
 
-  /// The inner load that r comes to, without the part that no solution can meet.
-  void reduce(ConstVector r, Vector load);
+  /// Two reduced vectors, which a solve may borrow between the calls that say they overwrite them.
+  Vector rhs_workspace() { return rhs_; }
+  Vector solution_workspace() { return solution_; }
 
-  /// The correction z for r, from the inner solution for its load, which is overwritten.
-  void expand(Vector inner, ConstVector r, Vector z);
+  /// r = b - A x with the caller's matrix. Overwrites the workspace.
+  void residual(const Cycle& cycle, ConstVector b, ConstVector x, Vector r) {
+    user_matrix(cycle).residual(b, x, r, solution_, rhs_);
+  }
 
-  /// z = M r or M^T r, for the M that `method` makes of the inner system. Neither allocates, and r
-  /// and z may be the same.
-  void apply(Operator& method, ConstVector r, Vector z);
-  void apply_transposed(Operator& method, bool method_is_symmetric, ConstVector r, Vector z);
+  /// The reduced right-hand side that r comes to, without the part that no solution can meet.
+  void reduce(ConstVector r, Vector rhs);
 
-  /// Whether units or mild penalties make the inner norm differ from the equilibrated one.
+  /// The correction z for r, from the reduced solution for it, which is overwritten.
+  void expand(Vector solution, ConstVector r, Vector z);
+
+  /// z = M r or M^T r, for the M that `cycle` makes of the reduced system. r and z may be the same.
+  /// Both overwrite the workspace, and only the cycle's adjoint may allocate.
+  void apply(Cycle& cycle, ConstVector r, Vector z);
+  void apply_transposed(Cycle& cycle, ConstVector r, Vector z);
+
+  /// Whether units or mild penalties make the reduced norm differ from the equilibrated one.
   [[nodiscard]] bool is_weighted() const { return !weights_.empty(); }
-  [[nodiscard]] double equilibrated_norm(ConstVector load) const;
-  [[nodiscard]] double norm_in_callers_units(ConstVector load) const;
+  [[nodiscard]] double equilibrated_norm(ConstVector rhs) const;
+  [[nodiscard]] double norm_in_callers_units(ConstVector rhs) const;
 
  private:
-  void to_inner(ConstVector r, Vector load, bool lifted) const;
-  void to_outer(Vector inner, ConstVector r, Vector z) const;
-  void to_outer_transposed(Vector inner, ConstVector r, Vector z) const;
-  void find_weights(const Csr& inner_matrix);
-  void find_border(const Csr& a, const Hierarchy& hierarchy, Operator& method, bool suits_cg);
+  void gather(ConstVector r, Vector rhs) const;
+  void to_reduced(ConstVector r, Vector rhs, bool lifted) const;
+  void scatter(ConstVector solution, ConstVector r, Vector z) const;
+  void to_user(Vector solution, ConstVector r, Vector z) const;
+  void to_user_transposed(Vector solution, ConstVector r, Vector z) const;
+  void find_weights(const SlicedMatrix& finest);
+  void find_border(Cycle& cycle);
 
   Reduction reduction_;
-  Scaling scaling_;
+  std::shared_ptr<const ReducedSpace> space_;
+  Remainder remainder_;
   Buffer<double> weights_;  ///< of the equilibrated norm; empty for ones
   NullSpace null_space_;
   std::optional<Border> border_;
-
-  Buffer<double> inner_in_;
-  Buffer<double> inner_out_;
+  Buffer<double> rhs_;
+  Buffer<double> solution_;
   Buffer<double> kept_residual_;  ///< only with a border
 };
 

@@ -1,37 +1,42 @@
 #include "transform/trial.hpp"
 
-#include "core/parallel.hpp"
+#include "coarsening/seeded/seeded.hpp"
 #include "krylov/cg.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
 
-Trial::Trial(Csr a, Table modes) {
+Cycle make_trial(Csr a, Table modes) {
   parallel_for(a.rows, [&](Index node) {
     for (int c = 0; c < a.block.height; ++c)
-      a.block_at(a.start[node])[c * (a.block.height + 1)] *= 1 + shift;
+      a.block_at(a.start[node])[c * (a.block.height + 1)] *= 1 + trial_shift;
   });
-  FinestLevel finest;
-  finest.matrix = std::move(a);
-  finest.modes = std::move(modes);
+  Traits traits;
+  analyze(a, modes, Choice::yes, traits);
+  const Plan plan = choose(traits, {});
   PhaseTimer unused;
-  hierarchy_ = build_hierarchy(std::move(finest), {}, {}, unused);
-  cycle_ = make_cycle<double>(hierarchy_.levels, {});
+  SeededCoarsening seeded(plan, {}, unused);
+  return {build_hierarchy(std::move(a), std::move(modes), plan, std::array<Coarsening*, 1>{&seeded},
+                          {}, unused),
+          plan.options};
 }
 
-double Trial::complexity() const {
+double operator_complexity(const Cycle& trial) {
   double values = 0;
-  for (const Level& level : hierarchy_.levels)
-    values += static_cast<double>(level.matrix.value.size());
-  return values / static_cast<double>(matrix().value.size());
+  for (const Level& level : trial.hierarchy().levels)
+    values += static_cast<double>(level.matrix.nonzeros());
+  return values / static_cast<double>(trial.matrix().nonzeros());
 }
 
-KrylovResult Trial::solve(ConstVector b, Vector x, double reduction, int max_iterations) const {
-  KrylovControl control;
-  control.target = reduction * norm(b);
-  control.max_iterations = max_iterations;
-  fill(x, 0);
-  return cg(matrix(), *cycle_, b, x, control);
+KrylovResult solve_on_trial(Cycle& trial, const Buffer<double>& b, Buffer<double>& x,
+                            double reduction, int max_iterations) {
+  const SweepOrder& order = trial.matrix().order();
+  Buffer<double> rhs = order.to_places(b, 0.0);
+  x = filled(count_of(rhs), 0.0);
+  const KrylovResult result =
+      cg_in_place(trial.matrix(), trial, rhs, x, {reduction * norm(b), max_iterations, 0, {}});
+  x = order.to_nodes(x);
+  return result;
 }
 
 }  // namespace acmg

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <utility>
 
-#include "analysis/entries.hpp"
 #include "core/parallel.hpp"
 #include "linalg/vectors.hpp"
 #include "transform/smooth_scale.hpp"
@@ -11,9 +10,6 @@
 
 namespace acmg {
 namespace {
-
-/// Diagonals this far apart distort the norm of a residual by 3 digits.
-constexpr double wide_range = 1e6;
 
 double range_of(ConstVector factors) {
   double smallest = INFINITY;
@@ -28,7 +24,7 @@ Buffer<double> reciprocals(ConstVector values) {
 
 /// Sinkhorn's balancing of |A|, whose result does not depend on the units it starts from.
 Scaling balance_magnitudes(const Csr& a) {
-  const Buffer<double> root = diagonal_power(a, -0.5);
+  const Buffer<double> root = inverse_roots(diagonal(a));
   Scaling scaling{root, root};
   const Csr transposed = transpose(a);
   const auto balance = [](const Csr& m, ConstVector other) {
@@ -49,67 +45,68 @@ Scaling balance_magnitudes(const Csr& a) {
 
 class UnitFinder {
  public:
-  UnitFinder(Csr& a, Symmetry& symmetry) : a_(a), symmetry_(symmetry) {}
+  UnitFinder(Csr& a, Table& modes, Traits& traits, const MethodOptions& options)
+      : a_(a), modes_(modes), traits_(traits), options_(options) {}
 
-  Units& found() { return found_; }
-
-  /// Rows scaled by R spoil the sums of the columns, and columns scaled by C those of the rows.
-  void settle_nonsymmetric() {
-    const bool odd_columns = sample_balance(a_, symmetry_, Sums::of_columns).suggests_units();
-    const bool odd_rows = sample_balance(a_, symmetry_).suggests_units();
-    const bool odd = odd_rows || odd_columns || symmetry_.mixes_signs();
-    if (!odd && a_.block.height == 1) return;
-    if (symmetrise(odd_rows, odd_columns) || !odd) return;
-    // Strong advection upsets sums too, but leaves the diagonals alike.
-    if (symmetry_.diagonal_range() > 100 || symmetry_.mixes_signs())
-      balance(odd_rows, odd_columns || !odd_rows);
-  }
-
-  void settle_symmetric() {
-    const Balance balance = sample_balance(a_, symmetry_);
-    const bool signs = balance.suggests_signs() && a_.block.height == 1;
-    if (!balance.suggests_units() && !signs) return even_out_components();
-    const Buffer<double> v =
-        find_smooth_scale(uncoupled_components(a_), {balance.suggests_units(), signs});
-    found_.casts_doubt = balance.suggests_units() || !balance.often_balanced();
-    if (v.empty()) return found_.casts_doubt ? equilibrate() : void();
-    rescale({v, v}, "rows and unknowns rescaled to make constants smooth");
-    found_.casts_doubt = a_.block.height > 1;
-  }
-
-  void equilibrate() {
-    if (symmetry_.diagonal_range() < wide_range) return;
-    const Buffer<double> root = diagonal_power(a_, -0.5);
-    rescale({root, root}, "rows and unknowns rescaled to a unit diagonal");
-  }
-
-  void rescale(Scaling step, const char* cure) {
-    step.apply_to(a_);
-    symmetry_ = examine_symmetry(a_);
-    found_.scaling.append(std::move(step));
-    found_.cure = cure;
+  Units find() {
+    if (const ScalingPlan plan = planned();
+        !symmetrize(plan) && (plan.balance_rows || plan.balance_columns))
+      balance(plan.balance_columns, plan.balance_rows);
+    const ScalingPlan plan = planned();
+    if (plan.by_callers_vector && range_of(modes_.values) < threshold::vanishing_range) {
+      const Buffer<double> v = std::exchange(modes_, {}).values;
+      rescale({v, v}, "rows and unknowns rescaled by the caller's vector");
+    } else if (plan.by_component) {
+      even_out_components();
+    } else if (!make_constants_smooth(plan) && plan.unit_diagonal) {
+      const Buffer<double> root = inverse_roots(diagonal(a_));
+      rescale({root, root}, "rows and unknowns rescaled to a unit diagonal");
+      found_.kind = ScalingKind::diagonal;
+      traits_.doubtful_modes = true;
+    }
+    return std::move(found_);
   }
 
  private:
+  [[nodiscard]] ScalingPlan planned() const { return choose(traits_, options_).scaling; }
   [[nodiscard]] Buffer<double> ones() const { return filled(a_.scalar_rows(), 1.0); }
 
-  bool symmetrise(bool odd_rows, bool odd_columns) {
+  void rescale(Scaling step, const char* cure) {
+    step.apply_to(a_);
+    parallel_for(traits_.mode_source == ModeSource::caller ? modes_.rows : 0, [&](Index i) {
+      for (double& value : modes_[i]) value /= step.column[i];
+    });
+    analyze(a_, modes_, options_.symmetry, traits_);
+    found_.scaling.append(std::move(step));
+    found_.kind = ScalingKind::balance;
+    found_.cure = cure;
+  }
+
+  bool make_constants_smooth(const ScalingPlan& plan) {
+    if (!plan.smooth_units && !plan.smooth_signs) return false;
+    const Buffer<double> v = find_smooth_scale(uncoupled_components(a_), plan);
+    traits_.doubtful_modes |=
+        v.empty() ? plan.smooth_units || !traits_.rows.often_zero() : a_.block.height > 1;
+    if (!v.empty()) rescale({v, v}, "rows and unknowns rescaled to make constants smooth");
+    return !v.empty();
+  }
+
+  bool symmetrize(const ScalingPlan& plan) {
+    if (plan.symmetrizing_range == 0) return false;
     const Buffer<double> weights = symmetrising_weights(to_scalar(a_));
-    // Advection along a gradient is symmetric too, under weights that grow exponentially.
-    const double allowed = odd_rows && odd_columns ? 1e40 : odd_rows || odd_columns ? 1e12 : 1e3;
-    if (!(range_of(weights) < allowed * symmetry_.diagonal_range())) return false;
-    const bool columns = odd_rows && !odd_columns;
+    if (!(range_of(weights) < plan.symmetrizing_range)) return false;
+    const bool columns = plan.symmetrize_columns;
     Scaling step = columns ? Scaling{ones(), reciprocals(weights)} : Scaling{weights, ones()};
     Csr scaled = a_;
     step.apply_to(scaled);
-    if (!examine_symmetry(scaled).symmetric) return false;
+    if (!is_symmetric(scaled)) return false;
     // Each body has come out with the sign of its first row.
     const Buffer<double> own = diagonal(scaled);
     if (std::ranges::max(own) > 0 && std::ranges::min(own) < 0) {
       parallel_for(count_of(own), [&](Index i) { step.row[i] *= own[i] < 0 ? -1 : 1; });
       scaled = a_;
       step.apply_to(scaled);
-      if (!examine_symmetry(scaled).symmetric) return false;
+      if (!is_symmetric(scaled)) return false;
     }
     rescale(std::move(step), columns ? "unknowns rescaled, which restores symmetry"
                                      : "rows rescaled, which restores symmetry");
@@ -130,51 +127,24 @@ class UnitFinder {
 
   void even_out_components() {
     const int size = a_.block.height;
-    if (size == 1) return;
-    std::vector<double> typical = typical_diagonals(a_);
-    std::ranges::replace(typical, 0.0, std::ranges::max(typical));
-    // Stretched cells set the displacements' diagonals apart by less than this.
-    constexpr double apart = 50;
-    if (!(range_of(typical) > apart)) return;
+    const std::vector<double> typical = typical_diagonals(a_);
     const Buffer<double> v = tabulate<double>(
         a_.scalar_rows(), [&](Index i) { return 1 / std::sqrt(typical[i % size]); });
     rescale({v, v}, "each component rescaled");
-    found_.casts_doubt = true;
+    traits_.doubtful_modes = true;
   }
 
   Csr& a_;
-  Symmetry& symmetry_;
+  Table& modes_;
+  Traits& traits_;
+  const MethodOptions& options_;
   Units found_;
 };
 
 }  // namespace
 
-bool has_odd_sums(const Csr& a, const Symmetry& symmetry) {
-  const Balance rows = sample_balance(a, symmetry);
-  return rows.suggests_units() || (rows.suggests_signs() && a.block.height == 1) ||
-         (!symmetry.symmetric && sample_balance(a, symmetry, Sums::of_columns).suggests_units());
-}
-
-Units settle_units(Csr& a, Symmetry& symmetry, Table& modes) {
-  UnitFinder finder(a, symmetry);
-  const Scaling& scaling = finder.found().scaling;
-  if (!symmetry.symmetric) finder.settle_nonsymmetric();
-  if (modes.empty()) {
-    if (symmetry.symmetric) finder.settle_symmetric();
-    return std::move(finder.found());
-  }
-  if (modes.columns == 1 && a.block.height == 1 && range_of(modes.values) < 1e100) {
-    // One mode that is nowhere zero is itself the scale.
-    Buffer<double> v = std::exchange(modes, {}).values;
-    scale_entries(reciprocals(scaling.column), v);
-    finder.rescale({v, v}, "rows and unknowns rescaled by the caller's vector");
-  } else if (symmetry.symmetric) {
-    finder.equilibrate();
-  }
-  parallel_for(scaling.empty() ? 0 : modes.rows, [&](Index i) {
-    for (double& value : modes[i]) value /= scaling.column[i];
-  });
-  return std::move(finder.found());
+Units choose_units(Csr& a, Table& modes, Traits& traits, const MethodOptions& options) {
+  return UnitFinder(a, modes, traits, options).find();
 }
 
 }  // namespace acmg

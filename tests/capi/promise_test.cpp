@@ -50,6 +50,21 @@ const std::map<std::string, std::vector<std::string>> promised_options{
     {"symmetric_schwarz", {"true", "false"}},
     {"threads", {"auto", "2"}},
     {"tolerance", {"1e-10"}},
+
+    // Since 1.1.
+    {"block_detection", {"true", "false"}},
+    {"block_layout", {"auto", "node", "component"}},
+    {"border_detection", {"true", "false"}},
+    {"dirichlet_rows", {"auto", "identity", "none"}},
+    {"discontinuous", {"auto", "true", "false"}},
+    {"near_nullspace_search", {"auto", "true", "false"}},
+    {"null_space_detection", {"true", "false"}},
+    {"prolongation", {"auto", "tentative", "smoothed", "anisotropic", "advective", "fourth-order"}},
+    {"rebuild", {"auto", "true", "false"}},
+    {"reordering", {"auto", "true", "false"}},
+    {"scaling", {"auto", "none", "diagonal", "balance"}},
+    {"strength_threshold", {"auto", "0.5"}},
+    {"symmetry", {"auto", "symmetric", "nonsymmetric"}},
 };
 
 TEST(Promise, EveryOptionKeepsItsNameAndValues) {

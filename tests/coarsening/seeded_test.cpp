@@ -3,9 +3,8 @@
 #include <set>
 
 #include "coarsening/seeded/macroelements.hpp"
-#include "coarsening/seeded/seeded_step.hpp"
+#include "coarsening/seeded/seeded.hpp"
 #include "core/parallel.hpp"
-#include "linalg/triple_product.hpp"
 #include "mesh/shortest_paths.hpp"
 #include "support/property.hpp"
 #include "support/random_mesh.hpp"
@@ -32,71 +31,72 @@ struct RandomLevel {
     same_node = tabulate<Index>(mesh.nodes, [](Index i) { return i; });
   }
 
-  [[nodiscard]] NodeStep step(bool relax, bool with_elements = true) const {
+  [[nodiscard]] CoarseningStep step(bool relax, bool with_elements = true) const {
     PhaseTimer timer;
-    return seeded_step(matrix,
-                       {.relax = relax,
-                        .elements = with_elements ? &mesh.elements : nullptr,
-                        .level_node = same_node},
-                       timer);
+    const Plan plan = choose({}, {.relax_prolongation = relax});
+    return seeded_weights(matrix, {}, plan, 0,
+                          {with_elements ? mesh.elements : ElementsView(), same_node}, timer);
   }
 };
 
-TEST(Seeded, EachElementJoinsTheNearestSeedOfOneOfItsNodes) {
+TEST(Seeded, EachElementJoinsTheNearestRootOfOneOfItsNodes) {
   test::expect_property(20, [] {
     const RandomLevel level;
-    const NodeStep step = level.step(true);
-    RC_ASSERT(count_of(step.macroelement_of) == level.mesh.elements.size());
-    RC_ASSERT(2 * count_of(step.seeds) <= level.mesh.nodes);
+    const CoarseningStep step = level.step(true);
+    RC_ASSERT(count_of(step.aggregates.macroelement_of) == level.mesh.elements.size());
+    RC_ASSERT(2 * count_of(step.aggregates.roots) <= level.mesh.nodes);
     for (Index e = 0; e < level.mesh.elements.size(); ++e) {
-      const auto is_its_seed = [&](Index node) {
-        return step.nearest_seed[node] == step.macroelement_of[e];
+      const auto is_its_root = [&](Index node) {
+        return step.aggregates.nearest_root[node] == step.aggregates.macroelement_of[e];
       };
-      RC_ASSERT(step.macroelement_of[e] != none);
-      RC_ASSERT(std::ranges::any_of(level.mesh.elements[e], is_its_seed));
+      RC_ASSERT(step.aggregates.macroelement_of[e] != none);
+      RC_ASSERT(std::ranges::any_of(level.mesh.elements[e], is_its_root));
     }
   });
 }
 
-TEST(Seeded, UnrelaxedRowsUseOnlyMacroelementsThatTouchTheirNode) {
+TEST(Seeded, TentativeRowsUseOnlyMacroelementsThatTouchTheirNode) {
   Index dropped = 0;
   test::expect_property(20, [&] {
     const RandomLevel level;
-    const NodeStep step = level.step(false);
+    const CoarseningStep step = level.step(false);
     const Lists elements_at = invert(level.mesh.elements, level.mesh.nodes);
     for (Index i = 0; i < level.mesh.nodes; ++i) {
-      std::set<Index> allowed{step.nearest_seed[i]};
-      for (const Index e : elements_at[i]) allowed.insert(step.macroelement_of[e]);
-      for (const Index seed : step.weights.columns_of(i)) RC_ASSERT(allowed.contains(seed));
-      RC_ASSERT(step.weights.columns_of(i).front() == step.nearest_seed[i]);
+      std::set<Index> allowed{step.aggregates.nearest_root[i]};
+      for (const Index e : elements_at[i]) allowed.insert(step.aggregates.macroelement_of[e]);
+      for (const Index root : step.prolongation.weights.columns_of(i))
+        RC_ASSERT(allowed.contains(root));
+      RC_ASSERT(step.prolongation.weights.columns_of(i).front() == step.aggregates.nearest_root[i]);
     }
-    dropped += level.step(false, false).weights.entries() - step.weights.entries();
+    dropped += level.step(false, false).prolongation.weights.entries() -
+               step.prolongation.weights.entries();
   });
   EXPECT_GT(dropped, 0) << "the macroelements must shape P";
 }
 
-TEST(Seeded, RowsSumToOneAwayFromConstraints) {
+TEST(Seeded, RowsAreFloatsThatSumToExactlyOneAwayFromConstraints) {
   test::expect_property(20, [] {
-    const Csr p = RandomLevel().step(draw(0, 1) == 1).weights;
+    const Csr p = RandomLevel().step(draw(0, 1) == 1).prolongation.weights;
     for (Index i = 0; i < p.rows; ++i) {
       double sum = 0;
       for (Index k = p.start[i]; k < p.start[i + 1]; ++k) {
         RC_ASSERT(p.value[k] > 0);
+        RC_ASSERT(p.value[k] == static_cast<float>(p.value[k]));
         sum += p.value[k];
       }
-      RC_ASSERT(std::abs(sum - 1) < 1e-13);
+      RC_ASSERT(sum == 1);
     }
   });
 }
 
-/// The uncut edges, pointing from each node to those that depend on it.
+/// The strong connections, pointing from each node to those that depend on it.
 WeightedGraph reversed_edges(const StrongGraph& graph) {
   Csr lengths = csr_with_shape(graph.nodes(), graph.nodes());
   lengths.start[0] = 0;
   for (Index i = 0; i < graph.nodes(); ++i) {
     for (const Edge edge : graph[i]) {
       lengths.column.push_back(edge.node);
-      lengths.value.push_back(1 / edge.strength);
+      lengths.value.push_back(1 / edge.strength());
     }
     lengths.start[i + 1] = count_of(lengths.column);
   }
@@ -107,18 +107,17 @@ WeightedGraph reversed_edges(const StrongGraph& graph) {
 TEST(Seeded, WeightsFallWithDistancesThatBoostGraphConfirms) {
   test::expect_property(12, [] {
     const RandomLevel level;
-    const StrongGraph graph =
-        strong_graph(level.matrix, level.matrix.value, SeededSettings().least_strength);
-    const Seeds seeds = grow_seeds(graph, SeedSpacing::three_edges);
-    const Buffer<SeedWeights> reach = reach_seeds(graph, seeds);
+    const StrongGraph graph(level.matrix, level.matrix.value, threshold::scalar_strength);
+    const Roots roots = pick_roots(graph, false);
+    const Buffer<RootWeights> reach = tentative_weights(graph, roots);
     const WeightedGraph edges = reversed_edges(graph);
     ShortestPaths paths;
-    for (Index s = 0; s < count_of(seeds.nodes); ++s) {
-      const Indices reached = paths.search(edges, Indices(seeds.nodes).subspan(s, 1),
+    for (Index s = 0; s < count_of(roots.nodes); ++s) {
+      const Indices reached = paths.search(edges, Indices(roots.nodes).subspan(s, 1),
                                            [](Index, Index) { return true; });
       for (Index i = 0; i < graph.nodes(); ++i) {
-        for (int q = 0; q < SeedWeights::capacity; ++q) {
-          if (reach[i].seed[q] != s || i == seeds.nodes[s]) continue;
+        for (int q = 0; q < RootWeights::capacity; ++q) {
+          if (reach[i].root[q] != s || i == roots.nodes[s]) continue;
           RC_ASSERT(std::ranges::count(reached, i) == 1);
           // A way of few edges may be a little longer than the shortest.
           const double stretch = 1 / (reach[i].weight[q] * paths.distance(i));

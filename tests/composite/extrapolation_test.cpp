@@ -154,7 +154,10 @@ TEST(AlgebraicForm, NeedsAtMostTwoMoreIterationsThanThePlainOperator) {
     Solver plain;
     plain.options.threads = 1;
     plain.options.agglomeration = Agglomeration::refined;
-    plain.setup({std::make_shared<Csr>(system.matrix), std::make_shared<Mesh>(system.mesh)});
+    Problem problem;
+    problem.matrix = std::make_shared<Csr>(system.matrix);
+    problem.mesh = std::make_shared<Mesh>(system.mesh);
+    plain.setup(problem);
     Buffer<double> x(system.rhs.size(), 0.0);
     ASSERT_TRUE(plain.solve(system.rhs, x));
 

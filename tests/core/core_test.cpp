@@ -35,10 +35,10 @@ TEST(Parallel, IndicesWhereKeepsTheirOrder) {
 }
 
 TEST(Parallel, OffsetsPastTheLimitAreRefused) {
-  std::vector<Index> fits{0, 2, 0, 3};
+  Buffer<Index> fits{0, 2, 0, 3};
   EXPECT_EQ(counts_to_offsets(fits, "things"), 5);
   EXPECT_THAT(fits, ElementsAre(0, 2, 2, 5));
-  std::vector<Index> too_many{0, INT32_MAX - 1, 5};
+  Buffer<Index> too_many{0, INT32_MAX - 1, 5};
   EXPECT_THROW(counts_to_offsets(too_many, "things"), Error);
 }
 
@@ -52,7 +52,7 @@ TEST(Lists, InvertingSkipsItemsThatAreNone) {
 }
 
 TEST(Buffer, RecycledPagesNeverServeTwoBuffersAtOnce) {
-  const PageRecycling recycling;
+  const MemoryScope memory(nullptr);
   constexpr Index megabyte = 1 << 18;
   std::vector<Buffer<Index>> alive(4);
   for (Index round = 0; round < 24; ++round) {
@@ -63,6 +63,25 @@ TEST(Buffer, RecycledPagesNeverServeTwoBuffersAtOnce) {
       for (Index i = 0; i < count_of(buffer); i += 1024) ASSERT_EQ(buffer[i], earlier);
     }
   }
+}
+
+TEST(Buffer, TheLedgerFollowsEveryThreadAndADrainedBufferKeepsItsFront) {
+  Ledger ledger;
+  const MemoryScope memory(&ledger);
+  const ThreadScope threads(3);
+  std::vector<Buffer<Index>> parts(6);
+  run_tasks(6, [&](Index part) { parts[part] = all_indices(1 << 20); });
+  EXPECT_EQ(ledger.held, 24 << 20);
+  {
+    const Indices front = Indices(parts[0]).first(1 << 18);
+    DrainingBuffer draining(parts[0]);
+    draining.keep_first(front.size());
+    parts[1] = Buffer<Index>(3 << 18, none);
+    EXPECT_TRUE(std::ranges::equal(front, all_indices(1 << 18)));
+  }
+  parts.clear();
+  EXPECT_EQ(ledger.held, 0);
+  EXPECT_GE(ledger.peak, 24 << 20);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include "core/error.hpp"
 #include "fixtures.hpp"
+#include "linalg/galerkin.hpp"
 #include "linalg/product.hpp"
 #include "support/random_mesh.hpp"
 #include "tools/fem/refinement.hpp"

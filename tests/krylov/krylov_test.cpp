@@ -50,7 +50,8 @@ class Iteration : public testing::TestWithParam<decltype(&gmres)> {
  protected:
   KrylovResult run(Operator& m, const KrylovControl& control) {
     x.assign(b.size(), 0);
-    return GetParam()(a, m, b, x, control);
+    CsrOperator matrix(a);
+    return GetParam()(matrix, m, b, x, control);
   }
   Csr a = grid::matrix(30, {.wind = 0.2, .conductivity = wavy});
   RoughInverse nearby{grid::matrix(30, {.wind = 0.2})};
@@ -117,15 +118,17 @@ TEST(Gmres, EndsWithinAsManyStepsAsUnknowns) {
   const Buffer<double> b = grid::noise(a.rows);
   Buffer<double> x(a.rows, 0.0);
   Multiple identity(1);
-  EXPECT_EQ(gmres(a, identity, b, x, {1e-10, 120, 120, {}}).stop, KrylovStop::converged);
+  CsrOperator matrix(a);
+  EXPECT_EQ(gmres(matrix, identity, b, x, {1e-10, 120, 120, {}}).stop, KrylovStop::converged);
   EXPECT_LT(grid::relative_distance(grid::times(a, x), b), 1e-10);
 }
 
 TEST(Stationary, StopsWhenItDiverges) {
   Buffer<double> x(50, 0.0);
   Multiple too_long(1);
-  const KrylovResult result =
-      stationary(second_difference(50), too_long, grid::noise(50), x, {1e-8, 500, 0, {}});
+  const Csr a = second_difference(50);
+  CsrOperator matrix(a);
+  const KrylovResult result = stationary(matrix, too_long, grid::noise(50), x, {1e-8, 500, 0, {}});
   EXPECT_EQ(result.stop, KrylovStop::breakdown);
   EXPECT_LT(result.iterations, 20);
 }
@@ -149,10 +152,12 @@ TEST(OrthogonalBasis, StaysOrthogonalThroughHeavyCancellation) {
 
 TEST(Spectrum, FindsRichardsonsContraction) {
   const Csr a = second_difference(40);
+  CsrOperator matrix(a);
   Multiple step(0.25);
-  EXPECT_NEAR(energy_contraction(a, step), (1 + std::cos(std::numbers::pi / 41)) / 2, 1e-4);
+  EXPECT_NEAR(energy_contraction(matrix, diagonal(a), step),
+              (1 + std::cos(std::numbers::pi / 41)) / 2, 1e-4);
   Factorization exact(a, true);
-  EXPECT_LT(energy_contraction(a, exact), 1e-7);
+  EXPECT_LT(energy_contraction(matrix, diagonal(a), exact), 1e-7);
 }
 
 TEST(Spectrum, FindsTheConditionNumberFromCgCoefficients) {

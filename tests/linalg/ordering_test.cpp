@@ -18,20 +18,9 @@ Csr shuffled_grid(Index side) {
   return submatrix(grid::matrix(side), order, positions_in(order, side * side), side * side);
 }
 
-Buffer<Index> order_of(const Csr& a, std::span<const char> excluded) {
-  return local_order({a.start, a.column}, excluded);
-}
-
-TEST(LocalOrder, KeepsANumberingThatIsLocal) {
-  const Csr a = grid::matrix(40);
-  Buffer<char> excluded(a.rows, 0);
-  excluded[0] = 1;
-  EXPECT_EQ(order_of(a, excluded), tabulate<Index>(a.rows - 1, [](Index i) { return i + 1; }));
-}
-
-TEST(LocalOrder, IsBreadthFirstByBoostGraphsDistances) {
+TEST(BreadthFirstOrder, IsBreadthFirstByBoostGraphsDistances) {
   const Csr a = shuffled_grid(40);
-  const Buffer<Index> order = order_of(a, Buffer<char>(a.rows, 0));
+  const Buffer<Index> order = breadth_first_order(a, Buffer<char>(a.rows, 0));
   ShortestPaths paths;
   const WeightedGraph graph{{a.start, a.column}, Buffer<double>(a.entries(), 1.0)};
   ASSERT_EQ(paths.search(graph, Indices(order).first(1), [](Index, Index) { return true; }).size(),
@@ -41,11 +30,11 @@ TEST(LocalOrder, IsBreadthFirstByBoostGraphsDistances) {
   }));
 }
 
-TEST(LocalOrder, RegionsListEachNodeOnceAndKeepNeighboursClose) {
+TEST(BreadthFirstOrder, RegionsListEachNodeOnceAndKeepNeighboursClose) {
   const Csr a = shuffled_grid(380);
   const Buffer<char> excluded =
       tabulate<char>(a.rows, [](Index i) { return static_cast<char>(i % 9 == 0); });
-  const Buffer<Index> order = order_of(a, excluded);
+  const Buffer<Index> order = breadth_first_order(a, excluded);
 
   Buffer<Index> sorted = order;
   std::sort(sorted.begin(), sorted.end());
@@ -61,7 +50,7 @@ TEST(LocalOrder, RegionsListEachNodeOnceAndKeepNeighboursClose) {
 
   for (const int threads : {1, 3}) {
     const ThreadScope scope(threads);
-    EXPECT_TRUE(order_of(a, excluded) == order);
+    EXPECT_TRUE(breadth_first_order(a, excluded) == order);
   }
 }
 

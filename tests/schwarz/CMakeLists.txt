@@ -1,1 +1,1 @@
-acmg_tests(schwarz USES schwarz krylov)
+acmg_tests(schwarz USES schwarz solver gallery)

@@ -5,10 +5,11 @@
 #include <set>
 
 #include "core/parallel.hpp"
-#include "krylov/spectrum.hpp"
 #include "schwarz/colouring.hpp"
 #include "schwarz/subdomains.hpp"
+#include "support/direct_solution.hpp"
 #include "support/grid_operators.hpp"
+#include "support/solver_runs.hpp"
 
 namespace acmg {
 namespace {
@@ -16,47 +17,50 @@ namespace {
 /// A grid cut into square tiles, with a constant on each as the coarse space.
 struct Tiled {
   Tiled(Index side, Index tile, double wind)
-      : a(grid::matrix(side, {.wind = wind})),
-        symmetric(wind == 0),
-        tiles(side * side / (tile * tile)) {
+      : a(grid::matrix(side, {.wind = wind})), tiles(side * side / (tile * tile)) {
     std::vector<Triplet> ones;
     for (Index i = 0; i < a.rows; ++i) {
       tile_of.push_back(i / side / tile * (side / tile) + i % side / tile);
       ones.push_back({i, tile_of[i], 1});
     }
     p = csr_from_triplets(a.rows, tiles, ones);
-    p_transposed = transpose(p);
   }
   [[nodiscard]] Lists widened(int layers) const {
     return widen(a, group_by_label(tile_of, tiles), layers);
   }
-  [[nodiscard]] LocalSolvers local() const { return {a, symmetric, widened(1)}; }
-  [[nodiscard]] std::unique_ptr<Operator> coarse() const {
-    return std::make_unique<CoarseSpace>(
-        p, p_transposed, std::make_unique<Factorization>(galerkin_product(a, p), symmetric));
+
+  /// The Schwarz method on the widened tiles, through the solver.
+  [[nodiscard]] Solver method(const std::string& options) const {
+    Problem problem;
+    problem.matrix = std::make_shared<Csr>(a);
+    problem.coarsenings.emplace_back().prolongation = p;
+    problem.subdomains = widened(0);
+    return runs::set_up(problem, "max_levels=2 reordering=false preconditioner=" + options);
   }
 
   Csr a;
-  bool symmetric;
   Index tiles;
   Buffer<Index> tile_of;
   Csr p;
-  Csr p_transposed;
 };
 
-Buffer<double> applied(Operator& m, ConstVector in, Side side = Side::plain) {
+Buffer<double> applied(Solver& m, ConstVector in) {
   Buffer<double> out(in.size());
-  apply_on_side(m, in, out, side);
+  m.apply(in, out);
   return out;
 }
 
-/// R^T (R A R^T)^-1 R r, straight from the definition.
+/// E (E^T A E)^-1 E^T r, straight from the definition.
+Buffer<double> subspace_solution(const Csr& a, const Csr& e, ConstVector r) {
+  const Csr restriction = transpose(e);
+  return grid::times(
+      e, test::direct_solution(multiply(restriction, multiply(a, e)), grid::times(restriction, r)));
+}
+
 Buffer<double> local_solution(const Csr& a, Indices nodes, ConstVector r) {
   std::vector<Triplet> ones;
   for (const Index node : nodes) ones.push_back({node, count_of(ones), 1});
-  const Csr extension = csr_from_triplets(a.rows, count_of(nodes), ones);
-  Factorization inverse(galerkin_product(a, extension), false);
-  return grid::times(extension, applied(inverse, grid::times(transpose(extension), r)));
+  return subspace_solution(a, csr_from_triplets(a.rows, count_of(nodes), ones), r);
 }
 
 TEST(Subdomains, GrowByOneRingALayer) {
@@ -105,12 +109,12 @@ TEST(Subdomains, OfTheInterfaceMethodAreFacePairsAndCorners) {
 TEST(Schwarz, AdditiveIsTheSumOfItsSubspaces) {
   const Tiled grid(20, 5, 1);
   const Buffer<double> r = grid::noise(400);
-  Buffer<double> expected = applied(*grid.coarse(), r);
+  Buffer<double> expected = subspace_solution(grid.a, grid.p, r);
   const Lists subdomains = grid.widened(1);
   for (Index s = 0; s < grid.tiles; ++s) {
     add_scaled(1, local_solution(grid.a, subdomains[s], r), expected);
   }
-  AdditiveSchwarz m(grid.local(), grid.coarse());
+  Solver m = grid.method("additive-schwarz");
   EXPECT_LT(grid::relative_distance(applied(m, r), expected), 1e-12);
 }
 
@@ -125,7 +129,7 @@ TEST(Schwarz, MultiplicativeTakesOneSubspaceAfterAnother) {
     add_scaled(1, local_solution(grid.a, subdomains[s], r), x);
     residual(grid.a, b, x, r);
   }
-  MultiplicativeSchwarz m(grid.local(), nullptr, false);
+  Solver m = grid.method("multiplicative-schwarz coarse_space=false symmetric_schwarz=false");
   EXPECT_LT(grid::relative_distance(applied(m, b), x), 1e-12);
 }
 
@@ -133,25 +137,29 @@ TEST(Schwarz, TransposesAreAdjointAndThreadsChangeNoBit) {
   const Tiled grid(80, 4, 1);
   const Buffer<double> u = grid::noise(grid.a.rows, 1);
   const Buffer<double> v = grid::noise(grid.a.rows, 2);
-  const auto check = [&](Operator&& m) {
-    const ThreadScope one(1);
+  for (const char* options :
+       {"additive-schwarz", "multiplicative-schwarz symmetric_schwarz=false",
+        "multiplicative-schwarz", "multilevel-schwarz", "interface-schwarz"}) {
+    Solver m = grid.method(options);
     const Buffer<double> mv = applied(m, v);
-    EXPECT_NEAR(dot(u, mv) / dot(v, applied(m, u, Side::transposed)), 1, 1e-11);
-    const ThreadScope three(3);
-    EXPECT_EQ(applied(m, v), mv);
-  };
-  check(AdditiveSchwarz(grid.local(), grid.coarse()));
-  check(MultiplicativeSchwarz(grid.local(), grid.coarse(), false));
-  check(MultiplicativeSchwarz(grid.local(), grid.coarse(), true));
+    Buffer<double> transposed(u.size());
+    m.apply_transposed(u, transposed);
+    EXPECT_NEAR(dot(u, mv) / dot(v, transposed), 1, 1e-11) << options;
+    m.options.threads = 3;
+    EXPECT_EQ(applied(m, v), mv) << options;
+  }
 }
 
 TEST(Schwarz, SweepingBackSquaresTheContraction) {
   const Tiled grid(24, 4, 0);
-  MultiplicativeSchwarz one_way(grid.local(), grid.coarse(), false);
-  MultiplicativeSchwarz both_ways(grid.local(), grid.coarse(), true);
-  const double contraction = energy_contraction(grid.a, one_way);
-  EXPECT_LT(contraction, 0.9);
-  EXPECT_NEAR(energy_contraction(grid.a, both_ways), contraction * contraction, 1e-3);
+  const auto contraction = [&](const std::string& both_ways) {
+    return grid
+        .method("multiplicative-schwarz measure_contraction=true symmetric_schwarz=" + both_ways)
+        .statistics()
+        .contraction;
+  };
+  EXPECT_LT(contraction("false"), 0.9);
+  EXPECT_NEAR(contraction("true"), std::pow(contraction("false"), 2), 1e-3);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include "core/noise.hpp"
 #include "linalg/factorization.hpp"
 #include "linalg/ordering.hpp"
+#include "support/solver_runs.hpp"
 
 namespace acmg::field {
 namespace {
@@ -175,7 +176,8 @@ double unit(Index /*row*/) {
 Problem problem_of(const Case& system, Given given) {
   Problem problem;
   problem.matrix = std::make_shared<const Csr>(system.a);
-  problem.near_nullspace = system.near_nullspace;
+  if (!system.near_nullspace.empty())
+    problem.near_nullspace = std::make_shared<Table>(system.near_nullspace);
   if (given == Given::matrix) return problem;
   auto mesh = std::make_shared<Mesh>(system.mesh);
   if (given == Given::elements) mesh->coordinates = {};
@@ -191,6 +193,10 @@ std::string Result::detected(const std::string& name) const {
   return {};
 }
 
+std::string Result::planned(const std::string& name) const {
+  return std::ranges::find(statistics.plan, name, &Facts::value_type::first)->second;
+}
+
 Result solve_with(Solver& solver, const Case& system) {
   Values x(system.b.size(), 0.0);
   solver.solve(system.b, x);
@@ -198,11 +204,8 @@ Result solve_with(Solver& solver, const Case& system) {
   return {solver.statistics(), std::move(x), error};
 }
 
-Result solve(const Case& system, Given given, const Options& options) {
-  Solver solver;
-  solver.options = options;
-  if (options.threads == 0) solver.options.threads = 1;
-  solver.setup(problem_of(system, given));
+Result solve(const Case& system, Given given, const std::string& options) {
+  Solver solver = runs::set_up(problem_of(system, given), options);
   return solve_with(solver, system);
 }
 

@@ -83,10 +83,13 @@ struct Result {
 
   /// Empty if it was not detected.
   [[nodiscard]] std::string detected(const std::string& name) const;
+  [[nodiscard]] std::string planned(const std::string& name) const;
 };
 
 Result solve_with(Solver& solver, const Case& system);
-Result solve(const Case& system, Given given, const Options& options = {});
+
+/// `options` holds NAME=VALUE pairs, separated by spaces.
+Result solve(const Case& system, Given given, const std::string& options = "");
 
 /// Expects success with default options: at most 30 iterations and an error below 1e-5.
 Result expect_solved(const Case& system, Given given);

@@ -1,6 +1,5 @@
 // Scalar systems that must be solved with default options.
 
-#include "analysis/entries.hpp"
 #include "core/noise.hpp"
 #include "solver/field_cases.hpp"
 #include "tools/fem/refinement.hpp"
@@ -24,7 +23,7 @@ Case penalised(double penalty, const fem::ScalarField& value) {
   const Values values = fem::nodal_values(mesh, value);
   for (Index i = 0; i < mesh.nodes; ++i) {
     if (fixed[i] == 0) continue;
-    system.matrix.value[find_entry(system.matrix, i, i)] += penalty;
+    system.matrix.value[CsrView(system.matrix).find(i, i)] += penalty;
     system.rhs[i] += penalty * values[i];
   }
   return make_case(std::move(system), mesh);
@@ -308,7 +307,7 @@ TEST(DenseRow, AHubARowAloneOrAColumnAlone) {
   const Index n = mesh.nodes;
   for (const double spring : {1e-4, 1.0}) {
     fem::LinearSystem system = free_poisson(mesh);
-    for (Index i = 0; i < n; ++i) system.matrix.value[find_entry(system.matrix, i, i)] += spring;
+    for (Index i = 0; i < n; ++i) system.matrix.value[CsrView(system.matrix).find(i, i)] += spring;
     expect_solved(bordered(system, mesh, -spring, -spring, spring * n + 1));
   }
   const fem::LinearSystem held{clean_poisson().a, clean_poisson().b};

@@ -1,6 +1,5 @@
 // Singular systems, and those that must fail honestly.
 
-#include "analysis/entries.hpp"
 #include "solver/field_cases.hpp"
 
 namespace acmg::field {
@@ -72,7 +71,7 @@ TEST(Singular, AFreeBodyBesideAHeldOne) {
   const Mesh mesh = two_bodies(triangles(36));
   Case system = neumann(mesh, 2);
   system.null_vectors.erase(system.null_vectors.begin());
-  system.a.value[find_entry(system.a, 0, 0)] += 1;
+  system.a.value[CsrView(system.a).find(0, 0)] += 1;
   system.b = grid::times(system.a, system.solution);
   EXPECT_EQ(expect_solved(system).detected("null_vectors"), "1");
 }
@@ -121,7 +120,7 @@ TEST(Singular, NearlySoIsSolvedAsItStands) {
   for (const double shift : {1e-4, 1e-8}) {
     Case system = neumann(mesh);
     for (Index i = 0; i < mesh.nodes; ++i)
-      system.a.value[find_entry(system.a, i, i)] += shift / mesh.nodes;
+      system.a.value[CsrView(system.a).find(i, i)] += shift / mesh.nodes;
     EXPECT_EQ(expect_solved(system).detected("null_vectors"), "");
   }
 }
@@ -146,7 +145,7 @@ Case helmholtz(double shift) {
   Case system = poisson(triangles());
   const Buffer<Index> is_free = free_row_numbers(system.a);
   for (Index i = 0; i < system.a.rows; ++i) {
-    if (is_free[i] != none) system.a.value[find_entry(system.a, i, i)] -= shift;
+    if (is_free[i] != none) system.a.value[CsrView(system.a).find(i, i)] -= shift;
   }
   return make_case({system.a, system.b}, system.mesh);
 }
@@ -169,8 +168,7 @@ TEST(Failure, AnIndefiniteMatrixGoesToGmres) {
 
 TEST(Failure, CgOnANonsymmetricMatrix) {
   const Result result =
-      solve(advection(triangles()), Given::matrix,
-            {.tolerance = 1e-12, .max_iterations = 20, .krylov = KrylovMethod::cg});
+      solve(advection(triangles()), Given::matrix, "tolerance=1e-12 max_iterations=20 krylov=cg");
   EXPECT_FALSE(result.statistics.converged);
   EXPECT_THAT(result.statistics.advice, HasSubstr("symmetric"));
 }
@@ -210,7 +208,7 @@ TEST(Failure, PureUpwindingIsTriangularAndMeant) {
 TEST(Failure, AToleranceBelowRoundingStopsEarly) {
   for (const Case& system : {poisson(triangles()), advection(triangles()), neumann(triangles())}) {
     for (const double tolerance : {1e-17, 1e-30}) {
-      const Result result = solve(system, Given::matrix, {.tolerance = tolerance});
+      const Result result = solve(system, Given::matrix, fmt::format("tolerance={}", tolerance));
       EXPECT_FALSE(result.statistics.converged);
       EXPECT_THAT(result.statistics.advice, HasSubstr("rounding stopped"));
       EXPECT_LE(result.statistics.iterations, 60);

@@ -4,7 +4,6 @@
 #include <map>
 #include <set>
 
-#include "analysis/entries.hpp"
 #include "solver/field_cases.hpp"
 #include "tools/io/matrix_market.hpp"
 
@@ -140,7 +139,7 @@ TEST(Elasticity, SteelBesideIdentityRowsOrPenalties) {
     fem::LinearSystem system = free_solid(mesh, 2e11);
     for (Index i = 0; i < system.matrix.rows; ++i) {
       if (mesh.coordinates[i / 2][0] > 1e-9) continue;
-      system.matrix.value[find_entry(system.matrix, i, i)] += penalty;
+      system.matrix.value[CsrView(system.matrix).find(i, i)] += penalty;
       system.rhs[i] += penalty * (1 + i % 2);
     }
     expect_solved(make_case(std::move(system), mesh));

@@ -2,9 +2,9 @@
 
 #include <Eigen/SparseCore>
 
-#include "analysis/entries.hpp"
 #include "solver/field_cases.hpp"
 #include "support/scalar_boundary.hpp"
+#include "support/solver_runs.hpp"
 
 namespace acmg::field {
 namespace {
@@ -44,11 +44,9 @@ const std::vector<Kind>& kinds() {
   return all;
 }
 
-Solver set_up(const Case& system, const Options& options = {.threads = 1}) {
-  Solver solver;
-  solver.options = options;
-  solver.setup(problem_of(system, system.mesh.nodes > 0 ? Given::coordinates : Given::matrix));
-  return solver;
+Solver set_up(const Case& system, const std::string& options = "") {
+  return runs::set_up(
+      problem_of(system, system.mesh.nodes > 0 ? Given::coordinates : Given::matrix), options);
 }
 
 Values applied(Solver& solver, ConstVector r) {
@@ -67,7 +65,8 @@ TEST(Apply, IsLinearAndHasATransposeAndIsDefiniteWhereTheMatrixIs) {
     for (const Precision precision : {Precision::full, Precision::single}) {
       SCOPED_TRACE(kind.name);
       const double digits = precision == Precision::full ? 1e-11 : 1e-5;
-      Solver solver = set_up(kind.system, {.threads = 1, .precision = precision});
+      Solver solver = set_up(kind.system,
+                             precision == Precision::full ? "precision=double" : "precision=float");
       const Values u = grid::noise(kind.system.a.rows, 1);
       const Values v = grid::noise(kind.system.a.rows, 2);
       const Values mu = applied(solver, u);
@@ -95,7 +94,7 @@ TEST(Levels, AreGalerkinProductsInTheCallersNumberingAndUnits) {
   for (const Kind& kind : kinds()) {
     if (!kind.definite) continue;
     SCOPED_TRACE(kind.name);
-    const Solver solver = set_up(kind.system, {.threads = 1, .coarse_size = 30});
+    const Solver solver = set_up(kind.system, "threads=1 coarse_size=30");
     EXPECT_EQ(solver.level_matrix(0).value, kind.system.a.value);
     for (Index l = 0; l + 1 < count_of(solver.statistics().levels); ++l) {
       const Eigen::SparseMatrix<double> p = to_eigen(solver.level_prolongation(l));
@@ -112,7 +111,7 @@ TEST(Solve, SeveralLoadsAgreeWithSingleSolves) {
   for (const Kind& kind : kinds()) {
     SCOPED_TRACE(kind.name);
     const std::size_t n = kind.system.a.rows;
-    Solver solver = set_up(kind.system, {.tolerance = 1e-11, .threads = 1});
+    Solver solver = set_up(kind.system, "tolerance=1e-11 threads=1");
     Values loads;
     for (Index s = 0; s < count; ++s) {
       const Values b = grid::times(kind.system.a, grid::noise(kind.system.a.rows, s));
@@ -141,9 +140,8 @@ TEST(Solve, TheSolutionAsAGuessTakesNoIterations) {
 
 TEST(Solve, EveryInstructionSetAgreesWithADirectSolve) {
   for (const Kind& kind : kinds()) {
-    for (const InstructionChoice choice :
-         {InstructionChoice::baseline, InstructionChoice::avx2, InstructionChoice::automatic}) {
-      Solver solver = set_up(kind.system, {.threads = 1, .instructions = choice});
+    for (const char* choice : {"baseline", "avx2", "auto"}) {
+      Solver solver = set_up(kind.system, std::string("instructions=") + choice);
       const Result result = solve_with(solver, kind.system);
       EXPECT_TRUE(result.statistics.converged) << kind.name;
       EXPECT_LT(result.error, 1e-6) << kind.name;
@@ -161,10 +159,12 @@ TEST(Solve, IsTheSameBitForBitOnAnyNumberOfThreads) {
        {floating(free_poisson(plane).matrix, plane, {}), floating(stirred.matrix, plane, {}),
         floating(free_solid(sheet).matrix, sheet, {})}) {
     ASSERT_GT(system.a.rows, 70000);
-    const Result serial = solve(system, Given::coordinates, {.threads = 1});
+    const Result serial = solve(system, Given::coordinates, "threads=1");
     EXPECT_TRUE(serial.statistics.converged);
     for (const int threads : {2, 5}) {
-      EXPECT_TRUE(solve(system, Given::coordinates, {.threads = threads}).x == serial.x) << threads;
+      EXPECT_TRUE(solve(system, Given::coordinates, "threads=" + std::to_string(threads)).x ==
+                  serial.x)
+          << threads;
     }
   }
 }
@@ -189,7 +189,7 @@ TEST(Update, KeepsUpWithSmallChangesToEveryKind) {
                                          kind.system, [](Index) { return -3.0; }, unit));
     Case shifted = kind.system;
     for (Index i = 0; i < shifted.a.rows; ++i)
-      shifted.a.value[find_entry(shifted.a, i, i)] *= 1.001;
+      shifted.a.value[CsrView(shifted.a).find(i, i)] *= 1.001;
     expect_update_like_setup(solver, make_case({shifted.a, shifted.b}, shifted.mesh));
     expect_update_like_setup(solver, kind.system);
     EXPECT_EQ(solver.level_prolongation(0).value, before.value);
@@ -224,7 +224,7 @@ TEST(Update, ThatIsRefusedChangesNothing) {
               testing::HasSubstr("pattern of row 3"));
   Csr hollow = system.a;
   for (Index i = 0; i < hollow.rows; ++i) {
-    if (hollow.columns_of(i).size() > 3 && i % 4 == 0) hollow.value[find_entry(hollow, i, i)] = 0;
+    if (hollow.columns_of(i).size() > 3 && i % 4 == 0) hollow.value[CsrView(hollow).find(i, i)] = 0;
   }
   EXPECT_THAT(refusal_of([&] { solver.update(std::make_shared<const Csr>(hollow)); }),
               testing::HasSubstr("zero diagonal"));

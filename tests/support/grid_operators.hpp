@@ -42,8 +42,8 @@ inline Buffer<double> noise(Index size, unsigned seed = 1) {
   return values;
 }
 
-inline Buffer<double> times(const Csr& a, ConstVector x) {
-  Buffer<double> y(a.scalar_rows());
+inline Buffer<double> times(const CsrView& a, ConstVector x) {
+  Buffer<double> y(a.rows * a.block.height);
   multiply(a, x, y);
   return y;
 }

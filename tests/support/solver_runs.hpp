@@ -17,19 +17,20 @@ inline Problem problem_of(const gallery::System& system) {
   problem.matrix = std::make_shared<Csr>(system.matrix);
   if (system.mesh.nodes > 0) problem.mesh = std::make_shared<Mesh>(system.mesh);
   problem.unknowns = system.unknowns;
-  problem.near_nullspace = system.near_nullspace;
+  if (!system.near_nullspace.empty())
+    problem.near_nullspace = std::make_shared<Table>(system.near_nullspace);
   for (const Csr& p : system.prolongations) problem.coarsenings.emplace_back().prolongation = p;
   return problem;
 }
 
 /// `options` holds NAME=VALUE pairs, separated by spaces.
-inline Solver set_up(Problem problem, const std::string& options) {
+inline Solver set_up(const Problem& problem, const std::string& options) {
   Solver solver;
   std::istringstream words("threads=1 " + options);
   for (std::string word; words >> word;) {
     set_option(solver.options, word.substr(0, word.find('=')), word.substr(word.find('=') + 1));
   }
-  solver.setup(std::move(problem));
+  solver.setup(problem);
   return solver;
 }
 

@@ -84,7 +84,7 @@ TEST_F(Bounds, HoldForTwoGrids) {
 // 1 - 1/K, for K the largest squared M-distance of v from the coarse space over v'Av, where M is
 // the smoother taken twice.
 TEST_F(Bounds, TwoGridContractionMeetsItsExactFormula) {
-  const Dense a = to_dense(*problem().matrix);
+  const Dense a = to_dense(copy_of(*problem().matrix));
   const Dense p = to_dense(runs::set_up(problem(), jacobi()).level_prolongation(0));
   const Dense b = (a.diagonal() / damping).asDiagonal();
   const Dense m = b * inverse_of(2 * b - a) * b;
@@ -133,7 +133,7 @@ TEST_F(Bounds, ReportedMeasuresAgreeWithTheDenseSpectrum) {
   const Index n = problem().matrix->rows;
   Solver solver = runs::set_up(
       problem(), jacobi() + "precision=double measure_contraction=true tolerance=1e-11");
-  const Dense l = to_dense(*problem().matrix).llt().matrixL();
+  const Dense l = to_dense(copy_of(*problem().matrix)).llt().matrixL();
   Dense image(n, n);
   for (Index j = 0; j < n; ++j) solver.apply(ConstVector(&l(0, j), n), Vector(&image(0, j), n));
   const Eigen::SelfAdjointEigenSolver<Dense> spectrum(l.transpose() * image,

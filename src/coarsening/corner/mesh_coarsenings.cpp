@@ -5,7 +5,7 @@
 #include "coarsening/refined/refined.hpp"
 #include "coarsening/refined/second_order.hpp"
 #include "core/error.hpp"
-#include "linalg/product.hpp"
+#include "linalg/galerkin.hpp"
 
 namespace acmg {
 namespace {

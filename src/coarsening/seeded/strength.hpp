@@ -4,35 +4,39 @@
 
 namespace acmg {
 
-struct Edge {
+/// Packed, since the edges are the largest part of a setup's workspace.
+struct [[gnu::packed]] Edge {
+  static constexpr float full_strength = 32768;
+
   Index node;
-  float
-      strength;  ///< in (0, 1]: the coupling over its row's largest; the edge's length is 1 / this
+  std::uint16_t fixed_point;
+
+  /// In (0, 1]: the coupling over its row's largest. The edge's length is 1 / this.
+  [[nodiscard]] float strength() const { return fixed_point / full_strength; }
 };
 
-/// The uncut edges of a level: for each node, the neighbours on which it depends strongly.
-struct StrongGraph {
-  Buffer<Range> edges_of;
-  Buffer<Edge> edges;
+/// The strong connections of a level: for each node, the neighbours on which it depends strongly.
+class StrongGraph {
+ public:
+  /// Keeps the couplings whose strength, as RowStrength has it, is at least `threshold`. The matrix
+  /// has the `values` on the pattern of `a`, which has the diagonal first in each row.
+  StrongGraph(const Csr& a, ConstVector values, double threshold);
 
-  /// For each node, the share of its couplings that does not leak to constraints or to a reaction.
-  Buffer<double> share;
-
-  [[nodiscard]] Index nodes() const { return count_of(edges_of); }
-  [[nodiscard]] bool is_on_a_line(Index node) const { return edges_of[node].size() <= 2; }
+  [[nodiscard]] Index nodes() const { return count_of(row_sums); }
   std::span<const Edge> operator[](Index node) const {
-    return {edges.data() + edges_of[node].begin, edges.data() + edges_of[node].end};
+    const Index piece = node >> piece_bits;
+    const Edge* const edges = pieces_[piece].data();
+    return {edges + start_[node + piece], edges + start_[node + piece + 1]};
   }
+
+  Buffer<float> row_sums;  ///< that P should have: under 1 beside a constraint or with a reaction
+
+ private:
+  /// The edges of so many rows have an array of their own, which needs no count beforehand.
+  static constexpr int piece_bits = 11;
+
+  std::vector<Buffer<Edge>> pieces_;
+  Buffer<Index> start_;  ///< within each piece, and then its end
 };
-
-/// Cuts the couplings that have the diagonal's sign or are below `threshold` times their row's
-/// largest. A node that its diagonal dominates needs no coarse level, and keeps no edge.
-/// The matrix has the `values` on the pattern of `a`, which has the diagonal first in each row.
-StrongGraph strong_graph(const Csr& a, ConstVector values, double threshold);
-
-/// Whether diffusion has a direction in a fair part of a sample of the nodes: their uncut edges
-/// form lines, or are few and go with large couplings of the wrong sign, as where it crosses the
-/// mesh.
-bool is_directional(const Csr& a, const StrongGraph& graph);
 
 }  // namespace acmg

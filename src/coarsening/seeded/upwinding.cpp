@@ -2,14 +2,13 @@
 
 #include <cmath>
 
+#include "analysis/thresholds.hpp"
 #include "core/parallel.hpp"
 #include "linalg/mirrored.hpp"
 
 namespace acmg {
 
 Csr with_upwinding(const Csr& a) {
-  // Full upwinding would be 1; half of it is stable, and more accurate.
-  constexpr double share = 0.5;
   Mirrored both = with_mirror(a);
   Csr& m = both.matrix;
   parallel_for(
@@ -20,7 +19,7 @@ Csr with_upwinding(const Csr& a) {
         for (Offset k = m.start[i] + 1; k < m.start[i + 1]; ++k) {
           const double advection = std::abs(m.value[k] - both.mirror[k]) / 2;
           const double diffusion = std::max(-sign * (m.value[k] + both.mirror[k]) / 2, 0.0);
-          const double added = sign * std::max(share * advection - diffusion, 0.0);
+          const double added = sign * std::max(threshold::upwinding * advection - diffusion, 0.0);
           m.value[k] -= added;
           diagonal += added;
         }

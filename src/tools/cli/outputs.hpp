@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/statistics.hpp"
+#include "solver/statistics.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/handles.hpp"
 #include "tools/cli/inputs.hpp"

@@ -24,14 +24,15 @@ void write_array(const std::string& path, const char* field, Index rows, Index c
 }
 
 /// With no values, a pattern.
-void write_coordinates(const std::string& path, Indices start, Indices column, Index columns,
-                       const Buffer<double>* values) {
+template <class Start>
+void write_coordinates(const std::string& path, const Start& start, BasedSpan<Index> column,
+                       Index columns, const ConstVector* values) {
   const Index rows = count_of(start) - 1;
   OutputFile file(path);
   file.write(fmt::format("%%MatrixMarket matrix coordinate {} general\n{} {} {}\n",
-                         values != nullptr ? "real" : "pattern", rows, columns, start.back()));
+                         values != nullptr ? "real" : "pattern", rows, columns, start[rows]));
   file.write_each(rows, [&](Index i, std::string& text) {
-    for (Index k = start[i]; k < start[i + 1]; ++k) {
+    for (Offset k = start[i]; k < start[i + 1]; ++k) {
       append_integer(text, i + 1);
       append_integer(text += ' ', column[k] + 1);
       if (values != nullptr) append_real(text += ' ', (*values)[k]);
@@ -43,7 +44,7 @@ void write_coordinates(const std::string& path, Indices start, Indices column, I
 
 }  // namespace
 
-void write_matrix(const std::string& path, const Csr& a) {
+void write_matrix(const std::string& path, const CsrView& a) {
   write_coordinates(path, a.start, a.column, a.columns, &a.value);
 }
 
@@ -81,7 +82,7 @@ void write_elements(const std::string& path, const Lists& elements, Index nodes)
     }
     present.start.push_back(count_of(present.items));
   }
-  write_coordinates(path, present.start, present.items, nodes, nullptr);
+  write_coordinates(path, present.start, {present.items}, nodes, nullptr);
 }
 
 }  // namespace acmg

@@ -10,7 +10,7 @@
 namespace acmg {
 
 /// A general coordinate file. For 1 x 1 blocks.
-void write_matrix(const std::string& path, const Csr& a);
+void write_matrix(const std::string& path, const CsrView& a);
 
 /// A real array.
 void write_table(const std::string& path, const Table& table);

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/statistics.hpp"
+#include "solver/statistics.hpp"
 
 namespace acmg {
 

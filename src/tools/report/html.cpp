@@ -144,6 +144,7 @@ std::string html_report(const Statistics& statistics, const Facts& inputs, const
       html_section("wide", "Composite mesh", html_facts(in_words(statistics.composite))) +
       mesh_sections(view) +
       html_section("", "Detected", html_facts(in_words(statistics.detected))) +
+      html_section("", "Plan", html_facts(in_words(statistics.plan))) +
       html_section("", "Files", html_facts(inputs)) +
       html_section("wide columns", "Options used", html_facts(statistics.options));
   return fmt::format(R"(<!DOCTYPE html>

@@ -45,6 +45,7 @@ void for_each_member(Statistics& statistics, const auto& visit) {
   visit("operator_complexity", statistics.operator_complexity);
   visit("grid_complexity", statistics.grid_complexity);
   visit("cycle_bytes", statistics.cycle_bytes);
+  visit("peak_bytes", statistics.peak_bytes);
   visit("cycle_seconds", statistics.cycle_seconds);
   visit("condition_number", statistics.condition_number);
   visit("contraction", statistics.contraction);
@@ -52,6 +53,7 @@ void for_each_member(Statistics& statistics, const auto& visit) {
   visit("residuals", statistics.residuals);
   visit("setup_phases", statistics.setup_phases);
   visit("detected", statistics.detected);
+  visit("plan", statistics.plan);
   visit("options", statistics.options);
   visit("composite", statistics.composite);
   visit("warnings", statistics.warnings);
@@ -144,7 +146,8 @@ std::string json_object(const Facts& members) {
 std::string json_report(const Statistics& statistics) {
   const char* outcome = statistics.converged ? "converged" : "not_converged";
   Statistics members = statistics;
-  return encode(members, {{"status", json_string(statistics.solved ? outcome : "set_up")}});
+  return encode(members, {{"status", json_string(statistics.solved ? outcome : "set_up")},
+                          {"method", json_string(statistics.direct ? "direct" : "multigrid")}});
 }
 
 Statistics statistics_from_json(std::string_view json) {
@@ -152,6 +155,7 @@ Statistics statistics_from_json(std::string_view json) {
   Statistics statistics;
   decode(report, statistics);
   const auto status = report.at("status").get<std::string>();
+  statistics.direct = report.at("method") == "direct";
   statistics.solved = status != "set_up";
   statistics.converged = status == "converged";
   return statistics;

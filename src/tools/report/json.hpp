@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/statistics.hpp"
+#include "solver/statistics.hpp"
 
 namespace acmg {
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "core/statistics.hpp"
 #include "mesh/mesh.hpp"
+#include "solver/statistics.hpp"
 
 namespace acmg {
 

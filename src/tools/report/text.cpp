@@ -65,6 +65,7 @@ std::string text_report(const Statistics& statistics) {
   for (const std::string& warning : statistics.warnings) warnings += wrapped("  - ", warning);
   const std::string text =
       titled("Detected", text_list(statistics.detected)) +
+      titled("Plan", text_list(statistics.plan)) +
       titled("Options used", option_paragraph(statistics.options)) +
       titled("Levels", text_table(level_table(statistics))) +
       titled("Composite mesh", text_list(statistics.composite)) +

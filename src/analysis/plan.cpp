@@ -1,0 +1,119 @@
+#include "analysis/plan.hpp"
+
+#include "core/error.hpp"
+
+namespace acmg {
+namespace {
+
+bool suggests_signs(const Traits& traits) {
+  return traits.block_size == 1 && traits.rows.suggests_signs();
+}
+
+bool suggests_scaling(const Traits& traits) {
+  return traits.rows.suggests_units() || suggests_signs(traits) || traits.columns.suggests_units();
+}
+
+ScalingPlan choose_scaling(const Traits& traits, const MethodOptions& options) {
+  const ScalingKind asked = options.scaling;
+  ScalingPlan plan;
+  plan.unit_diagonal = asked == ScalingKind::diagonal;
+  if (asked == ScalingKind::off || asked == ScalingKind::diagonal) return plan;
+  const bool forced = asked == ScalingKind::balance;
+  const bool told = traits.mode_source == ModeSource::caller && traits.modes > 0;
+  plan.by_callers_vector = told && traits.modes == 1 && traits.block_size == 1;
+
+  // Scaled columns spoil the sums of the rows, and scaled rows those of the columns.
+  const bool odd_rows = forced || traits.rows.suggests_units();
+  const bool odd_columns = forced || traits.columns.suggests_units();
+  if (!traits.symmetric) {
+    const bool odd = odd_rows || odd_columns || traits.diagonal.mixes_signs();
+    if ((odd || traits.block_size > 1) && options.symmetry != Choice::no) {
+      plan.symmetrizing_range =
+          threshold::symmetrizing_range[int{odd_rows} + int{odd_columns}] * traits.diagonal.range();
+    }
+    plan.symmetrize_columns = odd_rows && !odd_columns;
+    const bool balance = forced || traits.diagonal.mixes_signs() ||
+                         (odd && traits.diagonal.range() > threshold::advective_diagonal_range);
+    plan.balance_columns = balance && odd_rows;
+    plan.balance_rows = balance && (odd_columns || !odd_rows);
+    return plan;
+  }
+
+  plan.smooth_units = !told && odd_rows;
+  plan.smooth_signs = !told && suggests_signs(traits);
+  const bool doubtful = plan.smooth_units || (plan.smooth_signs && !traits.rows.often_zero());
+  plan.unit_diagonal =
+      (told || doubtful) && (forced || traits.diagonal.range() >= threshold::wide_diagonal_range);
+  plan.by_component = !told && !odd_rows && traits.component_range > threshold::component_range;
+  return plan;
+}
+
+ProlongationKind choose_prolongation(const Traits& traits, ProlongationKind asked) {
+  if (asked == ProlongationKind::advective && traits.modes > 0) {
+    fail(Fault::option,
+         "prolongation=advective is for scalar problems with no near-nullspace; use auto");
+  }
+  if (asked != ProlongationKind::automatic) return asked;
+  if (traits.modes == 0) return traits.symmetric ? asked : ProlongationKind::advective;
+  return traits.fourth_order ? ProlongationKind::fourth_order : ProlongationKind::smoothed;
+}
+
+}  // namespace
+
+Plan choose(const Traits& traits, const MethodOptions& options) {
+  Plan plan;
+  plan.options = options;
+  plan.direct = is_coarsest(options, 0, traits.unknowns);
+  plan.symmetric = traits.symmetric;
+  plan.scalar = traits.modes == 0;
+  plan.prolongation = choose_prolongation(traits, options.prolongation);
+  if (plan.direct || traits.has_given_levels) return plan;
+
+  plan.scaling = choose_scaling(traits, options);
+  // The search runs CG, and looks for the lowest eigenvectors.
+  plan.search_near_nullspace =
+      options.is_seeded() && traits.symmetric && !traits.diagonal.mixes_signs() &&
+      decide(options.near_nullspace_search, [&] { return traits.guesses_modes(); });
+  return plan;
+}
+
+double Plan::strength_threshold(int depth) const {
+  if (options.strength_threshold >= 0) return options.strength_threshold;
+  if (scalar) return threshold::scalar_strength;
+  if (prolongation == ProlongationKind::fourth_order) return threshold::fourth_order_strength;
+  return depth == 0 ? threshold::fine_system_strength : threshold::coarse_system_strength;
+}
+
+LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits) {
+  using enum ProlongationKind;
+  LevelPlan level;
+  level.prolongation = plan.prolongation != automatic ? plan.prolongation
+                       : traits.anisotropic           ? anisotropic
+                                                      : smoothed;
+  level.strength_threshold = plan.strength_threshold(depth);
+  const bool follows_flow =
+      plan.advective() && traits.advection_rules && plan.options.strength_threshold < 0;
+  level.root_strength_threshold =
+      follows_flow ? threshold::advective_strength : level.strength_threshold;
+  level.roots_may_share_neighbours = level.prolongation == fourth_order && depth > 0;
+  level.square_weights = depth == 0 || plan.advective() || !plan.scalar;
+  // Errors that are smooth in one direction only are lost unless the weights are much smoother.
+  level.smoothing_steps = level.prolongation == tentative || !plan.options.relax_prolongation ? 0
+                          : level.prolongation == anisotropic                                 ? 2
+                                                                                              : 1;
+  level.keep_pattern = depth == 0 && plan.scalar;
+  // Both have wide prolongations, whose costly levels deserve more smoothing.
+  const bool wide = level.prolongation == anisotropic || level.prolongation == fourth_order;
+  level.sweep_factor = wide && plan.options.extra_sweeps ? 2 : 1;
+  return level;
+}
+
+bool needs_another_plan(const Plan& plan, bool is_scaled, const Traits& before, const Traits& now) {
+  if (plan.direct) return false;
+  if (now.diagonal.nonzero() != before.diagonal.nonzero()) return true;
+  if (now.symmetric != before.symmetric && is_scaled) return true;
+  return plan.options.scaling == ScalingKind::automatic && !before.has_given_levels &&
+         suggests_scaling(now) && !suggests_scaling(before);
+}
+
+}  // namespace acmg

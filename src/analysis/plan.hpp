@@ -1,0 +1,76 @@
+// From what was measured and what the caller asks, to what a setup will do. These functions read no
+// matrix, and serve the distributed hierarchy too.
+#pragma once
+
+#include "analysis/traits.hpp"
+
+namespace acmg {
+
+/// The changes of units to try, in this order.
+struct ScalingPlan {
+  /// Of a nonsymmetric matrix: weights that make it symmetric, spanning less than this; or 0.
+  double symmetrizing_range = 0;
+  bool symmetrize_columns = false;  ///< rather than the rows
+  bool balance_rows = false;        ///< where there are no such weights
+  bool balance_columns = false;
+
+  bool by_callers_vector = false;  ///< one mode that is nowhere zero is itself the scale
+  bool smooth_units = false;       ///< find the scale under which the constant is smooth
+  bool smooth_signs = false;
+  bool unit_diagonal = false;  ///< where nothing of the above was done
+  bool by_component = false;
+};
+
+struct Plan {
+  MethodOptions options;
+  bool direct = false;  ///< there will be no coarse level, nor any division by the diagonal
+  bool symmetric = true;
+  bool scalar = true;  ///< false where each weight of P becomes a block
+  ScalingPlan scaling;
+  bool search_near_nullspace = false;
+  /// `automatic` leaves it to each level whether it is `smoothed` or `anisotropic`.
+  ProlongationKind prolongation = ProlongationKind::automatic;
+
+  [[nodiscard]] bool advective() const { return prolongation == ProlongationKind::advective; }
+
+  /// On the level of this depth, 0 being the finest.
+  [[nodiscard]] double strength_threshold(int depth) const;
+};
+
+/// Refuses options that do not suit the traits.
+Plan choose(const Traits& traits, const MethodOptions& options);
+
+/// How `seeded` takes one step.
+struct LevelPlan {
+  ProlongationKind prolongation = ProlongationKind::smoothed;
+  double strength_threshold = threshold::scalar_strength;
+  double root_strength_threshold = threshold::scalar_strength;  ///< for picking the roots
+  bool roots_may_share_neighbours = false;  ///< a distance-1 independent set, not distance-2
+  bool square_weights = true;               ///< 1 / distance^2, which gives sparser operators
+  int smoothing_steps = 1;                  ///< of Jacobi on the weights
+  bool keep_pattern = true;                 ///< whether those add no weights, which is faster
+  int sweep_factor = 1;                     ///< for this level and all below, if it is the finest
+};
+
+LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits);
+
+/// Whether a level of so many rows is the last.
+inline bool is_coarsest(const MethodOptions& options, int depth, double rows) {
+  return rows <= options.coarse_size || depth + 1 >= options.max_levels;
+}
+
+inline bool is_worth_a_level(double coarse_nodes, double nodes) {
+  return coarse_nodes > 0 && coarse_nodes <= threshold::least_coarsening * nodes;
+}
+
+/// `stiffness` estimates the largest x'Dx / x'Ax.
+inline bool cycle_runs_in_float(const MethodOptions& options, double stiffness) {
+  if (options.preconditioner != PreconditionerKind::multigrid) return false;
+  return options.precision == Precision::automatic ? stiffness < threshold::float_stiffness
+                                                   : options.precision == Precision::single;
+}
+
+/// Whether new values need a plan of their own: for zero diagonals, or for other units.
+bool needs_another_plan(const Plan& plan, bool is_scaled, const Traits& before, const Traits& now);
+
+}  // namespace acmg

@@ -1,0 +1,79 @@
+#include "analysis/structure.hpp"
+
+#include <cmath>
+
+#include "analysis/discontinuous.hpp"
+#include "analysis/layout.hpp"
+#include "analysis/nodes.hpp"
+#include "analysis/plan.hpp"
+
+namespace acmg {
+namespace {
+
+bool is_one_sided(const CsrView& a, std::span<const char> is_dirichlet) {
+  bool below = false;
+  bool above = false;
+  for (Index i = 0; i < a.rows && !(below && above); ++i) {
+    for (Offset k = a.start[i]; k < a.start[i + 1] && is_dirichlet[i] == 0; ++k) {
+      if (a.value[k] == 0 || is_dirichlet[a.column[k]] != 0) continue;
+      below |= a.column[k] < i;
+      above |= a.column[k] > i;
+    }
+  }
+  return below != above;
+}
+
+Triangle judge_triangle(const CsrView& a, std::span<const char> is_dirichlet) {
+  if (!is_one_sided(a, is_dirichlet)) return Triangle::no;
+  Buffer<double> row_sum(a.rows, 0.0);
+  Buffer<double> mirror_sum(a.rows, 0.0);
+  for (Index i = 0; i < a.rows; ++i) {
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+      row_sum[i] += a.value[k];
+      if (a.column[k] != i) mirror_sum[a.column[k]] += a.value[k];
+    }
+  }
+  double free_rows = 0;
+  double balanced = 0;
+  double balanced_if_mirrored = 0;
+  for (Index i = 0; i < a.rows; ++i) {
+    if (is_dirichlet[i] != 0) continue;
+    const double nothing = threshold::zero_row_sum * std::abs(a.at(i, i));
+    ++free_rows;
+    balanced += std::abs(row_sum[i]) <= nothing ? 1 : 0;
+    balanced_if_mirrored += std::abs(row_sum[i] + mirror_sum[i]) <= nothing ? 1 : 0;
+  }
+  if (balanced_if_mirrored >= threshold::mirrored_balance_share * free_rows &&
+      balanced_if_mirrored > balanced) {
+    return Triangle::half_a_stiffness;
+  }
+  return balanced >= threshold::upwind_balance_share * free_rows ? Triangle::upwind
+                                                                 : Triangle::unexplained;
+}
+
+}  // namespace
+
+Structure find_structure(const CsrView& a, const Hints& hints, const MethodOptions& options,
+                         Indices border, bool has_given_levels) {
+  Structure found;
+  found.dirichlet = find_dirichlet_rows(a, options.dirichlet_rows, border);
+  const std::span<const char> is_dirichlet = found.dirichlet.is_dirichlet;
+  found.triangle = judge_triangle(a, is_dirichlet);
+  found.nodes =
+      group_rows(a, hints.mesh ? &*hints.mesh : nullptr, hints.unknowns, options, hints.base);
+  if (is_coarsest(options, 0, a.rows) || has_given_levels) return found;
+
+  const bool told = hints.mesh || !hints.unknowns.empty() || options.block_size > 0;
+  found.nodes_were_detected =
+      !told && options.block_detection && options.discontinuous != Choice::yes;
+  if (found.nodes_were_detected) found.nodes = detect_nodes(a, is_dirichlet);
+  found.discontinuous =
+      found.nodes.empty() && options.is_seeded() && decide(options.discontinuous, [&] {
+        return !told && !hints.near_nullspace && has_copied_nodes(a, is_dirichlet);
+      });
+  found.hints_at_system = found.nodes_were_detected && found.nodes.empty() &&
+                          !found.discontinuous && has_cancelling_pairs(a);
+  return found;
+}
+
+}  // namespace acmg

@@ -1,0 +1,38 @@
+// What is found in the caller's own matrix, and decides the shape of the reduced one.
+#pragma once
+
+#include "analysis/dirichlet.hpp"
+#include "mesh/mesh.hpp"
+
+namespace acmg {
+
+/// What the caller says of a matrix, which always wins over what it shows.
+struct Hints {
+  Held<MeshView> mesh;
+  UnknownMap unknowns;
+  std::shared_ptr<const Table> near_nullspace;  ///< [rows][vectors], or null
+  int base = 0;                                 ///< what messages call the first row
+};
+
+enum class Triangle {
+  no,
+  upwind,            ///< its rows sum to zero as they are, so it is meant
+  half_a_stiffness,  ///< its rows sum to zero once it is mirrored
+  unexplained
+};
+
+struct Structure {
+  DirichletRows dirichlet;
+  Triangle triangle = Triangle::no;  ///< whether the free rows have entries on one side only
+  UnknownMap nodes;                  ///< empty if row i is node i
+  bool nodes_were_detected = false;
+  bool discontinuous = false;    ///< see discontinuous.hpp
+  bool hints_at_system = false;  ///< though no nodes were found
+};
+
+/// `border` lists rows to leave out besides the Dirichlet rows. With `has_given_levels`, which
+/// speak of rows, no nodes are looked for.
+Structure find_structure(const CsrView& a, const Hints& hints, const MethodOptions& options,
+                         Indices border, bool has_given_levels);
+
+}  // namespace acmg

@@ -1,0 +1,83 @@
+// What is measured in the reduced matrix and in its coarse levels. Each has the diagonal first in
+// each row.
+#pragma once
+
+#include <cmath>
+
+#include "analysis/method_options.hpp"
+#include "analysis/row_sums.hpp"
+#include "core/table.hpp"
+
+namespace acmg {
+
+/// Where the near-nullspace comes from.
+enum class ModeSource { constant, translations, rigid_body, caller, search };
+
+struct Traits {
+  Index unknowns = 0;
+  int block_size = 1;
+  int modes = 0;  ///< the near-nullspace vectors; 0 for a scalar problem's constant
+  bool symmetric = true;
+  DiagonalStatistics diagonal;
+  RowSumStatistics rows;
+  RowSumStatistics columns;    ///< only of a nonsymmetric matrix
+  double component_range = 1;  ///< between the typical diagonals of a node's unknowns
+  bool fourth_order = false;   ///< see is_fourth_order
+
+  // The rest is not in the matrix, and stays as it was given.
+  ModeSource mode_source = ModeSource::constant;
+  bool has_given_levels = false;  ///< whose prolongations are in the caller's units
+  bool doubtful_modes = false;    ///< whether the pattern or a scaling speaks against the modes
+
+  /// Whether the caller could tell more about the smooth modes.
+  [[nodiscard]] bool guesses_modes() const {
+    return mode_source != ModeSource::caller &&
+           (doubtful_modes || mode_source == ModeSource::translations ||
+            mode_source == ModeSource::search);
+  }
+};
+
+/// Measures `a` and its near-nullspace into `traits`.
+void analyze(const Csr& a, const Table& modes, Choice symmetry, Traits& traits);
+
+/// Whether u'Av = v'Au, for fixed pseudo-random vectors scaled by |a_ii|^-1/2. That takes one pass,
+/// and no transpose.
+bool is_symmetric(const Csr& a);
+
+/// Whether the modes tie some unknowns to the slope of others, so that they lack the constant of
+/// each component that a second-order system has. A scalar problem counts if it has 3 modes or
+/// more.
+bool is_fourth_order(const Csr& a, const Table& modes);
+
+/// Whether, in a sample, nearly every node is near its neighbours in number.
+bool is_locally_numbered(const CsrView& graph, std::span<const char> excluded);
+
+/// The strength of connection in one row: s_ij = scale a_ij = -a_ij / max_k(-a_ik), for a_ii > 0.
+struct RowStrength {
+  double scale = 0;    ///< 0 where the diagonal dominates, and the node needs no coarse level
+  double row_sum = 0;  ///< that its row of P should have
+
+  explicit RowStrength(ConstVector row) {
+    const double sign = std::copysign(1.0, -row[0]);
+    double largest = 0;
+    double sum = 0;
+    double opposing = 0;
+    for (const double entry : row.subspan(1)) {
+      largest = std::max(largest, sign * entry);
+      sum += entry;
+      opposing += std::max(0.0, sign * entry);
+    }
+    if (row[0] != 0) row_sum = std::clamp(-sum / row[0], threshold::least_row_sum, 1.0);
+    if (opposing > threshold::dominant_diagonal * std::abs(row[0])) scale = sign / largest;
+  }
+};
+
+/// Of a scalar level.
+struct LevelTraits {
+  bool anisotropic = false;
+  bool advection_rules = false;  ///< sum |a_ij - a_ji| / a_ii > sum |a_ij + a_ji| / (2 a_ii)
+};
+
+LevelTraits analyze_level(const Csr& a, double strength_threshold, bool advective);
+
+}  // namespace acmg

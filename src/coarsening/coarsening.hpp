@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+
+#include "analysis/plan.hpp"
+#include "linalg/transfer.hpp"
+
+namespace acmg {
+
+/// How a level's nodes are gathered into those of the next.
+struct Aggregates {
+  Buffer<Index> roots;            ///< for each coarse node, the node that it stands on
+  Buffer<Index> nearest_root;     ///< for each node, a coarse node, or `none`
+  Buffer<Index> macroelement_of;  ///< for each of the level's elements, if it has any
+};
+
+/// One step down from a level.
+struct CoarseningStep {
+  Prolongation prolongation;
+  Csr restriction;  ///< R^T; empty where that is P
+  Aggregates aggregates;
+  Table coarse_modes;                  ///< what P takes to the level's near-nullspace
+  std::optional<Csr> coarse_operator;  ///< in place of R A P
+  std::optional<LevelPlan> plan;       ///< of a `seeded` step
+};
+
+struct LevelToCoarsen {
+  const Csr& matrix;      ///< with the diagonal first in each row
+  Table& modes;           ///< [unknowns][vectors], or empty for a scalar constant; a step takes it
+  ConstVector magnitude;  ///< see coarse_magnitude; empty on the finest level
+  int depth;
+  bool is_small;  ///< whether it needs no further level
+};
+
+/// A way to make levels. A hierarchy asks one for steps until it has no more, and then the next.
+class Coarsening {
+ public:
+  virtual ~Coarsening() = default;
+  virtual std::optional<CoarseningStep> next(const LevelToCoarsen& level) = 0;
+};
+
+}  // namespace acmg

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <utility>
+
+#include "core/buffer.hpp"
+#include "core/types.hpp"
+
+namespace acmg {
+
+/// The few roots that matter most to a node. Unused places have root `none` and weight 0. A fixed
+/// size keeps a node within a cache line, and its loops free of branches.
+template <int Capacity>
+struct alignas(32) HeaviestRoots {
+  static constexpr int capacity = Capacity;
+  std::array<Index, Capacity> root;
+  std::array<float, Capacity> weight;
+};
+
+using RootWeights = HeaviestRoots<4>;
+using WideRootWeights = HeaviestRoots<8>;
+
+/// One thread's means to collect weights by root, a node at a time.
+class RootTally {
+ public:
+  class Node {
+   public:
+    Node(float* total, Index* listed) : total_(total), listed_(listed) {}
+
+    // No weight is negative.
+    void add(Index root, float weight) { note(root) += weight; }
+    void raise(Index root, float weight) {
+      float& total = note(root);
+      total = std::max(total, weight);
+    }
+
+    /// The heaviest first. Also clears the tally for the next node.
+    template <int Capacity>
+    HeaviestRoots<Capacity> take_heaviest() {
+      // Weights order as their bits do, so a root can ride in the low half of an integer.
+      std::array<std::uint64_t, Capacity> best;
+      best.fill(UINT32_MAX);
+      for (Index q = 0; q < count_; ++q) {
+        const Index root = listed_[q];
+        const auto bits = std::bit_cast<std::uint32_t>(std::exchange(total_[root], 0.0F));
+        std::uint64_t key = std::uint64_t{bits} << 32 | static_cast<std::uint32_t>(root);
+        for (std::uint64_t& kept : best) {
+          const std::uint64_t larger = std::max(kept, key);
+          key ^= kept ^ larger;
+          kept = larger;
+        }
+      }
+      HeaviestRoots<Capacity> result;
+      for (int q = 0; q < Capacity; ++q) {
+        result.root[q] = static_cast<Index>(best[q]);
+        result.weight[q] = std::bit_cast<float>(static_cast<std::uint32_t>(best[q] >> 32));
+      }
+      return result;
+    }
+
+   private:
+    float& note(Index root) {
+      float& total = total_[root];
+      listed_[count_] = root;
+      count_ += static_cast<int>(std::bit_cast<std::uint32_t>(total) == 0) &
+                static_cast<int>(root != none);
+      return total;
+    }
+
+    float* total_;
+    Index* listed_;
+    Index count_ = 0;
+  };
+
+  /// Starts on a node that will be offered at most `offers` weights.
+  Node open(Index roots, std::size_t offers) {
+    if (total_.empty()) total_.assign(roots + 1, 0.0F);
+    if (listed_.size() <= offers) listed_.resize(offers + 1);
+    return {total_.data() + 1, listed_.data()};
+  }
+
+ private:
+  Buffer<float> total_;  ///< by root + 1, so that `none` has a place
+  Buffer<Index> listed_;
+};
+
+}  // namespace acmg

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <functional>
+
+#include "coarsening/seeded/strength.hpp"
+
+namespace acmg {
+
+struct NearestRoot {
+  Index root;  ///< `none` for a node with no strong connection
+  float distance;
+};
+
+/// The roots of the aggregates, which are the coarse nodes of `seeded`.
+struct Roots {
+  Buffer<Index> nodes;          ///< the node that each root stands on, rising
+  Buffer<NearestRoot> nearest;  ///< for each node
+};
+
+enum class Mark : std::uint8_t { free, covered, root };
+
+/// May change which nodes are roots, as ranks must that share a border.
+using ReviseRoots = std::function<void(const StrongGraph&, std::span<Mark>)>;
+
+/// Picks a distance-2 independent set greedily, in the order of the nodes, and grows outward from
+/// it. With `share_neighbours` it is a distance-1 set.
+Roots pick_roots(const StrongGraph& graph, bool share_neighbours, const ReviseRoots& revise = {});
+
+}  // namespace acmg

@@ -1,0 +1,365 @@
+#include "linalg/transfer.hpp"
+
+#include "core/error.hpp"
+#include "core/instructions.hpp"
+#include "linalg/block_dispatch.hpp"
+#include "linalg/prefetch.hpp"
+#include "linalg/vectors.hpp"
+
+namespace acmg {
+namespace {
+
+/// Each lane pads with a copy of its own, since additions to one address wait for each other.
+constexpr Index padding_copies = slice_lanes;
+
+/// `copy_of` is `none` for every coarse node before and after.
+Transfer::Piece slice_weights(const Csr& w, double scale, const SweepOrder& fine, Stretch stretch,
+                              const SweepOrder& coarse, Indices coarse_place,
+                              Buffer<Index>& copy_of) {
+  const Range slices = stretch.slices;
+  Transfer::Piece piece;
+  const auto node = [&](Index s, int lane) {
+    return fine.node_at[(slices.begin + s) * slice_lanes + lane];
+  };
+  piece.start.resize(slices.size() + 1);
+  for (Index s = 0; s < slices.size(); ++s) {
+    Index steps = 0;
+    for (int lane = 0; lane < slice_lanes && node(s, lane) != none; ++lane)
+      steps = std::max(steps, count_of(w.columns_of(node(s, lane))));
+    piece.start[s + 1] = steps;
+  }
+  const std::size_t lanes =
+      std::size_t{slice_lanes} * counts_to_offsets(piece.start, "weights of a stretch");
+  const std::size_t area = w.block.area();
+  piece.column.resize(lanes);
+  for (std::size_t k = 0; k < lanes; ++k) piece.column[k] = k % slice_lanes * coarse.block_size;
+  piece.value.high.assign(lanes * area, 0);
+  piece.value.low.assign(lanes * area, 0);
+
+  // The copies come in the order in which the stretch's nodes first name them.
+  const Offset first = w.start[stretch.nodes.begin];
+  const Offset end = w.start[stretch.nodes.end];
+  Buffer<Index> copied(padding_copies + end - first + 1, 0);
+  Index copies = padding_copies;
+  for (Offset k = first; k < end; ++k) {
+    Index& copy = copy_of[copied[copies] = w.column[k]];
+    const Index is_new = copy == none ? 1 : 0;
+    copy += is_new * (copies + 1);
+    copies += is_new;
+  }
+  for (Index s = 0; s < slices.size(); ++s) {
+    for (int lane = 0; lane < slice_lanes && node(s, lane) != none; ++lane) {
+      std::size_t step = piece.start[s];
+      for (Offset k = w.start[node(s, lane)], last = w.start[node(s, lane) + 1]; k < last;
+           ++k, ++step) {
+        piece.column[step * slice_lanes + lane] = copy_of[w.column[k]] * coarse.block_size;
+        for (std::size_t v = 0; v < area; ++v)
+          piece.value.set((step * area + v) * slice_lanes + lane, w.value[k * area + v] * scale);
+      }
+    }
+  }
+  if (std::ranges::count(piece.value.low, 0) == std::ssize(piece.value.low))
+    release(piece.value.low);
+  piece.coarse_place.assign(copies, 0);
+  for (Index copy = padding_copies; copy < copies; ++copy) {
+    piece.coarse_place[copy] = coarse_place[copied[copy]];
+    copy_of[copied[copy]] = none;
+  }
+  return piece;
+}
+
+/// Multiplies by the rows of one fine stretch, or by their transpose. All sums are in double, since
+/// they cross from the units of one row to another's.
+template <class Real, class Fill, class Fine, class Coarse>
+struct TransferKernel {
+  using Sums = std::array<Lanes<double>, std::max(capacity_of<Fine>, capacity_of<Coarse>)>;
+
+  const Index* start;
+  const Index* column;
+  SplitPointer value;
+  Range slices;
+  Fine fine_size;
+  Coarse coarse_size;
+  bool is_factored;
+  const double* modes;
+  double* copies;
+  Real* fine;
+
+  void prolong() const {
+    for_each_slice([&](Fill fill, std::size_t place, std::size_t step, std::size_t end) {
+      Sums sum;
+      for (int r = 0; r < std::max<int>(fine_size, coarse_size); ++r) sum[r] = {};
+      for (; step < end; ++step) {
+        fetch(step);
+        for (int c = 0; c < coarse_size; ++c) {
+          const Lanes<double> x =
+              fill.gather(copies + c * Fill::width, column + step * slice_lanes);
+          if (factored()) sum[c] += fill.of_rows(value, step * slice_lanes) * x;
+          for (int r = 0; r < fine_size && !factored(); ++r) sum[r] += block(fill, step, r, c) * x;
+        }
+      }
+      for (int r = 0; r < fine_size; ++r) {
+        Real* const out = fine + fill.at(place + r * slice_lanes);
+        Lanes<double> total = Lanes<double>::load(out);
+        if (modes == nullptr) total += sum[r];
+        for (int c = 0; c < coarse_size && modes != nullptr; ++c)
+          total += mode(fill, place, r, c) * sum[c];
+        total.store(out);
+      }
+    });
+  }
+
+  void restrict(const std::int16_t* exponents) const {
+    for_each_slice([&](Fill fill, std::size_t place, std::size_t step, std::size_t end) {
+      Sums t;
+      for (int c = 0; c < std::max<int>(fine_size, coarse_size); ++c) t[c] = {};
+      for (int r = 0; r < fine_size; ++r) {
+        const std::size_t row = place + r * slice_lanes;
+        const Lanes<double> own =
+            Lanes<double>::load(fine + fill.at(row)) * fill.powers(exponents + row, 1);
+        if (modes == nullptr) t[r] = own;
+        for (int c = 0; c < coarse_size && modes != nullptr; ++c)
+          t[c] += mode(fill, place, r, c) * own;
+      }
+      for (; step < end; ++step) {
+        fetch(step);
+        for (int c = 0; c < coarse_size; ++c) {
+          Lanes<double> term = factored() ? fill.of_rows(value, step * slice_lanes) * t[c]
+                                          : block(fill, step, 0, c) * t[0];
+          for (int r = 1; r < fine_size && !factored(); ++r) term += block(fill, step, r, c) * t[r];
+          fill.scatter_add(term, copies + c * Fill::width, column + step * slice_lanes);
+        }
+      }
+    });
+  }
+
+  /// For scalars the two forms are one.
+  [[nodiscard]] bool factored() const { return std::is_same_v<Fine, Fixed<1>> || is_factored; }
+
+  template <class Body>
+  void for_each_slice(const Body& body) const {
+    for (Index s = 0; s < slices.size(); ++s) {
+      for (Fill fill; fill.pass < Fill::passes; ++fill.pass)
+        body(fill, std::size_t{slice_lanes} * (slices.begin + s) * fine_size, start[s],
+             start[s + 1]);
+    }
+  }
+  [[gnu::always_inline]] void fetch(std::size_t step) const {
+    prefetch(column + step * slice_lanes, 1536);
+    if (factored()) prefetch(value.high + step * slice_lanes, 1536);
+  }
+  [[nodiscard]] Lanes<double> block(Fill fill, std::size_t step, int r, int c) const {
+    return fill.of_rows(value, ((step * fine_size + r) * coarse_size + c) * slice_lanes);
+  }
+  [[nodiscard]] Lanes<double> mode(Fill fill, std::size_t place, int r, int c) const {
+    return fill.of_rows(modes + (place + r * slice_lanes) * coarse_size + c * slice_lanes);
+  }
+};
+
+}  // namespace
+
+Csr Prolongation::blocks() const {
+  const int size = modes.empty() ? components : modes.rows / weights.rows;
+  Csr p{weights.rows, weights.columns, weights.start, weights.column, {}, {size, components}};
+  p.value.resize(p.entries() * p.block.area());
+  with_block_shape(size, components, [&](auto height, auto width) {
+    const auto fill_rows = [&](Range rows) {
+      for (Index i = rows.begin; i < rows.end; ++i) {
+        for (Offset k = p.start[i]; k < p.start[i + 1]; ++k) {
+          for (int v = 0; v < height * width && modes.empty(); ++v)
+            p.block_at(k)[v] = v % (width + 1) == 0 ? weights.value[k] : 0.0;
+          if (modes.empty()) continue;
+          multiply_blocks(weights.value[k], modes[i * height].data(),
+                          basis[p.column[k] * width].data(), p.block_at(k), height, width, width);
+        }
+      }
+    };
+    vectorized_ranges(p.rows, fill_rows, 256);
+  });
+  return p;
+}
+
+Transfer::Transfer(Prolongation p, std::shared_ptr<const SweepOrder> fine,
+                   std::shared_ptr<const SweepOrder> coarse)
+    : fine_(std::move(fine)),
+      coarse_(std::move(coarse)),
+      is_factored_(p.is_factored()),
+      nonzeros_(std::int64_t{1} * p.weights.entries() * fine_->block_size * coarse_->block_size),
+      scale_(power_of_two(std::clamp(std::ilogb(max_norm(p.weights.value)), -1000, 1000))),
+      pieces_(fine_->stretches.size()),
+      basis_(std::move(p.basis)) {
+  const Buffer<Index> coarse_place = coarse_->places();
+  PerThread<Buffer<Index>> copies;
+  run_tasks(count_of(pieces_), [&](Index s) {
+    copies.local().resize(coarse_->nodes, none);
+    pieces_[s] = slice_weights(p.weights, 1 / scale_, *fine_, fine_->stretches[s], *coarse_,
+                               coarse_place, copies.local());
+  });
+
+  Buffer<Index> coarse_lane;
+  for (Piece& piece : pieces_) {
+    piece.first_copy = checked_count(std::ssize(coarse_lane), "copies of coarse nodes");
+    for (const Index place : piece.coarse_place)
+      coarse_lane.push_back(
+          place == 0 ? none : place / coarse_->slice_length() * slice_lanes + place % slice_lanes);
+  }
+  copies_of_ = group_by_label(coarse_lane, count_of(coarse_->node_at));
+  use_width(1);
+
+  if (p.modes.empty()) return;
+  modes_.resize(std::size_t{1} * fine_->vector_length() * p.components);
+  parallel_for(fine_->vector_length(), [&](Index place) {
+    const Index unknown = fine_->unknown_of(place);
+    double* const out = &modes_[std::size_t{1} * (place - place % slice_lanes) * p.components +
+                                place % slice_lanes];
+    for (int c = 0; c < p.components; ++c)
+      out[c * slice_lanes] = unknown == none ? 0.0 : p.modes[unknown][c];
+  });
+}
+
+void Transfer::use_width(int width) {
+  const std::size_t copies = pieces_.back().first_copy + pieces_.back().coarse_place.size();
+  copies_.resize(std::max(copies_.size(), copies * coarse_->block_size * width));
+}
+
+/// Calls body(piece, kernel) for each piece, in parallel.
+template <class Body>
+void Transfer::for_each_piece(SlicedVector& fine, const Body& body) {
+  run_tasks(count_of(pieces_), [&](Index s) {
+    const Piece& piece = pieces_[s];
+    fine.visit([&]<class Real>(Real* values) {
+      with_lanes<double>(fine.width(), [&]<class Fill>(Fill) {
+        with_block_shape(fine_->block_size, coarse_->block_size, [&]<class F, class C>(F f, C c) {
+          run_with(instruction_set(), [&] {
+            body(piece, TransferKernel<Real, Fill, F, C>{
+                            piece.start.data(),
+                            piece.column.data(),
+                            {piece.value, !fine.in_float()},
+                            fine_->stretches[s].slices,
+                            f,
+                            c,
+                            is_factored_,
+                            modes_.empty() ? nullptr : modes_.data(),
+                            &copies_[std::size_t{Fill::width} * piece.first_copy * c],
+                            values});
+          });
+        });
+      });
+    });
+  });
+}
+
+void Transfer::add_prolonged(SlicedVector& coarse, SlicedVector& fine) {
+  for_each_piece(fine, [&]<class Real, class Fill, class F, class C>(
+                           const Piece& piece, const TransferKernel<Real, Fill, F, C>& kernel) {
+    constexpr std::size_t width = Fill::width;
+    const C size = kernel.coarse_size;
+    const Real* const x = coarse.data<Real>();
+    double* copy = kernel.copies;
+    for (const Index place : piece.coarse_place) {
+      std::array<double, capacity_of<C> * width> own;
+      double* const plain = basis_.empty() ? copy : own.data();
+      for (int c = 0; c < size; ++c) {
+        for (std::size_t v = 0; v < width; ++v)
+          plain[c * width + v] = scale_ * x[(place + c * slice_lanes) * width + v];
+      }
+      if (!basis_.empty()) {
+        const Index node = std::max(coarse_->node_of(place), 0);
+        multiply_blocks(1, basis_[node * size].data(), own.data(), copy, size, size,
+                        Fixed<Fill::width>{});
+      }
+      copy += size * width;
+    }
+    kernel.prolong();
+  });
+}
+
+void Transfer::restrict_to(const SlicedMatrix& coarse_a, SlicedVector& coarse,
+                           const SlicedMatrix& fine_a, SlicedVector& fine) {
+  for_each_piece(fine, [&](const Piece& piece, const auto& kernel) {
+    std::fill_n(kernel.copies, piece.coarse_place.size() * kernel.coarse_size * fine.width(), 0.0);
+    kernel.restrict(fine_a.exponents().data());
+  });
+  const auto add_up = [&]<class Real, class Size, class Width>(Real* out, Size size, Width width) {
+    parallel_for(copies_of_.size(), [&](Index k) {
+      const Index node = coarse_->node_at[k];
+      if (node == none) return;
+      DenseBlock<Size, Width> sum;
+      std::fill_n(sum.begin(), size * width, 0.0);
+      for (const std::size_t copy : copies_of_[k]) {
+        for (int e = 0; e < size * width; ++e) sum[e] += copies_[copy * size * width + e];
+      }
+      for (int c = 0; c < size; ++c) {
+        const std::size_t place = (k / slice_lanes * size + c) * slice_lanes + k % slice_lanes;
+        const double scale = scale_ * power_of_two(-coarse_a.exponents()[place]);
+        for (int v = 0; v < width; ++v) {
+          double total = basis_.empty() ? sum[c * width + v] : 0.0;
+          for (int e = 0; e < basis_.columns; ++e)
+            total += basis_[node * size + e][c] * sum[e * width + v];
+          out[place * width + v] = static_cast<Real>(scale * total);
+        }
+      }
+    });
+  };
+  coarse.visit([&](auto* out) {
+    with_block_size(coarse_->block_size, [&](auto size) {
+      coarse.width() == 1 ? add_up(out, size, Fixed<1>{}) : add_up(out, size, Fixed<batch_width>{});
+    });
+  });
+}
+
+Csr Transfer::to_csr() const {
+  const int size = coarse_->block_size;
+  Prolongation p{csr_with_shape(fine_->nodes, coarse_->nodes), is_factored_ ? size : 1, {}, basis_};
+  Csr& w = p.weights;
+  if (!is_factored_) w.block = {fine_->block_size, size};
+  // Calls body(piece, node, lane, where its steps begin and end).
+  const auto for_each_row = [&](const auto& body) {
+    run_tasks(count_of(pieces_), [&](Index s) {
+      const Piece& piece = pieces_[s];
+      const Index first = fine_->stretches[s].slices.begin * slice_lanes;
+      for (Index k = 0; k < (count_of(piece.start) - 1) * slice_lanes; ++k) {
+        if (fine_->node_at[first + k] != none)
+          body(piece, fine_->node_at[first + k], k % slice_lanes, &piece.start[k / slice_lanes]);
+      }
+    });
+  };
+  for_each_row([&](const Piece& piece, Index node, int lane, const Index* steps) {
+    Index length = 0;
+    for (std::size_t step = steps[0], end = steps[1]; step < end; ++step)
+      length += piece.column[step * slice_lanes + lane] >= padding_copies * size ? 1 : 0;
+    w.start[node + 1] = length;
+  });
+  w.allocate_from_row_lengths();
+  const Buffer<Index> node_at_place = tabulate<Index>(
+      coarse_->vector_length(), [&](Index place) { return coarse_->node_of(place); });
+  for_each_row([&](const Piece& piece, Index node, int lane, const Index* steps) {
+    std::size_t step = steps[0];
+    for (Offset k = w.start[node], end = w.start[node + 1]; k < end; ++k, ++step) {
+      const Index column = piece.column[step * slice_lanes + lane];
+      w.column[k] = node_at_place[piece.coarse_place[size == 1 ? column : column / size]];
+      for (std::size_t v = 0, area = w.block.area(); v < area; ++v)
+        w.value[k * area + v] = scale_ * piece.value[(step * area + v) * slice_lanes + lane];
+    }
+  });
+  if (!is_factored_) return std::move(w);
+
+  if (!modes_.empty()) p.modes = Table::zeros(fine_->nodes * fine_->block_size, size);
+  parallel_for(modes_.empty() ? 0 : fine_->vector_length(), [&](Index place) {
+    const Index unknown = fine_->unknown_of(place);
+    const double* const in =
+        &modes_[std::size_t{1} * (place - place % slice_lanes) * size + place % slice_lanes];
+    for (int c = 0; c < size && unknown != none; ++c) p.modes[unknown][c] = in[c * slice_lanes];
+  });
+  return p.blocks();
+}
+
+double Transfer::bytes() const {
+  std::size_t words = 2 * (modes_.size() + basis_.values.size() + copies_.size());
+  for (const Piece& piece : pieces_)
+    words += piece.start.size() + piece.column.size() + piece.value.high.size() +
+             piece.coarse_place.size();
+  return 4.0 * static_cast<double>(words);
+}
+
+}  // namespace acmg

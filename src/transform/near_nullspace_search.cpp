@@ -1,0 +1,91 @@
+#include "transform/near_nullspace_search.hpp"
+
+#include <cmath>
+
+#include "core/noise.hpp"
+#include "linalg/block_dispatch.hpp"
+#include "linalg/vectors.hpp"
+#include "transform/lowest_modes.hpp"
+
+namespace acmg {
+namespace {
+
+/// The iterations that a random right-hand side takes to 1e-8 or, if they are many, would take by
+/// CG's bound. `root` is sqrt|a_ii|.
+double expected_iterations(Cycle& trial, ConstVector root) {
+  Buffer<double> b = tabulate<double>(count_of(root), [&](Index i) { return root[i] * noise(i); });
+  assign_scaled(1 / norm(b), b, b);
+  Buffer<double> x;
+  const KrylovResult result = solve_on_trial(trial, b, x, 1e-8, threshold::trial_iterations);
+  if (result.stop == KrylovStop::converged) return result.iterations;
+  if (result.stop != KrylovStop::iteration_limit) return INFINITY;
+  return std::max<double>(threshold::trial_iterations, 6 * std::sqrt(result.condition_number));
+}
+
+/// The translations of a system, and then up to `count` of the lowest modes that add to them. A
+/// free body's lowest modes are mixtures of its translations and rotations. `place` takes each
+/// unknown to its row of `lowest`.
+Table extend_translations(int size, ConstVector root, const Table& lowest, Indices place,
+                          int count) {
+  const int translations = size > 1 ? size : 0;
+  const auto entry = [&](Index m, Index i) {
+    if (m >= translations) return lowest[place[i]][m - translations];
+    return (m == 0 || i % size == m) && root[i] > 0 ? 1.0 : 0.0;
+  };
+  const std::vector<Index> kept = independent_vectors(
+      translations + lowest.columns, count_of(root),
+      [&](Index m, Index i) { return root[i] * entry(m, i); },
+      [](Index) { return threshold::new_direction; });
+  Table modes = Table::zeros(count_of(root), std::min(count_of(kept), translations + count));
+  parallel_for(modes.rows, [&](Index i) {
+    for (Index m = 0; m < modes.columns; ++m) modes[i][m] = entry(kept[m], i);
+  });
+  return modes;
+}
+
+}  // namespace
+
+Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes,
+                          const Log& log) {
+  const int size = a.block.height;
+  const Buffer<double> root = tabulate<double>(
+      a.scalar_rows(), [&](Index i) { return std::sqrt(std::abs(a.leading_diagonal(i))); });
+  std::optional<Cycle> trial = make_trial(std::move(a), modes);
+  double iterations = expected_iterations(*trial, root);
+  if (!std::isfinite(iterations)) return {};
+  // More modes cost memory and time in every cycle, so they must save iterations to match.
+  const auto cost_of = [&](double expected) {
+    return expected * std::sqrt(operator_complexity(*trial));
+  };
+  double cost = cost_of(iterations);
+
+  // Every trial has the same order, as it has the same finest matrix.
+  const SweepOrder& order = trial->matrix().order();
+  const Buffer<Index> place = order.to_nodes(all_indices(order.vector_length()));
+  // As many as there are rotations, and then more.
+  const int few = size == 2 ? 1 : 3;
+  const int most = std::min(batch_width, largest_block - size);
+  Table best;
+  Table lowest;
+  for (const int enough : {threshold::quick_iterations, threshold::trial_iterations - 1}) {
+    if (iterations <= enough) break;
+    if (!trial) trial = make_trial(fresh_matrix(), best.empty() ? modes : best);
+    improve_lowest_modes(*trial, lowest);
+    for (const int count : {few, 2 * few, most}) {
+      log.progress("setup", 0);
+      trial.reset();
+      Table tried = extend_translations(size, root, lowest, place, std::min(count, most));
+      trial = make_trial(fresh_matrix(), tried);
+      if (const double expected = expected_iterations(*trial, root); cost_of(expected) < cost) {
+        cost = cost_of(iterations = expected);
+        best = std::move(tried);
+      } else {
+        trial.reset();
+      }
+      if (iterations <= threshold::quick_iterations) break;
+    }
+  }
+  return best;
+}
+
+}  // namespace acmg

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "core/function_ref.hpp"
+#include "core/log.hpp"
+#include "core/table.hpp"
+#include "linalg/csr.hpp"
+
+namespace acmg {
+
+/// Tries the modes on a symmetric reduced matrix and, if CG is slow with them, looks for better
+/// ones among the matrix's lowest eigenvectors. Returns those, or nothing if `modes` are the best
+/// found. Empty `modes` stand for a scalar constant. This costs several setups and solves, but
+/// holds only one hierarchy at a time: `fresh_matrix` gives `a` again for each.
+Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes,
+                          const Log& log);
+
+}  // namespace acmg
