@@ -25,8 +25,11 @@ int repeats_of(const Job& job) {
 }
 
 /// Times a setup, then `solve`, which returns its iterations.
-Timing time_solves(const Job& job, FunctionRef<double(Client&, Vector)> solve) {
+Timing time_solves(const Job& job, FunctionRef<double(Client&, Vector)> solve,
+                   std::optional<MemoryMeter>* meter = nullptr) {
   Buffer<double> x = filled(job.sample.system.matrix.rows, 0.0);
+  // x is one of the caller's arrays.
+  if (meter != nullptr) meter->emplace();
   return best_of(job, [&] {
     Timing timing;
     std::optional<Client> client;
@@ -38,19 +41,22 @@ Timing time_solves(const Job& job, FunctionRef<double(Client&, Vector)> solve) {
 }
 
 void measure_solve(const Job& job) {
-  const MemoryMeter meter;
+  std::optional<MemoryMeter> meter;
   bool first = true;
   report("unknowns", job.sample.system.matrix.rows);
-  report(time_solves(job, [&](Client& client, Vector x) {
-    client.solve(job.sample.system.rhs, x);
-    if (std::exchange(first, false)) {
-      report("memory", meter.peak_bytes());
-      report("peak_bytes", client.statistic("peak_bytes"));
-      report("levels", client.statistic("levels"));
-      report("complexity", client.statistic("operator_complexity"));
-    }
-    return client.statistic("iterations");
-  }));
+  report(time_solves(
+      job,
+      [&](Client& client, Vector x) {
+        client.solve(job.sample.system.rhs, x);
+        if (std::exchange(first, false)) {
+          report("memory", meter->peak_bytes());
+          report("peak_bytes", client.statistic("peak_bytes"));
+          report("levels", client.statistic("levels"));
+          report("complexity", client.statistic("operator_complexity"));
+        }
+        return client.statistic("iterations");
+      },
+      &meter));
 }
 
 void measure_reuse(const Job& job) {

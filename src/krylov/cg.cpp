@@ -33,6 +33,7 @@ class ConjugateGradients {
   }
 
   std::array<KrylovResult, Width> run(Map a, Map m) {
+    double projected_square = INFINITY;
     while (std::count(active_.begin(), active_.end(), true) > 0) {
       m(r_, z_);
       advance(next_betas());
@@ -46,6 +47,11 @@ class ConjugateGradients {
         if (!active_[v]) continue;
         record_iteration(controls_[v], std::sqrt(squares[0][v]), results_[v]);
         check(v, std::sqrt(squares[0][v]));
+      }
+      // Rounding is in proportion to the steps, so once for every three digits is enough.
+      if (Width == 1 && controls_->project_onto_range && squares[0][0] < 1e-6 * projected_square) {
+        controls_->project_onto_range(r_);
+        projected_square = squares[0][0];
       }
     }
     advance({});

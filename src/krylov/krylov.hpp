@@ -15,6 +15,9 @@ struct KrylovControl {
   std::function<void(double residual_norm)> on_iteration;  ///< may be empty, and may throw
   /// Whether GMRES may round the results of M, as costs nothing where M itself runs in float.
   bool directions_in_float = false;
+  /// For a singular A: takes from CG's residual what rounding has left outside the range, on which
+  /// it would diverge. May be empty.
+  std::function<void(Vector)> project_onto_range = {};
 };
 
 enum class KrylovStop { converged, iteration_limit, breakdown, stagnation };

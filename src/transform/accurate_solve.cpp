@@ -8,13 +8,14 @@
 
 namespace acmg {
 
-Buffer<double> solve_accurately(Cycle& cycle, bool suits_cg, ConstVector b) {
+Buffer<double> solve_accurately(Cycle& cycle, bool suits_cg, ConstVector b,
+                                std::function<void(Vector)> project_onto_range) {
   Buffer<double> x = filled(count_of(b), 0.0);
   const double size = norm(b);
   if (size < DBL_MIN) return x;
   Buffer<double> rhs(b.size());
   assign_scaled(1 / size, b, rhs);
-  const KrylovControl control{1e-12, 200, 50, {}};
+  const KrylovControl control{1e-12, 200, 50, {}, false, std::move(project_onto_range)};
   if (!suits_cg ||
       cg_in_place(cycle.matrix(), cycle, rhs, x, control).stop == KrylovStop::breakdown) {
     fill(x, 0);

@@ -42,9 +42,13 @@ void SystemTransform::find_border(Cycle& cycle) {
     Buffer<double> unit = zero;
     unit[row] = 1;
     residual(cycle, zero, unit, column);
+    // A column that fixes the mean may lie in the null space, and leave only rounding, also there.
     reduce(column, rhs_);
-    Buffer<double> response =
-        solve_accurately(cycle, cycle.hierarchy().symmetric && cycle.suits_cg(), rhs_);
+    const double in_range = norm(rhs_);
+    null_space_.left->remove_from(rhs_);
+    if (norm(rhs_) < 0.5 * in_range) fill(rhs_, 0);
+    Buffer<double> response = solve_accurately(
+        cycle, cycle.hierarchy().symmetric && cycle.suits_cg(), rhs_, range_projection());
     null_space_.right->remove_from(response);
     Buffer<double> direction(a.rows());
     to_user(response, column, direction);

@@ -29,6 +29,9 @@ class SystemTransform {
   [[nodiscard]] const std::shared_ptr<const ReducedSpace>& space() const { return space_; }
   [[nodiscard]] const Scaling& scaling() const { return space_->scaling; }
   [[nodiscard]] Index nullity() const { return null_space_.right->dimension(); }
+  [[nodiscard]] std::function<void(Vector)> range_projection() const {
+    return [left = null_space_.left](Vector r) { left->remove_from(r); };
+  }
   [[nodiscard]] UserMatrix user_matrix(const Cycle& cycle) const {
     return {cycle.matrix(), space_->numbering, remainder_};
   }

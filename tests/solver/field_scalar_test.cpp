@@ -205,7 +205,7 @@ TEST(Units, AreNotSeenInOrdinaryProblems) {
           gallery::make_system(entry.name, {.columns = columns, .gauss_points = 3});
       if (!system.near_nullspace.empty()) continue;
       const Case plain{system.matrix, system.rhs, system.mesh, {}, system.unknowns};
-      const Result result = solve(plain, Given::coordinates, {.coarse_size = 20});
+      const Result result = solve(plain, Given::coordinates, "coarse_size=20");
       EXPECT_EQ(result.detected("units"), "");
       EXPECT_EQ(result.detected("null_vectors"), "");
     }

@@ -151,7 +151,7 @@ Case helmholtz(double shift) {
 }
 
 TEST(Failure, AnIndefiniteMatrixUnderCg) {
-  const Result result = solve(helmholtz(0.05), Given::matrix, {.krylov = KrylovMethod::cg});
+  const Result result = solve(helmholtz(0.05), Given::matrix, "krylov=cg");
   EXPECT_FALSE(result.statistics.converged);
   EXPECT_THAT(result.statistics.advice, AllOf(HasSubstr("indefinite"), HasSubstr("krylov=gmres")));
 }
@@ -161,7 +161,7 @@ TEST(Failure, AnIndefiniteMatrixGoesToGmres) {
   EXPECT_TRUE(mild.statistics.converged);
   EXPECT_LT(mild.error, 1e-5);
   EXPECT_THAT(mild.statistics.warnings, testing::Contains(HasSubstr("GMRES")));
-  const Result hard = solve(helmholtz(2), Given::matrix, {.max_iterations = 60});
+  const Result hard = solve(helmholtz(2), Given::matrix, "max_iterations=60");
   EXPECT_FALSE(hard.statistics.converged);
   EXPECT_THAT(hard.statistics.advice, HasSubstr("indefinite"));
 }
@@ -185,7 +185,7 @@ TEST(Failure, ASaddlePointIsRefusedOrSolvedDirectly) {
   const Case system{csr_from_triplets(1200, 1200, entries), grid::noise(1200), {}};
   EXPECT_THAT(refusal_of([&] { solve(system, Given::matrix); }),
               AllOf(HasSubstr("row 900 has a zero diagonal"), HasSubstr("saddle")));
-  EXPECT_TRUE(solve(system, Given::matrix, {.max_levels = 1}).statistics.converged);
+  EXPECT_TRUE(solve(system, Given::matrix, "max_levels=1").statistics.converged);
 }
 
 TEST(Failure, ATrianglePassedAsGeneral) {
@@ -229,7 +229,7 @@ TEST(Failure, KeptColumnsBesideAHugeModulusAndNoSource) {
 }
 
 TEST(Failure, TheIterationLimit) {
-  const Result result = solve(poisson(triangles()), Given::matrix, {.max_iterations = 3});
+  const Result result = solve(poisson(triangles()), Given::matrix, "max_iterations=3");
   EXPECT_FALSE(result.statistics.converged);
   EXPECT_EQ(result.statistics.iterations, 3);
   EXPECT_THAT(result.statistics.advice, HasSubstr("raise max_iterations"));

@@ -283,7 +283,7 @@ TEST(PublicMatrices, DefiniteOnesConvergeAndTheOthersFailHonestly) {
     system.b.assign(system.a.rows, 1.0);
     Result result;
     const std::string refusal =
-        refusal_of([&] { result = solve(system, Given::matrix, {.coarse_size = 100}); });
+        refusal_of([&] { result = solve(system, Given::matrix, "coarse_size=100"); });
     if (!not_definite.contains(file.path().stem().string())) {
       EXPECT_TRUE(result.statistics.converged) << refusal << result.statistics.advice;
       EXPECT_GT(result.statistics.levels.size(), 1);

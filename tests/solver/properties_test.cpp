@@ -94,7 +94,11 @@ TEST(Levels, AreGalerkinProductsInTheCallersNumberingAndUnits) {
   for (const Kind& kind : kinds()) {
     if (!kind.definite) continue;
     SCOPED_TRACE(kind.name);
-    const Solver solver = set_up(kind.system, "threads=1 coarse_size=30");
+    // Through an update, whose levels must be as exact as those of a setup.
+    Solver solver = set_up(rescaled(
+                               kind.system, [](Index) { return 3.0; }, unit),
+                           "coarse_size=30");
+    EXPECT_TRUE(solver.update(Held<CsrView>(kind.system.a)));
     EXPECT_EQ(solver.level_matrix(0).value, kind.system.a.value);
     for (Index l = 0; l + 1 < count_of(solver.statistics().levels); ++l) {
       const Eigen::SparseMatrix<double> p = to_eigen(solver.level_prolongation(l));

@@ -43,6 +43,7 @@ Facts key_figures(const Statistics& statistics) {
   figures.emplace_back("operator complexity",
                        fmt::format("{:.2f}", statistics.operator_complexity));
   figures.emplace_back("grid complexity", fmt::format("{:.2f}", statistics.grid_complexity));
+  figures.emplace_back("peak bytes", with_commas(statistics.peak_bytes));
   if (!std::isnan(statistics.condition_number)) {
     figures.emplace_back("condition number", fmt::format("{:.3g}", statistics.condition_number));
   }

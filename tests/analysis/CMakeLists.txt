@@ -1,0 +1,1 @@
+acmg_tests(analysis USES analysis)

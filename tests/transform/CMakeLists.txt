@@ -1,0 +1,1 @@
+acmg_tests(transform USES transform)
