@@ -2,7 +2,8 @@
 !
 ! Each procedure is the C function of the same name, which acmg.h documents, except that
 ! - indices and positions count from 1, and there is no `base` (levels still count from 0);
-! - lengths come from the arrays, which may be any sections;
+! - lengths come from the arrays, which may be any sections, but for a view must be contiguous
+!   and have the attribute `target` or `pointer`;
 ! - text is ordinary strings, and trailing blanks do not count;
 ! - the 64-bit constructors share the names of the 32-bit ones.
 module acmg
@@ -76,6 +77,12 @@ module acmg
   interface acmg_mesh_create
     module procedure uniform_mesh32, uniform_mesh64, mixed_mesh32, mixed_mesh64
   end interface
+  interface acmg_matrix_view_csr
+    module procedure view_csr32
+  end interface
+  interface acmg_mesh_view
+    module procedure uniform_view32, mixed_view32
+  end interface
 
   public :: acmg_last_error, acmg_set_last_error, acmg_version
   public :: acmg_matrix_from_csr, acmg_matrix_from_csc, acmg_matrix_from_coo
@@ -83,6 +90,7 @@ module acmg
   public :: acmg_matrix_to_csr, acmg_matrix_multiply, acmg_matrix_destroy
   public :: acmg_mesh_create, acmg_mesh_read, acmg_mesh_set_coordinates, acmg_mesh_set_unknowns
   public :: acmg_mesh_size, acmg_mesh_destroy
+  public :: acmg_matrix_view_csr, acmg_mesh_view
   public :: acmg_create, acmg_destroy, acmg_set_option, acmg_get_option, acmg_option_count
   public :: acmg_option_info, acmg_set_near_nullspace, acmg_set_prolongations, acmg_set_subdomains
   public :: acmg_set_log, acmg_set_progress, acmg_log_callback, acmg_progress_callback
@@ -102,6 +110,7 @@ contains
   include "text.inc"
   include "matrix.inc"
   include "mesh.inc"
+  include "views.inc"
   include "solver.inc"
   include "inspection.inc"
   include "composite.inc"

@@ -24,6 +24,15 @@ interface
     integer(c_int32_t), value :: base, storage
     type(c_ptr), intent(inout) :: matrix
   end function
+  function c_matrix_view_csr(n, row_start, columns, values, base, storage, matrix) &
+      bind(c, name="acmg_matrix_view_csr")
+    import
+    integer(c_int32_t) :: c_matrix_view_csr
+    integer(c_int64_t), value :: n
+    type(c_ptr), value :: row_start, columns, values
+    integer(c_int32_t), value :: base, storage
+    type(c_ptr), intent(inout) :: matrix
+  end function
   function c_matrix_from_csc(n, column_start, rows, values, base, storage, matrix) &
       bind(c, name="acmg_matrix_from_csc")
     import
@@ -132,6 +141,15 @@ interface
     integer(c_int64_t), value :: nodes, elements
     type(c_ptr), value :: element_start
     integer(c_int32_t), intent(in) :: element_nodes(*)
+    type(c_ptr), intent(inout) :: mesh
+  end function
+  function c_mesh_view(dimension, nodes, elements, nodes_per_element, element_start, &
+      element_nodes, base, mesh) bind(c, name="acmg_mesh_view")
+    import
+    integer(c_int32_t) :: c_mesh_view
+    integer(c_int32_t), value :: dimension, nodes_per_element, base
+    integer(c_int64_t), value :: nodes, elements
+    type(c_ptr), value :: element_start, element_nodes
     type(c_ptr), intent(inout) :: mesh
   end function
   function c_mesh_create64(dimension, nodes, elements, nodes_per_element, element_start, &

@@ -54,6 +54,17 @@ using Values = Array<const double>;
 using Indices32 = Array<const std::int32_t>;
 using Indices64 = Array<const std::int64_t>;
 
+/// An Array that a handle goes on reading after the call, so not a temporary container. Name a
+/// span first, or pass {pointer, size}.
+template <class T>
+struct Borrowed : Array<const T> {
+  Borrowed(const T* first, std::int64_t count) : Array<const T>(first, count) {}
+  template <class Container,
+            class = std::enable_if_t<std::is_lvalue_reference_v<Container> &&
+                                     std::is_convertible_v<Container, Array<const T>>>>
+  Borrowed(Container&& container) : Array<const T>(container) {}
+};
+
 namespace detail {
 
 /// A handle that moves, and is destroyed with its owner.
@@ -118,6 +129,11 @@ class Matrix : public detail::Owner<acmg_matrix, acmg_matrix_destroy> {
   static Matrix from_csr(Indices64 row_start, Indices64 columns, Values values, int base = 0,
                          int storage = ACMG_GENERAL) {
     return compressed(acmg_matrix_from_csr64, row_start, columns, values, base, storage);
+  }
+  /// Borrows the arrays, on the terms of acmg_matrix_view_csr.
+  static Matrix view_csr(Borrowed<std::int32_t> row_start, Borrowed<std::int32_t> columns,
+                         Borrowed<double> values, int base = 0, int storage = ACMG_GENERAL) {
+    return compressed(acmg_matrix_view_csr, row_start, columns, values, base, storage);
   }
   static Matrix from_csc(Indices32 column_start, Indices32 rows, Values values, int base = 0,
                          int storage = ACMG_GENERAL) {
@@ -197,6 +213,26 @@ class Mesh : public detail::Owner<acmg_mesh, acmg_mesh_destroy> {
         detail::list_count(element_start, base, "element_nodes", element_nodes.size);
     check(acmg_mesh_create(dimension, nodes, elements, 0, element_start.data, element_nodes.data,
                            base, receive()));
+  }
+
+  /// As the two constructors, but these borrow the arrays, on the terms of acmg_mesh_view.
+  static Mesh view(int dimension, std::int64_t nodes, int nodes_per_element,
+                   Borrowed<std::int32_t> element_nodes, int base = 0) {
+    const std::int64_t elements =
+        detail::row_count("element_nodes", element_nodes.size, nodes_per_element);
+    Mesh mesh;
+    check(acmg_mesh_view(dimension, nodes, elements, nodes_per_element, nullptr, element_nodes.data,
+                         base, mesh.receive()));
+    return mesh;
+  }
+  static Mesh view(int dimension, std::int64_t nodes, Borrowed<std::int32_t> element_start,
+                   Borrowed<std::int32_t> element_nodes, int base = 0) {
+    const std::int64_t elements =
+        detail::list_count(element_start, base, "element_nodes", element_nodes.size);
+    Mesh mesh;
+    check(acmg_mesh_view(dimension, nodes, elements, 0, element_start.data, element_nodes.data,
+                         base, mesh.receive()));
+    return mesh;
   }
 
   static Mesh read(const std::string& path, std::int64_t matrix_rows) {

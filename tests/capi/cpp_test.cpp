@@ -21,8 +21,35 @@ TEST(CppHandles, CheckTheSizesThatCCannotSee) {
   EXPECT_THAT([&] { Matrix::from_csr(s.row_start, s.columns, few); }, Throws(ACMG_ERROR_ARGUMENT));
   EXPECT_THAT([&] { Matrix::from_coo(9, s.columns, s.columns, few); }, Throws(ACMG_ERROR_ARGUMENT));
   EXPECT_THAT([&] { Mesh(2, s.n, 5, s.triangles); }, Throws(ACMG_ERROR_ARGUMENT));
+  EXPECT_THAT([&] { Matrix::view_csr(s.row_start, s.columns, few); }, Throws(ACMG_ERROR_ARGUMENT));
+  EXPECT_THAT([&] { Mesh::view(2, s.n, 5, s.triangles); }, Throws(ACMG_ERROR_ARGUMENT));
+  EXPECT_THAT([&] { Mesh::view(2, s.n, s.row_start, s.row_start); }, Throws(ACMG_ERROR_ARGUMENT));
   EXPECT_THAT([&] { s.ready_solver().apply(s.b, z); }, Throws(ACMG_ERROR_ARGUMENT));
   EXPECT_THAT([&] { Solver().set("cycle", "Z"); }, Throws(ACMG_ERROR_OPTION));
+}
+
+static_assert(std::is_convertible_v<const std::vector<double>&, Borrowed<double>>);
+static_assert(!std::is_convertible_v<std::vector<double>, Borrowed<double>>);
+static_assert(!std::is_convertible_v<const std::vector<double>, Borrowed<double>>);
+
+TEST(CppHandles, ViewsActAsCopiesDoAndSeeNewValues) {
+  test::SquareSystem s(17);
+  std::vector<std::int32_t> start;
+  for (std::int32_t e = 0; e <= s.elements; ++e) start.push_back(3 * e);
+  const Matrix matrix = Matrix::view_csr(s.row_start, s.columns, s.values);
+  const Mesh uniform = Mesh::view(2, s.n, 3, s.triangles);
+  const Mesh mixed = Mesh::view(2, s.n, start, {s.triangles.data(), 3 * s.elements});
+  for (const Mesh* mesh : {&uniform, &mixed}) {
+    Solver copying = s.new_solver();
+    Solver borrowing = s.new_solver();
+    copying.setup(s.scaled_matrix(1), Mesh(2, s.n, 3, s.triangles));
+    borrowing.setup(matrix, *mesh);
+    EXPECT_EQ(s.applied(borrowing), s.applied(copying));
+    copying.update(s.scaled_matrix(3));
+    for (double& value : s.values) value *= 3;
+    borrowing.update(matrix);
+    EXPECT_EQ(s.applied(borrowing), s.applied(copying));
+  }
 }
 
 TEST(CppHandles, ACallbackSurvivesAMoveAndItsExceptionComesBack) {

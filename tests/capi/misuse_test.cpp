@@ -96,6 +96,7 @@ void Misuse::matrices() {
   double value = 1;
   Matrix m;
   TRY_ALL(acmg_matrix_from_csr, count(1), start, &index, &value, base, storage, m.receive());
+  TRY_ALL(acmg_matrix_view_csr, count(1), start, &index, &value, base, storage, m.receive());
   TRY_ALL(acmg_matrix_from_csc, count(1), start, &index, &value, base, storage, m.receive());
   TRY_ALL(acmg_matrix_from_csr64, count(1), start64, &index64, &value, base, storage, m.receive());
   TRY_ALL(acmg_matrix_from_csc64, count(1), start64, &index64, &value, base, storage, m.receive());
@@ -122,6 +123,10 @@ void Misuse::meshes() {
   TRY_ALL(acmg_mesh_create, dimension, count(3), count(1), {0, {-1, 3}}, start, nodes, base,
           m.receive());
   TRY_ALL(acmg_mesh_create, dimension, {3, {2}}, count(1), {3, {-1, 0}}, {nullptr, {start}}, nodes,
+          base, m.receive());
+  TRY_ALL(acmg_mesh_view, dimension, count(3), count(1), {0, {-1, 3}}, start, nodes, base,
+          m.receive());
+  TRY_ALL(acmg_mesh_view, dimension, {3, {2}}, count(1), {3, {-1, 0}}, {nullptr, {start}}, nodes,
           base, m.receive());
   TRY_ALL(acmg_mesh_create64, dimension, count(3), count(1), {0, {-1, 3}}, start64, nodes64, base,
           m.receive());

@@ -35,6 +35,8 @@ program module_test
   call test_meshes()
   call test_options()
   call test_solves()
+  call test_views()
+  call test_what_cannot_be_borrowed()
   call test_levels()
   call test_own_spaces()
   call test_callbacks()
@@ -182,6 +184,71 @@ contains
     call ok(acmg_apply(solver, b, x(1, :)))
     call ok(acmg_apply_transposed(solver, b, x(2, :)))
     call expect(norm2(x(1, :) - x(2, :)) < 1e-4_dp * norm2(x(1, :)), "a symmetric preconditioner")
+  end subroutine
+
+  subroutine test_views()
+    integer, target :: own_start(0:n), own_columns(size(columns)), table(2, n + 1), first(n + 2)
+    integer, target :: list(2 * n + 2)
+    real(dp), allocatable, target :: own_values(:)
+    type(acmg_matrix) :: m
+    type(acmg_mesh) :: views(2)
+    type(acmg_solver) :: own
+    real(dp) :: x(n)
+    integer :: i
+    own_start = start
+    own_columns = columns
+    allocate (own_values, source=values)
+    table = segments
+    list = [segments]
+    first = [(2 * i - 1, i = 1, n + 2)]
+    call expect_matrix(acmg_matrix_view_csr(own_start, own_columns, own_values, m), m)
+    call ok(acmg_matrix_view_csr(own_start, own_columns(:), own_values, m, ACMG_GENERAL))
+    call ok(acmg_mesh_view(1, n, table, views(1)))
+    call ok(acmg_mesh_view(1, n, first, list, views(2)))
+    do i = 1, 2
+      own_values(:) = values
+      call ok(acmg_create(own))
+      call ok(acmg_set_option(own, "coarse_size", "10"))
+      call ok(acmg_setup(own, m, views(i)))
+      x = 0
+      call ok(acmg_solve(own, b, x))
+      call expect(norm2(x - exact) < 1e-6_dp * norm2(exact), "a solve on views")
+      own_values(:) = 3 * values
+      call ok(acmg_update(own, m))
+      call ok(acmg_solve(own, b, x))
+      call expect(norm2(3 * x - exact) < 1e-6_dp * norm2(exact), "values changed in place")
+      call acmg_destroy(own)
+      call expect_mesh(ACMG_OK, views(i))
+    end do
+    call acmg_matrix_destroy(m)
+  end subroutine
+
+  subroutine test_what_cannot_be_borrowed()
+    integer, parameter :: wrong = ACMG_ERROR_ARGUMENT
+    type :: pair
+      real(dp) :: value = 1, other = 1
+    end type
+    type(pair), target :: pairs(2)
+    integer, target :: i(5), table(3, 2)
+    real(dp), target :: v(3)
+    real(dp), pointer :: nothing(:)
+    type(acmg_matrix) :: m
+    type(acmg_mesh) :: other
+    i = [1, 2, 3, 4, 5]
+    table = 1
+    v = 1
+    nothing => null()
+    call refused(acmg_matrix_view_csr(i(::2), i, v, m), wrong, "row_start is not a contiguous")
+    call refused(acmg_matrix_view_csr(i(:3), i(2:1:-1), v, m), wrong, "columns is not a contig")
+    call refused(acmg_matrix_view_csr(i(:3), i, v(::2), m), wrong, "values is not a contiguous")
+    call refused(acmg_matrix_view_csr(i(:3), i, pairs%value, m), wrong, "values is not a contig")
+    call refused(acmg_matrix_view_csr(i(:3), i, nothing, m), wrong, "values is not a contiguous")
+    call refused(acmg_matrix_view_csr(i(:3), i, v(:1), m), wrong, "values has size 1")
+    call refused(acmg_matrix_view_csr(i(:0), i, v, m), wrong, "empty")
+    call refused(acmg_mesh_view(1, 5, table(:2, :), other), wrong, "element_nodes is not a contig")
+    call refused(acmg_mesh_view(1, 5, i(::2), i, other), wrong, "element_start is not a contig")
+    call refused(acmg_mesh_view(1, 5, i(:2), i(::2), other), wrong, "element_nodes is not a contig")
+    call refused(acmg_mesh_view(1, 5, i, i(:2), other), wrong, "element_nodes has size 2")
   end subroutine
 
   subroutine test_levels()
