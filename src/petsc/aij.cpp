@@ -1,19 +1,12 @@
-#include "petsc/aij.hpp"
-
 #include <algorithm>
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
 #include "linalg/block_dispatch.hpp"
+#include "petsc/shard.hpp"
 
 namespace acmg::petsc {
 namespace {
-
-bool has_type(Mat matrix, const char* type) {
-  PetscBool same = PETSC_FALSE;
-  check(PetscObjectTypeCompare(as_object(matrix), type, &same));
-  return same == PETSC_TRUE;
-}
 
 AijView::Part open_part(Mat part) {
   AijView::Part arrays;

@@ -1,14 +1,64 @@
-#include "petsc/coarsening.hpp"
+#include <algorithm>
 
 #include "coarsening/near_nullspace.hpp"
 #include "coarsening/seeded/seeded.hpp"
 #include "core/parallel.hpp"
 #include "linalg/galerkin.hpp"
-#include "petsc/aij.hpp"
-#include "petsc/elements.hpp"
+#include "petsc/levels.hpp"
+#include "petsc/shard.hpp"
 
 namespace acmg::petsc {
 namespace {
+
+/// An element travels as its number of nodes, and then those.
+using Parcels = std::map<int, Buffer<PetscInt>>;
+
+/// Packs an element for each rank that owns one of its nodes.
+void pack_element(Indices element, const Ownership& owners, std::vector<int>& holders,
+                  Parcels& parcels) {
+  holders.clear();
+  for (const Index node : element) {
+    if (node == none) continue;
+    const int rank = owners.owner(node);
+    if (std::ranges::find(holders, rank) != holders.end()) continue;
+    holders.push_back(rank);
+    Buffer<PetscInt>& parcel = parcels[rank];
+    parcel.push_back(count_of(element));
+    for (const Index member : element) parcel.push_back(member);
+  }
+}
+
+/// From the elements that each rank was given, in global numbers, those that touch one of this
+/// rank's own nodes, in its local numbers.
+Lists collect_elements(const Ranks& ranks, const Lists& given, const LocalNodes& nodes) {
+  const auto first = static_cast<Index>(nodes.owners().first());
+  const auto own = static_cast<unsigned>(nodes.own());
+  Lists local;
+  local.start.reserve(given.start.size() * 5 / 4);
+  local.items.reserve(given.items.size() * 5 / 4);
+  local.items.resize(given.items.size());
+  Parcels parcels;
+  std::vector<int> holders;
+  for (Index e = 0; e < given.size(); ++e) {
+    Index out = local.start.back();
+    bool all_own = true;
+    for (const Index node : given[e]) {
+      local.items[out++] = node - first;
+      all_own &= static_cast<unsigned>(node - first) < own;
+    }
+    all_own ? local.start.push_back(out) : pack_element(given[e], nodes.owners(), holders, parcels);
+  }
+  local.items.resize(local.start.back());
+
+  const Buffer<PetscInt> arrived = deliver(ranks, parcels);
+  for (std::size_t k = 0; k < arrived.size(); k += 1 + arrived[k]) {
+    for (const PetscInt node : GlobalIndices(arrived).subspan(k + 1, arrived[k])) {
+      local.items.push_back(nodes.find(node));
+    }
+    local.start.push_back(count_of(local.items));
+  }
+  return local;
+}
 
 /// A shard with its ghost rows.
 struct Patch {
@@ -97,15 +147,7 @@ Buffer<PetscInt> number_roots(const Patch& patch, const CoarseningStep& step,
 /// Spreads the weights over the modes, in the basis that each coarse node's owner chose.
 void spread_together(const Ranks& ranks, const Patch& patch, GlobalIndices number,
                      const Ownership& coarse, CoarseningStep& step) {
-  Buffer<PetscSFNode> sources;
-  Buffer<PetscInt> places;
-  for (Index s = coarse.count(); s < count_of(number); ++s) {
-    if (number[s] == none) continue;
-    const int rank = coarse.owner(number[s]);
-    sources.push_back({rank, number[s] - coarse.first_of(rank)});
-    places.push_back(s - coarse.count());
-  }
-  const StarForest forest(ranks, coarse.count(), sources, places);
+  const StarForest forest(ranks, coarse, number.subspan(coarse.count()));
   spread_over_modes(step, patch.shard.matrix, patch.modes, [&](Table& modes) {
     const std::size_t area = std::size_t{1} * modes.columns * modes.columns;
     forest.pull(modes.values.data(), modes.values.data() + coarse.count() * area, area);
@@ -122,20 +164,6 @@ int next_group(const Ranks& ranks, const LevelData& level, double rows, const Se
     group *= 2;
   }
   return group;
-}
-
-void gather_data(const Ranks& ranks, const Ownership& from, const Ownership& to, int size,
-                 LevelData& data) {
-  const StarForest forest(ranks, from, LocalNodes(to).global_numbers());
-  const auto gather = [&](Buffer<double>& values, std::size_t width) {
-    Buffer<double> gathered(to.count() * width);
-    forest.pull(values.data(), gathered.data(), width);
-    values = std::move(gathered);
-  };
-  gather(data.magnitude, size);
-  if (data.modes.columns == 0) return;
-  gather(data.modes.values, size * data.modes.columns);
-  data.modes.rows = to.count() * size;
 }
 
 }  // namespace
@@ -167,7 +195,9 @@ SharedStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const Lists
                  std::move(step.coarse_modes),
                  coarse_magnitude(TransposedView(p), level.magnitude)};
   const Ownership gathered = coarse.gathered(next.group);
-  gather_data(ranks, coarse, gathered, p.block.width, next);
+  const StarForest gathering(ranks, coarse, LocalNodes(gathered).global_numbers());
+  next.magnitude = gathering.pulled(next.magnitude, p.block.width);
+  if (next.modes.columns > 0) next.modes = gathering.pulled(next.modes, p.block.width);
   Owned<Mat> restriction;
   if (ranks.any(step.restriction.rows > 0)) {
     keep_first_rows(step.restriction, fine.count());

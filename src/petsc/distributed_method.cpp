@@ -4,11 +4,9 @@
 #include "core/error.hpp"
 #include "core/parallel.hpp"
 #include "linalg/vectors.hpp"
+#include "petsc/levels.hpp"
 #include "petsc/method.hpp"
 #include "petsc/migration.hpp"
-#include "petsc/multigrid.hpp"
-#include "petsc/partition.hpp"
-#include "petsc/traffic.hpp"
 #include "solver/options.hpp"
 #include "tools/report/text.hpp"
 
@@ -76,7 +74,6 @@ class DistributedMethod final : public Method {
                modes.columns == 0 ? "the constant" : fmt::format("{} vectors", modes.columns)},
               {"connectivity", elements != nullptr ? "the elements" : "the matrix graph"}};
 
-    const bool is_last = is_small(shard);
     Lists moved_elements;
     Owned<Mat> matrix;
     plan_migration(shard);
@@ -91,9 +88,8 @@ class DistributedMethod final : public Method {
       ranks_.meet();
       check(MatDuplicate(inputs.matrix, MAT_COPY_VALUES, matrix.address()));
     }
-    built_ = build_levels(
-        ranks_, {std::move(matrix), std::move(shard), std::move(modes), elements, is_last},
-        settings_);
+    built_ = build_levels(ranks_, std::move(matrix), std::move(shard), std::move(modes), elements,
+                          settings_);
     if (built_.plan) {
       Options used = settings_.options;
       used.prolongation = built_.plan->prolongation;
@@ -101,11 +97,11 @@ class DistributedMethod final : public Method {
                           fmt::format("{}", built_.plan->strength_threshold(0)));
       facts_.emplace_back("prolongation", get_option(used, "prolongation"));
     }
-    connect_cycle();
+    cycle_ = make_cycle(ranks_, pc_, built_, settings_.options);
   }
 
   bool update(Mat matrix) override {
-    cycle_.reset();
+    cycle_ = {};
     Shard shard = read_checked(matrix);
     Owned<Mat> moved;
     if (migration_) {
@@ -115,13 +111,17 @@ class DistributedMethod final : public Method {
     ranks_.meet();
     check(MatCopy(migration_ ? moved : matrix, built_.levels.front().matrix, SAME_NONZERO_PATTERN));
     if (!refresh_levels(ranks_, built_, std::move(shard), settings_.options)) return false;
-    connect_cycle();
+    cycle_ = make_cycle(ranks_, pc_, built_, settings_.options);
     ++updates;
     return true;
   }
 
-  void apply(Vec in, Vec out) override { run(&Multigrid::apply, in, out); }
-  void apply_transposed(Vec in, Vec out) override { run(&Multigrid::apply_transposed, in, out); }
+  void apply(Vec in, Vec out, bool transposed) override {
+    if (!migration_) return apply_cycle(cycle_, settings_.options, in, out, transposed);
+    migration_->move(in, moved_in_);
+    apply_cycle(cycle_, settings_.options, moved_in_, moved_out_, transposed);
+    migration_->move_back(moved_out_, out);
+  }
 
   [[nodiscard]] std::string describe() const override {
     std::string options = fmt::format("rows_per_rank={}", settings_.rows_per_rank);
@@ -135,14 +135,10 @@ class DistributedMethod final : public Method {
   }
 
  private:
-  [[nodiscard]] bool is_small(const Shard& shard) const {
-    return is_coarsest(settings_.options, 0, 1.0 * shard.nodes.owners().total() * block_size_);
-  }
-
   [[nodiscard]] Shard read_checked(Mat matrix) const {
     Shard shard = read_shard(ranks_, matrix, block_size_);
     check_finite_entries(shard);
-    if (!is_small(shard)) check_diagonal_entries(shard);
+    if (!is_small(shard, settings_.options)) check_diagonal_entries(shard);
     return shard;
   }
 
@@ -150,7 +146,7 @@ class DistributedMethod final : public Method {
     const Ownership& owners = shard.nodes.owners();
     std::optional<Buffer<PetscInt>> wanted;
     const char* partition = "the matrix's";
-    if (is_small(shard)) {
+    if (is_small(shard, settings_.options)) {
       wanted = LocalNodes(owners.gathered(ranks_.count())).global_numbers();
       partition = "all on the first rank";
     } else if (settings_.repartition && (wanted = better_partition(ranks_, shard))) {
@@ -162,18 +158,6 @@ class DistributedMethod final : public Method {
     if (wanted) migration_.emplace(ranks_, owners, std::move(*wanted), block_size_);
   }
 
-  void connect_cycle() {
-    ranks_.meet();
-    cycle_.emplace(pc_, built_, settings_.options);
-  }
-
-  void run(void (Multigrid::*cycle)(Vec, Vec) const, Vec in, Vec out) {
-    if (!migration_) return (*cycle_.*cycle)(in, out);
-    migration_->move(in, moved_in_);
-    (*cycle_.*cycle)(moved_in_, moved_out_);
-    migration_->move_back(moved_out_, out);
-  }
-
   PC pc_;
   Ranks ranks_;
   Settings settings_;
@@ -183,7 +167,7 @@ class DistributedMethod final : public Method {
   Owned<Vec> moved_in_;
   Owned<Vec> moved_out_;
   SharedLevels built_;
-  std::optional<Multigrid> cycle_;
+  Owned<PC> cycle_;
 };
 
 }  // namespace

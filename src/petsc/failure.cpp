@@ -1,8 +1,7 @@
-#include "petsc/failure.hpp"
-
 #include <cstdio>
 
 #include "core/error.hpp"
+#include "petsc/objects.hpp"
 
 namespace acmg::petsc {
 namespace {

@@ -1,10 +1,9 @@
-#include "petsc/inputs.hpp"
-
+#include <algorithm>
 #include <cmath>
 
 #include "core/error.hpp"
-#include "core/parallel.hpp"
 #include "linalg/block_dispatch.hpp"
+#include "petsc/method.hpp"
 
 namespace acmg::petsc {
 namespace {

@@ -1,7 +1,5 @@
 #include "petsc/levels.hpp"
 
-#include <cmath>
-
 #include "analysis/dirichlet.hpp"
 #include "coarsening/seeded/upwinding.hpp"
 #include "core/parallel.hpp"
@@ -36,17 +34,7 @@ void prepare_sweeps(const Ranks& ranks, SharedLevel& level, Shard& shard, bool f
   if (finest) clear_unknowns(ranks, shard, level.is_idle);
 }
 
-/// Makes the operator below `fine`, in the room of an earlier one where it can, and returns this
-/// rank's part.
-Shard galerkin_level(const Ranks& ranks, const SharedLevel& fine, int block_size,
-                     Owned<Mat>& coarse) {
-  const MatReuse reuse = coarse != nullptr ? MAT_REUSE_MATRIX : MAT_INITIAL_MATRIX;
-  ranks.meet();
-  check(MatPtAP(fine.matrix, fine.prolongation, reuse, PETSC_DEFAULT, coarse.address()));
-  return read_shard(ranks, coarse, block_size);
-}
-
-/// The same for advection: R A P, with the diffusion that keeps it stable.
+/// For advection: R A P, with the diffusion that keeps it stable.
 Shard upwinded_level(const Ranks& ranks, const SharedLevel& fine, Owned<Mat>& coarse) {
   Owned<Mat> half;
   Owned<Mat> product;
@@ -63,13 +51,23 @@ Shard upwinded_level(const Ranks& ranks, const SharedLevel& fine, Owned<Mat>& co
   return shard;
 }
 
+/// Makes the operator below `fine`, in the room of an earlier one where it can, and returns this
+/// rank's part.
+Shard coarse_level(const Ranks& ranks, const SharedLevel& fine, const Plan& plan, int block_size,
+                   Owned<Mat>& coarse) {
+  if (plan.advective()) return upwinded_level(ranks, fine, coarse);
+  const MatReuse reuse = coarse != nullptr ? MAT_REUSE_MATRIX : MAT_INITIAL_MATRIX;
+  ranks.meet();
+  check(MatPtAP(fine.matrix, fine.prolongation, reuse, PETSC_DEFAULT, coarse.address()));
+  return read_shard(ranks, coarse, block_size);
+}
+
 }  // namespace
 
-SharedLevels build_levels(const Ranks& ranks, FinestShard finest, const Settings& settings) {
+SharedLevels build_levels(const Ranks& ranks, Owned<Mat> matrix, Shard shard, Table modes,
+                          const Lists* elements, const Settings& settings) {
   SharedLevels built;
-  Shard shard = std::move(finest.shard);
-  Owned<Mat> matrix = std::move(finest.matrix);
-  LevelData data{0, finest.is_last ? ranks.count() : 1, std::move(finest.modes),
+  LevelData data{0, is_small(shard, settings.options) ? ranks.count() : 1, std::move(modes),
                  diagonal_magnitude(shard.matrix)};
   while (true) {
     const bool is_finest = data.depth == 0;
@@ -86,14 +84,12 @@ SharedLevels build_levels(const Ranks& ranks, FinestShard finest, const Settings
       if (level.is_idle[i] != 0) std::ranges::fill(data.modes[i], 0.0);
     }
     SharedStep step = coarsen(ranks, std::move(shard), std::move(data),
-                              is_finest ? finest.elements : nullptr, settings, built.plan);
+                              is_finest ? elements : nullptr, settings, built.plan);
     if (is_finest) built.sweep_factor = static_cast<int>(ranks.max(step.sweep_factor));
     level.prolongation = std::move(step.prolongation);
     level.restriction = std::move(step.restriction);
     data = std::move(step.next);
-    shard = built.plan->advective()
-                ? upwinded_level(ranks, level, matrix)
-                : galerkin_level(ranks, level, std::max(data.modes.columns, 1), matrix);
+    shard = coarse_level(ranks, level, *built.plan, std::max(data.modes.columns, 1), matrix);
   }
   if (data.depth > 0) clear_unknowns(ranks, shard, built.levels.back().is_idle);
   if (shard.matrix.rows > 0) {
@@ -112,9 +108,7 @@ bool refresh_levels(const Ranks& ranks, SharedLevels& built, Shard shard, const 
                [&] { return ranks.any(levels[l].sample->needs_rebuild(shard.matrix)); }))
       return false;
     SharedLevel& next = levels[l + 1];
-    shard = built.plan->advective()
-                ? upwinded_level(ranks, levels[l], next.matrix)
-                : galerkin_level(ranks, levels[l], next.block_size, next.matrix);
+    shard = coarse_level(ranks, levels[l], *built.plan, next.block_size, next.matrix);
   }
   if (levels.size() > 1) clear_unknowns(ranks, shard, levels.back().is_idle);
   if (built.tail) built.tail->update(shard.matrix);

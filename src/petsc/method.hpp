@@ -18,6 +18,21 @@ struct Inputs {
   Table near_nullspace;
 };
 
+/// Checks and copies the arguments of acmg_petsc_set_elements; null for no nodes.
+std::shared_ptr<const Mesh> copy_elements(PetscInt nodes, PetscInt elements,
+                                          PetscInt nodes_per_element, const PetscInt* start,
+                                          const PetscInt* element_nodes, PetscInt base);
+
+/// Checks and copies the arguments of PCSetCoordinates.
+Table copy_coordinates(PetscInt dimension, PetscInt nodes, const double* coordinates);
+
+/// No columns where the matrix has none.
+Table read_near_nullspace(Mat matrix);
+
+/// From the mesh, else the option, else the Mat, else the coordinates; 0 if none tells. Refuses
+/// what does not fit this rank's rows.
+int choose_block_size(const Ranks& ranks, Mat matrix, const Inputs& inputs, int option);
+
 /// A preconditioner that is set up. Every call is collective.
 class Method {
  public:
@@ -26,8 +41,7 @@ class Method {
   /// Takes new values on the same pattern. After false, or an exception, it is of no more use.
   virtual bool update(Mat matrix) = 0;
 
-  virtual void apply(Vec in, Vec out) = 0;
-  virtual void apply_transposed(Vec in, Vec out) = 0;
+  virtual void apply(Vec in, Vec out, bool transposed) = 0;
 
   /// For -ksp_view; complete on the first rank.
   [[nodiscard]] virtual std::string describe() const = 0;

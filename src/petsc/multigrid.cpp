@@ -1,4 +1,4 @@
-#include "petsc/multigrid.hpp"
+#include "petsc/levels.hpp"
 
 namespace acmg::petsc {
 namespace {
@@ -56,61 +56,59 @@ void configure_smoother(KSP smoother, const SharedOperator& sweep, int sweeps,
 
 }  // namespace
 
-Multigrid::Multigrid(PC outer, const SharedLevels& built, const Options& options)
-    : levels_(count_of(built.levels)), is_v_cycle_(options.cycle == 1) {
+Owned<PC> make_cycle(const Ranks& ranks, PC outer, const SharedLevels& built,
+                     const Options& options) {
+  const PetscInt levels = count_of(built.levels);
+  Owned<PC> cycle;
   const char* prefix = nullptr;
-  check(PCCreate(PetscObjectComm(as_object(outer)), cycle_.address()));
+  ranks.meet();
+  check(PCCreate(ranks.communicator(), cycle.address()));
   check(PCGetOptionsPrefix(outer, &prefix));
-  check(PCSetOptionsPrefix(cycle_, prefix));
-  check(PCAppendOptionsPrefix(cycle_, "pc_acmg_"));
-  check(PCSetType(cycle_, PCMG));
-  check(PCSetOperators(cycle_, built.levels.front().matrix, built.levels.front().matrix));
-  check(PCMGSetLevels(cycle_, levels_, nullptr));
-  check(PCMGSetGalerkin(cycle_, PC_MG_GALERKIN_NONE));
-  check(PCMGSetCycleType(cycle_, is_v_cycle_ ? PC_MG_CYCLE_V : PC_MG_CYCLE_W));
+  check(PCSetOptionsPrefix(cycle, prefix));
+  check(PCAppendOptionsPrefix(cycle, "pc_acmg_"));
+  check(PCSetType(cycle, PCMG));
+  check(PCSetOperators(cycle, built.levels.front().matrix, built.levels.front().matrix));
+  check(PCMGSetLevels(cycle, levels, nullptr));
+  check(PCMGSetGalerkin(cycle, PC_MG_GALERKIN_NONE));
+  check(PCMGSetCycleType(cycle, options.cycle == 1 ? PC_MG_CYCLE_V : PC_MG_CYCLE_W));
 
   // PETSc counts levels from the coarsest.
-  for (PetscInt l = 1; l < levels_; ++l) {
-    const SharedLevel& level = built.levels[levels_ - 1 - l];
+  for (PetscInt l = 1; l < levels; ++l) {
+    const SharedLevel& level = built.levels[levels - 1 - l];
     KSP down = nullptr;
     KSP up = nullptr;
-    check(PCMGGetSmootherUp(cycle_, l, &up));
-    check(PCMGGetSmootherDown(cycle_, l, &down));
+    check(PCMGGetSmootherUp(cycle, l, &up));
+    check(PCMGGetSmootherDown(cycle, l, &down));
     check(KSPSetOperators(down, level.matrix, level.matrix));
     check(KSPSetOperators(up, level.matrix, level.matrix));
     configure_smoother(down, level.sweeps.forward, built.sweep_factor * options.pre_sweeps,
                        options);
     configure_smoother(up, level.sweeps.backward, built.sweep_factor * options.post_sweeps,
                        options);
-    check(PCMGSetInterpolation(cycle_, l, level.prolongation));
-    if (level.restriction != nullptr) check(PCMGSetRestriction(cycle_, l, level.restriction));
+    check(PCMGSetInterpolation(cycle, l, level.prolongation));
+    if (level.restriction != nullptr) check(PCMGSetRestriction(cycle, l, level.restriction));
   }
   KSP coarse = nullptr;
-  check(PCMGGetCoarseSolve(cycle_, &coarse));
+  check(PCMGGetCoarseSolve(cycle, &coarse));
   check(KSPSetOperators(coarse, built.levels.back().matrix, built.levels.back().matrix));
   check(KSPSetType(coarse, KSPPREONLY));
   precondition_with(coarse, built.tail, "acmg on the first rank");
-  check(PCSetFromOptions(cycle_));
-  check(PCSetUp(cycle_));
+  check(PCSetFromOptions(cycle));
+  check(PCSetUp(cycle));
+  return cycle;
 }
 
-void Multigrid::apply(Vec in, Vec out) const {
-  start_down_sweeps_from(is_v_cycle_);
-  check(PCApply(cycle_, in, out));
-}
-
-void Multigrid::apply_transposed(Vec in, Vec out) const {
-  // There the down smoothers come last.
-  start_down_sweeps_from(false);
-  check(PCApplyTranspose(cycle_, in, out));
-}
-
-void Multigrid::start_down_sweeps_from(bool zero) const {
-  for (PetscInt l = 1; l < levels_; ++l) {
+void apply_cycle(PC cycle, const Options& options, Vec in, Vec out, bool transposed) {
+  // In the transposed cycle the down smoothers come last.
+  const bool from_zero = options.cycle == 1 && !transposed;
+  PetscInt levels = 0;
+  check(PCMGGetLevels(cycle, &levels));
+  for (PetscInt l = 1; l < levels; ++l) {
     KSP down = nullptr;
-    check(PCMGGetSmootherDown(cycle_, l, &down));
-    check(KSPSetInitialGuessNonzero(down, zero ? PETSC_FALSE : PETSC_TRUE));
+    check(PCMGGetSmootherDown(cycle, l, &down));
+    check(KSPSetInitialGuessNonzero(down, from_zero ? PETSC_FALSE : PETSC_TRUE));
   }
+  check(transposed ? PCApplyTranspose(cycle, in, out) : PCApply(cycle, in, out));
 }
 
 }  // namespace acmg::petsc

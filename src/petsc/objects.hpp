@@ -3,10 +3,12 @@
 
 #include <petscksp.h>
 
+#include <array>
 #include <exception>
 #include <memory>
 #include <utility>
 
+#include "core/function_ref.hpp"
 #include "core/types.hpp"
 
 namespace acmg::petsc {
@@ -21,9 +23,29 @@ inline void check(PetscErrorCode code) {
   if (code != 0) throw PetscFailure(code);
 }
 
+/// An error in a form that can be sent to other ranks, and made without allocating.
+struct Failure {
+  PetscErrorCode code{};
+  std::array<char, 1024> message{};
+};
+
+/// The exception that is being handled.
+Failure current_failure() noexcept;
+
+/// Runs the body of a function that PETSc or its user calls, and hands any exception to PETSc's
+/// error handler.
+PetscErrorCode guarded(const char* function, FunctionRef<void()> body) noexcept;
+
 template <class Handle>
 PetscObject as_object(Handle handle) {
   return reinterpret_cast<PetscObject>(handle);
+}
+
+template <class Handle>
+bool has_type(Handle handle, const char* type) {
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(as_object(handle), type, &same));
+  return same == PETSC_TRUE;
 }
 
 /// One reference to a Mat, Vec, PC or PetscSF.

@@ -7,8 +7,8 @@
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
-#include "petsc/aij.hpp"
-#include "petsc/inputs.hpp"
+#include "petsc/method.hpp"
+#include "petsc/shard.hpp"
 
 namespace acmg::petsc {
 namespace {
@@ -55,7 +55,10 @@ class Plugin {
                                mesh == mesh_ && space == near_nullspace_;
       if (only_values && method->update(matrix)) return;
       method.reset();
-      method = build(matrix, mesh, settings);
+      Inputs inputs{matrix, 0, mesh, coordinates_, read_near_nullspace(pc_->pmat)};
+      inputs.block_size = choose_block_size(ranks_, pc_->pmat, inputs, settings.options.block_size);
+      method = ranks_.count() == 1 ? make_serial_method(inputs, settings.options)
+                                   : make_distributed_method(pc_, inputs, settings);
       mesh_ = mesh;
       near_nullspace_ = space;
       outdated_ = false;
@@ -63,17 +66,15 @@ class Plugin {
     method_ = std::move(method);
   }
 
-  void run(void (Method::*apply)(Vec, Vec), Vec in, Vec out) {
+  void apply(Vec in, Vec out, bool transposed) {
     if (!method_)
       fail(Fault::call_order, "the last setup failed; mend its cause and set the operators again");
     const ThreadScope threads(threads_);
-    (*method_.*apply)(in, out);
+    method_->apply(in, out, transposed);
   }
 
   void view(PetscViewer viewer) const {
-    PetscBool is_text = PETSC_FALSE;
-    check(PetscObjectTypeCompare(as_object(viewer), PETSCVIEWERASCII, &is_text));
-    if (is_text == PETSC_FALSE || !method_) return;
+    if (!has_type(viewer, PETSCVIEWERASCII) || !method_) return;
     std::string text;
     ranks_.together([&] { text = method_->describe(); });
     std::istringstream lines(
@@ -89,14 +90,6 @@ class Plugin {
   }
 
  private:
-  std::unique_ptr<Method> build(Mat matrix, const SharedMesh& mesh,
-                                const Settings& settings) const {
-    Inputs inputs{matrix, 0, mesh, coordinates_, read_near_nullspace(pc_->pmat)};
-    inputs.block_size = choose_block_size(ranks_, pc_->pmat, inputs, settings.options.block_size);
-    return ranks_.count() == 1 ? make_serial_method(inputs, settings.options)
-                               : make_distributed_method(pc_, inputs, settings);
-  }
-
   PC pc_;
   Ranks ranks_;
   Settings settings_;
@@ -124,11 +117,10 @@ void set_operations(_PCOps& operations) {
     return guarded("PCSetUp_ACMG", [&] { Plugin::of(pc).set_up(); });
   };
   operations.apply = [](PC pc, Vec in, Vec out) {
-    return guarded("PCApply_ACMG", [&] { Plugin::of(pc).run(&Method::apply, in, out); });
+    return guarded("PCApply_ACMG", [&] { Plugin::of(pc).apply(in, out, false); });
   };
   operations.applytranspose = [](PC pc, Vec in, Vec out) {
-    return guarded("PCApplyTranspose_ACMG",
-                   [&] { Plugin::of(pc).run(&Method::apply_transposed, in, out); });
+    return guarded("PCApplyTranspose_ACMG", [&] { Plugin::of(pc).apply(in, out, true); });
   };
   operations.view = [](PC pc, PetscViewer viewer) {
     return guarded("PCView_ACMG", [&] { Plugin::of(pc).view(viewer); });

@@ -1,7 +1,6 @@
-#include "petsc/rank_sweeps.hpp"
-
 #include "linalg/vectors.hpp"
 #include "multigrid/cycle.hpp"
+#include "petsc/levels.hpp"
 #include "relaxation/gauss_seidel.hpp"
 
 namespace acmg::petsc {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "core/buffer.hpp"
-#include "petsc/failure.hpp"
+#include "petsc/objects.hpp"
 
 namespace acmg::petsc {
 

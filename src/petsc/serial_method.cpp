@@ -1,8 +1,8 @@
 // On one rank the plug-in is the library's own solver, with every option.
 
 #include "linalg/from_arrays.hpp"
-#include "petsc/aij.hpp"
 #include "petsc/method.hpp"
+#include "petsc/shard.hpp"
 #include "solver/solver.hpp"
 #include "tools/report/report.hpp"
 
@@ -42,12 +42,10 @@ class SerialMethod final : public Method {
     return true;
   }
 
-  void apply(Vec in, Vec out) override {
-    with_entries(in, out, [&](ConstVector r, Vector z) { solver_.apply(r, z); });
-  }
-
-  void apply_transposed(Vec in, Vec out) override {
-    with_entries(in, out, [&](ConstVector r, Vector z) { solver_.apply_transposed(r, z); });
+  void apply(Vec in, Vec out, bool transposed) override {
+    with_entries(in, out, [&](ConstVector r, Vector z) {
+      transposed ? solver_.apply_transposed(r, z) : solver_.apply(r, z);
+    });
   }
 
   [[nodiscard]] std::string describe() const override { return text_report(solver_.statistics()); }

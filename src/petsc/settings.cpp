@@ -6,7 +6,6 @@
 #include <string>
 
 #include "core/error.hpp"
-#include "solver/options.hpp"
 
 namespace acmg::petsc {
 namespace {

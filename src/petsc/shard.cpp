@@ -3,7 +3,6 @@
 #include "core/error.hpp"
 #include "core/parallel.hpp"
 #include "linalg/block_dispatch.hpp"
-#include "petsc/aij.hpp"
 
 namespace acmg::petsc {
 namespace {
@@ -69,8 +68,7 @@ FetchedRows pull_rows(const Ranks& ranks, const Shard& from, GlobalIndices entry
   const Buffer<Range> own_ranges = tabulate<Range>(owners.count(), [&](Index i) {
     return Range{m.start[i], m.start[i + 1]};
   });
-  Buffer<Range> ranges(wanted.size());
-  StarForest(ranks, owners, wanted).pull(own_ranges.data(), ranges.data());
+  const Buffer<Range> ranges = StarForest(ranks, owners, wanted).pulled(own_ranges);
 
   FetchedRows rows{Buffer<Index>(wanted.size() + 1), {}, {}};
   for (Index w = 0; w < count_of(wanted); ++w) rows.start[w + 1] = ranges[w].size();

@@ -1,7 +1,6 @@
 #include "petsc/star_forest.hpp"
 
 #include "core/error.hpp"
-#include "core/parallel.hpp"
 
 namespace acmg::petsc {
 namespace {
@@ -25,17 +24,22 @@ class ItemType {
 }  // namespace
 
 StarForest::StarForest(const Ranks& ranks, const Ownership& owners, GlobalIndices wanted)
-    : ranks_(ranks) {
-  Buffer<PetscSFNode> sources = tabulate<PetscSFNode>(count_of(wanted), [&](Index leaf) {
+    : ranks_(ranks), leaves_(count_of(wanted)) {
+  Buffer<PetscSFNode> sources;
+  Buffer<PetscInt> places;
+  for (Index leaf = 0; leaf < count_of(wanted); ++leaf) {
+    if (wanted[leaf] == none) continue;
     const int rank = owners.owner(wanted[leaf]);
-    return PetscSFNode{rank, wanted[leaf] - owners.first_of(rank)};
-  });
-  connect(owners.count(), sources, {});
+    sources.push_back({rank, wanted[leaf] - owners.first_of(rank)});
+    places.push_back(leaf);
+  }
+  if (places.size() == wanted.size()) places.clear();
+  connect(owners.count(), sources, places);
 }
 
 StarForest::StarForest(const Ranks& ranks, Index roots, std::span<PetscSFNode> sources,
                        std::span<PetscInt> places)
-    : ranks_(ranks) {
+    : ranks_(ranks), leaves_(count_of(sources)) {
   connect(roots, sources, places);
 }
 

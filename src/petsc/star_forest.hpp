@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "core/table.hpp"
 #include "petsc/ranks.hpp"
 
 namespace acmg::petsc {
@@ -14,7 +15,7 @@ using GlobalIndices = std::span<const PetscInt>;
 /// An item is `width` values of any plain type.
 class StarForest {
  public:
-  /// Leaf l copies the node wanted[l].
+  /// Leaf l copies the node wanted[l], and is left alone where that is `none`.
   StarForest(const Ranks& ranks, const Ownership& owners, GlobalIndices wanted);
 
   /// Leaf l copies sources[l], and stands at places[l] of its array, or at l if there are none.
@@ -25,6 +26,19 @@ class StarForest {
   void pull(const T* roots, T* leaves, std::size_t width = 1) const {
     ranks_.meet();
     pull_bytes(roots, leaves, width * sizeof(T));
+  }
+
+  /// The copies for all of the leaves, in their order.
+  template <class T>
+  [[nodiscard]] Buffer<T> pulled(const Buffer<T>& roots, std::size_t width = 1) const {
+    Buffer<T> leaves(leaves_ * width);
+    if (width > 0) pull(roots.data(), leaves.data(), width);
+    return leaves;
+  }
+
+  /// The same for a table with `size` rows for each node.
+  [[nodiscard]] Table pulled(const Table& roots, int size) const {
+    return {leaves_ * size, roots.columns, pulled(roots.values, size * roots.columns)};
   }
 
   /// For a forest in which no root has two leaves.
@@ -48,6 +62,7 @@ class StarForest {
   void connect(Index roots, std::span<PetscSFNode> sources, std::span<PetscInt> places);
 
   Ranks ranks_;
+  Index leaves_;
   Owned<PetscSF> forest_;
 };
 

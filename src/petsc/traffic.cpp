@@ -1,6 +1,5 @@
-#include "petsc/traffic.hpp"
-
-#include "petsc/aij.hpp"
+#include "petsc/levels.hpp"
+#include "petsc/shard.hpp"
 #include "tools/report/text.hpp"
 
 namespace acmg::petsc {
