@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "composite/stabilisation.hpp"
 #include "mesh/build_lists.hpp"
 
 namespace acmg::composite {

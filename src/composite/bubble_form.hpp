@@ -7,6 +7,12 @@
 
 namespace acmg::composite {
 
+/// The matrix, [vertices][vertices] with blocks of dimension x 1, that takes values at the vertices
+/// to gradients there: those of a polynomial of `degree` 2 or 3, fitted by weighted least squares
+/// on the nearest rings that determine it. A cubic that they do not determine gives way to a
+/// quadratic, and where that fails too the row is empty. Only values marked `known` are read.
+Csr gradient_recovery(const Simplices& simplices, const Buffer<char>& known, int degree);
+
 /// Says which edges have a bubble. An edge must have one in all of its elements or in none:
 /// then the function stays continuous, and the error that remains is mostly local.
 struct BubbleMask {
@@ -36,5 +42,13 @@ Csr bubble_form(const Simplices& simplices, const BubbleMask& mask, const FormTe
 /// sum. Empty if that is nothing.
 Buffer<double> robin_coefficients(const Simplices& simplices, const AssembledEntries& entries,
                                   const Materials& materials, Index nodes);
+
+/// What the load lacks of the integrals of the caller's source f, for each vertex. The load also
+/// holds boundary terms, so it cannot just be replaced: the interior rows show by which rule it was
+/// made, and the difference from that rule is returned. `gradients`, [vertices][dimension], are
+/// those of f. Refuses a source that no rule turns into the load.
+Buffer<double> missing_load(const ScalarProblem& problem, const Simplices& simplices,
+                            const Buffer<char>& plain_row, const BubbleMask& mask,
+                            ConstVector gradients, Findings& findings);
 
 }  // namespace acmg::composite

@@ -1,10 +1,8 @@
-#include "composite/coefficients.hpp"
-
-#include <algorithm>
 #include <numeric>
 #include <optional>
 
 #include "composite/least_squares.hpp"
+#include "composite/materials.hpp"
 #include "core/parallel.hpp"
 
 namespace acmg::composite {

@@ -1,5 +1,4 @@
-#include "composite/composite_choice.hpp"
-
+#include "composite/composite_solve.hpp"
 #include "core/error.hpp"
 
 namespace acmg {
@@ -85,9 +84,8 @@ const composite::RecoveredForm* CompositeProblem::try_recovered() {
 }
 
 const composite::RecoveredForm& CompositeProblem::recovered() {
-  const composite::RecoveredForm* form = try_recovered();
-  if (form == nullptr) fail(Fault::refused, "{}", recovered_refusal_);
-  return *form;
+  if (try_recovered() == nullptr) fail(Fault::refused, "{}", recovered_refusal_);
+  return recovered_.value();
 }
 
 FormChoice CompositeProblem::choose_recovered(const Options& options, const std::string& reason) {

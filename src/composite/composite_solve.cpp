@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "composite/corrections.hpp"
 #include "composite/extrapolation.hpp"
-#include "composite/solves.hpp"
+#include "composite/recovered_form.hpp"
 #include "core/parallel.hpp"
+#include "core/stopwatch.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -19,6 +19,101 @@ using composite::ScalarProblem;
 /// digits, and for a quantity that is itself only an estimate.
 constexpr double final_reduction = 1e-5;
 constexpr double rough_reduction = 1e-3;
+
+/// The setups and solves of one composite solve, and their account. The composite answer can be
+/// more accurate than the tolerance makes a solution, so solves go on past the tolerance, on the
+/// equation of their own error.
+class CompositeSolves {
+ public:
+  explicit CompositeSolves(const Solver& caller) : caller_(caller) {}
+
+  /// A solver with the caller's options and log.
+  [[nodiscard]] Solver set_up(const Problem& problem) const {
+    Solver solver;
+    solver.options = caller_.options;
+    solver.log = caller_.log;
+    solver.setup(problem);
+    return solver;
+  }
+
+  /// A silent solver with the default method, for a system that the report is not about.
+  [[nodiscard]] Solver set_up_helper(const Problem& problem) const {
+    Solver solver;
+    solver.options.threads = caller_.options.threads;
+    solver.options.instructions = caller_.options.instructions;
+    solver.log.on_progress = caller_.log.on_progress;
+    solver.setup(problem);
+    return solver;
+  }
+
+  /// A^-1 b to the relative residual `reduction`.
+  Buffer<double> rough_solution(Solver& solver, ConstVector b, double reduction) {
+    Buffer<double> x = filled(count_of(b), 0.0);
+    const double tolerance = std::exchange(solver.options.tolerance, reduction);
+    const auto listener = std::exchange(solver.log.on_message, nullptr);
+    const std::vector<std::string> warnings = solver.statistics().warnings;
+    solve(solver, b, x);
+    solver.options.tolerance = tolerance;
+    solver.log.on_message = listener;
+    solver.statistics().warnings = warnings;
+    return x;
+  }
+
+  /// A^-1 b to the tolerance, and then to `reduction` times that.
+  Buffer<double> accurate_solution(Solver& solver, ConstVector b, double reduction) {
+    Buffer<double> x = filled(count_of(b), 0.0);
+    solve(solver, b, x);
+    polish(solver, b, x, reduction);
+    return x;
+  }
+
+  /// The same, and the report will show its iterations to the tolerance.
+  Buffer<double> reported_solution(Solver& solver, ConstVector b, double reduction) {
+    Buffer<double> x = filled(count_of(b), 0.0);
+    const bool met = solve(solver, b, x);
+    reported_ = solver.statistics();
+    if (met) polish(solver, b, x, reduction);
+    return x;
+  }
+
+  /// Checks x against the tolerance for the last time, and completes the solver's statistics.
+  void conclude(Solver& solver, ConstVector b, Vector x) {
+    if (converged()) {
+      reported_.converged = solve(solver, b, x);
+      reported_.relative_residual = solver.statistics().relative_residual;
+      reported_.advice = solver.statistics().advice;
+    }
+    const double preparation = watch_.seconds() - solve_seconds_ - reported_.setup_seconds;
+    reported_.setup_phases.push_back({"composite form", preparation});
+    reported_.setup_seconds += preparation;
+    reported_.solve_seconds = solve_seconds_;
+    solver.statistics() = reported_;
+  }
+
+  /// Whether the reported solve met the tolerance.
+  [[nodiscard]] bool converged() const { return reported_.converged; }
+  [[nodiscard]] int total_iterations() const { return iterations_; }
+
+ private:
+  bool solve(Solver& solver, ConstVector b, Vector x) {
+    const bool met = solver.solve(b, x);
+    iterations_ += solver.statistics().iterations;
+    solve_seconds_ += solver.statistics().solve_seconds;
+    return met;
+  }
+
+  void polish(Solver& solver, ConstVector b, Vector x, double reduction) {
+    Buffer<double> defect(b.size());
+    solver.residual(b, x, defect);
+    add_scaled(1, rough_solution(solver, defect, reduction), x);
+  }
+
+  const Solver& caller_;
+  Stopwatch watch_;
+  Statistics reported_;
+  int iterations_ = 0;
+  double solve_seconds_ = 0;
+};
 
 struct CompositeAnswer {
   Solver solver;

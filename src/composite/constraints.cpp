@@ -1,9 +1,8 @@
-#include "composite/constraints.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include "analysis/dirichlet.hpp"
+#include "composite/scalar_problem.hpp"
 #include "core/parallel.hpp"
 
 namespace acmg::composite {

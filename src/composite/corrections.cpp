@@ -1,11 +1,10 @@
-#include "composite/corrections.hpp"
-
 #include <algorithm>
 
+#include "composite/recovered_form.hpp"
 #include "core/error.hpp"
-#include "core/parallel.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
+#include "mesh/build_lists.hpp"
 
 namespace acmg::composite {
 namespace {
@@ -24,10 +23,8 @@ void solve_rows(const Csr& a, ConstVector b, Indices rows, DirectSolve solve, Ve
   if (rows.empty()) return;
   Buffer<double> defect(x.size());
   residual(a, b, x, defect);
-  Buffer<Index> position(a.rows, none);
-  for (Index k = 0; k < count_of(rows); ++k) position[rows[k]] = k;
   const Buffer<double> step =
-      solve(submatrix(a, rows, position, count_of(rows)),
+      solve(submatrix(a, rows, positions_of(rows, a.rows), count_of(rows)),
             tabulate<double>(count_of(rows), [&](Index k) { return defect[rows[k]]; }));
   for (Index k = 0; k < count_of(rows); ++k) x[rows[k]] += step[k];
 }

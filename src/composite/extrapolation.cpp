@@ -5,11 +5,11 @@
 #include <numeric>
 
 #include "composite/soundness.hpp"
-#include "core/parallel.hpp"
 #include "linalg/galerkin.hpp"
 #include "linalg/product.hpp"
 #include "linalg/triplets.hpp"
 #include "linalg/vectors.hpp"
+#include "mesh/build_lists.hpp"
 
 namespace acmg::composite {
 namespace {
@@ -23,26 +23,19 @@ LinearSystem galerkin_system(const Csr& a, ConstVector b, const GivenLevel& step
                              const Buffer<char>& coarse_fixed) {
   const Csr product = galerkin_product(a, step.prolongation);
   const Buffer<double> fine_diagonal = diagonal(a);
-  LinearSystem coarse{csr_with_shape(product.rows, product.rows), Buffer<double>(product.rows)};
-  multiply(transpose(step.prolongation), b, coarse.load);
-  Csr& m = coarse.matrix;
-  parallel_for(m.rows, [&](Index i) {
-    m.start[i + 1] = coarse_fixed[i] != 0 ? 1 : product.start[i + 1] - product.start[i];
-  });
-  m.allocate_from_row_lengths();
-  parallel_for(m.rows, [&](Index i) {
+  Buffer<double> load(product.rows);
+  multiply(transpose(step.prolongation), b, load);
+  const auto row = [&](Index i, std::vector<Index>& columns, std::vector<double>& values) {
     if (coarse_fixed[i] != 0) {
-      m.column[m.start[i]] = i;
-      m.value[m.start[i]] = fine_diagonal[step.coarse_rows[i]];
-      coarse.load[i] = b[step.coarse_rows[i]];
-      return;
+      columns.push_back(i);
+      values.push_back(fine_diagonal[step.coarse_rows[i]]);
+      load[i] = b[step.coarse_rows[i]];
+    } else {
+      columns.assign(product.columns_of(i).begin(), product.columns_of(i).end());
+      values.assign(product.block_at(product.start[i]), product.block_at(product.start[i + 1]));
     }
-    for (Offset k = m.start[i], from = product.start[i]; k < m.start[i + 1]; ++k, ++from) {
-      m.column[k] = product.column[from];
-      m.value[k] = product.value[from];
-    }
-  });
-  return coarse;
+  };
+  return {build_valued_lists(product.rows, row).as_rows<Csr>(product.rows), std::move(load)};
 }
 
 /// diag(weight) J^T A_H J, without the rows whose weight is 0.

@@ -1,10 +1,9 @@
-#include "composite/gradient_recovery.hpp"
-
 #include <algorithm>
 #include <optional>
 #include <utility>
 #include <vector>
 
+#include "composite/bubble_form.hpp"
 #include "composite/least_squares.hpp"
 #include "mesh/build_lists.hpp"
 

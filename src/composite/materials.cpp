@@ -5,7 +5,6 @@
 #include "composite/materials.hpp"
 
 #include <algorithm>
-#include <optional>
 
 #include "core/parallel.hpp"
 

@@ -1,7 +1,6 @@
-#include "composite/nodal_source.hpp"
-
 #include <algorithm>
 
+#include "composite/bubble_form.hpp"
 #include "core/error.hpp"
 #include "core/parallel.hpp"
 #include "linalg/vectors.hpp"

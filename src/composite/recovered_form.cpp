@@ -2,9 +2,7 @@
 
 #include <algorithm>
 
-#include "composite/gradient_recovery.hpp"
-#include "composite/nodal_source.hpp"
-#include "composite/stabilisation.hpp"
+#include "composite/materials.hpp"
 #include "core/error.hpp"
 #include "core/parallel.hpp"
 #include "linalg/product.hpp"

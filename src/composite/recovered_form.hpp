@@ -3,9 +3,25 @@
 #pragma once
 
 #include "composite/bubble_form.hpp"
-#include "composite/singular_corners.hpp"
+#include "core/function_ref.hpp"
 
 namespace acmg::composite {
+
+/// At a reentrant corner, or where the boundary condition changes, u has terms r^s g(theta) that no
+/// polynomial follows. In two dimensions they are known up to their strengths, so T can be made
+/// exact for them.
+struct SingularCorners {
+  Index count = 0;
+  Csr strengths;  ///< [terms][vertices]: takes values to the strength of each singular term
+
+  /// For each recovery, [vertices][terms]: what `bubble_form` times it misses of a term's defect.
+  std::array<Csr, 2> missed_defects;
+};
+
+/// `fixed` is for each node, and `known` for each vertex.
+SingularCorners singular_corners(const Simplices& simplices, const Materials& materials,
+                                 const Buffer<char>& fixed, const Buffer<char>& known,
+                                 const Csr& bubble_form, std::span<const Csr, 2> recoveries);
 
 class RecoveredForm {
  public:
@@ -46,5 +62,15 @@ class RecoveredForm {
   Findings findings_;
   Buffer<Index> uncorrected_rows_;
 };
+
+/// Returns A^-1 r to about three digits.
+using RoughSolve = FunctionRef<Buffer<double>(ConstVector)>;
+
+/// Takes x from the plain solution to that of (A + T) x = b, by `count` corrections, or with 0 by
+/// as many as pay. Returns the load b - T u of the last. Warns where the mesh does not resolve the
+/// solution, and refuses where the result could not be trusted at all.
+Buffer<double> apply_corrections(const ScalarProblem& problem, const RecoveredForm& form, int count,
+                                 RoughSolve solve, DirectSolve solve_other, Vector x,
+                                 Findings& findings);
 
 }  // namespace acmg::composite

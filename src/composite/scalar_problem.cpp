@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "core/error.hpp"
-#include "core/parallel.hpp"
+#include "mesh/build_lists.hpp"
 
 namespace acmg::composite {
 namespace {
@@ -89,8 +89,7 @@ LinearSystem in_parent_order(const CoarseSystem& given, Indices fine_node) {
     return static_cast<Index>(std::ranges::lower_bound(fine_node, given.fine_rows[row]) -
                               fine_node.begin());
   });
-  Buffer<Index> given_row(rows);
-  for (Index row = 0; row < rows; ++row) given_row[parent_node[row]] = row;
+  const Buffer<Index> given_row = positions_of(parent_node, rows);
   return {submatrix(given.matrix, given_row, parent_node, rows),
           tabulate<double>(rows, [&](Index row) { return given.load[given_row[row]]; })};
 }
@@ -101,7 +100,7 @@ ScalarProblem::ScalarProblem(std::shared_ptr<const Csr> a, std::shared_ptr<const
   require_one_unknown_a_node(*matrix, *mesh, unknowns);
   load = finite_copy(b, rows(), "b", "rows", base);
   if (unknowns.empty()) {
-    new_node_ = tabulate<Index>(mesh->nodes, [](Index node) { return node; });
+    new_node_ = all_indices(mesh->nodes);
   } else {
     new_node_ = nodes_in_row_order(unknowns, rows(), base);
     mesh = std::make_shared<Mesh>(renumbered(*mesh, new_node_, rows()));

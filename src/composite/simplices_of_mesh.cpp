@@ -1,11 +1,10 @@
 // From the caller's mesh, in whatever state it comes, to clean triangles or tetrahedra.
 #include <algorithm>
 #include <utility>
-#include <vector>
 
 #include "composite/simplices.hpp"
 #include "core/error.hpp"
-#include "core/parallel.hpp"
+#include "mesh/build_lists.hpp"
 
 namespace acmg::composite {
 namespace {
@@ -81,8 +80,7 @@ void take_vertices(const Mesh& mesh, Index corners, Simplices& simplices) {
 }
 
 void take_elements(const Mesh& mesh, Simplices& simplices) {
-  Buffer<Index> vertex_of(mesh.nodes, none);
-  parallel_for(simplices.vertices(), [&](Index v) { vertex_of[simplices.node_of[v]] = v; });
+  const Buffer<Index> vertex_of = positions_of(simplices.node_of, mesh.nodes);
   const int corners = simplices.corners();
   const auto sorted = tabulate<Corners>(mesh.elements.size(), [&](Index e) {
     Corners vertices{none, none, none, INT32_MAX};

@@ -1,10 +1,9 @@
-#include "composite/singular_corners.hpp"
-
 #include <algorithm>
 #include <numbers>
 #include <numeric>
 
 #include "composite/least_squares.hpp"
+#include "composite/recovered_form.hpp"
 #include "linalg/triplets.hpp"
 
 namespace acmg::composite {

@@ -1,9 +1,7 @@
-#include "composite/stabilisation.hpp"
-
 #include <algorithm>
 
+#include "composite/materials.hpp"
 #include "core/parallel.hpp"
-#include "linalg/product.hpp"
 
 namespace acmg::composite {
 namespace {

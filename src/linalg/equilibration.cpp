@@ -1,7 +1,7 @@
-#include "linalg/equilibration.hpp"
-
 #include <algorithm>
 #include <cmath>
+
+#include "linalg/factors.hpp"
 
 namespace acmg {
 namespace {

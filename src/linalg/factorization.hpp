@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "core/operator.hpp"
-#include "linalg/equilibration.hpp"
 #include "linalg/factors.hpp"
 
 namespace acmg {

@@ -2,10 +2,15 @@
 
 #include <array>
 
-#include "core/parallel.hpp"
+#include "mesh/build_lists.hpp"
 
 namespace acmg {
 namespace {
+
+/// Of some nodes, the one that is in the fewest lists of `at_node`.
+Index rarest_node(const Lists& at_node, Indices nodes) {
+  return std::ranges::min(nodes, {}, [&](Index node) { return at_node[node].size(); });
+}
 
 bool holds_all(const Lists& at_node, Index cell, Indices nodes) {
   return std::ranges::all_of(
@@ -90,10 +95,6 @@ int inferred_dimension(const Cells& cells, const Table& coordinates) {
 
 }  // namespace
 
-Index rarest_node(const Lists& at_node, Indices nodes) {
-  return std::ranges::min(nodes, {}, [&](Index node) { return at_node[node].size(); });
-}
-
 Index Cells::count_holding(Indices wanted) const {
   return static_cast<Index>(
       std::ranges::count_if(at_node[rarest_node(at_node, wanted)],
@@ -108,9 +109,7 @@ Index Cells::other_holding(Indices wanted, Index except) const {
 }
 
 Buffer<Index> Cells::element_labels(Indices cell_labels) const {
-  return tabulate<Index>(count_of(cell_of), [&](Index e) {
-    return cell_of[e] == none ? none : cell_labels[cell_of[e]];
-  });
+  return follow(cell_of, cell_labels);
 }
 
 Cells cells_of(const Mesh& mesh) {
@@ -119,12 +118,8 @@ Cells cells_of(const Mesh& mesh) {
   const Buffer<Index> container = containing_elements(elements, at_node);
 
   Cells cells;
-  Buffer<Index> number = filled(elements.size(), none);
-  for (Index element = 0; element < elements.size(); ++element) {
-    if (container[element] != element) continue;
-    number[element] = count_of(cells.element);
-    cells.element.push_back(element);
-  }
+  cells.element = indices_where(elements.size(), [&](Index e) { return container[e] == e; });
+  const Buffer<Index> number = positions_of(cells.element, elements.size());
   cells.cell_of = tabulate<Index>(elements.size(), [&](Index element) {
     while (element != none && container[element] != element) element = container[element];
     return element == none ? none : number[element];

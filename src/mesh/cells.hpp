@@ -36,7 +36,4 @@ struct Cells {
 
 Cells cells_of(const Mesh& mesh);
 
-/// Of some nodes, the one that is in the fewest lists of `at_node`.
-Index rarest_node(const Lists& at_node, Indices nodes);
-
 }  // namespace acmg

@@ -29,16 +29,9 @@ struct Option {
 template <class T>
 using Words = std::vector<std::pair<std::string_view, T>>;
 
-template <class T>
-struct Interval {
-  T lowest;
-  T highest;
-};
-
-template <class T>
-std::optional<T> parse_number(std::string_view text) {
+std::optional<double> parse_number(std::string_view text) {
   if (text.starts_with('+')) text.remove_prefix(1);
-  T value{};
+  double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
   return value;
@@ -47,25 +40,21 @@ std::optional<T> parse_number(std::string_view text) {
 /// Also takes a fraction, such as 4/3, and Fortran's 1d-8.
 std::optional<double> parse_real(std::string_view text) {
   if (const auto slash = text.find('/'); slash != std::string_view::npos) {
-    const auto above = parse_number<double>(text.substr(0, slash));
-    const auto below = parse_number<double>(text.substr(slash + 1));
+    const auto above = parse_number(text.substr(0, slash));
+    const auto below = parse_number(text.substr(slash + 1));
     if (!above || !below || *below == 0) return std::nullopt;
     return *above / *below;
   }
   std::string spelled(text);
   std::replace(spelled.begin(), spelled.end(), 'd', 'e');
-  return parse_number<double>(spelled);
-}
-
-char lower_case(char c) {
-  return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return parse_number(spelled);
 }
 
 std::string trimmed_lower_case(std::string_view text) {
   while (text.starts_with(' ')) text.remove_prefix(1);
   while (text.ends_with(' ')) text.remove_suffix(1);
   std::string result(text);
-  std::transform(result.begin(), result.end(), result.begin(), lower_case);
+  for (char& c : result) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
   return result;
 }
 
@@ -74,30 +63,27 @@ Codec choice(T Owner::*member, Words<T> words) {
   std::string values;
   for (const auto& word : words) values += (values.empty() ? "" : ", ") + std::string(word.first);
   const auto read = [=](Options& options, std::string_view text) {
-    const auto found = std::find_if(words.begin(), words.end(), [&](const auto& word) {
-      return trimmed_lower_case(word.first) == text;
-    });
+    const auto found = std::ranges::find(
+        words, text, [](const auto& word) { return trimmed_lower_case(word.first); });
     if (found != words.end()) options.*member = found->second;
     return found != words.end();
   };
   const auto write = [=](const Options& options) {
-    const auto found = std::find_if(words.begin(), words.end(), [&](const auto& word) {
-      return word.second == options.*member;
-    });
+    const auto found = std::ranges::find(words, options.*member, &Words<T>::value_type::second);
     return std::string(found == words.end() ? "" : found->first);
   };
   return {values, read, write};
 }
 
-/// A number within `interval`, or one of the `words` that stand for special values.
+/// A number within the closed `interval`, or one of the `words` that stand for special values.
 template <class T, class Owner>
-Codec number(T Owner::*member, Interval<T> interval, Words<T> words = {}) {
+Codec number(T Owner::*member, std::pair<T, T> interval, Words<T> words = {}) {
   constexpr bool whole = std::is_integral_v<T>;
   const Codec named = choice(member, std::move(words));
   const auto read = [=](Options& options, std::string_view text) {
     if (named.read(options, text)) return true;
     const std::optional<double> value = parse_real(text);
-    if (!value || !(*value >= interval.lowest && *value <= interval.highest)) return false;
+    if (!value || !(*value >= interval.first && *value <= interval.second)) return false;
     if (whole && *value != std::floor(*value)) return false;
     options.*member = static_cast<T>(*value);
     return true;
@@ -107,7 +93,7 @@ Codec number(T Owner::*member, Interval<T> interval, Words<T> words = {}) {
     return word.empty() ? fmt::format("{}", options.*member) : word;
   };
   return {fmt::format("{}{}a {} from {} to {}", named.values, named.values.empty() ? "" : ", or ",
-                      whole ? "whole number" : "number", interval.lowest, interval.highest),
+                      whole ? "whole number" : "number", interval.first, interval.second),
           read, write};
 }
 
@@ -134,10 +120,10 @@ Words<int> smoother_names() {
   return names;
 }
 
-std::vector<Option> make_options() {
+const std::vector<Option>& all_options() {
   constexpr int many = 1000000000;
   using O = Options;
-  return {
+  static const std::vector<Option> options{
       {"tolerance", number(&O::tolerance, {1e-300, 1.0}),
        "A solve succeeds when the recomputed residual is at most this times the load, in the "
        "2-norm."},
@@ -275,10 +261,6 @@ std::vector<Option> make_options() {
        "Whether an update sets up anew. auto does so once the values have outgrown the "
        "prolongations, and false only where it must."},
   };
-}
-
-const std::vector<Option>& all_options() {
-  static const std::vector<Option> options = make_options();
   return options;
 }
 

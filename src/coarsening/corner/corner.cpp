@@ -184,7 +184,7 @@ CornerLevel CornerAgglomeration::coarser_level() const {
   }
   coarse.cells.dimension = level_.cells.dimension;
   coarse.cells.nodes = invert(coarse.cells.at_node, partition_.macroelements);
-  coarse.cells.element = tabulate<Index>(partition_.macroelements, [](Index cell) { return cell; });
+  coarse.cells.element = all_indices(partition_.macroelements);
   coarse.cells.cell_of = coarse.cells.element;
   coarse.faces = merge_cells(level_.faces, partition_.macroelement_of, partition_.macroelements);
   coarse.coordinates = coordinates_at(level_.coordinates, coarse_nodes_);

@@ -1,6 +1,8 @@
-#include "coarsening/corner/corner_level.hpp"
+#include <cmath>
 
+#include "coarsening/corner/corner.hpp"
 #include "coarsening/corner/thresholds.hpp"
+#include "linalg/product.hpp"
 #include "mesh/build_lists.hpp"
 #include "mesh/faces.hpp"
 #include "mesh/point.hpp"
@@ -37,6 +39,17 @@ void free_row_strengths(const Csr& a, const NodeFlags& constrained, Index row, I
     const double coupling = constrained[others[k]] != 0 ? std::abs(defect) : sign * strength[k];
     strength[k] = strongest > 0 ? std::min(coupling / strongest, 1.0) : 1.0;
   }
+}
+
+/// Each node's even share of the volume of its cells.
+Buffer<double> node_volumes(const CornerLevel& level) {
+  return tabulate<double>(level.nodes(), [&](Index node) {
+    double volume = 0;
+    for (const Index cell : level.cells.at_node[node]) {
+      volume += level.faces.shapes[cell].volume / count_of(level.cells.nodes[cell]);
+    }
+    return volume;
+  });
 }
 
 }  // namespace
@@ -85,13 +98,13 @@ WeightedGraph strong_graph(const Lists& edges, const Csr& a, const NodeFlags& co
   return {{std::move(supports.start), std::move(supports.column)}, std::move(supports.value)};
 }
 
-Buffer<double> node_volumes(const CornerLevel& level) {
-  return tabulate<double>(level.nodes(), [&](Index node) {
-    double volume = 0;
-    for (const Index cell : level.cells.at_node[node]) {
-      volume += level.faces.shapes[cell].volume / count_of(level.cells.nodes[cell]);
-    }
-    return volume;
+Buffer<double> sigma_scale(const Csr& p, const CornerLevel& fine, const CornerLevel& coarse) {
+  const Buffer<double> coarse_volumes = node_volumes(coarse);
+  Buffer<double> restricted(p.columns);
+  multiply(transpose(p), node_volumes(fine), restricted);
+  return tabulate<double>(p.columns, [&](Index node) {
+    const double sigma = coarse_volumes[node] / restricted[node];
+    return std::isnormal(sigma) ? sigma : 1;
   });
 }
 

@@ -1,9 +1,5 @@
-#include "coarsening/corner/corner_prolongation.hpp"
-
-#include <cmath>
-
+#include "coarsening/corner/corner.hpp"
 #include "coarsening/corner/thresholds.hpp"
-#include "linalg/product.hpp"
 #include "mesh/build_lists.hpp"
 
 namespace acmg {
@@ -12,9 +8,8 @@ namespace {
 constexpr Index search_grain = 256;
 
 /// For each node, the distances from the coarse nodes whose search reaches it; columns rise.
-Csr distances_from(const CornerAgglomeration& agglomeration,
+Csr distances_from(Indices coarse_nodes, Index all_nodes,
                    FunctionRef<Indices(Index, ShortestPaths&)> search) {
-  const Indices coarse_nodes = agglomeration.coarse_nodes();
   PerThread<ShortestPaths> workspaces;
   const auto reach = [&](Index coarse, std::vector<Index>& nodes, std::vector<double>& distances) {
     ShortestPaths& paths = workspaces.local();
@@ -23,8 +18,8 @@ Csr distances_from(const CornerAgglomeration& agglomeration,
       distances.push_back(paths.distance(node));
     }
   };
-  return transpose(build_valued_lists(count_of(coarse_nodes), reach, search_grain)
-                       .as_rows<Csr>(agglomeration.level().nodes()));
+  return transpose(
+      build_valued_lists(count_of(coarse_nodes), reach, search_grain).as_rows<Csr>(all_nodes));
 }
 
 /// Each is a distance, and the coarse node that is so far.
@@ -44,19 +39,20 @@ void take_nearest(const Csr& distances, Index node, Sources& sources) {
 
 }  // namespace
 
-Csr corner_prolongation(const CornerAgglomeration& agglomeration) {
-  const Csr inward = distances_from(agglomeration, [&](Index node, ShortestPaths& paths) {
-    return agglomeration.search_inward(node, paths);
-  });
-  const Csr strong = distances_from(agglomeration, [&](Index node, ShortestPaths& paths) {
-    return agglomeration.search_strong(node, corner_threshold::interpolation_radius, paths);
-  });
+Csr CornerAgglomeration::prolongation() const {
+  const Csr inward =
+      distances_from(coarse_nodes_, level_.nodes(),
+                     [&](Index node, ShortestPaths& paths) { return search_inward(node, paths); });
+  const Csr strong =
+      distances_from(coarse_nodes_, level_.nodes(), [&](Index node, ShortestPaths& paths) {
+        return search_strong(node, corner_threshold::interpolation_radius, paths);
+      });
   PerThread<Sources> workspaces;
   const auto fill_row = [&](Index node, std::vector<Index>& columns, std::vector<double>& weights) {
     Sources& sources = workspaces.local();
     sources.clear();
     for (Offset k = inward.start[node]; k < inward.start[node + 1]; ++k) {
-      if (agglomeration.level().constrained[node] != 0 ||
+      if (level_.constrained[node] != 0 ||
           std::ranges::binary_search(strong.columns_of(node), inward.column[k])) {
         sources.emplace_back(inward.value[k], inward.column[k]);
       }
@@ -72,15 +68,6 @@ Csr corner_prolongation(const CornerAgglomeration& agglomeration) {
     }
   };
   return build_valued_lists(inward.rows, fill_row, search_grain).as_rows<Csr>(inward.columns);
-}
-
-Buffer<double> sigma_scale(const Csr& p, ConstVector fine_volumes, ConstVector coarse_volumes) {
-  Buffer<double> restricted(p.columns);
-  multiply(transpose(p), fine_volumes, restricted);
-  return tabulate<double>(p.columns, [&](Index coarse) {
-    const double sigma = coarse_volumes[coarse] / restricted[coarse];
-    return std::isnormal(sigma) ? sigma : 1;
-  });
 }
 
 }  // namespace acmg

@@ -1,9 +1,9 @@
 #include "coarsening/corner/mesh_coarsenings.hpp"
 
 #include "analysis/dirichlet.hpp"
-#include "coarsening/corner/corner_prolongation.hpp"
+#include "coarsening/corner/corner.hpp"
+#include "coarsening/refined/parent_mesh.hpp"
 #include "coarsening/refined/refined.hpp"
-#include "coarsening/refined/second_order.hpp"
 #include "core/error.hpp"
 #include "linalg/galerkin.hpp"
 
@@ -44,14 +44,11 @@ void append_corner_steps(CornerLevel level, const Csr& first_matrix, CoarseningL
     if (kept == 0 || kept > most_kept_share * level.nodes()) return;
 
     GivenLevel& step = steps.emplace_back();
-    step.prolongation = corner_prolongation(agglomeration);
+    step.prolongation = agglomeration.prolongation();
     step.coarse_rows = agglomeration.coarse_nodes();
     step.macroelement_of = level.cells.element_labels(agglomeration.partition().macroelement_of);
     CornerLevel coarse = agglomeration.coarser_level();
-    if (sigma_scaling) {
-      step.restriction_scale =
-          sigma_scale(step.prolongation, node_volumes(level), node_volumes(coarse));
-    }
+    if (sigma_scaling) step.restriction_scale = sigma_scale(step.prolongation, level, coarse);
     coarse_matrix = free_galerkin_product(matrix, step.prolongation, level.constrained);
     level = std::move(coarse);
   }

@@ -7,12 +7,9 @@ namespace acmg {
 
 ParentMesh parent_mesh(const Mesh& mesh, const Cells& cells, PartialParent partial) {
   ParentMesh parent;
-  Buffer<Index> number = filled(mesh.nodes, none);
-  for (Index node = 0; node < mesh.nodes; ++node) {
-    if (partial.parent_vertices[node].size() != 1) continue;
-    number[node] = count_of(parent.fine_node);
-    parent.fine_node.push_back(node);
-  }
+  parent.fine_node = indices_where(
+      mesh.nodes, [&](Index node) { return partial.parent_vertices[node].size() == 1; });
+  const Buffer<Index> number = positions_of(parent.fine_node, mesh.nodes);
   parent.parent_vertices = build_lists(mesh.nodes, [&](Index node, std::vector<Index>& vertices) {
     for (const Index vertex : partial.parent_vertices[node]) vertices.push_back(number[vertex]);
   });

@@ -4,7 +4,6 @@
 
 #include "coarsening/corner/thresholds.hpp"
 #include "coarsening/refined/parent_mesh.hpp"
-#include "coarsening/refined/second_order.hpp"
 #include "core/error.hpp"
 #include "mesh/shape.hpp"
 

@@ -1,5 +1,3 @@
-#include "coarsening/refined/second_order.hpp"
-
 #include <array>
 #include <limits>
 #include <map>

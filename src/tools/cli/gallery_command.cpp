@@ -4,7 +4,7 @@
 #include "tools/io/output_file.hpp"
 #include "tools/io/writers.hpp"
 #include "tools/report/json.hpp"
-#include "tools/report/wording.hpp"
+#include "tools/report/text.hpp"
 
 namespace acmg::cli {
 namespace {

@@ -17,6 +17,16 @@ int threads_of(acmg_solver* solver) {
   return static_cast<int>(parse_real(value).value_or(0));
 }
 
+ExitStatus run_solve(const Arguments& arguments, Console& console) {
+  Job job(arguments, console);
+  const Table& loads = job.inputs().loads;
+  Solution solution{job.inputs().guesses};
+  check(acmg_setup(job.solver(), job.matrix(), job.mesh()));
+  check(acmg_solve_many(job.solver(), loads.columns, loads.rows, loads.values.data(),
+                        solution.x.values.data()));
+  return job.finish(solution);
+}
+
 }  // namespace
 
 SolverHandle make_solver(const Arguments& arguments, Console& console) {
@@ -56,7 +66,7 @@ Job::Job(const Arguments& arguments, Console& console)
       threads_(threads_of(solver_.get())) {
   check_output_paths(arguments, input_flags());
   inputs_ = read_inputs(arguments, console);
-  check_outputs_possible(arguments, inputs_);
+  check_outputs_possible();
   console.stage("setup");
   make_handles();
 }
@@ -89,7 +99,7 @@ ExitStatus Job::finish(const Solution& solution) {
                                  {"input arrays", handle_seconds_});
   for (const std::string& warning : statistics.warnings) console_.warn(warning);
   statistics.warnings = console_.warnings();
-  write_outputs(arguments_, inputs_, solver(), statistics, solution, console_);
+  write_outputs(statistics, solution);
   statistics.warnings = console_.warnings();
 
   const std::string advice = statistics.advice;
@@ -104,6 +114,10 @@ ExitStatus Job::finish(const Solution& solution) {
   if (statistics.converged) return exit_done;
   console_.tell(fmt::format("not converged: {}", advice));
   return exit_not_converged;
+}
+
+Command solve_command() {
+  return {"solve", "Solve A x = b", Job::flags(), run_solve};
 }
 
 }  // namespace acmg::cli

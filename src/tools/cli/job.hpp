@@ -3,10 +3,10 @@
 #include <vector>
 
 #include "core/parallel.hpp"
+#include "solver/statistics.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/handles.hpp"
 #include "tools/cli/inputs.hpp"
-#include "tools/cli/outputs.hpp"
 
 namespace acmg::cli {
 
@@ -18,6 +18,18 @@ SolverHandle make_solver(const Arguments& arguments, Console& console);
 
 /// What the solver's report says.
 Statistics statistics_of(acmg_solver* solver);
+
+struct Solution {
+  Table x;                          ///< [right-hand sides][rows]
+  Buffer<double> error_estimate{};  ///< [rows], or empty
+};
+
+/// The flags that name what a Job writes.
+std::vector<Flag> output_flags();
+
+/// Refuses an output that cannot be written, or would replace an input or another output.
+void check_output_paths(const Arguments& arguments, const std::vector<Flag>& inputs,
+                        const std::vector<Flag>& more_outputs = {});
 
 /// What the commands that solve a system from files share: all before the setup, and all after
 /// the solve.
@@ -39,6 +51,10 @@ class Job {
 
  private:
   void make_handles();
+
+  /// Refuses an output that these inputs cannot give.
+  void check_outputs_possible() const;
+  void write_outputs(const Statistics& statistics, const Solution& solution);
 
   const Arguments& arguments_;
   Console& console_;

@@ -1,8 +1,7 @@
-#include "tools/cli/outputs.hpp"
-
 #include <filesystem>
 
 #include "core/parallel.hpp"
+#include "tools/cli/job.hpp"
 #include "tools/io/output_file.hpp"
 #include "tools/io/writers.hpp"
 #include "tools/report/mesh_scene.hpp"
@@ -134,31 +133,31 @@ void check_output_paths(const Arguments& arguments, const std::vector<Flag>& inp
   }
 }
 
-void check_outputs_possible(const Arguments& arguments, const Inputs& inputs) {
-  if (arguments.has("--vtu") && !has_geometry(inputs)) {
+void Job::check_outputs_possible() const {
+  if (arguments_.has("--vtu") && !has_geometry(inputs_)) {
     fail(Fault::argument,
          "--vtu needs a mesh: give --elements a Gmsh file, or a table and also --coordinates");
   }
 }
 
-void write_outputs(const Arguments& arguments, const Inputs& inputs, const acmg_solver* solver,
-                   const Statistics& statistics, const Solution& solution, Console& console) {
+void Job::write_outputs(const Statistics& statistics, const Solution& solution) {
   const auto begin = [&](const char* flag) -> const std::string& {
-    console.stage(fmt::format("writing {}", arguments.value(flag)));
-    return arguments.value(flag);
+    console_.stage(fmt::format("writing {}", arguments_.value(flag)));
+    return arguments_.value(flag);
   };
   const Index levels = count_of(statistics.levels);
-  if (arguments.has("--output"))
+  if (arguments_.has("--output"))
     write_vectors(begin("--output"), solution.x.values, solution.x.rows);
-  if (arguments.has("--export")) export_levels(begin("--export"), inputs, solver, levels, console);
-  if (!arguments.has("--html") && !arguments.has("--vtu")) return;
+  if (arguments_.has("--export"))
+    export_levels(begin("--export"), inputs_, solver(), levels, console_);
+  if (!arguments_.has("--html") && !arguments_.has("--vtu")) return;
 
-  const MeshScene view = mesh_scene(inputs, solver, levels, solution);
-  if (arguments.has("--html")) {
+  const MeshScene view = mesh_scene(inputs_, solver(), levels, solution);
+  if (arguments_.has("--html")) {
     const std::string& path = begin("--html");
-    write_text(path, html_report(statistics, input_names(arguments), view));
+    write_text(path, html_report(statistics, input_names(arguments_), view));
   }
-  if (arguments.has("--vtu")) write_vtu(begin("--vtu"), view);
+  if (arguments_.has("--vtu")) write_vtu(begin("--vtu"), view);
 }
 
 }  // namespace acmg::cli

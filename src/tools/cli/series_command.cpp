@@ -7,7 +7,6 @@
 #include "tools/fem/refinement.hpp"
 #include "tools/report/json.hpp"
 #include "tools/report/text.hpp"
-#include "tools/report/wording.hpp"
 
 namespace acmg::cli {
 namespace {

@@ -1,7 +1,6 @@
 #include "tools/fem/refinement.hpp"
 
 #include <algorithm>
-#include <array>
 #include <vector>
 
 #include "core/error.hpp"

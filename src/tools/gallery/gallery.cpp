@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <vector>
 
 #include "core/error.hpp"
 #include "tools/fem/refinement.hpp"

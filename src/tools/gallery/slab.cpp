@@ -1,4 +1,3 @@
-#include <algorithm>
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"

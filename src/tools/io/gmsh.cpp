@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <functional>
 #include <map>
-#include <numeric>
 
 #include "core/parallel.hpp"
 #include "mesh/point.hpp"
@@ -26,8 +25,7 @@ Index varying_columns(const Buffer<double>& positions, int dimension) {
 /// Format 2.2 lists an element once for each physical group that it is in.
 void drop_repeated_elements(GmshMesh& mesh) {
   const Lists& all = mesh.elements;
-  Buffer<Index> order(all.size());
-  std::iota(order.begin(), order.end(), 0);
+  Buffer<Index> order = all_indices(all.size());
   std::ranges::stable_sort(order, [&](Index e, Index f) {
     return std::ranges::lexicographical_compare(all[e], all[f]);
   });

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string>
-
 #include "core/lists.hpp"
 #include "core/table.hpp"
 #include "tools/io/input_file.hpp"

@@ -1,8 +1,8 @@
-#include "tools/io/matrix_market_header.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
+
+#include "tools/io/matrix_market.hpp"
 
 namespace acmg {
 namespace {

@@ -9,7 +9,7 @@
 #include "core/types.hpp"
 #include "tools/io/numbers.hpp"
 #include "tools/report/json.hpp"
-#include "tools/report/wording.hpp"
+#include "tools/report/text.hpp"
 
 namespace acmg {
 namespace {

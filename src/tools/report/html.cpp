@@ -5,7 +5,7 @@
 #include "tools/report/charts.hpp"
 #include "tools/report/mesh_scene.hpp"
 #include "tools/report/pictures.hpp"
-#include "tools/report/wording.hpp"
+#include "tools/report/text.hpp"
 
 namespace acmg {
 namespace {

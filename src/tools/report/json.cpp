@@ -1,6 +1,6 @@
 #include "tools/report/json.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
@@ -14,13 +14,6 @@ using Json = nlohmann::ordered_json;
 
 std::string dump(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
-template <class Items, class Show>
-std::string join_json(const Items& items, const Show& show) {
-  std::string text;
-  for (const auto& item : items) text.append(text.empty() ? "" : ",").append(show(item));
-  return text;
 }
 
 /// The members of each record, named once for both writing and reading.
@@ -82,7 +75,7 @@ std::string encode_facts(const Facts& facts) {
 /// first in the object of a record.
 template <class T>
 std::string encode(T& value, Facts members = {}) {
-  if constexpr (is_json_scalar<T>) {
+  if constexpr (is_json_scalar<std::remove_const_t<T>>) {
     return dump(value);
   } else if constexpr (std::is_same_v<T, Facts>) {
     return encode_facts(value);
@@ -129,18 +122,17 @@ std::string json_number(double value) {
 }
 
 std::string json_strings(const std::vector<std::string>& texts) {
-  return fmt::format("[{}]", join_json(texts, json_string));
+  return encode(texts);
 }
 
 std::string json_array(const std::vector<std::string>& items) {
-  return fmt::format("[{}]", join_json(items, std::identity{}));
+  return fmt::format("[{}]", fmt::join(items, ","));
 }
 
 std::string json_object(const Facts& members) {
-  const auto show = [](const auto& member) {
-    return json_string(member.first) + ":" + member.second;
-  };
-  return fmt::format("{{{}}}", join_json(members, show));
+  std::vector<std::string> items;
+  for (const auto& [name, value] : members) items.push_back(json_string(name) + ":" + value);
+  return fmt::format("{{{}}}", fmt::join(items, ","));
 }
 
 std::string json_report(const Statistics& statistics) {

@@ -1,9 +1,8 @@
-#include "tools/report/plane_mesh.hpp"
-
 #include <algorithm>
 
 #include "mesh/build_lists.hpp"
 #include "tools/report/cells.hpp"
+#include "tools/report/pictures.hpp"
 
 namespace acmg {
 namespace {

@@ -1,9 +1,9 @@
-#include "tools/report/wording.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+
+#include "tools/report/text.hpp"
 
 namespace acmg {
 
