@@ -16,7 +16,6 @@ constexpr bool drains_buffers = true;
 double peak_for_each_row(const Case& system, Given given, const std::string& options = "") {
   const Result result = solve(system, given, "threads=2 " + options);
   EXPECT_TRUE(result.statistics.converged) << result.statistics.advice;
-  std::cout << static_cast<double>(result.statistics.peak_bytes) / system.a.rows << " TMP\n";
   return static_cast<double>(result.statistics.peak_bytes) / system.a.rows;
 }
 
