@@ -32,19 +32,38 @@ acmg_bench_program(acmg_bench_cholmod
   SOURCES runners/cholmod_main.cpp
   LIBRARIES acmg_suitesparse::cholmod)
 
-acmg_bench_program(acmg_bench_peer
-  SOURCES runners/peer_main.cpp runners/share.cpp runners/boomeramg.cpp runners/gamg.cpp
-  LIBRARIES PkgConfig::PETSC MPI::MPI_C ${ACMG_HYPRE_LIBRARY})
-target_include_directories(acmg_bench_peer SYSTEM PRIVATE ${ACMG_HYPRE_INCLUDE})
-target_compile_definitions(acmg_bench_peer PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+function(acmg_bench_peer name source includes)
+  acmg_bench_program(acmg_bench_${name}
+    SOURCES runners/peer_main.cpp runners/share.cpp runners/${source} LIBRARIES ${ARGN})
+  target_include_directories(acmg_bench_${name} SYSTEM PRIVATE ${includes})
+  target_compile_definitions(acmg_bench_${name} PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  set(peers ${peers} acmg_bench_${name} PARENT_SCOPE)
+endfunction()
+
+acmg_bench_peer(gamg gamg.cpp "" PkgConfig::PETSC MPI::MPI_C)
+acmg_bench_peer(hypre2 boomeramg.cpp ${ACMG_HYPRE_INCLUDE} MPI::MPI_C ${ACMG_HYPRE_LIBRARY})
+
+set(ACMG_HYPRE3_PREFIX "$ENV{CONDA_PREFIX}" CACHE PATH "Holds hypre 3 and its own MPI, as a peer")
+set(hypre3 ${ACMG_HYPRE3_PREFIX})
+if(EXISTS "${hypre3}/include/HYPRE_config.h")
+  file(STRINGS ${hypre3}/include/HYPRE_config.h is_hypre3 REGEX "HYPRE_RELEASE_VERSION \"3")
+endif()
+if(is_hypre3)
+  acmg_bench_peer(hypre3 boomeramg.cpp ${hypre3}/include
+                  ${hypre3}/lib/libHYPRE.so ${hypre3}/lib/libmpi.so)
+  # Its libraries need the newer C++ runtime that lies beside them.
+  target_link_options(acmg_bench_hypre3 PRIVATE LINKER:--allow-shlib-undefined)
+  set(hypre3_mpiexec ${hypre3}/bin/mpiexec)
+endif()
 
 file(GLOB driver CONFIGURE_DEPENDS driver/*.cpp)
 acmg_bench_program(acmg_bench SOURCES ${driver} ../tests/support/random_mesh.cpp
                    LIBRARIES CLI11::CLI11 acmg_composite)
 target_include_directories(acmg_bench PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_compile_definitions(acmg_bench PRIVATE ACMG_BENCH_MPIEXEC="${MPIEXEC_EXECUTABLE}"
+                           ACMG_BENCH_HYPRE3_MPIEXEC="${hypre3_mpiexec}"
                            ACMG_BENCH_PROGRAMS="${PROJECT_BINARY_DIR}/bin")
 # The driver only waits for the runners, so optimising it would only slow the build.
 target_compile_options(acmg_bench PRIVATE -O0)
-add_dependencies(acmg_bench acmg_bench_acmg acmg_bench_cholmod acmg_bench_peer)
+add_dependencies(acmg_bench acmg_bench_acmg acmg_bench_cholmod ${peers})
 add_subdirectory(mpi)

@@ -7,9 +7,11 @@
 #include <optional>
 
 #include "common/process.hpp"
+#include "common/seven_point.hpp"
 #include "common/system_file.hpp"
 #include "core/parallel.hpp"
 #include "tools/fem/refinement.hpp"
+#include "tools/gallery/scalar_problem.hpp"
 #include "tools/io/matrix_market.hpp"
 #include "tools/io/meshes.hpp"
 #include "tools/io/output_file.hpp"
@@ -66,6 +68,25 @@ void eliminate_constraints(gallery::System& system) {
       tabulate<double>(count_of(fixed), [&](Index i) { return fixed[i] != 0 ? 0 : linear.rhs[i]; });
 }
 
+gallery::System assemble(const Benchmark& benchmark, Scale scale) {
+  const Index vertices = vertices_at(benchmark, scale);
+  if (benchmark.geometry == nullptr) {
+    const bool layered = std::string_view(benchmark.name) == "layers";
+    return seven_point_system(vertices, layered ? Coefficient::layered : Coefficient::uniform);
+  }
+  Mesh mesh = gmsh_mesh(benchmark, vertices);
+  fmt::print(stderr, "assembling {}\n", benchmark.name);
+  if (scale == Scale::large) mesh = fem::refine(fem::refine(mesh).mesh).mesh;
+  const gallery::Request request{.gauss_points = 2};
+  gallery::System system =
+      benchmark.gallery_name != nullptr
+          ? gallery::make_system(benchmark.gallery_name, std::move(mesh), request)
+          : gallery::assemble_problem(std::move(mesh),
+                                      {{.source = [](const Point&) { return 1.0; }}}, request);
+  eliminate_constraints(system);
+  return system;
+}
+
 gallery::System read_system(const fs::path& path) {
   const bool folder = fs::is_directory(path);
   const auto part = [&](const char* name) {
@@ -94,16 +115,18 @@ gallery::System read_system(const fs::path& path) {
 }  // namespace
 
 std::span<const Benchmark> benchmarks() {
-  static constexpr std::array<Benchmark, 9> all{{
-      {"triangles", "poisson", "plate", 1, 450000, 10000, 290000},
-      {"tetrahedra", "poisson", "block", 1, 430000, 9000, 75000},
-      {"hexahedra", "poisson", "cube", 1, 440000, 10000, 0},
+  static constexpr std::array<Benchmark, 11> all{{
+      {"triangles", nullptr, "plate", 1, 450000, 10000, 290000},
+      {"tetrahedra", nullptr, "block", 1, 430000, 9000, 75000},
+      {"hexahedra", nullptr, "cube", 1, 440000, 10000, 0},
       {"inclusions", "inclusions", "block", 1, 430000, 9000, 0},
       {"anisotropy", "anisotropy", "plate", 1, 450000, 10000, 0},
-      {"wall", "wall", "wall", 1, 360000, 10000, 0},
-      {"quadratic", "quadratic", "block", 2, 40000, 1200, 0},
+      {"wall", nullptr, "wall", 1, 360000, 10000, 0},
+      {"quadratic", nullptr, "block", 2, 40000, 1200, 0},
       {"convection", "convection", "plate", 1, 450000, 10000, 0},
       {"elasticity", "elasticity", "block", 1, 75000, 3000, 0},
+      {"seven-point", nullptr, nullptr, 1, 440000, 10000, 0},
+      {"layers", nullptr, nullptr, 1, 440000, 10000, 0},
   }};
   return all;
 }
@@ -118,13 +141,7 @@ std::string benchmark_file(std::string_view name, Scale scale) {
       cache_folder() / fmt::format("{}-{}.system", name, scales[static_cast<int>(scale)]);
   if (fs::exists(path)) return path;
 
-  Mesh mesh = gmsh_mesh(*benchmark, vertices_at(*benchmark, scale));
-  fmt::print(stderr, "assembling {}\n", path.string());
-  if (scale == Scale::large) mesh = fem::refine(fem::refine(mesh).mesh).mesh;
-  gallery::System system =
-      gallery::make_system(benchmark->gallery_name, std::move(mesh), {.gauss_points = 2});
-  eliminate_constraints(system);
-  save_sample(path, std::move(system));
+  save_sample(path, assemble(*benchmark, scale));
   return path;
 }
 

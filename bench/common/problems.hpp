@@ -19,8 +19,8 @@ enum class Scale {
 
 struct Benchmark {
   const char* name;
-  const char* gallery_name;
-  const char* geometry;  ///< a file in bench/meshes
+  const char* gallery_name;  ///< null for a unit load with zero boundary values
+  const char* geometry;      ///< a file in bench/meshes; null for seven_point_system
   int order;
   Index vertices;  ///< asked of Gmsh at full scale
   Index small_vertices;

@@ -49,24 +49,6 @@ void report(const Timing& timing) {
   report("residual", timing.residual);
 }
 
-Timing best_of(const Job& job, FunctionRef<Timing()> run) {
-  constexpr double warm_up_seconds = 0.15;
-  const double repeats = job.number("repeats", 3);
-  Timing best = run();
-  double spent = best.total();
-  const auto worth_another = [&](int runs) {
-    if (repeats > 1 && spent < warm_up_seconds) return true;
-    return runs < repeats && spent < job.number("repeat_seconds", INFINITY) &&
-           best.total() < job.number("repeat_below", INFINITY);
-  };
-  for (int runs = 1; worth_another(runs); ++runs) {
-    const Timing timing = run();
-    spent += timing.total();
-    if (timing.total() < best.total()) best = timing;
-  }
-  return best;
-}
-
 double shortest_time(int repeats, FunctionRef<void()> call) {
   double shortest = INFINITY;
   for (int run = 0; run < repeats; ++run) {

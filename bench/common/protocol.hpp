@@ -35,10 +35,6 @@ struct Timing {
 
 void report(const Timing& timing);
 
-/// The fastest of `repeats` runs, or of more if they are very short. It stops early once
-/// `repeat_seconds` are spent, or if the first run takes longer than `repeat_below`.
-Timing best_of(const Job& job, FunctionRef<Timing()> run);
-
 /// The shortest of `repeats` calls, in seconds.
 double shortest_time(int repeats, FunctionRef<void()> call);
 

@@ -2,6 +2,7 @@
 
 #include <fstream>
 
+#include "common/cuthill_mckee.hpp"
 #include "core/error.hpp"
 #include "linalg/product.hpp"
 #include "linalg/triplets.hpp"
@@ -27,8 +28,8 @@ void transfer(Sample& sample, const Bytes& bytes) {
           s.mesh.coordinates.rows, s.mesh.coordinates.columns, s.unknowns.components,
           s.near_nullspace.rows, s.near_nullspace.columns);
   arrays(s.matrix.start, s.matrix.column, s.matrix.value, s.rhs, s.mesh.elements.start,
-         s.mesh.elements.items, s.mesh.coordinates.values, s.unknowns.rows,
-         s.near_nullspace.values);
+         s.mesh.elements.items, s.mesh.coordinates.values, s.unknowns.rows, s.near_nullspace.values,
+         sample.band_order);
 }
 
 bool is_symmetric_to_rounding(const Csr& a) {
@@ -58,6 +59,7 @@ double Sample::relative_residual(ConstVector x) const {
 void save_sample(const std::string& path, gallery::System system) {
   const bool symmetric = is_symmetric_to_rounding(system.matrix);
   Sample sample{std::move(system), symmetric};
+  sample.band_order = reverse_cuthill_mckee(sample.system.matrix, sample.block_size());
   OutputFile file(path);
   transfer(sample, [&](const void* data, std::size_t size) {
     file.write({static_cast<const char*>(data), size});

@@ -11,6 +11,7 @@ namespace acmg::bench {
 struct Sample {
   gallery::System system;
   bool symmetric = false;
+  Buffer<Index> band_order{};  ///< see reverse_cuthill_mckee
 
   /// The unknowns of a node, where they are interleaved; otherwise 1.
   [[nodiscard]] int block_size() const;

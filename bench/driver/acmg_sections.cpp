@@ -9,11 +9,11 @@ void iterations_section(Session& session) {
                    {"problem", "unknowns", "iterations", "unknowns", "iterations", "levels",
                     "operator complexity"});
   for (const auto& [full, tenth] : session.full_and(Scale::tenth)) {
-    const Readings small = session.acmg(tenth, {"repeats=1"});
+    const Readings small = session.acmg(tenth);
     const Readings big = session.acmg(full);
     print_row({full.name, grouped(small["unknowns"]), fixed(small["iterations"], 0),
                grouped(big["unknowns"]), fixed(big["iterations"], 0), fixed(big["levels"], 0),
-               fixed(big["complexity"], 2)});
+               fixed(big["operator_complexity"], 2)});
   }
 }
 
@@ -75,7 +75,7 @@ void threads_section(Session& session) {
                    {"problem", "1 thread, s", "setup", "solve", "both", "serial share of setup"});
   for (const Case& system : session.cases(Scale::full)) {
     const Readings two = session.acmg(system);
-    const Readings one = session.acmg(system, {"threads=1", "repeat_seconds=3"});
+    const Readings one = session.acmg(system, {"threads=1"});
     const Readings serial = session.acmg(system, {"task=serial"}, {"OMP_WAIT_POLICY=passive"});
     print_row({system.name, three_digits(session.seconds(one)),
                fixed(one["setup"] / two["setup"], 2), fixed(one["solve"] / two["solve"], 2),
@@ -91,7 +91,7 @@ void instructions_section(Session& session) {
                    {"problem", "avx2", "baseline"});
   for (const Case& system : session.cases(Scale::full)) {
     const auto slowdown = [&](const std::string& set) {
-      const Readings r = session.acmg(system, {"set.instructions=" + set, "repeat_seconds=2"});
+      const Readings r = session.acmg(system, {"set.instructions=" + set});
       return fixed(session.seconds(r) / session.seconds(session.acmg(system)), 2);
     };
     print_row({system.name, slowdown("avx2"), slowdown("baseline")});

@@ -23,11 +23,10 @@ PeerResult challenge(Session& session, const Case& system, const PeerSetting& se
                      Numbering numbering, double best) {
   const double cutoff =
       std::isnan(best) ? longest_cutoff : std::max(hopeless * best, shortest_cutoff);
-  const bool reordered = numbering == Numbering::reordered;
-  Words arguments{fmt::format("reorder={:d}", reordered), fmt::format("cutoff={}", cutoff),
-                  fmt::format("repeat_seconds={}", reordered ? 4 : 2)};
-  if (!std::isnan(best)) arguments.push_back(fmt::format("repeat_below={}", close * best));
-  PeerResult result = run_setting(session, system, setting, contest_ranks, arguments);
+  const Words arguments{fmt::format("reorder={:d}", numbering == Numbering::reordered),
+                        fmt::format("cutoff={}", cutoff)};
+  PeerResult result = run_setting(session, system, setting, contest_ranks, arguments,
+                                  std::isnan(best) ? INFINITY : close * best);
   result.cutoff = cutoff;
   return result;
 }
@@ -35,11 +34,19 @@ PeerResult challenge(Session& session, const Case& system, const PeerSetting& se
 }  // namespace
 
 std::span<const PeerSetting> peer_settings() {
-  static const std::vector<PeerSetting> settings{
-      {"BoomerAMG, aggressive, strength 0.5", {"peer=boomeramg", "aggressive=1", "strength=0.5"}},
-      {"BoomerAMG, aggressive", {"peer=boomeramg", "aggressive=1"}},
-      {"BoomerAMG", {"peer=boomeramg"}},
-      {"GAMG", {"peer=gamg"}}};
+  static const std::vector<PeerSetting> settings = [] {
+    std::vector<PeerSetting> found;
+    for (const std::string version : {"2", "3"}) {
+      const std::string name = "hypre " + version;
+      const std::string program = "hypre" + version;
+      if (!Session::has_peer(program)) continue;
+      found.push_back({name + ", aggressive, 0.5", program, {"aggressive=1", "strength=0.5"}});
+      found.push_back({name + ", aggressive", program, {"aggressive=1"}});
+      found.push_back({name, program, {}});
+    }
+    found.push_back({"GAMG", "gamg", {}});
+    return found;
+  }();
   return settings;
 }
 
@@ -62,10 +69,10 @@ Contest run_contest(Session& session, const Case& system, Numbering numbering) {
 }
 
 PeerResult run_setting(Session& session, const Case& system, const PeerSetting& setting, int ranks,
-                       const Words& arguments) {
+                       const Words& arguments, double repeat_below) {
   Words all = setting.arguments;
   all.insert(all.end(), arguments.begin(), arguments.end());
-  const Readings readings = session.peer(system, ranks, all);
+  const Readings readings = session.peer(system, setting.program, ranks, all, repeat_below);
   return {&setting, readings, session.seconds(readings)};
 }
 

@@ -9,7 +9,8 @@
 namespace acmg::bench {
 
 struct PeerSetting {
-  const char* name;
+  std::string name;
+  std::string program;
   Words arguments;
 };
 
@@ -33,8 +34,7 @@ struct Contest {
 /// with those that came close.
 Contest run_contest(Session& session, const Case& system, Numbering numbering);
 
-/// One setting, with no cutoff.
 PeerResult run_setting(Session& session, const Case& system, const PeerSetting& setting, int ranks,
-                       const Words& arguments = {});
+                       const Words& arguments = {}, double repeat_below = INFINITY);
 
 }  // namespace acmg::bench

@@ -52,25 +52,28 @@ void speed_section(Session& session) {
           "numbering, the best peer on 2 MPI ranks. A ratio is the peer's time over acmg's.",
           session.settings.tolerance),
       {"problem", "unknowns", "iterations", "setup", "solve", "acmg", "peer, reordered", "ratio",
-       "peer, mesher's numbering", "ratio"});
+       "of the solve", "peer, mesher's numbering", "ratio"});
   std::vector<ChartRow> bars;
   std::vector<double> reordered_ratios;
+  std::vector<double> solve_ratios;
   std::vector<double> meshers_ratios;
   for (const Case& system : session.cases(Scale::full)) {
     const Readings ours = session.acmg(system);
     const double seconds = session.seconds(ours);
-    const double reordered = run_contest(session, system, Numbering::reordered).best.seconds;
+    const PeerResult best = run_contest(session, system, Numbering::reordered).best;
+    const double reordered = best.seconds;
+    solve_ratios.push_back(best.readings["solve"] / ours["solve"]);
     const double meshers = run_contest(session, system, Numbering::meshers).best.seconds;
     reordered_ratios.push_back(reordered / seconds);
     meshers_ratios.push_back(meshers / seconds);
     bars.push_back({system.name, {seconds, reordered, meshers}});
     print_row({system.name, grouped(ours["unknowns"]), iterations_or_failure(session, ours),
                three_digits(ours["setup"]), three_digits(ours["solve"]), three_digits(seconds),
-               three_digits(reordered), fixed(reordered / seconds, 2), three_digits(meshers),
-               fixed(meshers / seconds, 2)});
+               three_digits(reordered), fixed(reordered / seconds, 2),
+               fixed(solve_ratios.back(), 2), three_digits(meshers), fixed(meshers / seconds, 2)});
   }
   print_row({"geometric mean", "", "", "", "", "", "", fixed(geometric_mean(reordered_ratios), 2),
-             "", fixed(geometric_mean(meshers_ratios), 2)});
+             fixed(geometric_mean(solve_ratios), 2), "", fixed(geometric_mean(meshers_ratios), 2)});
   if (!session.settings.chart.empty()) write_text(session.settings.chart, speed_chart(bars));
 }
 
@@ -121,15 +124,14 @@ void large_section(Session& session) {
                    "the reordered matrix.",
                    {"problem", "unknowns", "iterations", "seconds", "growth", "MB", "growth",
                     "peer seconds", "ratio", "peer MB"});
-  const std::string budget = "repeat_seconds=6";
   for (const auto& [full, large] : session.full_and(Scale::large)) {
     const Readings before = session.acmg(full);
-    const Readings after = session.acmg(large, {budget});
+    const Readings after = session.acmg(large);
     const double size = after["unknowns"] / before["unknowns"];
     const double seconds = session.seconds(after);
     PeerResult peer = run_contest(session, full, Numbering::reordered).best;
     if (peer.setting != nullptr) {
-      peer = run_setting(session, large, *peer.setting, 2, {"reorder=1", budget});
+      peer = run_setting(session, large, *peer.setting, 2, {"reorder=1"});
     }
     print_row({large.name, grouped(after["unknowns"]), iterations_or_failure(session, after),
                three_digits(seconds), fixed(seconds / session.seconds(before) / size, 2),
@@ -153,7 +155,8 @@ void small_section(Session& session) {
       iterative = std::fmin(iterative,
                             run_setting(session, system, *peer.setting, 1, {"reorder=1"}).seconds);
     }
-    const double direct = session.seconds(session.cholmod(system));
+    const double direct = std::fmin(session.seconds(session.cholmod(system, false)),
+                                    session.seconds(session.cholmod(system, true)));
     const double seconds = session.seconds(ours);
     print_row({system.name, grouped(ours["unknowns"]), three_digits(1e3 * seconds),
                three_digits(1e3 * iterative), name_of(peer), three_digits(1e3 * direct),
@@ -170,8 +173,8 @@ void matrices_section(Session& session) {
   for (const std::filesystem::path& path : matrix_files(session.settings.matrices)) {
     try {
       const Case system{path.stem(), imported_file(path)};
-      const Readings ours = session.acmg(system, {"set.coarse_size=100", "repeats=1"});
-      const Readings theirs = session.peer(system, 1, {"peer=boomeramg", "repeats=1", "cutoff=20"});
+      const Readings ours = session.acmg(system, {"set.coarse_size=100"});
+      const Readings theirs = session.peer(system, "hypre2", 1, {"cutoff=20"}, 0);
       print_row({system.name, grouped(ours["unknowns"]), fixed(ours["levels"], 0),
                  iterations_or_failure(session, ours), iterations_or_failure(session, theirs)});
     } catch (const Error& error) {

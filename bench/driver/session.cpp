@@ -10,7 +10,7 @@
 namespace acmg::bench {
 namespace {
 
-std::string program(const char* name) {
+std::string program(const std::string& name) {
   return fmt::format("{}/acmg_bench_{}", ACMG_BENCH_PROGRAMS, name);
 }
 
@@ -55,35 +55,61 @@ Readings Session::acmg(const Case& system, const Words& arguments, const Words& 
   return run(command, system, all);
 }
 
-Readings Session::cholmod(const Case& system) {
-  return settings.without_peers ? Readings() : run({program("cholmod")}, system, {});
+Readings Session::cholmod(const Case& system, bool supernodal) {
+  if (settings.without_peers) return {};
+  return run({program("cholmod")}, system, {fmt::format("supernodal={:d}", supernodal)});
 }
 
-Readings Session::peer(const Case& system, int ranks, const Words& arguments) {
+Readings Session::peer(const Case& system, const std::string& name, int ranks,
+                       const Words& arguments, double repeat_below) {
   if (settings.without_peers) return {};
   // Open MPI keeps to shared memory, runs in containers, and lets a run end at its cutoff.
-  return run(
-      {"OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_ALLOW_RUN_AS_ROOT=1",
-       "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_orte_allowed_exit_without_sync=1",
-       "OMP_NUM_THREADS=1", ACMG_BENCH_MPIEXEC, "-n", std::to_string(ranks), program("peer")},
-      system, arguments);
+  return run({"OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_ALLOW_RUN_AS_ROOT=1",
+              "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_orte_allowed_exit_without_sync=1",
+              "PRTE_MCA_prte_allowed_exit_without_sync=1", "OMP_NUM_THREADS=1",
+              name == "hypre3" ? ACMG_BENCH_HYPRE3_MPIEXEC : ACMG_BENCH_MPIEXEC, "-n",
+              std::to_string(ranks), program(name)},
+             system, arguments, repeat_below);
+}
+
+bool Session::has_peer(const std::string& name) {
+  return name != "hypre3" || !std::string_view(ACMG_BENCH_HYPRE3_MPIEXEC).empty();
 }
 
 double Session::seconds(const Readings& readings) const {
   return readings["residual"] <= settings.tolerance ? readings["total"] : not_measured;
 }
 
-Readings Session::run(Words command, const Case& system, const Words& arguments) {
-  command.insert(command.end(), {system.file, fmt::format("tolerance={}", settings.tolerance),
-                                 fmt::format("repeats={}", settings.repeats)});
+Readings Session::run(Words command, const Case& system, const Words& arguments,
+                      double repeat_below) {
+  command.insert(command.end(), {system.file, fmt::format("repeats={}", settings.repeats)});
   command.insert(command.end(), arguments.begin(), arguments.end());
   const auto [place, is_new] = readings_.try_emplace(command);
+  Readings& best = place->second;
+  double asked = settings.tolerance;
+  const auto run_once = [&] {
+    Words words = command;
+    words.push_back(fmt::format("tolerance={}", asked));
+    return Readings(run_command(words));
+  };
+  if (!is_new) return best;
   try {
-    if (is_new) place->second = Readings(run_command(command));
+    best = run_once();
+    // Where an iteration's own residual drifts from the true one, it may ask for a little more,
+    // and is not charged for the run that fell short.
+    while (std::isnan(seconds(best)) && best["residual"] < 2 * settings.tolerance &&
+           asked > settings.tolerance / 4) {
+      asked /= 2;
+      best = run_once();
+    }
+    for (int runs = 1; runs < settings.repeats && seconds(best) < repeat_below; ++runs) {
+      const Readings next = run_once();
+      if (seconds(next) < seconds(best)) best = next;
+    }
   } catch (const Error& error) {
     fmt::print(stderr, "{}\n", error.what());
   }
-  return place->second;
+  return best;
 }
 
 }  // namespace acmg::bench

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <map>
 #include <string>
 #include <vector>
@@ -41,16 +42,22 @@ class Session {
   /// The chosen problems among the gallery's, at full scale and another, side by side.
   std::vector<std::pair<Case, Case>> full_and(Scale scale);
 
+  // Each timing is one setup and solve in a fresh process, and the best of `repeats` processes.
+
   Readings acmg(const Case& system, const Words& arguments = {}, const Words& environment = {});
-  Readings cholmod(const Case& system);
-  Readings peer(const Case& system, int ranks, const Words& arguments);
+  Readings cholmod(const Case& system, bool supernodal);
+  /// It is not repeated if it takes longer than `repeat_below`.
+  Readings peer(const Case& system, const std::string& name, int ranks, const Words& arguments,
+                double repeat_below = INFINITY);
+  static bool has_peer(const std::string& name);
 
   /// Setup plus solve, or NaN unless the true residual met the tolerance.
   [[nodiscard]] double seconds(const Readings& readings) const;
 
  private:
   /// A runner that fails has said why on standard error, and leaves no readings.
-  Readings run(Words command, const Case& system, const Words& arguments);
+  Readings run(Words command, const Case& system, const Words& arguments,
+               double repeat_below = INFINITY);
 
   std::map<Scale, std::vector<Case>> cases_;
   std::map<Words, Readings> readings_;

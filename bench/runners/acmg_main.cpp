@@ -1,5 +1,5 @@
 // Times acmg through its C interface. Arguments: task (solve, reuse, bandwidth, apply, serial,
-// report), threads, tolerance, copy, those of best_of(), and set.OPTION.
+// report), threads, tolerance, copy, repeats, and set.OPTION.
 
 #include <fmt/core.h>
 
@@ -25,38 +25,26 @@ int repeats_of(const Job& job) {
 }
 
 /// Times a setup, then `solve`, which returns its iterations.
-Timing time_solves(const Job& job, FunctionRef<double(Client&, Vector)> solve,
-                   std::optional<MemoryMeter>* meter = nullptr) {
+Timing time_solves(const Job& job, FunctionRef<double(Client&, Vector)> solve) {
   Buffer<double> x = filled(job.sample.system.matrix.rows, 0.0);
-  // x is one of the caller's arrays.
-  if (meter != nullptr) meter->emplace();
-  return best_of(job, [&] {
-    Timing timing;
-    std::optional<Client> client;
-    timing.setup = shortest_time(1, [&] { client.emplace(job); });
-    timing.solve = shortest_time(1, [&] { timing.iterations = solve(*client, x); });
-    timing.residual = job.sample.relative_residual(x);
-    return timing;
-  });
+  const MemoryMeter meter;  // x is one of the caller's arrays
+  Timing timing;
+  std::optional<Client> client;
+  timing.setup = shortest_time(1, [&] { client.emplace(job); });
+  timing.solve = shortest_time(1, [&] { timing.iterations = solve(*client, x); });
+  report("memory", meter.peak_bytes());
+  for (const char* name : {"peak_bytes", "levels", "operator_complexity"})
+    report(name, client->statistic(name));
+  timing.residual = job.sample.relative_residual(x);
+  return timing;
 }
 
 void measure_solve(const Job& job) {
-  std::optional<MemoryMeter> meter;
-  bool first = true;
   report("unknowns", job.sample.system.matrix.rows);
-  report(time_solves(
-      job,
-      [&](Client& client, Vector x) {
-        client.solve(job.sample.system.rhs, x);
-        if (std::exchange(first, false)) {
-          report("memory", meter->peak_bytes());
-          report("peak_bytes", client.statistic("peak_bytes"));
-          report("levels", client.statistic("levels"));
-          report("complexity", client.statistic("operator_complexity"));
-        }
-        return client.statistic("iterations");
-      },
-      &meter));
+  report(time_solves(job, [&](Client& client, Vector x) {
+    client.solve(job.sample.system.rhs, x);
+    return client.statistic("iterations");
+  }));
 }
 
 void measure_reuse(const Job& job) {
@@ -150,11 +138,12 @@ void measure_serial_share(const Job& job) {
 }
 
 void print_report(const Job& job) {
-  time_solves(job, [&](Client& client, Vector x) {
+  for (int run = 0; run < repeats_of(job); ++run) {
+    Client client(job);
+    Buffer<double> x(job.sample.system.rhs.size());
     client.solve(job.sample.system.rhs, x);
     fmt::print("{}\n", client.text_report());
-    return 0.0;
-  });
+  }
 }
 
 }  // namespace

@@ -1,3 +1,5 @@
+// Arguments: aggressive, the levels of aggressive coarsening; and strength, 0 for the default.
+
 #include <HYPRE.h>
 #include <HYPRE_parcsr_ls.h>
 
@@ -18,7 +20,6 @@ class BoomerAmg final : public Peer {
  public:
   BoomerAmg(Share& share, int aggressive_levels, double strength)
       : share_(share), aggressive_levels_(aggressive_levels), strength_(strength) {
-    HYPRE_Init();
     const Range rows = share.rows;
     const Csr& m = share.matrix;
     const auto numbers = tabulate<Index>(m.rows, [&](Index i) { return rows.begin + i; });
@@ -47,7 +48,6 @@ class BoomerAmg final : public Peer {
     HYPRE_IJMatrixDestroy(matrix_);
     HYPRE_IJVectorDestroy(rhs_);
     HYPRE_IJVectorDestroy(solution_);
-    HYPRE_Finalize();
   }
 
   void set_up(double tolerance) override {
@@ -112,8 +112,17 @@ class BoomerAmg final : public Peer {
 
 }  // namespace
 
-std::unique_ptr<Peer> make_boomeramg(Share& share, int aggressive_levels, double strength) {
-  return std::make_unique<BoomerAmg>(share, aggressive_levels, strength);
+void start_library() {
+  HYPRE_Init();
+}
+
+std::unique_ptr<Peer> make_peer(Share& share, const Job& job) {
+  return std::make_unique<BoomerAmg>(share, static_cast<int>(job.number("aggressive", 0)),
+                                     job.number("strength", 0));
+}
+
+void stop_library() {
+  HYPRE_Finalize();
 }
 
 }  // namespace acmg::bench

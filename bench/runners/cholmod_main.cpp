@@ -1,4 +1,4 @@
-// Times CHOLMOD's analysis, factorization and solve: the faster of its two methods.
+// Times CHOLMOD's analysis, factorization and solve. Argument: supernodal, 0 or 1.
 
 #include <cholmod.h>
 
@@ -51,10 +51,7 @@ int main(int argc, char** argv) {
   using namespace acmg::bench;
   return run_job(argc, argv, [](const Job& job) {
     if (!job.sample.symmetric) return;
-    const auto best = [&](int method) {
-      return best_of(job, [&] { return time_cholmod(job.sample, method); });
-    };
-    report(
-        std::ranges::min(best(CHOLMOD_SIMPLICIAL), best(CHOLMOD_SUPERNODAL), {}, &Timing::total));
+    const bool supernodal = job.number("supernodal", 0) != 0;
+    report(time_cholmod(job.sample, supernodal ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL));
   });
 }

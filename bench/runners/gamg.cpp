@@ -102,8 +102,17 @@ class Gamg final : public Peer {
 
 }  // namespace
 
-std::unique_ptr<Peer> make_gamg(Share& share) {
+void start_library() {
+  PetscInitializeNoArguments();
+  PetscPushErrorHandler(PetscAbortErrorHandler, nullptr);
+}
+
+std::unique_ptr<Peer> make_peer(Share& share, const Job& /*job*/) {
   return std::make_unique<Gamg>(share);
+}
+
+void stop_library() {
+  PetscFinalize();
 }
 
 }  // namespace acmg::bench

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "common/protocol.hpp"
 #include "runners/share.hpp"
 
 namespace acmg::bench {
@@ -25,9 +26,10 @@ class Peer {
   virtual Buffer<double> finish() = 0;
 };
 
-/// A `strength` of 0 keeps hypre's default.
-std::unique_ptr<Peer> make_boomeramg(Share& share, int aggressive_levels, double strength);
+// Each peer's program defines these. MPI runs from before the first until after the last.
 
-std::unique_ptr<Peer> make_gamg(Share& share);
+void start_library();
+std::unique_ptr<Peer> make_peer(Share& share, const Job& job);
+void stop_library();
 
 }  // namespace acmg::bench

@@ -1,7 +1,7 @@
-// Times BoomerAMG or GAMG under MPI. Arguments: peer=boomeramg|gamg, aggressive, strength, reorder,
-// tolerance, those of best_of(), and cutoff: the seconds after which a first run is given up.
+// Times a peer under MPI. Arguments: reorder, tolerance, the peer's own, and cutoff: the seconds
+// after which the run is given up.
 
-#include <petscsys.h>
+#include <mpi.h>
 #include <sys/time.h>
 #include <unistd.h>
 
@@ -39,41 +39,20 @@ double collective_seconds(FunctionRef<void()> call) {
 void time_peer(const Job& job) {
   Share share = take_share(job.sample, job.number("reorder", 0) != 0);
   const MemoryMeter meter;
-  const std::unique_ptr<Peer> peer =
-      job.text("peer") == "gamg"
-          ? make_gamg(share)
-          : make_boomeramg(share, static_cast<int>(job.number("aggressive", 0)),
-                           job.number("strength", 0));
+  const std::unique_ptr<Peer> peer = make_peer(share, job);
   MemoryMeter::restart_peak();
 
-  double memory = 0;
-  double tolerance = job.tolerance();
-  const auto run_once = [&] {
-    Timing timing;
-    if (memory == 0) set_cutoff(job.number("cutoff", 0));
-    timing.setup = collective_seconds([&] { peer->set_up(tolerance); });
-    timing.solve = collective_seconds([&] { timing.iterations = peer->solve(); });
-    set_cutoff(0);
-    if (memory == 0) memory = over_ranks(meter.peak_bytes(), MPI_SUM);
-    timing.residual = job.sample.relative_residual(share.gather(peer->finish()));
-    return timing;
-  };
-  // Where the iteration's own residual drifts from the true one, the peer may ask for a little
-  // more, and is not charged for the run that fell short.
-  const auto run = [&] {
-    Timing timing = run_once();
-    while (timing.residual > job.tolerance() && timing.residual < 2 * job.tolerance() &&
-           tolerance > job.tolerance() / 4) {
-      tolerance /= 2;
-      timing = run_once();
-    }
-    return timing;
-  };
-  const Timing best = best_of(job, run);
+  Timing timing;
+  set_cutoff(job.number("cutoff", 0));
+  timing.setup = collective_seconds([&] { peer->set_up(job.tolerance()); });
+  timing.solve = collective_seconds([&] { timing.iterations = peer->solve(); });
+  set_cutoff(0);
+  const double memory = over_ranks(meter.peak_bytes(), MPI_SUM);
+  timing.residual = job.sample.relative_residual(share.gather(peer->finish()));
   int rank = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   if (rank != 0) return;
-  report(best);
+  report(timing);
   report("memory", memory);
 }
 
@@ -82,10 +61,11 @@ void time_peer(const Job& job) {
 
 int main(int argc, char** argv) {
   const acmg::ThreadScope one_thread(1);
-  PetscInitializeNoArguments();
-  PetscPushErrorHandler(PetscAbortErrorHandler, nullptr);
+  MPI_Init(&argc, &argv);
+  acmg::bench::start_library();
   const int status =
       acmg::bench::run_job(argc, argv, [](const auto& job) { acmg::bench::time_peer(job); });
-  PetscFinalize();
+  acmg::bench::stop_library();
+  MPI_Finalize();
   return status;
 }

@@ -1,6 +1,6 @@
 #include "runners/share.hpp"
 
-#include <petscmat.h>
+#include <mpi.h>
 
 #include <algorithm>
 #include <numeric>
@@ -12,31 +12,6 @@
 
 namespace acmg::bench {
 namespace {
-
-Buffer<Index> reverse_cuthill_mckee(const Sample& sample) {
-  const Csr& a = sample.system.matrix;
-  const int block = sample.block_size();
-  const Index nodes = a.rows / block;
-  const auto leading_rows = tabulate<Index>(nodes, [=](Index node) { return node * block; });
-  const auto node_of = [=](Index row) { return row % block == 0 ? row / block : none; };
-  Csr graph = submatrix(a, leading_rows, tabulate<Index>(a.rows, node_of), nodes);
-
-  Mat matrix = nullptr;
-  IS rows = nullptr;
-  IS columns = nullptr;
-  const PetscInt* node_order = nullptr;
-  MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, nodes, nodes, graph.start.data(), graph.column.data(),
-                            graph.value.data(), &matrix);
-  MatGetOrdering(matrix, MATORDERINGRCM, &rows, &columns);
-  ISGetIndices(rows, &node_order);
-  Buffer<Index> order =
-      tabulate<Index>(a.rows, [=](Index i) { return node_order[i / block] * block + i % block; });
-  ISRestoreIndices(rows, &node_order);
-  ISDestroy(&rows);
-  ISDestroy(&columns);
-  MatDestroy(&matrix);
-  return order;
-}
 
 std::vector<int> balanced_first_rows(const Csr& a, Indices order, int block, int ranks) {
   std::vector<int> first_row{0};
@@ -89,8 +64,7 @@ Share take_share(const Sample& sample, bool reorder) {
   Share share;
   share.block_size = sample.block_size();
   share.symmetric = sample.symmetric;
-  share.order =
-      reorder ? reverse_cuthill_mckee(sample) : tabulate<Index>(a.rows, [](Index i) { return i; });
+  share.order = reorder ? sample.band_order : all_indices(a.rows);
   share.first_row = balanced_first_rows(a, share.order, share.block_size, ranks);
   share.rows = {share.first_row[rank], share.first_row[rank + 1]};
   const Indices mine = Indices(share.order).subspan(share.rows.begin, share.rows.size());
