@@ -70,7 +70,7 @@ Client::Client(const Job& job) : sample_(job.sample), copies_(job.number("copy",
   const gallery::System& system = sample_.system;
   if (!system.near_nullspace.empty()) set_near_nullspace(solver, system.near_nullspace);
   check(acmg_setup(solver, matrix_handle(system.matrix, copies_).get(),
-                   job.number("mesh", 1) != 0 ? mesh_handle(sample_, copies_).get() : nullptr));
+                   mesh_handle(sample_, copies_).get()));
 }
 
 void Client::update() {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/parallel.hpp"
+#include "core/instructions.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -72,7 +72,7 @@ double combine(std::span<const Buffer<Real>> vectors, ConstVector weight, double
     });
     return squares;
   };
-  return parallel_reduce(count_of(out), partial, std::plus<>(), basis_grain);
+  return vectorized_reduce(count_of(out), partial, std::plus<>(), basis_grain);
 }
 
 template double combine(std::span<const Buffer<float>>, ConstVector, double, Vector);
@@ -107,7 +107,7 @@ std::vector<double> OrthogonalBasis::products() {
     for (std::size_t j = 0; j < sums.size(); ++j) sums[j] += more[j];
     return sums;
   };
-  return parallel_reduce(rows_, partial, add, basis_grain);
+  return vectorized_reduce(rows_, partial, add, basis_grain);
 }
 
 std::vector<double> OrthogonalBasis::extend() {

@@ -2,7 +2,7 @@
 
 #include <array>
 #include <cstdint>
-#include <type_traits>
+#include <utility>
 
 namespace acmg {
 
@@ -14,39 +14,46 @@ struct LanesOf {
       [[gnu::vector_size(Count * sizeof(Real)), gnu::aligned(sizeof(Real)), gnu::may_alias]] = Real;
 };
 
-/// Eight values, in parts of 32 bytes: the compiler would keep a wider vector in memory.
-template <class Real>
+/// `Count` values, in parts of 32 bytes: the compiler would keep a wider vector in memory.
+template <class Real, int Count = 8>
 struct Lanes {
-  static constexpr int parts = sizeof(Real) / 4;
-  using Part = typename LanesOf<Real, 8 / parts>::Type;
+  static constexpr int part_size = 32 / sizeof(Real);
+  static constexpr int parts = Count / part_size;
+  using Part = typename LanesOf<Real, part_size>::Type;
 
   Part part[parts];
 
-  /// The lanes value(0), ..., value(7).
+  /// The lanes value(0), ..., value(Count - 1).
   template <class Value>
   static Lanes of(const Value& value) {
-    const auto at = [&](int lane) { return static_cast<Real>(value(lane)); };
-    if constexpr (parts == 1) {
-      return {{Part{at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)}}};
-    } else {
-      return {{Part{at(0), at(1), at(2), at(3)}, Part{at(4), at(5), at(6), at(7)}}};
+    // Stored as it is, GCC would fill a part lane by lane, even where one instruction will do.
+    using Bits = typename LanesOf<std::int32_t, 8>::Type;
+    Lanes lanes;
+    [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
+      for (int p = 0; p < parts; ++p) {
+        *reinterpret_cast<Bits*>(&lanes.part[p]) =
+            reinterpret_cast<Bits>(Part{static_cast<Real>(value(p * part_size + Lane))...});
+      }
     }
+    (std::make_integer_sequence<int, part_size>());
+    return lanes;
   }
   static Lanes all(Real value) {
     return of([value](int) { return value; });
   }
   template <class From>
   static Lanes load(const From* values) {
-    return of([values](int lane) { return values[lane]; });
+    const auto* whole = reinterpret_cast<const typename LanesOf<From, part_size>::Type*>(values);
+    return of([whole](int lane) { return whole[lane / part_size][lane % part_size]; });
   }
 
   template <class To>
   void store(To* values) const {
-    using Converted = typename LanesOf<To, 8 / parts>::Type;
-    for (int p = 0; p < parts; ++p)
-      *reinterpret_cast<Converted*>(values + 4 * p) = __builtin_convertvector(part[p], Converted);
+    using Converted = typename LanesOf<To, part_size>::Type;
+    for (int p = 0; p < parts; ++p, values += part_size)
+      *reinterpret_cast<Converted*>(values) = __builtin_convertvector(part[p], Converted);
   }
-  Real operator[](int lane) const { return part[lane / (8 / parts)][lane % (8 / parts)]; }
+  Real operator[](int lane) const { return part[lane / part_size][lane % part_size]; }
 
   void operator+=(const Lanes& other) {
     for (int p = 0; p < parts; ++p) part[p] += other.part[p];

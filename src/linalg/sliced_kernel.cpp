@@ -36,19 +36,26 @@ class SliceKernel {
       const Index* const lagged = start_ + lagged_part * slices_.size() + s;
       const bool is_lagging = lagged[1] > lagged[0];
       if (job_.only_lagging && !is_lagging) continue;
-      // Gathers reach the lines of x in no order that the processor can foresee, but they lie near
-      // the slice's own.
-      const Real* own = job_.pass.x + place_of(s) * Fill::width;
-      for (int line = 0; line < size_ * Fill::width * slice_lanes; line += 64 / sizeof(Real))
-        prefetch(own + line, step * 32768 * Fill::width);
-      for (Fill fill; fill.pass < Fill::passes; ++fill.pass)
-        relax(fill, s, is_lagging ? job_.lagging_b : job_.pass.b);
+      const Real* const b = is_lagging ? job_.lagging_b : job_.pass.b;
+      for (Fill fill; fill.pass < Fill::passes; ++fill.pass) {
+        // Gathers reach the lines of x in no order that the processor can foresee, but they lie
+        // near the slice's own. Each pass asks for its share, since a burst would stall.
+        const std::ptrdiff_t share = size_ * sizeof(Values);
+        const std::ptrdiff_t own =
+            (std::ptrdiff_t{Fill::passes} * (slices_.begin + s) + fill.pass) * share;
+        for (std::ptrdiff_t line = own; line < own + share; line += 64) {
+          prefetch(job_.pass.x, line + step * 32768 * Fill::width);
+          if (Fill::width > 1 && b != nullptr) prefetch(b, line + step * 2048);
+        }
+        relax(fill, s, b);
+      }
     }
   }
 
  private:
   static constexpr bool in_double = std::is_same_v<Real, double>;
-  using Sums = std::array<Lanes<Real>, capacity_of<Size>>;
+  using Values = typename Fill::Values;
+  using Sums = std::array<Values, capacity_of<Size>>;
 
   [[nodiscard]] std::size_t step_values() const { return std::size_t{slice_lanes} * size_ * size_; }
   [[nodiscard]] std::size_t place_of(Index s) const {
@@ -59,8 +66,7 @@ class SliceKernel {
     const BasicPass<Real*>& pass = job_.pass;
     const auto at = [&](int r) { return fill.at(place_of(s) + r * slice_lanes); };
     Sums t;
-    for (int r = 0; r < size_; ++r)
-      t[r] = b != nullptr ? Lanes<Real>::load(b + at(r)) : Lanes<Real>{};
+    for (int r = 0; r < size_; ++r) t[r] = b != nullptr ? Values::load(b + at(r)) : Values::all(0);
     for (const Part part : {earlier_part, later_part}) {
       const Index* const start = start_ + part * slices_.size() + s;
       if ((pass.parts >> part & 1) != 0)
@@ -73,31 +79,31 @@ class SliceKernel {
                      pass.x, t);
     if ((pass.parts >> diagonal_part & 1) != 0) {
       for (int c = 0; c < size_; ++c)
-        subtract_column(fill, diagonal_, s, c, Lanes<Real>::load(pass.x + at(c)), t);
+        subtract_column(fill, diagonal_, s, c, Values::load(pass.x + at(c)), t);
     }
     for (int r = 0; r < size_ && pass.t != nullptr; ++r) {
-      Lanes<Real> stored = t[r];
+      Values stored = t[r];
       if (pass.b_of_t != nullptr) {
-        stored -= Lanes<Real>::load(b + at(r));
-        stored += Lanes<Real>::load(pass.b_of_t + at(r));
+        stored -= Values::load(b + at(r));
+        stored += Values::load(pass.b_of_t + at(r));
       }
       stored.store(pass.t + at(r));
     }
 
     for (int r = 0; r < size_; ++r) {
-      Lanes<Real> result = t[r];
+      Values result = t[r];
       if (pass.weights != nullptr) {
         const std::size_t first = (place_of(s) + r * slice_lanes) * size_;
         result = fill.of_rows(weights_, first) * t[0];
         for (int c = 1; c < size_; ++c)
           result += fill.of_rows(weights_, first + c * slice_lanes) * t[c];
       }
-      result = result * Lanes<Real>::all(static_cast<Real>(pass.factor));
+      result = result * Values::all(static_cast<Real>(pass.factor));
       if constexpr (in_double) {
         if (job_.unscaling != nullptr)
           result = result * fill.powers(job_.unscaling + place_of(s) + r * slice_lanes, 1);
       }
-      if (pass.keep) result += Lanes<Real>::load(pass.out + at(r));
+      if (pass.keep) result += Values::load(pass.out + at(r));
       result.store(pass.out + at(r));
     }
   }
@@ -109,7 +115,7 @@ class SliceKernel {
     for (std::size_t step = start[0], end = start[1]; step < end; ++step, column += slice_lanes) {
       // The gathers fill the processor's window, so it would not reach these lines in time.
       prefetch(column, ahead_);
-      for (std::size_t v = 0; v < step_values() && fill.pass == 0; v += 16) {
+      for (std::size_t v = 16 * fill.pass; v < step_values(); v += 16 * Fill::passes) {
         prefetch(value_.high + step * step_values() + v, ahead_);
         if constexpr (in_double) prefetch(value_.low, 4 * (step * step_values() + v) + ahead_);
       }
@@ -119,8 +125,8 @@ class SliceKernel {
     }
   }
 
-  void subtract_column(Fill fill, SplitPointer values, std::size_t step, int c,
-                       const Lanes<Real>& x, Sums& t) const {
+  void subtract_column(Fill fill, SplitPointer values, std::size_t step, int c, const Values& x,
+                       Sums& t) const {
     for (int r = 0; r < size_; ++r)
       t[r] -= fill.of_rows(values, step * step_values() + (r * size_ + c) * slice_lanes) * x;
   }
@@ -144,8 +150,10 @@ template <class Real>
 void SlicedMatrix::run(const BasicPass<Real*>& pass, int width, bool unscale) const {
   const auto run_job = [&](const BasicPass<Real*>& job, bool only_lagging, const Real* lagging_b) {
     run_tasks(count_of(pieces_), [&](Index s) {
-      with_lanes<Real>(width, [&]<class Fill>(Fill) {
-        with_block_size(block_size(), [&]<class Size>(Size size) {
+      with_block_size(block_size(), [&]<class Size>(Size size) {
+        // As many rows of a batch as leave their sums in registers.
+        constexpr int rows = std::bit_floor(std::max(24 / sizeof(Real) / capacity_of<Size>, 1UL));
+        with_lanes<Real, rows>(width, [&]<class Fill>(Fill) {
           run_with(instruction_set(), [&] {
             const SliceKernel<Real, Fill, Size> kernel(
                 {job, unscale ? exponents_.data() : nullptr, only_lagging, lagging_b}, pieces_[s],

@@ -29,7 +29,10 @@ struct SplitValues {
     low[k] = static_cast<std::int32_t>(std::bit_cast<std::int64_t>(kept) -
                                        std::bit_cast<std::int64_t>(double{high[k]}));
   }
-  double operator[](std::size_t k) const { return joined(high[k], low.empty() ? 0 : low[k]); }
+  double operator[](std::size_t k) const {
+    return std::bit_cast<double>(std::bit_cast<std::int64_t>(double{high[k]}) +
+                                 (low.empty() ? 0 : low[k]));
+  }
   /// As set, for eight values that are zero or within the range.
   static void split(const Lanes<double>& values, float* high, std::int32_t* low) {
     using Bits = LanesOf<std::int64_t, 4>::Type;
@@ -41,9 +44,6 @@ struct SplitValues {
           reinterpret_cast<Bits>(values.part[p]) - reinterpret_cast<Bits>(rounded.part[p]), Words);
     }
   }
-  static double joined(float high, std::int32_t low) {
-    return std::bit_cast<double>(std::bit_cast<std::int64_t>(double{high}) + low);
-  }
 };
 
 /// The arrays of SplitValues, as a kernel holds them.
@@ -53,6 +53,20 @@ struct SplitPointer {
 
   SplitPointer(const SplitValues& values, bool whole)
       : high(values.high.data()), low(whole && !values.low.empty() ? values.low.data() : nullptr) {}
+
+  template <class Real, int Count>
+  [[nodiscard]] Lanes<Real, Count> load(std::size_t k) const {
+    auto lanes = Lanes<Real, Count>::load(high + k);
+    if constexpr (std::is_same_v<Real, double>) {
+      using Bits = typename LanesOf<std::int64_t, 4>::Type;
+      for (int p = 0; p < Count / 4 && low != nullptr; ++p, k += 4) {
+        lanes.part[p] =
+            reinterpret_cast<Lanes<double>::Part>(reinterpret_cast<Bits>(lanes.part[p]) +
+                                                  Bits{low[k], low[k + 1], low[k + 2], low[k + 3]});
+      }
+    }
+    return lanes;
+  }
 };
 
 /// For the exponents of normal doubles.
@@ -66,6 +80,7 @@ template <class Real>
 struct RowsAsLanes {
   static constexpr int width = 1;
   static constexpr int passes = 1;  ///< over a slice
+  using Values = Lanes<Real>;
   int pass = 0;
 
   template <class T>
@@ -73,16 +88,7 @@ struct RowsAsLanes {
     return Lanes<Real>::load(values);
   }
   [[nodiscard]] Lanes<Real> of_rows(SplitPointer values, std::size_t k) const {
-    Lanes<Real> lanes = of_rows(values.high + k);
-    if constexpr (std::is_same_v<Real, double>) {
-      using Bits = typename LanesOf<std::int64_t, 4>::Type;
-      for (int p = 0; p < 2 && values.low != nullptr; ++p) {
-        const std::int32_t* low = values.low + k + 4 * p;
-        lanes.part[p] = reinterpret_cast<typename Lanes<Real>::Part>(
-            reinterpret_cast<Bits>(lanes.part[p]) + Bits{low[0], low[1], low[2], low[3]});
-      }
-    }
-    return lanes;
+    return values.load<Real, slice_lanes>(k);
   }
 
   /// 2^(sign e) for each row's exponent e.
@@ -118,30 +124,41 @@ struct RowsAsLanes {
   }
 };
 
-/// The same for a batch, whose vectors fill the lanes, one row of the slice after another.
-template <class Real>
+/// The same for a batch, whose vectors fill the lanes, for `Rows` rows of the slice at a time.
+template <class Real, int Rows = 1>
 struct BatchAsLanes {
   static_assert(slice_lanes == 8 && batch_width == 8);
   static constexpr int width = batch_width;
-  static constexpr int passes = slice_lanes;
+  static constexpr int passes = slice_lanes / Rows;
+  using Values = Lanes<Real, Rows * width>;
   int pass = 0;
 
   template <class T>
-  Lanes<Real> of_rows(const T* values) const {
-    return Lanes<Real>::all(values[pass]);
+  Values of_rows(const T* values) const {
+    return Values::of([rows = values + pass * Rows](int lane) { return rows[lane / width]; });
   }
-  [[nodiscard]] Lanes<Real> of_rows(SplitPointer values, std::size_t k) const {
+  [[nodiscard]] Values of_rows(SplitPointer values, std::size_t k) const {
     if (std::is_same_v<Real, float> || values.low == nullptr) return of_rows(values.high + k);
-    return Lanes<Real>::all(SplitValues::joined(values.high[k + pass], values.low[k + pass]));
+    // Four are joined more quickly than one.
+    const unsigned first = pass * Rows;
+    std::array<double, 4> joined;
+    values.load<double, 4>(k + first / 4 * 4).store(joined.data());
+    return Values::of([&](int lane) { return joined[first % 4 + lane / width]; });
   }
-  [[nodiscard]] Lanes<double> powers(const std::int16_t* exponents, int sign) const {
-    return Lanes<double>::all(power_of_two(sign * exponents[pass]));
+  [[nodiscard]] Values powers(const std::int16_t* exponents, int sign) const {
+    return Values::of(
+        [&](int lane) { return power_of_two(sign * exponents[pass * Rows + lane / width]); });
   }
-  [[nodiscard]] std::size_t at(std::size_t place) const { return (place + pass) * width; }
+  [[nodiscard]] std::size_t at(std::size_t place) const { return (place + pass * Rows) * width; }
 
   template <class Column>
-  Lanes<Real> gather(const Real* x, const Column* column) const {
-    return Lanes<Real>::load(x + std::size_t{width} * column[pass]);
+  Values gather(const Real* x, const Column* column) const {
+    Values lanes;
+    for (int p = 0, parts = Values::parts / Rows; p < Values::parts; ++p) {
+      lanes.part[p] = reinterpret_cast<const typename Values::Part*>(
+          x + std::size_t{width} * column[pass * Rows + p / parts])[p % parts];
+    }
+    return lanes;
   }
   void scatter_add(Lanes<Real> terms, Real* x, const Index* column) const {
     terms += gather(x, column);
@@ -150,9 +167,9 @@ struct BatchAsLanes {
 };
 
 /// Calls body(lanes) with the one of the two that suits `width` vectors.
-template <class Real, class Body>
+template <class Real, int BatchRows = 1, class Body>
 void with_lanes(int width, const Body& body) {
-  width == 1 ? body(RowsAsLanes<Real>{}) : body(BatchAsLanes<Real>{});
+  width == 1 ? body(RowsAsLanes<Real>{}) : body(BatchAsLanes<Real, BatchRows>{});
 }
 
 /// Vectors in a SweepOrder, in float or double: one, or batch_width of them interleaved.

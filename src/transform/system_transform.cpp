@@ -106,8 +106,8 @@ void SystemTransform::apply_transposed(Cycle& cycle, ConstVector r, Vector z) {
   gather(r, rhs_);
   scale_entries(scaling().column, rhs_);
   null_space_.right->remove_from(rhs_);
-  cycle.hierarchy().symmetric&& cycle.suits_cg() ? cycle.apply(rhs_, solution_)
-                                                 : cycle.apply_transposed(rhs_, solution_);
+  const bool is_own_adjoint = cycle.hierarchy().symmetric && cycle.suits_cg();
+  is_own_adjoint ? cycle.apply(rhs_, solution_) : cycle.apply_transposed(rhs_, solution_);
   null_space_.left->remove_from(solution_);
   to_user_transposed(solution_, r, z);
   if (!border_) return;
