@@ -45,7 +45,7 @@ AccuracyRun timed_run(const gallery::System& system, const char* form, int repea
       Problem problem;
       problem.matrix = matrix;
       problem.mesh = mesh;
-      solver.setup(std::move(problem));
+      solver.setup(problem);
       fill(x, 0);
       solver.solve(system.rhs, x);
     } else {

@@ -14,7 +14,6 @@
 #include "common/problems.hpp"
 #include "common/protocol.hpp"
 #include "core/parallel.hpp"
-#include "linalg/ordering.hpp"
 #include "runners/share.hpp"
 
 namespace acmg::bench {

@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "core/parallel.hpp"
-#include "linalg/ordering.hpp"
 #include "linalg/triplets.hpp"
 #include "tools/fem/elasticity.hpp"
 

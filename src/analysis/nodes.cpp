@@ -6,8 +6,8 @@
 #include "analysis/sample.hpp"
 #include "analysis/supervariables.hpp"
 #include "core/error.hpp"
+#include "core/parallel.hpp"
 #include "linalg/block_dispatch.hpp"
-#include "linalg/ordering.hpp"
 
 namespace acmg {
 namespace {

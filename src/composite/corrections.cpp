@@ -24,7 +24,7 @@ void solve_rows(const Csr& a, ConstVector b, Indices rows, DirectSolve solve, Ve
   Buffer<double> defect(x.size());
   residual(a, b, x, defect);
   const Buffer<double> step =
-      solve(submatrix(a, rows, positions_of(rows, a.rows), count_of(rows)),
+      solve(submatrix(a, rows, positions_in(rows, a.rows), count_of(rows)),
             tabulate<double>(count_of(rows), [&](Index k) { return defect[rows[k]]; }));
   for (Index k = 0; k < count_of(rows); ++k) x[rows[k]] += step[k];
 }

@@ -89,7 +89,7 @@ LinearSystem in_parent_order(const CoarseSystem& given, Indices fine_node) {
     return static_cast<Index>(std::ranges::lower_bound(fine_node, given.fine_rows[row]) -
                               fine_node.begin());
   });
-  const Buffer<Index> given_row = positions_of(parent_node, rows);
+  const Buffer<Index> given_row = positions_in(parent_node, rows);
   return {submatrix(given.matrix, given_row, parent_node, rows),
           tabulate<double>(rows, [&](Index row) { return given.load[given_row[row]]; })};
 }

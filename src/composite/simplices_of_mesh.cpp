@@ -80,7 +80,7 @@ void take_vertices(const Mesh& mesh, Index corners, Simplices& simplices) {
 }
 
 void take_elements(const Mesh& mesh, Simplices& simplices) {
-  const Buffer<Index> vertex_of = positions_of(simplices.node_of, mesh.nodes);
+  const Buffer<Index> vertex_of = positions_in(simplices.node_of, mesh.nodes);
   const int corners = simplices.corners();
   const auto sorted = tabulate<Corners>(mesh.elements.size(), [&](Index e) {
     Corners vertices{none, none, none, INT32_MAX};

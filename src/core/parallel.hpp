@@ -138,6 +138,15 @@ inline Buffer<Index> follow(Indices indices, Indices map) {
                          [&](Index k) { return indices[k] == none ? none : map[indices[k]]; });
 }
 
+/// For each index below `size`, its position in `order`, or `none`.
+inline Buffer<Index> positions_in(Indices order, Index size) {
+  Buffer<Index> position = filled(size, none);
+  parallel_for(count_of(order), [&](Index place) {
+    if (order[place] != none) position[order[place]] = place;
+  });
+  return position;
+}
+
 /// The indices below `size` for which keep(i) holds, rising.
 template <class Keep>
 Buffer<Index> indices_where(Index size, const Keep& keep) {

@@ -150,12 +150,4 @@ Buffer<Index> breadth_first_order(const CsrView& graph, std::span<const char> ex
   return RegionSearch(graph, excluded).order();
 }
 
-Buffer<Index> positions_in(Indices order, Index size) {
-  Buffer<Index> position = filled(size, none);
-  parallel_for(count_of(order), [&](Index place) {
-    if (order[place] != none) position[order[place]] = place;
-  });
-  return position;
-}
-
 }  // namespace acmg

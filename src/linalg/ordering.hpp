@@ -8,7 +8,4 @@ namespace acmg {
 /// together, front by front. It reads only the pattern of `graph`.
 Buffer<Index> breadth_first_order(const CsrView& graph, std::span<const char> excluded);
 
-/// For each of `size` indices, its place in `order`, or `none`.
-Buffer<Index> positions_in(Indices order, Index size);
-
 }  // namespace acmg

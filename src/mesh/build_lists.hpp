@@ -66,13 +66,6 @@ Lists build_lists(Index count, const Fill& fill, Index grain = default_grain,
   return build_valued_lists(count, fill_items, grain, what);
 }
 
-/// For each index below `size`, its position among the distinct `chosen`, or `none`.
-inline Buffer<Index> positions_of(Indices chosen, Index size) {
-  Buffer<Index> position = filled(size, none);
-  parallel_for(count_of(chosen), [&](Index k) { position[chosen[k]] = k; });
-  return position;
-}
-
 /// Sorts the items, and removes their repeats.
 template <class Items>
 void make_set(Items& items) {

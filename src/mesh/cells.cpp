@@ -119,7 +119,7 @@ Cells cells_of(const Mesh& mesh) {
 
   Cells cells;
   cells.element = indices_where(elements.size(), [&](Index e) { return container[e] == e; });
-  const Buffer<Index> number = positions_of(cells.element, elements.size());
+  const Buffer<Index> number = positions_in(cells.element, elements.size());
   cells.cell_of = tabulate<Index>(elements.size(), [&](Index element) {
     while (element != none && container[element] != element) element = container[element];
     return element == none ? none : number[element];

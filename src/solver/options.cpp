@@ -120,10 +120,11 @@ Words<int> smoother_names() {
   return names;
 }
 
-const std::vector<Option>& all_options() {
+using O = Options;
+
+std::vector<Option> method_options() {
   constexpr int many = 1000000000;
-  using O = Options;
-  static const std::vector<Option> options{
+  return {
       {"tolerance", number(&O::tolerance, {1e-300, 1.0}),
        "A solve succeeds when the recomputed residual is at most this times the load, in the "
        "2-norm."},
@@ -210,7 +211,12 @@ const std::vector<Option>& all_options() {
        "How many of the finest levels use their composite operator."},
       {"corrections", number(&O::corrections, {0, 100}, {{"auto", 0}}),
        "Correction solves of the recovered form."},
+  };
+}
 
+/// Those that overrule a part of the plan.
+std::vector<Option> plan_options() {
+  return {
       {"strength_threshold", number(&O::strength_threshold, {0.0, 1.0}, {{"auto", -1.0}}),
        "A coupling is strong if it is at least this times its row's largest. auto is 0.25 to 0.5, "
        "by the kind of problem and the level."},
@@ -261,6 +267,14 @@ const std::vector<Option>& all_options() {
        "Whether an update sets up anew. auto does so once the values have outgrown the "
        "prolongations, and false only where it must."},
   };
+}
+
+const std::vector<Option>& all_options() {
+  static const std::vector<Option> options = [] {
+    std::vector<Option> all = method_options();
+    std::ranges::move(plan_options(), std::back_inserter(all));
+    return all;
+  }();
   return options;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linalg/ordering.hpp"
+#include "core/parallel.hpp"
 
 namespace acmg {
 

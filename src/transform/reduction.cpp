@@ -1,7 +1,6 @@
 #include "transform/reduction.hpp"
 
 #include "core/parallel.hpp"
-#include "linalg/ordering.hpp"
 
 namespace acmg {
 

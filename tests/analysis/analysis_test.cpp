@@ -5,7 +5,7 @@
 #include "analysis/sample.hpp"
 #include "analysis/structure.hpp"
 #include "core/error.hpp"
-#include "linalg/ordering.hpp"
+#include "core/parallel.hpp"
 #include "support/grid_operators.hpp"
 
 namespace acmg {

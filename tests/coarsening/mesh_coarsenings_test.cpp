@@ -30,7 +30,7 @@ Statistics solve_with(Agglomeration agglomeration, const gallery::System& system
   Problem problem;
   problem.matrix = std::make_shared<Csr>(system.matrix);
   problem.mesh = std::make_shared<Mesh>(system.mesh);
-  solver.setup(std::move(problem));
+  solver.setup(problem);
   EXPECT_TRUE(solver.solve(system.rhs, x)) << solver.statistics().advice;
   return solver.statistics();
 }

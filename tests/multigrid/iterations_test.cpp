@@ -15,7 +15,7 @@ int iterations_for(gallery::System system) {
   Problem problem;
   problem.matrix = std::make_shared<Csr>(std::move(system.matrix));
   problem.mesh = std::make_shared<Mesh>(std::move(system.mesh));
-  solver.setup(std::move(problem));
+  solver.setup(problem);
   EXPECT_GT(solver.statistics().levels.size(), 1);
   EXPECT_LT(solver.statistics().operator_complexity, 2.6);
   Buffer<double> x(system.rhs.size(), 0.0);

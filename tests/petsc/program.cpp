@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "core/parallel.hpp"
-#include "linalg/ordering.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 #include "solver/solver.hpp"
@@ -61,7 +60,7 @@ Outcome solve_serially(const gallery::System& system) {
   Problem problem;
   problem.matrix = std::make_shared<Csr>(system.matrix);
   problem.mesh = std::make_shared<Mesh>(system.mesh);
-  solver.setup(std::move(problem));
+  solver.setup(problem);
   Buffer<double> x(system.rhs.size(), 0.0);
   EXPECT_TRUE(solver.solve(system.rhs, x));
   return {solver.statistics().iterations, std::move(x)};

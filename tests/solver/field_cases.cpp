@@ -2,8 +2,8 @@
 
 #include "analysis/dirichlet.hpp"
 #include "core/noise.hpp"
+#include "core/parallel.hpp"
 #include "linalg/factorization.hpp"
-#include "linalg/ordering.hpp"
 #include "support/solver_runs.hpp"
 
 namespace acmg::field {
@@ -181,7 +181,7 @@ Problem problem_of(const Case& system, Given given) {
   if (given == Given::matrix) return problem;
   auto mesh = std::make_shared<Mesh>(system.mesh);
   if (given == Given::elements) mesh->coordinates = {};
-  problem.mesh = std::move(mesh);
+  problem.mesh = mesh;
   problem.unknowns = system.unknowns;
   return problem;
 }

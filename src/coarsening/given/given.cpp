@@ -7,7 +7,6 @@
 #include "coarsening/seeded/fourth_order.hpp"
 #include "core/error.hpp"
 #include "core/parallel.hpp"
-#include "linalg/ordering.hpp"
 
 namespace acmg {
 namespace {

@@ -9,7 +9,7 @@ ParentMesh parent_mesh(const Mesh& mesh, const Cells& cells, PartialParent parti
   ParentMesh parent;
   parent.fine_node = indices_where(
       mesh.nodes, [&](Index node) { return partial.parent_vertices[node].size() == 1; });
-  const Buffer<Index> number = positions_of(parent.fine_node, mesh.nodes);
+  const Buffer<Index> number = positions_in(parent.fine_node, mesh.nodes);
   parent.parent_vertices = build_lists(mesh.nodes, [&](Index node, std::vector<Index>& vertices) {
     for (const Index vertex : partial.parent_vertices[node]) vertices.push_back(number[vertex]);
   });
