@@ -73,17 +73,18 @@ bool is_fourth_order(const Csr& a, const Table& modes) {
   if (size == 1) return true;
   // The modes and then the constants, weighted so that their units do not matter.
   const Buffer<Index> nodes = sample_indices(a.rows, threshold::large_sample / size);
+  const Buffer<Index> rows = tabulate<Index>(
+      count_of(nodes) * size, [&](Index k) { return nodes[k / size] * size + k % size; });
+  const Buffer<double> weight = tabulate<double>(
+      count_of(rows), [&](Index k) { return std::sqrt(std::abs(a.leading_diagonal(rows[k]))); });
   const auto entry = [&](Index m, Index k) {
-    const Index row = nodes[k / size] * size + k % size;
-    const double constant = k % size == m - modes.columns ? 1 : 0;
-    return std::sqrt(std::abs(a.leading_diagonal(row))) *
-           (m < modes.columns ? modes[row][m] : constant);
+    return weight[k] * (m < modes.columns ? modes[rows[k]][m] : k % size == m - modes.columns);
   };
   const auto dependence = [&](Index m) {
     return m < modes.columns ? threshold::dependent_vector : threshold::missing_constant;
   };
   const std::vector<Index> kept =
-      independent_vectors(modes.columns + size, count_of(nodes) * size, entry, dependence);
+      independent_vectors(modes.columns + size, count_of(rows), entry, dependence);
   return !kept.empty() && kept.back() >= modes.columns;
 }
 

@@ -130,15 +130,16 @@ Cycle& Cycle::adjoint() {
   return *(adjoint_ = std::move(made));
 }
 
-/// The finest level's come last, so that they show whether all were made.
+/// The finest level's b comes last, so that it shows whether all were made.
 void Cycle::make_vectors(int width) {
   for (Index l = depth_ - 1; l >= 0; --l) {
     Level& level = hierarchy_.levels[l];
     if (level.descent && width > 1) level.descent->prolongation.use_width(width);
     if (level.descent && width > 1 && level.descent->restriction)
       level.descent->restriction->use_width(width);
-    const auto vector = [&] { return SlicedVector(level.matrix.order(), in_float_, width); };
-    (width == 1 ? level.vectors : level.batch) = {vector(), vector(), vector()};
+    LevelVectors& v = width == 1 ? level.vectors : level.batch;
+    for (SlicedVector* made : {&v.x, &v.residual, &v.b})
+      *made = SlicedVector(level.matrix.order(), in_float_, width);
   }
 }
 

@@ -95,9 +95,10 @@ void improve_lowest_modes(Cycle& trial, Table& vectors) {
   if (vectors.empty()) {
     vectors = Table::zeros(count_of(own), batch_width);
     parallel_for(vectors.rows, [&](Index i) {
+      const std::uint32_t unknown = trial.matrix().order().unknown_of(i);
       for (int v = 0; v < batch_width && own[i] != 0; ++v)
-        vectors[i][v] = noise(static_cast<std::uint32_t>(i) * batch_width + v) /
-                        std::sqrt(std::abs(own[i]) * vectors.rows);
+        vectors[i][v] =
+            noise(unknown * batch_width + v) / std::sqrt(std::abs(own[i]) * vectors.rows);
     });
   }
   constexpr int most_steps = 7;
