@@ -86,15 +86,11 @@ void threads_section(Session& session) {
 
 void instructions_section(Session& session) {
   print_table_head("Instruction sets",
-                   "Setup plus solve for each value of the option `instructions`, over that with "
-                   "the best set that the processor has.",
-                   {"problem", "avx2", "baseline"});
+                   "Setup plus solve with `instructions=baseline`, over that with the default.",
+                   {"problem", "baseline over default"});
   for (const Case& system : session.cases(Scale::full)) {
-    const auto slowdown = [&](const std::string& set) {
-      const Readings r = session.acmg(system, {"set.instructions=" + set});
-      return fixed(session.seconds(r) / session.seconds(session.acmg(system)), 2);
-    };
-    print_row({system.name, slowdown("avx2"), slowdown("baseline")});
+    const double baseline = session.seconds(session.acmg(system, {"set.instructions=baseline"}));
+    print_row({system.name, fixed(baseline / session.seconds(session.acmg(system)), 2)});
   }
 }
 
