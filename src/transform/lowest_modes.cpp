@@ -101,16 +101,19 @@ void improve_lowest_modes(Cycle& trial, Table& vectors) {
             noise(unknown * batch_width + v) / std::sqrt(std::abs(own[i]) * vectors.rows);
     });
   }
-  constexpr int most_steps = 7;
+  constexpr int most_steps = 10;
   Eigen::VectorXd values = separate_modes(own, times(trial.matrix(), vectors), vectors);
   for (int step = 0; step < most_steps && values.size() > 0; ++step) {
     step_inverse_iteration(trial, own, values, vectors);
     const Eigen::VectorXd before = values;
     values = separate_modes(own, times(trial.matrix(), vectors), vectors);
     if (values.size() == 0) return;
-    // Rough vectors will do, but a null vector's value keeps falling, and it must be exact.
+    // Rough vectors will do, but a null vector must be exact. Its value keeps falling, at times
+    // slowly once it lies well below the others.
     const Eigen::ArrayXd above_null = (values.array() - trial_shift).abs().max(1e-17);
-    if (step > 0 && (before.array() - trial_shift < 30 * above_null).all()) return;
+    const Eigen::ArrayXd fall = (before.array() - trial_shift) / above_null;
+    if (step > 0 && (fall < 4 || (fall < 30 && 10 * above_null > above_null.maxCoeff())).all())
+      return;
   }
 }
 
