@@ -3,6 +3,7 @@
 #pragma once
 
 #include "analysis/method_options.hpp"
+#include "linalg/csr.hpp"
 #include "mesh/mesh.hpp"
 #include "transform/numbering.hpp"
 
