@@ -17,7 +17,15 @@ namespace {
 thread_local int requested_threads = 0;
 thread_local int worker = 0;
 
-void run_on_team(Index count, FunctionRef<void(Index)> task, bool on_demand) {
+/// The tasks that one thread starts on.
+struct alignas(128) Share {
+  Index next;
+  Index end;
+};
+
+}  // namespace
+
+void run_tasks(Index count, FunctionRef<void(Index)> task) {
   const int threads = count > 1 ? thread_count() : 1;
   if (threads == 1) {
     for (Index t = 0; t < count; ++t) task(t);
@@ -37,7 +45,12 @@ void run_on_team(Index count, FunctionRef<void(Index)> task, bool on_demand) {
       }
     }
   };
-  std::atomic<Index> next = 0;
+  std::array<Share, 128> shares;
+  const int sharers = std::min({threads, count, count_of(shares)});
+  for (int s = 0; s < sharers; ++s) {
+    shares[s].next = s == 0 ? 0 : shares[s - 1].end;
+    shares[s].end = static_cast<Index>(std::int64_t{count} * (s + 1) / sharers);
+  }
   Ledger* const ledger = current_ledger();
   const InstructionSet instructions = instruction_set();
 #pragma omp parallel num_threads(threads)
@@ -46,18 +59,15 @@ void run_on_team(Index count, FunctionRef<void(Index)> task, bool on_demand) {
     const InstructionScope same_instructions(instructions);
     worker = omp_get_thread_num();
     Ledger* const previous = std::exchange(current_ledger(), ledger);
-    if (on_demand) {
-      for (Index t = next++; t < count; t = next++) run(t);
-    } else {
-#pragma omp for schedule(static) nowait
-      for (Index t = 0; t < count; ++t) run(t);
+    for (int s = 0; s < sharers; ++s) {
+      Share& share = shares[(worker + s) % sharers];
+      const std::atomic_ref next(share.next);
+      for (Index t = 0; next < share.end && (t = next++) < share.end;) run(t);
     }
     current_ledger() = previous;
   }
   if (failure) std::rethrow_exception(failure);
 }
-
-}  // namespace
 
 ThreadScope::ThreadScope(int threads) : previous_(requested_threads) {
   requested_threads = threads;
@@ -74,14 +84,6 @@ int thread_count() {
 
 int thread_index() {
   return worker;
-}
-
-void run_tasks(Index count, FunctionRef<void(Index)> task) {
-  run_on_team(count, task, false);
-}
-
-void run_uneven_tasks(Index count, FunctionRef<void(Index)> task) {
-  run_on_team(count, task, true);
 }
 
 template <class Count>

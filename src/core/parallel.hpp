@@ -31,12 +31,9 @@ int thread_count();
 int thread_index();
 
 /// Runs task(0), ..., task(count - 1) in any order. Of several exceptions, the lowest task's is
-/// rethrown. A loop inside a task runs serially.
+/// rethrown. A loop inside a task runs serially. Each thread starts on its own share, whose data
+/// the last loop left in its cache, and then helps the others.
 void run_tasks(Index count, FunctionRef<void(Index)> task);
-
-/// As run_tasks, but each thread takes the next task when it is free. That evens out the load, and
-/// gives up finding a task's data in the cache where the last loop left it.
-void run_uneven_tasks(Index count, FunctionRef<void(Index)> task);
 
 /// 0, ..., size - 1 cut into even parts of at least `grain` indices.
 class Partition {

@@ -15,7 +15,7 @@ namespace {
 template <class RowProduct, class Body, class... Arguments>
 void for_each_part(const Partition& partition, const Body& body, const Arguments&... arguments) {
   PerThread<std::optional<RowProduct>> workspaces;
-  run_uneven_tasks(partition.parts(), [&](Index part) {
+  run_tasks(partition.parts(), [&](Index part) {
     std::optional<RowProduct>& workspace = workspaces.local();
     if (!workspace) workspace.emplace(arguments...);
     run_with(instruction_set(), [&] { body(part, partition[part], *workspace); });

@@ -91,7 +91,7 @@ class RegionSearch {
         region.keep_new(taken_);
         growing |= !region.last_layer().empty();
       }
-      run_uneven_tasks(sources.parts(), [&](Index r) {
+      run_tasks(sources.parts(), [&](Index r) {
         NodeSet& seen = repeats.local();
         if (seen.empty()) seen = taken_;
         propose_layer(regions_[r]);

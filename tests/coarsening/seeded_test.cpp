@@ -55,23 +55,20 @@ TEST(Seeded, EachElementJoinsTheNearestRootOfOneOfItsNodes) {
   });
 }
 
-TEST(Seeded, TentativeRowsUseOnlyMacroelementsThatTouchTheirNode) {
-  Index dropped = 0;
-  test::expect_property(20, [&] {
+TEST(Seeded, ARootHasAllItsElementsAndTheMeshLeavesTheWeightsAlone) {
+  test::expect_property(20, [] {
     const RandomLevel level;
     const CoarseningStep step = level.step(false);
-    const Lists elements_at = invert(level.mesh.elements, level.mesh.nodes);
-    for (Index i = 0; i < level.mesh.nodes; ++i) {
-      std::set<Index> allowed{step.aggregates.nearest_root[i]};
-      for (const Index e : elements_at[i]) allowed.insert(step.aggregates.macroelement_of[e]);
-      for (const Index root : step.prolongation.weights.columns_of(i))
-        RC_ASSERT(allowed.contains(root));
-      RC_ASSERT(step.prolongation.weights.columns_of(i).front() == step.aggregates.nearest_root[i]);
+    const Indices roots = step.aggregates.roots;
+    for (Index e = 0; e < level.mesh.elements.size(); ++e) {
+      const auto holds = [&](Index node) { return std::ranges::count(level.mesh.elements[e], node); };
+      if (std::ranges::any_of(roots, holds))
+        RC_ASSERT(holds(roots[step.aggregates.macroelement_of[e]]) == 1);
     }
-    dropped += level.step(false, false).prolongation.weights.entries() -
-               step.prolongation.weights.entries();
+    for (Index i = 0; i < level.mesh.nodes; ++i)
+      RC_ASSERT(step.prolongation.weights.columns_of(i).front() == step.aggregates.nearest_root[i]);
+    RC_ASSERT(level.step(false, false).prolongation.weights.value == step.prolongation.weights.value);
   });
-  EXPECT_GT(dropped, 0) << "the macroelements must shape P";
 }
 
 TEST(Seeded, RowsAreFloatsThatSumToExactlyOneAwayFromConstraints) {

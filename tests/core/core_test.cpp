@@ -26,7 +26,6 @@ TEST(Parallel, TheLowestTasksExceptionReachesTheCaller) {
     if (t % 10 == 7) fail(Fault::matrix, "task {}", t);
   };
   EXPECT_THAT([&] { run_tasks(100, task); }, ThrowsMessage<Error>(StrEq("task 7")));
-  EXPECT_THAT([&] { run_uneven_tasks(100, task); }, ThrowsMessage<Error>(StrEq("task 7")));
 }
 
 TEST(Parallel, IndicesWhereKeepsTheirOrder) {

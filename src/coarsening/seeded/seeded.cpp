@@ -19,12 +19,12 @@ Buffer<RootWeights> agglomerate(const StrongGraph& graph, const LevelPlan& plan,
   Roots roots = pick_roots(graph, plan.roots_may_share_neighbours, revise);
   timer.lap("seeds");
   Buffer<RootWeights> weights = tentative_weights(graph, roots);
-  release(roots.nearest);
-  if (mesh.elements.size() > 0)
-    aggregates.macroelement_of = agglomerate_elements(mesh.elements, mesh.level_node, weights);
   aggregates.roots = std::move(roots.nodes);
   aggregates.nearest_root =
       tabulate<Index>(graph.nodes(), [&](Index i) { return weights[i].root[0]; });
+  if (mesh.elements.size() > 0)
+    aggregates.macroelement_of =
+        agglomerate_elements(mesh.elements, mesh.level_node, aggregates, roots.nearest);
   timer.lap("macroelements");
   normalise_weights(weights, plan.square_weights);
   return weights;
