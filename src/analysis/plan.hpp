@@ -70,6 +70,12 @@ inline bool cycle_runs_in_float(const MethodOptions& options, double stiffness) 
                                                    : options.precision == Precision::single;
 }
 
+/// Whether a Krylov method's vectors may be floats too, around a cycle in float.
+inline bool iterates_in_float(bool scalar, double stiffness, int exponent_spread) {
+  return exponent_spread >= 0 && exponent_spread <= threshold::float_exponent_spread &&
+         stiffness < (scalar ? threshold::float_stiffness : threshold::float_system_stiffness);
+}
+
 /// Whether new values need a plan of their own: for zero diagonals, or for other units.
 bool needs_another_plan(const Plan& plan, bool is_scaled, const Traits& before, const Traits& now);
 

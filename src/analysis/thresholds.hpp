@@ -169,6 +169,11 @@ inline constexpr Index schwarz_coarse_entries = 200000;
 inline constexpr double lagged_damping = 0.625;
 /// Rounding a smooth vector to float changes its energy norm by 6e-8 sqrt(x'Dx / x'Ax): 2% at this.
 inline constexpr double float_stiffness = 1e11;
+/// A product in float is exact for constants only. It changes the energy of other smooth vectors,
+/// such as rotations, by up to 6e-8 x'Dx / x'Ax, and by far less on all but the thinnest bodies.
+inline constexpr double float_system_stiffness = 1e7;
+/// Rows whose sizes span more powers of two would take a solution out of the range of a float.
+inline constexpr int float_exponent_spread = 40;
 /// Prolongations depend on a_ij / a_ii alone. They are outgrown once this share of the rows has
 /// changed by |new - old| over this much of |new| + |old|, which is a third or more.
 inline constexpr double drifted_share = 0.01;

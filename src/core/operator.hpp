@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/buffer.hpp"
 #include "core/types.hpp"
 
 namespace acmg {
@@ -17,11 +18,16 @@ class Operator {
   virtual void apply_transposed(ConstVector in, Vector out) = 0;
 };
 
-/// An operator that can share one pass over its data among several vectors.
-class BatchOperator : public Operator {
+/// An operator of a hierarchy. It also takes batch_width interleaved vectors, which share each pass
+/// over its data and for which its first call may allocate; and it also takes floats.
+class FloatOperator : public Operator {
  public:
-  /// As apply, for batch_width interleaved vectors. The first call may allocate.
-  virtual void apply_to_batch(ConstVector in, Vector out) = 0;
+  using Operator::apply;
+
+  /// A matrix takes, and a preconditioner gives, a solution that counts in unit()s, so that floats
+  /// can hold it for a right-hand side of norm 1. `out` may get other storage.
+  virtual void apply(const Buffer<float>& in, Buffer<float>& out) = 0;
+  [[nodiscard]] virtual double unit() const = 0;
 };
 
 }  // namespace acmg

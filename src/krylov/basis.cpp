@@ -1,141 +1,146 @@
 #include "krylov/basis.hpp"
 
 #include <cmath>
-#include <numeric>
 
-#include "core/instructions.hpp"
-#include "linalg/vectors.hpp"
+#include "linalg/lanes.hpp"
 
 namespace acmg {
 namespace {
 
-constexpr Index basis_grain = 8192;
+using Sums = std::vector<PerLane<>>;
 
-/// The vectors that every step of a pass needs are taken in pieces that stay in the cache.
+/// Gives `count` sums, to which body(begin, end, sums) adds those of a piece that stays in the cache.
 template <class Body>
-void for_each_piece(Range range, const Body& body) {
-  constexpr Index piece = 2048;
-  for (Index begin = range.begin; begin < range.end; begin += std::min(piece, range.end - begin)) {
-    body(begin, std::min(piece, range.end - begin));
-  }
+Sums sum_in_pieces(std::size_t size, int width, std::size_t count, const Body& body) {
+  return sums_by_system<Sums>(size / batch_width, width, [&](Range groups) {
+    Sums sums(count, PerLane<>{});
+    for (std::size_t g = groups.begin, end = groups.end; g < end; g += 256)
+      body(g * batch_width, std::min(g + 256, end) * batch_width, sums);
+    return sums;
+  });
 }
 
-/// Adds v . x to sums[0] and v . y to sums[1].
-void add_two_products(const double* v, const double* x, const double* y, Index count,
-                      double* sums) {
-  constexpr Index ways = 8;
-  std::array<double, ways> with_x{};
-  std::array<double, ways> with_y{};
-  Index i = 0;
-  for (; i + ways <= count; i += ways) {
-    for (Index w = 0; w < ways; ++w) with_x[w] += v[i + w] * x[i + w];
-    for (Index w = 0; w < ways; ++w) with_y[w] += v[i + w] * y[i + w];
-  }
-  for (; i < count; ++i) {
-    with_x[0] += v[i] * x[i];
-    with_y[0] += v[i] * y[i];
-  }
-  sums[0] += std::accumulate(with_x.begin(), with_x.end(), 0.0);
-  sums[1] += std::accumulate(with_y.begin(), with_y.end(), 0.0);
+template <class Real>
+void add_lanes(const Lanes<Real>& terms, PerLane<>& sum) {
+  for (int lane = 0; lane < batch_width; ++lane) sum[lane] += terms[lane];
 }
 
-template <int Count, class Real>
-void add_multiples(const Buffer<Real>* vectors, const double* weights, Index begin, Vector out) {
-  std::array<const Real*, Count> vector{};
-  std::array<double, Count> weight{};
+template <int Count, class Real, class Out>
+void add_multiples(const Buffer<Real>* vectors, const PerLane<Out>* weights, std::size_t begin,
+                   std::size_t end, Out* out) {
+  std::array<const Real*, Count> vector;
+  std::array<Lanes<Out>, Count> weight;
   for (int j = 0; j < Count; ++j) {
-    vector[j] = vectors[j].data() + begin;
-    weight[j] = weights[j];
+    vector[j] = vectors[j].data();
+    weight[j] = Lanes<Out>::load(weights[j].data());
   }
-  for (std::size_t i = 0; i < out.size(); ++i) {
-    double sum = out[i];
-    for (int j = 0; j < Count; ++j) sum += weight[j] * vector[j][i];
-    out[i] = sum;
+  for (std::size_t i = begin; i < end; i += batch_width) {
+    auto sum = Lanes<Out>::load(out + i);
+    for (int j = 0; j < Count; ++j) sum += weight[j] * Lanes<Out>::load(vector[j] + i);
+    sum.store(out + i);
   }
 }
 
 }  // namespace
 
-template <class Real>
-double combine(std::span<const Buffer<Real>> vectors, ConstVector weight, double factor,
-               Vector out) {
-  const auto partial = [&](Range range) {
-    double squares = 0;
-    for_each_piece(range, [&](Index begin, Index count) {
-      const Vector piece = out.subspan(begin, count);
-      std::size_t j = 0;
-      for (; j + 4 <= weight.size(); j += 4)
-        add_multiples<4>(&vectors[j], &weight[j], begin, piece);
-      for (; j < weight.size(); ++j) add_multiples<1>(&vectors[j], &weight[j], begin, piece);
-      for (double& value : piece) value *= factor;
-      squares += std::transform_reduce(piece.begin(), piece.end(), piece.begin(), 0.0);
-    });
-    return squares;
-  };
-  return vectorized_reduce(count_of(out), partial, std::plus<>(), basis_grain);
+template <class Real, class Out>
+PerLane<> combine(const Buffer<Real>* vectors, std::span<const PerLane<>> weight,
+                  const PerLane<>& factor, std::span<Out> out, int width) {
+  std::vector<PerLane<Out>> lanes;
+  for (const PerLane<>& own : weight) lanes.push_back(repeated<Out>(own, width));
+  lanes.push_back(repeated<Out>(factor, width));
+  return sum_in_pieces(out.size(), width, 1, [&](std::size_t begin, std::size_t end, Sums& sums) {
+    Out* const values = out.data();
+    std::size_t j = 0;
+    for (; j + 4 <= weight.size(); j += 4) add_multiples<4>(vectors + j, &lanes[j], begin, end, values);
+    for (; j < weight.size(); ++j) add_multiples<1>(vectors + j, &lanes[j], begin, end, values);
+    const auto scale = Lanes<Out>::load(lanes.back().data());
+    Lanes<Out> squares{};
+    for (std::size_t i = begin; i < end; i += batch_width) {
+      const auto scaled = Lanes<Out>::load(values + i) * scale;
+      scaled.store(values + i);
+      squares += scaled * scaled;
+    }
+    add_lanes(squares, sums[0]);
+  })[0];
 }
 
-template double combine(std::span<const Buffer<float>>, ConstVector, double, Vector);
-template double combine(std::span<const Buffer<double>>, ConstVector, double, Vector);
-
-void OrthogonalBasis::restart(ConstVector first, double norm) {
+template <class Real>
+void OrthogonalBasis<Real>::restart(ConstVector first, const PerLane<>& norm) {
   length_.clear();
   cosine_.clear();
-  assign_scaled(1 / norm, first, candidate());
-  length_.push_back(1);
+  PerLane<> scale{};
+  for (int v = 0; v < width_; ++v) scale[v] = norm[v] > 0 ? 1 / norm[v] : 0;
+  pass_over(size_, width_,
+            [first, scale = repeated<double>(scale, width_), out = candidate().data()](auto i, int v) {
+              out[i] = static_cast<Real>(scale[v] * first[i]);
+              return std::array<double, 0>{};
+            });
+  length_.emplace_back().fill(1);
 }
 
-Vector OrthogonalBasis::candidate() {
-  if (vectors_.size() == length_.size()) vectors_.emplace_back(rows_);
+template <class Real>
+Buffer<Real>& OrthogonalBasis<Real>::candidate() {
+  if (vectors_.size() == length_.size()) vectors_.push_back(padded_vector<Real>(size_));
   return vectors_[length_.size()];
 }
 
 /// [vectors and the candidate][2]: the product of each with the candidate, and with the last.
-std::vector<double> OrthogonalBasis::products() {
+template <class Real>
+Sums OrthogonalBasis<Real>::products() {
   const std::size_t count = length_.size() + 1;
-  const double* next = vectors_[count - 1].data();
-  const auto partial = [&](Range range) {
-    std::vector<double> sums(2 * count, 0.0);
-    for_each_piece(range, [&](Index begin, Index rows) {
-      for (std::size_t j = 0; j < count; ++j) {
-        add_two_products(&vectors_[j][begin], next + begin, &last()[begin], rows, &sums[2 * j]);
+  const auto add_piece = [&](std::size_t begin, std::size_t end, Sums& sums) {
+    // Two vectors at a time hide the latency of addition.
+    for (std::size_t j = 0; j < count; j += 2) {
+      const std::array<const Real*, 4> v{vectors_[j].data(), vectors_[std::min(j + 1, count - 1)].data(),
+                                         vectors_[count - 1].data(), last().data()};
+      std::array<Lanes<Real>, 4> sum{};
+      for (std::size_t i = begin; i < end; i += batch_width) {
+        for (int k = 0; k < 4; ++k)
+          sum[k] += Lanes<Real>::load(v[k / 2] + i) * Lanes<Real>::load(v[2 + k % 2] + i);
       }
-    });
-    return sums;
+      for (int k = 0; k < 4; ++k) add_lanes(sum[k], sums[2 * j + k]);
+    }
   };
-  const auto add = [](std::vector<double> sums, const std::vector<double>& more) {
-    for (std::size_t j = 0; j < sums.size(); ++j) sums[j] += more[j];
-    return sums;
-  };
-  return vectorized_reduce(rows_, partial, add, basis_grain);
+  return sum_in_pieces(last().size(), width_, 2 * count + 2, add_piece);
 }
 
-std::vector<double> OrthogonalBasis::extend() {
+template <class Real>
+PerLane<std::vector<double>> OrthogonalBasis<Real>::extend() {
   const std::size_t count = length_.size();
-  const std::vector<double> product = products();
-  std::vector<double>& cosines = cosine_.emplace_back(count - 1);
-  for (std::size_t i = 0; i + 1 < count; ++i) {
-    cosines[i] = product[2 * i + 1] / (length_[i] * last_length());
-  }
+  const Sums product = products();
+  Sums& cosines = cosine_.emplace_back(count - 1);
+  PerLane<std::vector<double>> coordinates;
+  Sums weight(count);
+  PerLane<> scale{};
+  const auto over = [](double value, double length) { return length > 0 ? value / length : 0.0; };
+  for (int v = 0; v < width_; ++v) {
+    for (std::size_t i = 0; i + 1 < count; ++i)
+      cosines[i][v] = over(product[2 * i + 1][v], length_[i][v] * last_length()[v]);
 
-  // The Gram matrix is I + C with C tiny, so its inverse is I - C.
-  std::vector<double> coordinates(count);
-  const auto component = [&](std::size_t j) { return product[2 * j] / length_[j]; };
-  for (std::size_t j = 0; j < count; ++j) {
-    coordinates[j] = component(j);
-    for (std::size_t i = 0; i < j; ++i) {
-      coordinates[j] -= cosine_[j][i] * component(i);
-      coordinates[i] -= cosine_[j][i] * component(j);
+    // The Gram matrix is I + C with C tiny, so its inverse is I - C.
+    const auto component = [&](std::size_t j) { return over(product[2 * j][v], length_[j][v]); };
+    std::vector<double>& own = coordinates[v];
+    for (std::size_t j = 0; j < count; ++j) {
+      own.push_back(component(j));
+      for (std::size_t i = 0; i < j; ++i) {
+        own[j] -= cosine_[j][i][v] * component(i);
+        own[i] -= cosine_[j][i][v] * component(j);
+      }
     }
+    for (std::size_t j = 0; j < count; ++j) weight[j][v] = -over(own[j], length_[j][v]);
+    own.push_back(std::sqrt(product[2 * count][v]));
+    scale[v] = over(1, own.back());
   }
-
-  std::vector<double> weight(count);
-  for (std::size_t j = 0; j < count; ++j) weight[j] = -coordinates[j] / length_[j];
-  const double norm = std::sqrt(product[2 * count]);
-  length_.push_back(
-      std::sqrt(combine<double>(vectors_, weight, norm > 0 ? 1 / norm : 0, vectors_[count])));
-  coordinates.push_back(norm * last_length());
+  PerLane<>& length =
+      length_.emplace_back(combine<Real, Real>(vectors_.data(), weight, scale, vectors_[count], width_));
+  for (int v = 0; v < width_; ++v) coordinates[v].back() *= length[v] = std::sqrt(length[v]);
   return coordinates;
 }
+
+template class OrthogonalBasis<float>;
+template class OrthogonalBasis<double>;
+template PerLane<> combine(const Buffer<float>*, std::span<const PerLane<>>, const PerLane<>&, Vector, int);
+template PerLane<> combine(const Buffer<double>*, std::span<const PerLane<>>, const PerLane<>&, Vector, int);
 
 }  // namespace acmg

@@ -1,10 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/parallel.hpp"
 #include "krylov/basis.hpp"
 #include "krylov/krylov.hpp"
-#include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -16,7 +14,7 @@ constexpr double dependent_share = 1e-13;
 /// The y that minimises |norm e_1 - H y|, for a Hessenberg matrix H that grows by columns.
 class LeastSquares {
  public:
-  explicit LeastSquares(double norm) : right_side_{norm} {}
+  explicit LeastSquares(double norm = 0) : right_side_{norm} {}
 
   /// Refuses a column that is not finite or depends on the earlier ones.
   bool add(std::vector<double> column) {
@@ -59,93 +57,133 @@ class LeastSquares {
   std::vector<double> right_side_;
 };
 
+template <class Real>
 class Gmres {
  public:
-  Gmres(Operator& a, Operator& m, Index rows, const KrylovControl& control)
-      : a_(a), m_(m), control_(control), basis_(rows), work_(rows) {}
+  Gmres(OperatorOn<Real>& a, OperatorOn<Real>& m, std::size_t size, Controls controls)
+      : a_(a), m_(m), controls_(controls), size_(size), work_(padded_vector<double>(size)) {}
 
-  KrylovResult solve(ConstVector b, Vector x) {
+  KrylovResults solve(ConstVector b, Vector x) {
     constexpr double least_progress = 0.999;
     ConstVector r = b;
-    double r_norm = norm(b);
-    while (!(r_norm <= control_.target)) {
-      if (result_.iterations >= control_.max_iterations) return stop(KrylovStop::iteration_limit);
-      const LeastSquares best = search(r, r_norm);
-      if (!correct(best.solution(), x)) return stop(KrylovStop::breakdown);
-      if (best.residual_norm() <= control_.target) break;
-      residual(a_, b, x, work_);
-      r = work_;
-      const double before = std::exchange(r_norm, norm(r));
-      if (r_norm > least_progress * before && result_.iterations < control_.max_iterations) {
-        return stop(KrylovStop::stagnation);
+    active_.fill(true);
+    for (measure(r); std::count(active_.begin(), active_.begin() + width_, true) > 0;) {
+      search(r);
+      correct(x);
+      for (int v = 0; v < width_; ++v) {
+        if (best_[v].residual_norm() <= controls_[v].target) stop(v, KrylovStop::converged);
+        // A batch cannot afford the long bases that would follow.
+        if (width_ > 1 && best_[v].residual_norm() > goal_[v] && has_steps(v))
+          stop(v, KrylovStop::stagnation);
+      }
+      if (std::count(active_.begin(), active_.begin() + width_, true) == 0) break;
+      const Vector own = Vector(work_).first(size_);
+      recompute_residual(a_, b, x, own, own.data(), width_);
+      const PerLane<> before = norm_;
+      measure(r = own);
+      for (int v = 0; v < width_; ++v) {
+        if (norm_[v] > least_progress * before[v]) stop(v, KrylovStop::stagnation);
       }
     }
-    return stop(KrylovStop::converged);
+    return results_;
   }
 
  private:
-  KrylovResult stop(KrylovStop reason) {
-    result_.stop = reason;
-    return result_;
+  static constexpr bool in_float = std::is_same_v<Real, float>;
+
+  void stop(int v, KrylovStop reason) {
+    if (std::exchange(active_[v], false)) results_[v].stop = reason;
+  }
+  [[nodiscard]] bool has_steps(int v) const {
+    return results_[v].iterations < controls_[v].max_iterations;
+  }
+
+  void measure(ConstVector r) {
+    const auto square = [r](auto i, int) { return std::array{r[i] * r[i]}; };
+    norm_ = width_ == 1 ? PerLane<>{norm(r)} : pass_over(size_, width_, square)[0];
+    for (int v = 0; v < width_; ++v) {
+      if (width_ > 1) norm_[v] = std::sqrt(norm_[v]);
+      const double target = controls_[v].target;
+      if (norm_[v] <= target) stop(v, KrylovStop::converged);
+      if (!has_steps(v)) stop(v, KrylovStop::iteration_limit);
+      goal_[v] = in_float && !within_float(target, norm_[v]) ? float_reduction * norm_[v] : target;
+    }
   }
 
   /// Arnoldi's process, up to the next restart.
-  LeastSquares search(ConstVector r, double r_norm) {
-    LeastSquares best(r_norm);
-    basis_.restart(r, r_norm);
-    const int steps =
-        std::min(std::max(control_.restart, 1), control_.max_iterations - result_.iterations);
-    for (int step = 0; step < steps && best.residual_norm() > control_.target; ++step) {
-      a_.apply(next_direction(step), basis_.candidate());
-      if (!best.add(basis_.extend())) break;
-      record_iteration(control_, best.residual_norm(), result_);
-      if (basis_.last_length() < dependent_share) break;
+  void search(ConstVector r) {
+    PerLane<bool> searching{};
+    for (int v = 0; v < width_; ++v) {
+      best_[v] = LeastSquares(norm_[v]);
+      searching[v] = active_[v];
     }
-    return best;
+    basis_.restart(r, norm_);
+    for (int step = 0; step < std::max(controls_[0].restart, 1) && std::ranges::count(searching, true) > 0;
+         ++step) {
+      if (count_of(directions_) == step) directions_.push_back(padded_vector<Real>(size_));
+      apply(m_, basis_.last(), directions_[step]);
+      apply(a_, directions_[step], basis_.candidate());
+      PerLane<std::vector<double>> columns = basis_.extend();
+      for (int v = 0; v < width_; ++v) {
+        searching[v] = searching[v] && best_[v].add(std::move(columns[v]));
+        if (!searching[v]) continue;
+        record_iteration(controls_[v], best_[v].residual_norm(), results_[v]);
+        searching[v] = best_[v].residual_norm() > goal_[v] && has_steps(v) &&
+                       basis_.last_length()[v] >= dependent_share;
+      }
+    }
   }
 
-  /// M times the last vector of the basis, as it is stored.
-  ConstVector next_direction(Index step) {
-    if (!control_.directions_in_float) {
-      if (count_of(directions_) == step) directions_.emplace_back(work_.size());
-      m_.apply(basis_.last(), directions_[step]);
-      return directions_[step];
+  void apply(OperatorOn<Real>& map, const Buffer<Real>& in, Buffer<Real>& out) const {
+    if constexpr (in_float) {
+      map.apply(in, out);
+    } else {
+      map.apply(ConstVector(in).first(size_), Vector(out).first(size_));
     }
-    if (count_of(rounded_directions_) == step) rounded_directions_.emplace_back(work_.size());
-    m_.apply(basis_.last(), work_);
-    // Any multiple of a direction will do, and a power of two loses no digit.
-    const double scale = std::ldexp(1.0, -std::clamp(std::ilogb(max_norm(work_)), -1000, 1000));
-    parallel_for(count_of(work_),
-                 [=, rounded = rounded_directions_[step].data(), z = work_.data()](Index i) {
-                   z[i] = rounded[i] = static_cast<float>(scale * z[i]);
-                 });
-    return work_;
   }
 
-  bool correct(ConstVector weights, Vector x) {
+  void correct(Vector x) {
+    std::vector<PerLane<>> weights;
+    for (int v = 0; v < width_; ++v) {
+      const std::vector<double> y = best_[v].solution();
+      if (y.empty()) stop(v, KrylovStop::breakdown);
+      weights.resize(std::max(weights.size(), y.size()));
+      for (std::size_t j = 0; j < y.size(); ++j) weights[j][v] = y[j];
+    }
+    PerLane<> unit;
+    unit.fill(1);
+    if constexpr (in_float) unit.fill(a_.unit());
     fill(work_, 0);
-    control_.directions_in_float ? combine<float>(rounded_directions_, weights, 1, work_)
-                                 : combine<double>(directions_, weights, 1, work_);
-    if (weights.empty() || !std::isfinite(max_norm(work_))) return false;
-    add_scaled(1, work_, x);
-    return true;
+    combine<Real, double>(directions_.data(), weights, unit, work_, width_);
+    if (std::isfinite(max_norm(work_))) return add_scaled(1, Vector(work_).first(size_), x);
+    for (int v = 0; v < width_; ++v) stop(v, KrylovStop::breakdown);
   }
 
-  Operator& a_;
-  Operator& m_;
-  const KrylovControl& control_;
-  OrthogonalBasis basis_;
-  std::vector<Buffer<double>> directions_;  ///< M times each vector of the basis
-  std::vector<Buffer<float>> rounded_directions_;
+  OperatorOn<Real>& a_;
+  OperatorOn<Real>& m_;
+  Controls controls_;
+  int width_ = count_of(controls_);
+  std::size_t size_;
+  OrthogonalBasis<Real> basis_{size_, width_};
+  std::vector<Buffer<Real>> directions_;  ///< M times each vector of the basis
   Buffer<double> work_;
-  KrylovResult result_;
+  PerLane<> norm_{};  ///< of the residual at the last restart
+  PerLane<> goal_{};  ///< for it at the next
+  PerLane<LeastSquares> best_;
+  PerLane<bool> active_{};
+  KrylovResults results_;
 };
 
 }  // namespace
 
 KrylovResult gmres(Operator& a, Operator& m, ConstVector b, Vector x,
                    const KrylovControl& control) {
-  return Gmres(a, m, count_of(b), control).solve(b, x);
+  return Gmres<double>(a, m, b.size(), {&control, 1}).solve(b, x)[0];
+}
+
+KrylovResults gmres_in_float(FloatOperator& a, FloatOperator& m, Vector b, Vector x,
+                             Controls controls) {
+  return Gmres<float>(a, m, b.size(), controls).solve(b, x);
 }
 
 }  // namespace acmg

@@ -1,6 +1,7 @@
 // Right-preconditioned iterations for A x = b. In each, x is zero on entry and finite on return.
 #pragma once
 
+#include <array>
 #include <functional>
 
 #include "core/facts.hpp"
@@ -13,8 +14,6 @@ struct KrylovControl {
   int max_iterations = 0;
   int restart = 0;                                         ///< of GMRES
   std::function<void(double residual_norm)> on_iteration;  ///< may be empty, and may throw
-  /// Whether GMRES may round the results of M, as costs nothing where M itself runs in float.
-  bool directions_in_float = false;
   /// For a singular A: takes from CG's residual what rounding has left outside the range, on which
   /// it would diverge. May be empty.
   std::function<void(Vector)> project_onto_range = {};
@@ -30,6 +29,21 @@ struct KrylovResult {
 
 /// Flexible, so M need be linear only roughly.
 KrylovResult gmres(Operator& a, Operator& m, ConstVector b, Vector x, const KrylovControl& control);
+
+/// Conjugate gradients, for a matrix and a preconditioner that are definite, of either sign. It
+/// keeps its residual in b.
+KrylovResult cg(Operator& a, Operator& m, Vector b, Vector x, const KrylovControl& control);
+
+/// For as many interleaved systems as there are controls: 1 or batch_width.
+using Controls = std::span<const KrylovControl>;
+using KrylovResults = std::array<KrylovResult, batch_width>;
+KrylovResults cg(Operator& a, Operator& m, Vector b, Vector x, Controls controls);
+
+/// These keep all their vectors but x in float, and now and then compute the residual in double.
+/// Each b has a norm of about 1, or is zero.
+KrylovResults cg_in_float(FloatOperator& a, FloatOperator& m, Vector b, Vector x, Controls controls);
+KrylovResults gmres_in_float(FloatOperator& a, FloatOperator& m, Vector b, Vector x,
+                             Controls controls);
 
 /// An iteration applies M twice.
 KrylovResult bicgstab(Operator& a, Operator& m, ConstVector b, Vector x,

@@ -31,6 +31,10 @@ class PartFinder {
   Range later_;
 };
 
+Range joined(Range a, Range b) {
+  return {std::min(a.begin, b.begin), std::max(a.end, b.end)};
+}
+
 /// What the piece of one stretch is made from.
 struct Source {
   CsrView a;
@@ -74,12 +78,15 @@ class SliceWriter {
   SliceWriter(const Source& source, SlicedMatrix::Piece& piece, Size size)
       : source_(source), piece_(piece), size_(size) {}
 
-  /// Appends the entries that are too small to `tiny`.
-  void write(Index slice, std::int16_t* exponents, std::vector<Triplet>& tiny) {
+  std::vector<Triplet> tiny;  ///< both of the slices written so far, as in a Piece
+  Range exponents_seen = SlicedMatrix::Piece().exponents;
+
+  void write(Index slice, std::int16_t* exponents) {
     interleave(slice);
     const bool has_tiny =
         choose_scales(slice, exponents + std::size_t{slice_lanes} * slice * size_);
-    if (has_tiny) take_tiny_entries(tiny);
+    if (has_tiny) take_tiny_entries();
+    if (source_.magnitude.empty()) sum_rows(slice - source_.slices.begin);
     split_steps(0, 1, piece_.diagonal, slice - source_.slices.begin);
     for (int part = 0; part < 3; ++part) {
       const std::size_t step = *source_.start(piece_, part, slice);
@@ -169,6 +176,7 @@ class SliceWriter {
         const auto own = static_cast<int>(std::bit_cast<std::int64_t>(largest[lane]) >> 52) - 1023;
         const int exponent = largest[lane] > 0 ? std::clamp(own, -1000, 1000) : 0;
         exponents[r * slice_lanes + lane] = static_cast<std::int16_t>(exponent);
+        if (largest[lane] > 0) exponents_seen = joined(exponents_seen, {exponent, exponent});
         scales_[r * slice_lanes + lane] = power_of_two(-exponent);
         has_tiny |= smallest[lane] * power_of_two(-exponent) < FLT_MIN;
       }
@@ -176,7 +184,17 @@ class SliceWriter {
     return has_tiny;
   }
 
-  void take_tiny_entries(std::vector<Triplet>& tiny) {
+  void sum_rows(std::size_t slice) {
+    for (std::size_t v = 0; v < step_values(); v += slice_lanes) {
+      Lanes<double> sum{};
+      for (std::size_t k = v; k < first_[3] * step_values(); k += step_values())
+        sum += Lanes<double>::load(&values_[k]);
+      (sum * Lanes<double>::load(&scales_[v / slice_lanes / size_ * slice_lanes]))
+          .store(&piece_.row_sums.high[slice * step_values() + v]);
+    }
+  }
+
+  void take_tiny_entries() {
     for (std::size_t k = 0; k < first_[3] * step_values(); ++k) {
       const auto lane = static_cast<int>(k % slice_lanes);
       const auto within = static_cast<int>(k % step_values() / slice_lanes);
@@ -228,15 +246,16 @@ SlicedMatrix::Piece make_piece(const Source& source, std::int16_t* exponents) {
   piece.lagged_column.resize(lanes - piece.column.size());
   piece.value = SplitValues(lanes * size * size);
   piece.diagonal = SplitValues(std::size_t{slice_lanes} * slices.size() * size * size);
+  if (source.magnitude.empty()) piece.row_sums.high.resize(piece.diagonal.high.size());
 
   std::mutex mutex;
   with_block_size(size, [&](auto fixed) {
     const auto write = [&](Range own) {
       SliceWriter writer(source, piece, fixed);
-      std::vector<Triplet> tiny;
-      for (Index s = own.begin; s < own.end; ++s) writer.write(slices.begin + s, exponents, tiny);
+      for (Index s = own.begin; s < own.end; ++s) writer.write(slices.begin + s, exponents);
       const std::lock_guard lock(mutex);
-      piece.tiny.insert(piece.tiny.end(), tiny.begin(), tiny.end());
+      piece.tiny.insert(piece.tiny.end(), writer.tiny.begin(), writer.tiny.end());
+      piece.exponents = joined(piece.exponents, writer.exponents_seen);
     };
     vectorized_ranges(slices.size(), write, grain);
   });
@@ -268,6 +287,7 @@ SlicedMatrix::SlicedMatrix(Csr a, std::shared_ptr<const SweepOrder> order, Const
     : order_(std::move(order)),
       pieces_(order_->stretches.size()),
       exponents_(order_->vector_length()),
+      exponent_range_(Piece().exponents),
       nonzeros_(std::ssize(a.value)) {
   const Buffer<Index> place = order_->places();
   const CsrView view = a;
@@ -276,6 +296,7 @@ SlicedMatrix::SlicedMatrix(Csr a, std::shared_ptr<const SweepOrder> order, Const
   for (Index s = count_of(pieces_) - 1; s >= 0; --s) {
     const Stretch& stretch = order_->stretches[s];
     pieces_[s] = make_piece({view, *order_, place, magnitude, stretch.slices}, exponents_.data());
+    exponent_range_ = joined(exponent_range_, pieces_[s].exponents);
     const std::size_t left = a.start[stretch.nodes.begin];
     columns.keep_first(left);
     values.keep_first(left * a.block.area());

@@ -14,8 +14,12 @@ namespace acmg {
 enum Part { earlier_part, later_part, lagged_part, diagonal_part };
 inline constexpr unsigned all_parts = 15;
 
-/// One pass over a matrix: t = b - (the chosen parts) x, and then out = keep out + factor W t. If
-/// `out` is `x` that is Gauss-Seidel, whose lagged couplings take the values from before the pass.
+/// A cycle's right-hand side starts near 2 to this power: in float a solution can grow 2^90 from
+/// there, and decay far before it becomes subnormal and slow.
+inline constexpr int rhs_exponent = 32;
+
+/// One pass over a matrix: t = b - (the chosen parts) x, and then out = keep x + factor W t.
+/// `out` may be `x` only where the lagged part is left out.
 template <class VectorPointer>
 struct BasicPass {
   VectorPointer out = nullptr;
@@ -25,9 +29,9 @@ struct BasicPass {
   const SplitValues* weights = nullptr;  ///< W, from scaled_inverse; null for the identity
   double factor = 1;
   bool keep = false;
-  /// Gets t, unless null. Gauss-Seidel with lagged couplings needs it as workspace instead.
-  VectorPointer t = nullptr;
+  VectorPointer t = nullptr;  ///< gets t, unless null
   VectorPointer b_of_t = nullptr;  ///< if not null, what is stored as t has this in place of b
+  bool sweep = false;  ///< whether the stretch's nodes that are done count with `out`, not x
   bool backward = false;
 };
 using Pass = BasicPass<SlicedVector*>;
@@ -36,7 +40,7 @@ using Pass = BasicPass<SlicedVector*>;
 /// the Krylov iteration. Each row is stored times a power of two that brings its largest entry near
 /// 1, so that any matrix fits the range of a float. A Pass works on these scaled equations, and
 /// all else on the matrix itself.
-class SlicedMatrix final : public BatchOperator {
+class SlicedMatrix final : public FloatOperator {
  public:
   SlicedMatrix() = default;
 
@@ -55,10 +59,18 @@ class SlicedMatrix final : public BatchOperator {
 
   void run(const Pass& pass) const;
 
-  void apply(ConstVector in, Vector out) override { multiply(in, out, 1); }
-  void apply_to_batch(ConstVector in, Vector out) override { multiply(in, out, batch_width); }
+  void apply(ConstVector in, Vector out) override { multiply(in, out); }
   void apply_transposed(ConstVector in, Vector out) override;
-  void multiply(ConstVector in, Vector out, int width) const;
+  void multiply(ConstVector in, Vector out) const;
+
+  /// Works on the differences between coupled nodes, so that rounding the entries does not shift
+  /// the energy of a smooth vector. For a matrix that was given no `magnitude`.
+  void apply(const Buffer<float>& in, Buffer<float>& out) override;
+  [[nodiscard]] double unit() const override { return power_of_two(float_unit_exponent()); }
+  [[nodiscard]] int float_unit_exponent() const { return -exponent_range_.end - rhs_exponent; }
+
+  /// How many powers of two lie between the sizes of the rows.
+  [[nodiscard]] int exponent_spread() const { return exponent_range_.size(); }
 
   /// Calls visit(part, column's place, value) for the entries of the row at `place`, as stored:
   /// times 2^-e, and without those that are too small for that.
@@ -101,17 +113,20 @@ class SlicedMatrix final : public BatchOperator {
     Buffer<Index> lagged_column;  ///< the same for the last part, but a place in the whole vector
     SplitValues value;            ///< [step][row of the block][column of the block][lane]
     SplitValues diagonal;         ///< the same, a step for each slice
+    SplitValues row_sums;         ///< as the diagonal, but only floats
+    Range exponents{1000, -1000};  ///< the least and the largest, of rows that are not zero
     std::vector<Triplet> tiny;    ///< the unscaled entries that are too small for `value`, by rows
   };
 
  private:
   template <class Real>
-  void run(const BasicPass<Real*>& pass, int width, bool unscale) const;
+  void run(const BasicPass<Real*>& pass, int width, unsigned form) const;
   [[nodiscard]] Index stretch_of(Index place) const;
 
   std::shared_ptr<const SweepOrder> order_;
   std::vector<Piece> pieces_;
   Buffer<std::int16_t> exponents_;
+  Range exponent_range_;
   std::int64_t nonzeros_ = 0;
 };
 

@@ -91,15 +91,21 @@ struct RowsAsLanes {
     return values.load<Real, slice_lanes>(k);
   }
 
-  /// 2^(sign e) for each row's exponent e.
-  [[nodiscard]] Lanes<double> powers(const std::int16_t* exponents, int sign) const {
-    using Bits = typename LanesOf<std::int64_t, 4>::Type;
-    Lanes<double> lanes;
-    for (int p = 0; p < 2; ++p) {
+  /// 2^(sign e + shift) for each row's exponent e; in float, no further out than a normal number.
+  [[nodiscard]] Values powers(const std::int16_t* exponents, int sign, int shift = 0) const {
+    using Part = typename Values::Part;
+    Values lanes;
+    for (int p = 0; p < Values::parts; ++p) {
       const std::int16_t* e = exponents + 4 * p;
-      const Bits bits{e[0], e[1], e[2], e[3]};
-      lanes.part[p] =
-          reinterpret_cast<Lanes<double>::Part>((sign > 0 ? 1023 + bits : 1023 - bits) << 52);
+      if constexpr (std::is_same_v<Real, double>) {
+        const LanesOf<std::int64_t, 4>::Type bits{e[0], e[1], e[2], e[3]};
+        lanes.part[p] = reinterpret_cast<Part>((1023 + shift + (sign > 0 ? bits : -bits)) << 52);
+      } else {
+        LanesOf<std::int32_t, 8>::Type bits{e[0], e[1], e[2], e[3], e[4], e[5], e[6], e[7]};
+        bits = 127 + shift + (sign > 0 ? bits : -bits);
+        bits = bits < 1 ? 1 : bits;
+        lanes.part[p] = reinterpret_cast<Part>((bits > 254 ? 254 : bits) << 23);
+      }
     }
     return lanes;
   }
@@ -145,9 +151,10 @@ struct BatchAsLanes {
     values.load<double, 4>(k + first / 4 * 4).store(joined.data());
     return Values::of([&](int lane) { return joined[first % 4 + lane / width]; });
   }
-  [[nodiscard]] Values powers(const std::int16_t* exponents, int sign) const {
-    return Values::of(
-        [&](int lane) { return power_of_two(sign * exponents[pass * Rows + lane / width]); });
+  [[nodiscard]] Values powers(const std::int16_t* exponents, int sign, int shift = 0) const {
+    std::array<Real, slice_lanes> of_slice;
+    RowsAsLanes<Real>().powers(exponents, sign, shift).store(of_slice.data());
+    return of_rows(of_slice.data());
   }
   [[nodiscard]] std::size_t at(std::size_t place) const { return (place + pass * Rows) * width; }
 
@@ -191,6 +198,7 @@ class SlicedVector {
     in_float() ? body(data<float>()) : body(data<double>());
   }
   void set_zero();
+  void exchange_with(Buffer<float>& other) { std::get<0>(values_).swap(other); }
 
  private:
   std::variant<Buffer<float>, Buffer<double>> values_;

@@ -32,6 +32,11 @@ struct SweepOrder {
   [[nodiscard]] Index slice_length() const { return block_size * slice_lanes; }
   [[nodiscard]] Index vector_length() const { return slices() * slice_length(); }
 
+  /// How many vectors are interleaved in an array.
+  [[nodiscard]] int width_of(const auto& vectors) const {
+    return count_of(vectors) > vector_length() ? batch_width : 1;
+  }
+
   /// The node that has a component at this place, and which of all unknowns that is.
   [[nodiscard]] Index node_of(Index place) const {
     return node_at[place / slice_length() * slice_lanes + place % slice_lanes];

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/error.hpp"
+#include "core/facts.hpp"
 #include "core/instructions.hpp"
 #include "multigrid/schwarz_methods.hpp"
 #include "multigrid/smoothers.hpp"
@@ -15,14 +16,15 @@ constexpr Index lanes_grain = 1024;
 
 /// Calls body(where, entries) for each eight of `in`, within the groups of eight places given, as
 /// right-hand sides of the scaled equations.
-template <class Fill, class Body>
-void for_each_scaled(const SlicedMatrix& a, ConstVector in, Range groups, const Body& body) {
+template <class Fill, class Real, class Body>
+void for_each_scaled(const SlicedMatrix& a, const Real* in, Range groups, const Body& body) {
+  const int shift = std::is_same_v<Real, float> ? -a.float_unit_exponent() : 0;
   const std::int16_t* const exponents = a.exponents().data();
   for (std::size_t place = std::size_t{slice_lanes} * groups.begin;
        place < std::size_t{slice_lanes} * groups.end; place += slice_lanes) {
     for (Fill fill; fill.pass < Fill::passes; ++fill.pass)
       body(fill.at(place),
-           Lanes<double>::load(&in[fill.at(place)]) * fill.powers(exponents + place, -1));
+           Lanes<Real>::load(in + fill.at(place)) * fill.powers(exponents + place, -1, shift));
   }
 }
 
@@ -32,7 +34,7 @@ PerLane load_rhs(const SlicedMatrix& a, ConstVector in, Real* b) {
   const Index groups = a.order().vector_length() / slice_lanes;
   const auto largest_in = [&](Range range) {
     Lanes<double> largest{};
-    for_each_scaled<Fill>(a, in, range, [&](std::size_t, const Lanes<double>& entries) {
+    for_each_scaled<Fill>(a, in.data(), range, [&](std::size_t, const Lanes<double>& entries) {
       largest.raise_to_magnitude(entries);
     });
     PerLane result;
@@ -48,7 +50,7 @@ PerLane load_rhs(const SlicedMatrix& a, ConstVector in, Real* b) {
   for (double& scale : scales) scale = rhs_scale(scale);
   const auto store = [&](Range range) {
     const auto down = Lanes<double>::of([&](int lane) { return 1 / scales[lane]; });
-    for_each_scaled<Fill>(a, in, range, [&](std::size_t at, const Lanes<double>& entries) {
+    for_each_scaled<Fill>(a, in.data(), range, [&](std::size_t at, const Lanes<double>& entries) {
       (entries * down).store(b + at);
     });
   };
@@ -70,7 +72,7 @@ void unload_solution(const Real* x, const PerLane& scales, Vector out) {
 }  // namespace
 
 double rhs_scale(double largest) {
-  return std::isnormal(largest) ? power_of_two(std::clamp(std::ilogb(largest) - 32, -1000, 1000))
+  return std::isnormal(largest) ? power_of_two(std::clamp(std::ilogb(largest) - rhs_exponent, -1000, 1000))
                                 : 1.0;
 }
 
@@ -78,8 +80,13 @@ Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& sub
     : hierarchy_(std::move(hierarchy)), depth_(count_of(hierarchy_.levels)) {
   if (options.preconditioner == PreconditionerKind::multigrid || matrix().unknowns() == 0) {
     corrections_ = options.cycle;
-    in_float_ = (depth_ > 1 || !hierarchy_.coarsest) &&
-                cycle_runs_in_float(options, hierarchy_.estimate_stiffness());
+    const bool is_direct = depth_ == 1 && hierarchy_.coarsest;
+    const double stiffness = is_direct ? 1 : hierarchy_.estimate_stiffness();
+    in_float_ = !is_direct && cycle_runs_in_float(options, stiffness);
+    const bool is_scalar = depth_ == 1 || hierarchy_.levels[1].matrix.block_size() == 1;
+    if (getenv("ST")) fmt::print("stiffness {:g} spread {}\n", stiffness, matrix().exponent_spread());
+    suits_float_iteration_ = !getenv("NOF") &&
+        in_float_ && iterates_in_float(is_scalar, stiffness, matrix().exponent_spread());
     attach_smoothers(options);
   } else {
     additive_ = options.preconditioner != PreconditionerKind::multiplicative_schwarz;
@@ -151,17 +158,38 @@ LevelVectors& Cycle::vectors(Index l) {
   return width_ == 1 ? hierarchy_.levels[l].vectors : hierarchy_.levels[l].batch;
 }
 
-void Cycle::apply(ConstVector in, Vector out) {
-  run(in, out, 1, [&] { visit(0, corrections_, true); });
+void Cycle::begin(int width) {
+  if (width > 1 && hierarchy_.levels.front().batch.b.width() == 0) make_vectors(width);
+  width_ = width;
+  applications_ += width == 1 ? 1 : 0;
 }
 
-void Cycle::apply_to_batch(ConstVector in, Vector out) {
-  if (hierarchy_.levels.front().batch.b.width() == 0) make_vectors(batch_width);
-  run(in, out, batch_width, [&] { visit(0, corrections_, true); });
+double Cycle::take_mean_seconds() {
+  const double seconds = std::exchange(seconds_, 0);
+  return applications_ > 0 ? seconds / std::exchange(applications_, 0) : not_measured;
+}
+
+void Cycle::apply(ConstVector in, Vector out) {
+  run(in, out, [&] { visit(0, corrections_, true); });
+}
+
+void Cycle::apply(const Buffer<float>& in, Buffer<float>& out) {
+  const Stopwatch watch;
+  begin(matrix().order().width_of(in));
+  with_lanes<float>(width_, [&]<class Fill>(Fill) {
+    const auto store = [&, b = vectors(0).b.data<float>()](Range groups) {
+      for_each_scaled<Fill>(matrix(), in.data(), groups,
+                            [b](std::size_t at, const auto& entries) { entries.store(b + at); });
+    };
+    vectorized_ranges(matrix().order().vector_length() / slice_lanes, store, lanes_grain);
+  });
+  visit(0, corrections_, true);
+  vectors(0).x.exchange_with(out);
+  seconds_ += width_ == 1 ? watch.seconds() : 0;
 }
 
 void Cycle::full_multigrid(ConstVector in, Vector out) {
-  run(in, out, 1, [&] {
+  run(in, out, [&] {
     for (Index l = 0; l + 1 < depth_; ++l) restrict_to_next(l, vectors(l).b);
     visit(depth_ - 1, corrections_, true);
     for (Index l = depth_ - 2; l >= 0; --l) {
@@ -174,17 +202,16 @@ void Cycle::full_multigrid(ConstVector in, Vector out) {
   });
 }
 
-void Cycle::run(ConstVector in, Vector out, int width, FunctionRef<void()> steps) {
-  width_ = width;
-  LevelVectors& finest = vectors(0);
-  finest.x.visit([&]<class Real>(Real* x) {
+void Cycle::run(ConstVector in, Vector out, FunctionRef<void()> steps) {
+  const Stopwatch watch;
+  begin(matrix().order().width_of(in));
+  vectors(0).b.visit([&]<class Real>(Real* b) {
     PerLane scales;
-    with_lanes<double>(width, [&]<class Fill>(Fill) {
-      scales = load_rhs<Fill>(matrix(), in, finest.b.data<Real>());
-    });
+    with_lanes<double>(width_, [&]<class Fill>(Fill) { scales = load_rhs<Fill>(matrix(), in, b); });
     steps();
-    unload_solution(x, scales, out);
+    unload_solution(vectors(0).x.data<Real>(), scales, out);
   });
+  seconds_ += width_ == 1 ? watch.seconds() : 0;
 }
 
 void Cycle::visit(Index l, int corrections, bool from_zero) {
@@ -239,9 +266,8 @@ bool Cycle::suits_cg() const {
 }
 
 double Cycle::bytes() const {
-  // In: twice, with the exponents. Out: once.
-  double total =
-      (3.0 * sizeof(double) + 2.0 * sizeof(std::int16_t)) * matrix().order().vector_length();
+  // Floats are read once, with the exponents; doubles twice, and written once.
+  double total = (suits_float_iteration_ ? 6.0 : 28.0) * matrix().order().vector_length();
   for (Index l = 0; l < depth_; ++l) {
     const Level& level = hierarchy_.levels[l];
     // Besides 12 passes over its vectors, each sweep reads the inverse diagonal.

@@ -5,12 +5,11 @@
 namespace acmg {
 
 /// The power of two by which a right-hand side with this largest entry, in the scaled equations, is
-/// divided. It then starts near 2^32: in float a solution can grow 2^90 from there, and decay far
-/// before it becomes subnormal and slow.
+/// divided, to start near 2^rhs_exponent.
 double rhs_scale(double largest);
 
 /// One cycle from a zero guess, on vectors in the finest level's SweepOrder. It owns its levels.
-class Cycle final : public BatchOperator {
+class Cycle final : public FloatOperator {
  public:
   static constexpr int f_cycle = 0;  ///< as the option `cycle`
 
@@ -18,7 +17,8 @@ class Cycle final : public BatchOperator {
   Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains = {});
 
   void apply(ConstVector in, Vector out) override;
-  void apply_to_batch(ConstVector in, Vector out) override;
+  void apply(const Buffer<float>& in, Buffer<float>& out) override;
+  [[nodiscard]] double unit() const override { return matrix().unit(); }
   void apply_transposed(ConstVector in, Vector out) override { adjoint().apply(in, out); }
 
   /// Solves on the last level and works upward, with two cycles on each level.
@@ -34,6 +34,12 @@ class Cycle final : public BatchOperator {
   SlicedMatrix& matrix() { return hierarchy_.levels.front().matrix; }
   [[nodiscard]] bool in_float() const { return in_float_; }
 
+  /// Whether a Krylov method may keep its vectors in float too.
+  [[nodiscard]] bool suits_float_iteration() const { return suits_float_iteration_; }
+
+  /// Of the applications to one vector since the last call.
+  double take_mean_seconds();
+
   /// Whether it is symmetric where the matrix is.
   [[nodiscard]] bool suits_cg() const;
 
@@ -45,7 +51,8 @@ class Cycle final : public BatchOperator {
   void attach_smoothers(const MethodOptions& options);
   void make_vectors(int width);
   LevelVectors& vectors(Index l);
-  void run(ConstVector in, Vector out, int width, FunctionRef<void()> steps);
+  void begin(int width);
+  void run(ConstVector in, Vector out, FunctionRef<void()> steps);
   void visit(Index l, int corrections, bool from_zero);
   void restrict_to_next(Index l, SlicedVector& fine);
   void add_correction(Index l);
@@ -55,8 +62,11 @@ class Cycle final : public BatchOperator {
   int corrections_ = 1;    ///< from each next level, or f_cycle
   bool additive_ = false;  ///< whether each level corrects for b rather than for the residual
   bool in_float_ = false;
+  bool suits_float_iteration_ = false;
   bool is_adjoint_ = false;
   int width_ = 1;  ///< of the application in hand
+  double seconds_ = 0;
+  int applications_ = 0;
   std::unique_ptr<Cycle> adjoint_;
 };
 

@@ -13,13 +13,14 @@ class GaussSeidel final : public Smoother {
   explicit GaussSeidel(SplitValues weights) : weights_(std::move(weights)) {}
 
   void smooth(const SlicedMatrix& a, LevelVectors& v, Direction direction) override {
-    a.run({.out = &v.x,
+    a.run({.out = &v.residual,
            .b = &v.b,
            .x = &v.x,
            .weights = &weights_,
            .keep = true,
-           .t = &v.residual,
+           .sweep = true,
            .backward = direction == Direction::backward});
+    std::swap(v.x, v.residual);
   }
 
   /// A sweep reads the earlier couplings, and the others are read once for both its residual and

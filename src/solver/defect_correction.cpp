@@ -98,7 +98,6 @@ KrylovControl DefectCorrection::control() {
   control.target = std::clamp(margin * needed, deepest_reduction, 1.0);
   control.max_iterations = options_.max_iterations - iterations();
   control.restart = options_.restart;
-  control.directions_in_float = preconditioner_.cycle().in_float();
   control.project_onto_range = transform_.range_projection();
   control.on_iteration = [this, target = control.target](double reduction) {
     history_.push_back(reduction * now_.in_callers_units / of_b_.whole);

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "core/parallel.hpp"
-#include "krylov/cg.hpp"
 #include "linalg/vectors.hpp"
 #include "solver/advice.hpp"
 #include "solver/defect_correction.hpp"
@@ -16,25 +15,8 @@ namespace {
 /// Fewer systems than this are quicker one by one than in a batch with empty places.
 constexpr Index smallest_batch = 4;
 
-class Timed : public Operator {
- public:
-  explicit Timed(Operator& map) : map_(map) {}
-  void apply(ConstVector in, Vector out) override {
-    const Stopwatch watch;
-    map_.apply(in, out);
-    seconds_ += watch.seconds();
-    ++calls_;
-  }
-  void apply_transposed(ConstVector in, Vector out) override { map_.apply_transposed(in, out); }
-  [[nodiscard]] double mean_seconds() const {
-    return calls_ > 0 ? seconds_ / calls_ : not_measured;
-  }
-
- private:
-  Operator& map_;
-  double seconds_ = 0;
-  int calls_ = 0;
-};
+/// The most directions that a batch of GMRES keeps, each of 64 bytes a row.
+constexpr int batch_restart = 16;
 
 class Driver {
  public:
@@ -49,22 +31,22 @@ class Driver {
     for (DefectCorrection& system : systems) {
       if (system.outcome() == Outcome::running) running.push_back(&system);
     }
-    if (count_of(running) < smallest_batch || record_.krylov != KrylovMethod::cg ||
+    if (count_of(running) < smallest_batch || (record_.krylov != KrylovMethod::cg && !in_float()) ||
         !preconditioner_.is_multigrid() || options_.full_multigrid ||
         size() > INT32_MAX / (4 * batch_width)) {
       return;
     }
     std::array<KrylovControl, batch_width> controls;
     for (Index v = 0; v < count_of(running); ++v) controls[v] = running[v]->control();
+    controls[0].restart = std::min(controls[0].restart, batch_restart);
     Buffer<double> rhs = filled(size() * batch_width, 0.0);
     Buffer<double> corrections = rhs;
     for (Index v = 0; v < count_of(running); ++v) {
       const Vector own = running[v]->reduced_rhs();
       parallel_for(size(), [&](Index i) { rhs[i * batch_width + v] = own[i]; });
     }
-    Cycle& cycle = preconditioner_.cycle();
-    const auto results = cg_batch(cycle.matrix(), cycle, rhs, corrections, controls);
-    cycle.release_batch();
+    const KrylovResults results = iterate(rhs, corrections, controls);
+    preconditioner_.cycle().release_batch();
     release(rhs);
     const Vector correction = preconditioner_.transform().solution_workspace();
     for (Index v = 0; v < count_of(running); ++v) {
@@ -74,6 +56,7 @@ class Driver {
   }
 
   void finish(DefectCorrection& system) {
+    float_has_failed_ = false;
     while (system.outcome() == Outcome::running || (change_method(system) && system.try_again())) {
       const Vector correction = preconditioner_.transform().solution_workspace();
       fill(correction, 0);
@@ -102,19 +85,31 @@ class Driver {
     return preconditioner_.cycle().matrix().order().vector_length();
   }
 
-  KrylovResult krylov(DefectCorrection& system, Vector correction) {
-    const KrylovControl control = system.control();
-    if (control.target >= 1) return {KrylovStop::converged};
-    Operator& a = preconditioner_.cycle().matrix();
-    Timed timed(preconditioner_.cycle());
-    const Vector rhs = system.reduced_rhs();
+  [[nodiscard]] bool in_float() const {
+    return preconditioner_.cycle().suits_float_iteration() && !float_has_failed_ &&
+           preconditioner_.transform().nullity() == 0 &&
+           (record_.krylov == KrylovMethod::cg || record_.krylov == KrylovMethod::gmres);
+  }
+
+  KrylovResults iterate(Vector rhs, Vector correction, Controls controls) {
+    Cycle& m = preconditioner_.cycle();
+    SlicedMatrix& a = m.matrix();
+    const bool is_cg = record_.krylov == KrylovMethod::cg;
+    if (in_float()) return (is_cg ? cg_in_float : gmres_in_float)(a, m, rhs, correction, controls);
+    if (is_cg) return cg(a, m, rhs, correction, controls);
     const auto other = record_.krylov == KrylovMethod::gmres      ? gmres
                        : record_.krylov == KrylovMethod::bicgstab ? bicgstab
                                                                   : stationary;
-    const KrylovResult result = record_.krylov == KrylovMethod::cg
-                                    ? cg_in_place(a, timed, rhs, correction, control)
-                                    : other(a, timed, rhs, correction, control);
-    if (std::isnan(record_.cycle_seconds)) record_.cycle_seconds = timed.mean_seconds();
+    return {other(a, m, rhs, correction, controls[0])};
+  }
+
+  KrylovResult krylov(DefectCorrection& system, Vector correction) {
+    const KrylovControl control = system.control();
+    if (control.target >= 1) return {KrylovStop::converged};
+    preconditioner_.cycle().take_mean_seconds();
+    const KrylovResult result = iterate(system.reduced_rhs(), correction, {&control, 1})[0];
+    if (std::isnan(record_.cycle_seconds))
+      record_.cycle_seconds = preconditioner_.cycle().take_mean_seconds();
     return result;
   }
 
@@ -135,6 +130,7 @@ class Driver {
       return false;
     if (std::exchange(just_started_, false)) return true;
     if (system.is_at_rounding_floor()) return false;
+    if (in_float()) return float_has_failed_ = true;
     if (preconditioner_.raise_precision()) {
       record_.warnings.emplace_back(
           "the iteration stalled with the cycle in float, so it went on in double");
@@ -152,6 +148,7 @@ class Driver {
   Preconditioner& preconditioner_;
   const Options& options_;
   SolveRecord record_;
+  bool float_has_failed_ = false;  ///< on the system in hand
   bool just_started_ = false;
   bool found_indefinite_ = false;
 };

@@ -3,7 +3,7 @@
 #include <cfloat>
 
 #include "core/parallel.hpp"
-#include "krylov/cg.hpp"
+#include "krylov/krylov.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -15,9 +15,9 @@ Buffer<double> solve_accurately(Cycle& cycle, bool suits_cg, ConstVector b,
   if (size < DBL_MIN) return x;
   Buffer<double> rhs(b.size());
   assign_scaled(1 / size, b, rhs);
-  const KrylovControl control{1e-12, 200, 50, {}, false, std::move(project_onto_range)};
+  const KrylovControl control{1e-12, 200, 50, {}, std::move(project_onto_range)};
   if (!suits_cg ||
-      cg_in_place(cycle.matrix(), cycle, rhs, x, control).stop == KrylovStop::breakdown) {
+      cg(cycle.matrix(), cycle, rhs, x, control).stop == KrylovStop::breakdown) {
     fill(x, 0);
     assign_scaled(1 / size, b, rhs);
     gmres(cycle.matrix(), cycle, rhs, x, control);

@@ -6,7 +6,7 @@
 
 #include "core/noise.hpp"
 #include "core/parallel.hpp"
-#include "krylov/cg.hpp"
+#include "krylov/krylov.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -52,7 +52,7 @@ Table weighted(ConstVector weights, Table x) {
 
 Table times(SlicedMatrix& a, const Table& x) {
   Table product{x.rows, batch_width, Buffer<double>(x.values.size())};
-  a.apply_to_batch(x.values, product.values);
+  a.apply(x.values, product.values);
   return product;
 }
 
@@ -84,7 +84,7 @@ void step_inverse_iteration(Cycle& trial, ConstVector own, const Eigen::VectorXd
   std::array<KrylovControl, batch_width> controls;
   for (KrylovControl& control : controls) control.max_iterations = 8;
   Buffer<double> correction = filled(count_of(rhs.values), 0.0);
-  cg_batch(trial.matrix(), trial, rhs.values, correction, controls);
+  cg(trial.matrix(), trial, rhs.values, correction, controls);
   add_scaled(1, correction, x.values);
 }
 

@@ -1,7 +1,7 @@
 #include "transform/trial.hpp"
 
 #include "coarsening/seeded/seeded.hpp"
-#include "krylov/cg.hpp"
+#include "krylov/krylov.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -34,7 +34,7 @@ KrylovResult solve_on_trial(Cycle& trial, const Buffer<double>& b, Buffer<double
   Buffer<double> rhs = order.to_places(b, 0.0);
   x = filled(count_of(rhs), 0.0);
   const KrylovResult result =
-      cg_in_place(trial.matrix(), trial, rhs, x, {reduction * norm(b), max_iterations, 0, {}});
+      cg(trial.matrix(), trial, rhs, x, KrylovControl{reduction * norm(b), max_iterations, 0, {}});
   x = order.to_nodes(x);
   return result;
 }

@@ -60,7 +60,7 @@ void UserMatrix::residual(ConstVector b, ConstVector x, Vector r, Vector reduced
   const bool whole = remainder.is_whole;
   if (!whole) {
     parallel_for(count_of(row), [=](Index p) { reduced_x[p] = row[p] == none ? 0.0 : x[row[p]]; });
-    finest.multiply(reduced_x, product, 1);
+    finest.multiply(reduced_x, product);
   }
   parallel_for(
       rows(), [=](Index i) { r[i] = whole || place[i] == none ? b[i] : b[i] - product[place[i]]; });

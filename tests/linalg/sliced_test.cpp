@@ -75,7 +75,7 @@ TEST(SlicedMatrix, MultipliesAsCompressedRowsDo) {
                               [&](Index k) { return one[k / batch_width] * (k % batch_width); });
     };
     Buffer<double> products(y.size() * batch_width);
-    m.apply_to_batch(batch_of(placed), products);
+    m.apply(batch_of(placed), products);
     RC_ASSERT(grid::relative_distance(products, batch_of(y)) < 1e-13);
   });
 }

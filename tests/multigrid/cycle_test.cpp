@@ -70,7 +70,7 @@ TEST_P(EachSmoother, TreatsABatchInFloatAsSingleVectorsInDoubleAtAnyScale) {
     return u[k / batch_width] * scale(k % batch_width);
   });
   Buffer<double> results(batch.size());
-  rounded.apply_to_batch(batch, results);
+  rounded.apply(batch, results);
   for (Index v = 0; v < batch_width; ++v) {
     const auto own = tabulate<double>(
         count_of(u), [&](Index i) { return results[i * batch_width + v] / scale(v); });
