@@ -79,7 +79,7 @@ Plan choose(const Traits& traits, const MethodOptions& options) {
 
 double Plan::strength_threshold(int depth) const {
   if (options.strength_threshold >= 0) return options.strength_threshold;
-  if (scalar) return threshold::scalar_strength;
+  if (scalar) return advective() ? threshold::sure_strength : threshold::scalar_strength;
   if (prolongation == ProlongationKind::fourth_order) return threshold::fourth_order_strength;
   return depth == 0 ? threshold::fine_system_strength : threshold::coarse_system_strength;
 }

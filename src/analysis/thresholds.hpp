@@ -122,14 +122,20 @@ inline constexpr int trial_iterations = 30;
 inline constexpr double new_direction = 0.05;
 /// |A v| below this much of |A| |v| is the rounding of a null vector that P has carried up.
 inline constexpr double null_residual = 1e-11;
+/// Where |P v| is below this much of |P| |v|, the energy of v is lost in rounding.
+inline constexpr double cancelled_vector = 1e-6;
 /// A rough null vector costs the setup a solve.
 inline constexpr Index most_refined_null_vectors = 16;
 
 // ---- Coarsening ----
 
-/// a_ij is a strong connection if -a_ij >= theta max_k(-a_ik). For scalars theta must stay well
-/// above 0.25, the strength across the diagonal of a stretched quadrilateral.
-inline constexpr double scalar_strength = 0.35;
+/// a_ij is a strong connection if -a_ij >= theta max_k(-a_ik). A low theta makes large aggregates.
+inline constexpr double scalar_strength = 0.22;
+/// The diagonals of a stretched quadrilateral have a strength of 0.25, which a coupling of +0.5
+/// cancels. So -a_ij must also reach the first share of the row's largest positive coupling, unless
+/// its strength is the second.
+inline constexpr double cancelled_strength = 0.7;
+inline constexpr double sure_strength = 0.35;
 /// Where the flow rules, errors are smooth along it only, and more is cut across it.
 inline constexpr double advective_strength = 0.45;
 /// Block norms differ less than scalar couplings do, and each coarse node is costly.
@@ -148,7 +154,7 @@ inline constexpr float furthest_root = 2.9F;
 inline constexpr double anisotropic_share = 0.35;
 inline constexpr double anisotropic_positive_couplings = 0.1;
 /// The damping of the Jacobi step on the weights: near 4 / (3 rho) for a graph Laplacian's rho = 2.
-inline constexpr float weight_damping = 0.7F;
+inline constexpr float weight_damping = 0.85F;
 /// Weights below this much of their row's largest add more fill than accuracy. An anisotropic level
 /// needs smoother weights.
 inline constexpr float truncation = 0.1F;

@@ -42,6 +42,11 @@ class BlockRowProduct {
     std::array<double, capacity_of<Fine> * padded(capacity_of<Coarse>)> left;
     std::fill_n(left.begin(), fine_size_ * stride(), 0.0);
     for (Offset k = r.start[row]; k < r.start[row + 1]; ++k) {
+      const std::size_t soon = std::min<std::size_t>(k + 2, r.column.size() - 1);
+      fetch_a_(r.column[soon]);
+      prefetch(r.original.block_at(r.entry[soon]));
+      prefetch(r.original.block_at(r.entry[soon]), 64);
+      prefetch(r.original.block_at(r.entry[soon]), 128);
       for (int i = 0; i < coarse_size_; ++i) {
         for (int c = 0; c < fine_size_; ++c) {
           left[c * stride() + i] = r.original.block_at(r.entry[k])[c * coarse_size_ + i];
@@ -50,7 +55,8 @@ class BlockRowProduct {
       add_row(left.data(), a, r.column[k], fine_size_, fine_);
     }
     coarse_.block(row, coarse_size_ * stride());
-    for (const Index j : fine_.listed) {
+    for (const Index& j : fine_.listed) {
+      fetch_p_(*std::min(&j + 4, static_cast<const Index*>(&fine_.listed.back())));
       add_row(fine_.block(j, fine_size_ * stride()), p, j, coarse_size_, coarse_);
     }
     fine_.clear();
@@ -122,6 +128,8 @@ class BlockRowProduct {
   Coarse coarse_size_;
   BlockSum fine_;
   BlockSum coarse_;
+  RowPrefetcher fetch_a_{factors_.a};
+  RowPrefetcher fetch_p_{factors_.p};
 };
 
 }  // namespace acmg

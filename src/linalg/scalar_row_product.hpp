@@ -30,31 +30,32 @@ class RowSum {
     using Values = typename LanesOf<double, 4>::Type;
     const Index* const column = m_.column.data();
     const double* const value = m_.value.data();
-    const Offset last_chunk = m_.entries() - Chunk;
-    Index terms = 0;
-    for (Index q = 0; q < count_of(rows); ++q) {
+    const Offset* const start = m_.start.data();
+    const std::ptrdiff_t last_chunk = m_.entries() - Chunk;
+    std::ptrdiff_t terms = 0;
+    for (std::size_t q = 0; q < rows.size(); ++q) {
       const double scale = factor(q);
-      Offset k = m_.start[rows[q]];
-      const Offset end = m_.start[rows[q] + 1];
-      do {
-        if (terms + Chunk > batch) add_terms(std::exchange(terms, 0));
-        const Index count = std::min<Offset>(end - k, Chunk);
-        if (k <= last_chunk) {
-          *reinterpret_cast<Columns*>(&term_column_[terms]) =
-              *reinterpret_cast<const Columns*>(column + k);
-          for (int t = 0; t < Chunk; t += 4) {
-            *reinterpret_cast<Values*>(&term_value_[terms + t]) =
-                scale * *reinterpret_cast<const Values*>(value + k + t) + 0.0;
-          }
-        } else {
-          for (int t = 0; t < count; ++t) {
-            term_column_[terms + t] = column[k + t];
-            term_value_[terms + t] = scale * value[k + t] + 0.0;
-          }
+      std::ptrdiff_t k = start[rows[q]];
+      const std::ptrdiff_t end = start[rows[q] + 1];
+      if (terms + end - k > batch || end > last_chunk) [[unlikely]] {
+        add_terms(std::exchange(terms, 0));
+        for (; k < end; ++k) {
+          term_column_[terms] = column[k];
+          term_value_[terms++] = scale * value[k] + 0.0;
+          if (terms == batch) add_terms(std::exchange(terms, 0));
         }
-        terms += count;
-        k += count;
-      } while (k < end);
+        continue;
+      }
+      const std::ptrdiff_t shift = terms - k;
+      do {
+        *reinterpret_cast<Columns*>(&term_column_[shift + k]) =
+            *reinterpret_cast<const Columns*>(column + k);
+        for (int t = 0; t < Chunk; t += 4) {
+          *reinterpret_cast<Values*>(&term_value_[shift + k + t]) =
+              scale * *reinterpret_cast<const Values*>(value + k + t) + 0.0;
+        }
+      } while ((k += Chunk) < end);
+      terms = shift + end;
     }
     add_terms(terms);
   }
@@ -71,21 +72,22 @@ class RowSum {
   double take(Index j) { return std::exchange(sum_[j], unlisted); }
 
  private:
-  static constexpr Index batch = 512;
+  static constexpr Index batch = 1024;
 
   /// No sum comes to this, since 0.0 has been added to each of its terms.
   static constexpr double unlisted = -0.0;
 
-  void add_terms(Index terms) {
+  void add_terms(std::size_t terms) {
     if (listed_.size() <= listed_count_ + terms) listed_.resize(2 * listed_.size());
     double* const sum = sum_.data();
     Index* next = listed_.data() + listed_count_;
-    for (Index t = 0; t < terms; ++t) {
+#pragma GCC unroll 4
+    for (std::size_t t = 0; t < terms; ++t) {
       const Index j = term_column_[t];
+      const double before = sum[j];
+      sum[j] = before + term_value_[t];
       *next = j;
-      next +=
-          std::bit_cast<std::uint64_t>(sum[j]) == std::bit_cast<std::uint64_t>(unlisted) ? 1 : 0;
-      sum[j] += term_value_[t];
+      next += std::bit_cast<std::uint64_t>(before) == std::bit_cast<std::uint64_t>(unlisted) ? 1 : 0;
     }
     listed_count_ = next - listed_.data();
   }
@@ -94,8 +96,8 @@ class RowSum {
   Buffer<double> sum_;
   Buffer<Index> listed_;
   std::size_t listed_count_ = 0;
-  std::array<Index, batch> term_column_{};
-  std::array<double, batch> term_value_{};
+  std::array<Index, batch + 16> term_column_{};
+  std::array<double, batch + 16> term_value_{};
 };
 
 /// One thread's means to compute rows of R A P with 1 x 1 blocks.
@@ -113,20 +115,29 @@ class ScalarRowProduct {
   Indices compute(Index row) {
     const TransposedView& r = factors_.r;
     const Csr& p = factors_.p;
-    const auto weight = [&](Index q) {
-      const Offset k = r.start[row] + q;
-      const Index soon = r.column[std::min<std::size_t>(k + 32, r.column.size() - 1)];
-      fetch_(soon);
-      prefetch(p.column.data() + p.start[soon], 256);
-      prefetch(p.value.data() + p.start[soon], 512);
-      return r.original.value[r.entry[k]];
+    // Locals, which the stores of the sums cannot alias.
+    const std::size_t ahead = std::min<std::size_t>(32, r.column.size() - r.start[row + 1]);
+    const auto weight = [soon = r.column.data() + r.start[row] + ahead, fetch = fetch_,
+                         entry = r.entry.data() + r.start[row], ahead, start = p.start.data(),
+                         columns = p.column.data(), values = p.value.data(),
+                         weights = r.original.value.data()](std::size_t q) {
+      fetch(soon[q]);
+      prefetch(weights + entry[q + ahead]);
+      prefetch(columns + start[soon[q]], 256);
+      prefetch(values + start[soon[q]], 512);
+      return weights[entry[q]];
     };
     fine_.restart();
     short_rows_ ? fine_.add_rows<8>(r.columns_of(row), weight)
                 : fine_.add_rows<16>(r.columns_of(row), weight);
 
     const Indices middle = fine_.columns();
-    const auto entry = [&](Index q) { return fine_.take(middle[q]); };
+    const auto entry = [&, start = p.start.data(), columns = p.column.data(), values = p.value.data()](std::size_t q) {
+      const Offset soon = start[middle[std::min(q + 12, middle.size() - 1)]];
+      prefetch(columns + soon);
+      prefetch(values + soon);
+      return fine_.take(middle[q]);
+    };
     coarse_.restart(row);
     short_weights_ ? coarse_.add_rows<4>(middle, entry) : coarse_.add_rows<8>(middle, entry);
     return coarse_.columns();

@@ -88,11 +88,14 @@ class SliceKernel {
     for (int r = 0; r < size_; ++r)
       t[r] = does(has_b) ? Values::load(pass_.b + fill.at(place_of(s, r))) : Values::all(0);
     const Real* const own = pass_.x + fill.at(place_of(s));
-    const auto subtract_part = [&](Part part, auto* column, std::size_t first, const Real* x) {
+    const auto subtract_part = [&](Part part, auto* columns, std::size_t first, const Real* x) {
       const Index* const start = start_ + std::size_t{1} * part * slices_.size() + s;
-      const std::ptrdiff_t ahead = (does(runs_backward) ? -1 : 1) * (size_ > 1 ? 4096 : 2048);
-      column += (start[0] - first) * slice_lanes;
-      for (std::size_t step = start[0], end = start[1]; step < end; ++step, column += slice_lanes) {
+      // The steps go the way that the slices do, or the processor would fetch the wrong lines.
+      const int back = does(runs_backward) ? 1 : 0;
+      const std::ptrdiff_t way = 1 - 2 * back;
+      const std::ptrdiff_t ahead = way * (size_ > 1 ? 4096 : 2048);
+      for (std::ptrdiff_t step = start[back] - back, end = start[1 - back] - back; step != end; step += way) {
+        const auto* const column = columns + (step - first) * slice_lanes;
         // The gathers fill the processor's window, so it would not reach these lines in time.
         prefetch(column, ahead / 2);
         for (std::size_t v = 16 * fill.pass; v < step_values(); v += 16 * Fill::passes) {

@@ -12,25 +12,6 @@
 namespace acmg {
 namespace {
 
-/// Tells the part of a coupling of one slice's nodes from the place of its other end. Which it is
-/// cannot be predicted, so nothing here branches.
-class PartFinder {
- public:
-  PartFinder(const SweepOrder& order, Range slices, Index slice)
-      : earlier_{slices.begin * order.slice_length(), slice * order.slice_length()},
-        later_{(slice + 1) * order.slice_length(), slices.end * order.slice_length()} {}
-
-  [[nodiscard]] Index is_earlier(Index place) const { return holds(earlier_, place); }
-  [[nodiscard]] Index is_later(Index place) const { return holds(later_, place); }
-
- private:
-  static bool holds(Range range, Index place) {
-    return static_cast<unsigned>(place - range.begin) < static_cast<unsigned>(range.size());
-  }
-  Range earlier_;
-  Range later_;
-};
-
 Range joined(Range a, Range b) {
   return {std::min(a.begin, b.begin), std::max(a.end, b.end)};
 }
@@ -46,29 +27,10 @@ struct Source {
   [[nodiscard]] Index node(Index slice, int lane) const {
     return order.node_at[slice * slice_lanes + lane];
   }
-  Index* start(SlicedMatrix::Piece& piece, int part, Index slice) const {
+  [[nodiscard]] const Index* start(const SlicedMatrix::Piece& piece, int part, Index slice) const {
     return &piece.start[part * slices.size() + slice - slices.begin];
   }
 };
-
-void count_steps(const Source& source, Index slice, SlicedMatrix::Piece& piece) {
-  const PartFinder finder(source.order, source.slices, slice);
-  std::array<Index, 3> steps{};
-  for (int lane = 0; lane < slice_lanes && source.node(slice, lane) != none; ++lane) {
-    const Index ahead = std::max(source.node(std::min(slice + 2, source.slices.end - 1), lane), 0);
-    prefetch(source.a.column.raw.data() + source.a.start[ahead]);
-    const Indices others = source.a.columns_of(source.node(slice, lane)).raw.subspan(1);
-    Index earlier = 0;
-    Index later = 0;
-    for (const Index j : others) {
-      earlier += finder.is_earlier(source.place[j]);
-      later += finder.is_later(source.place[j]);
-    }
-    steps = {std::max(steps[0], earlier), std::max(steps[1], later),
-             std::max(steps[2], count_of(others) - earlier - later)};
-  }
-  for (int part = 0; part < 3; ++part) source.start(piece, part, slice)[1] = steps[part];
-}
 
 /// Writes slices. Their rows are first interleaved as they are, in a workspace that stays in the
 /// cache, and then scaled and split eight at a time.
@@ -113,11 +75,14 @@ class SliceWriter {
 
   /// Into the workspace: the diagonal, and then each part.
   void interleave(Index slice) {
-    const CsrView a = source_.a;
     first_[0] = 1;
     for (int part = 0; part < 3; ++part) {
       const Index* const start = source_.start(piece_, part, slice);
       first_[part + 1] = first_[part] + start[1] - start[0];
+      for (std::size_t k = start[0] * step_values(); k < start[1] * step_values(); k += 16) {
+        prefetch(piece_.value.high.data() + k, 64);
+        prefetch(piece_.value.low.data() + k, 64);
+      }
     }
     const std::size_t steps = first_[3];
     if (columns_.size() < steps * slice_lanes) {
@@ -126,31 +91,44 @@ class SliceWriter {
     }
     std::fill_n(columns_.begin(), steps * slice_lanes, origin_);
     std::fill_n(values_.begin(), steps * step_values(), 0.0);
-    const PartFinder finder(source_.order, source_.slices, slice);
-    const Index* const place_of = source_.place.data();
     for (int lane = 0; lane < slice_lanes && source_.node(slice, lane) != none; ++lane) {
+      prefetch(source_.a.start.raw.data() + source_.node(std::min(slice + 4, source_.slices.end - 1), lane));
       fetch_(source_.node(std::min(slice + 2, source_.slices.end - 1), lane));
-      Index* const column = columns_.data() + lane;
-      double* const value = values_.data() + lane;
-      const auto put = [&](std::size_t step, std::size_t k, Index place) {
-        column[step * slice_lanes] = place;
-        for (int v = 0; v < size_ * size_; ++v)
-          value[step * step_values() + v * slice_lanes] = a.value[k * size_ * size_ + v];
-      };
-      const Index i = source_.node(slice, lane);
-      put(0, a.start[i], place_of[i]);
-      Index earlier = first_[0];
-      Index later = first_[1];
-      Index lagged = first_[2];
-      for (Offset k = a.start[i] + 1, end = a.start[i + 1]; k < end; ++k) {
-        const Index place = place_of[a.column.raw[k]];
-        const Index is_earlier = finder.is_earlier(place);
-        const Index is_later = finder.is_later(place);
-        put(lagged + (-is_earlier & (earlier - lagged)) + (-is_later & (later - lagged)), k, place);
-        earlier += is_earlier;
-        later += is_later;
-        lagged += 1 - is_earlier - is_later;
-      }
+      first_[3] > first_[2] ? interleave_row<true>(slice, lane) : interleave_row<false>(slice, lane);
+    }
+  }
+
+  /// Which part an entry is in cannot be predicted, so nothing here branches.
+  template <bool MayLag>
+  void interleave_row(Index slice, int lane) {
+    const Index* const place_of = source_.place.data();
+    const Index i = source_.node(slice, lane);
+    const std::size_t first = source_.a.start[i];
+    const Index* const end = source_.a.column.raw.data() + source_.a.start[i + 1];
+    const double* block = source_.a.value.data() + first * size_ * size_;
+    const auto put = [&, column = columns_.data() + lane, value = values_.data() + lane](
+                         std::size_t step, Index place) {
+      column[step * slice_lanes] = place;
+      for (int v = 0; v < size_ * size_; ++v) value[step * step_values() + v * slice_lanes] = *block++;
+    };
+    put(0, place_of[i]);
+    const Index length = size_ * slice_lanes;
+    const Index origin = origin_;
+    const auto before = static_cast<unsigned>(slice * length - origin);
+    const auto after = static_cast<unsigned>((source_.slices.end - slice - 1) * length);
+    std::size_t earlier = first_[0];
+    std::size_t later = first_[1];
+    std::size_t lagged = first_[2];
+    for (const Index* j = source_.a.column.raw.data() + first + 1; j < end; ++j) {
+      const Index place = place_of[*j];
+      const auto within = static_cast<unsigned>(place - origin);
+      const std::size_t is_earlier = within < before;
+      const std::size_t is_later = MayLag ? within - before - length < after : 1 - is_earlier;
+      const std::size_t other = MayLag ? lagged + (-is_later & (later - lagged)) : later;
+      put(other + (-is_earlier & (earlier - other)), place);
+      earlier += is_earlier;
+      later += is_later;
+      lagged += 1 - is_earlier - is_later;
     }
   }
 
@@ -232,16 +210,13 @@ class SliceWriter {
   std::array<double, capacity_of<Size> * slice_lanes> scales_;
 };
 
-SlicedMatrix::Piece make_piece(const Source& source, std::int16_t* exponents) {
+SlicedMatrix::Piece make_piece(const Source& source, Indices start, std::int16_t* exponents) {
   SlicedMatrix::Piece piece;
   const Range slices = source.slices;
   const int size = source.order.block_size;
   const Index grain = std::max(256 / (size * size), 8);
-  piece.start.resize(3 * slices.size() + 1);
-  parallel_for(
-      slices.size(), [&](Index s) { count_steps(source, slices.begin + s, piece); }, grain);
-  const std::size_t lanes =
-      std::size_t{slice_lanes} * counts_to_offsets(piece.start, "entries of a stretch");
+  piece.start = start;
+  const std::size_t lanes = std::size_t{slice_lanes} * start.back();
   piece.column.resize(std::size_t{slice_lanes} * *source.start(piece, lagged_part, slices.begin));
   piece.lagged_column.resize(lanes - piece.column.size());
   piece.value = SplitValues(lanes * size * size);
@@ -295,7 +270,7 @@ SlicedMatrix::SlicedMatrix(Csr a, std::shared_ptr<const SweepOrder> order, Const
   DrainingBuffer values(a.value);
   for (Index s = count_of(pieces_) - 1; s >= 0; --s) {
     const Stretch& stretch = order_->stretches[s];
-    pieces_[s] = make_piece({view, *order_, place, magnitude, stretch.slices}, exponents_.data());
+    pieces_[s] = make_piece({view, *order_, place, magnitude, stretch.slices}, stretch.start, exponents_.data());
     exponent_range_ = joined(exponent_range_, pieces_[s].exponents);
     const std::size_t left = a.start[stretch.nodes.begin];
     columns.keep_first(left);
@@ -365,6 +340,13 @@ Csr SlicedMatrix::to_csr() const {
     }
   });
   return a;
+}
+
+SlicedMatrix SlicedMatrix::transposed(ConstVector magnitude) const {
+  Csr a = transpose(to_csr());
+  a = with_diagonal_first(a);
+  auto order = std::make_shared<SweepOrder>(with_pattern_of(a, *order_));
+  return {std::move(a), std::move(order), magnitude};
 }
 
 Buffer<double> SlicedMatrix::diagonal_blocks() const {

@@ -44,8 +44,8 @@ class SlicedMatrix final : public FloatOperator {
  public:
   SlicedMatrix() = default;
 
-  /// Frees `a` as it goes, so that the two are never whole at once. `a` has the diagonal first in
-  /// each row. A row is scaled as if its largest entry were `magnitude`, where that is given.
+  /// Frees `a` as it goes, so that the two are never whole at once. `a` has the pattern that
+  /// `order` was made for. A row is scaled as if its largest entry were `magnitude`, where that is given.
   SlicedMatrix(Csr a, std::shared_ptr<const SweepOrder> order, ConstVector magnitude = {});
 
   [[nodiscard]] const SweepOrder& order() const { return *order_; }
@@ -85,6 +85,9 @@ class SlicedMatrix final : public FloatOperator {
   /// Calls visit(i, j, A_ij) for the lagged couplings between nodes, each stretch's on one thread.
   void for_each_lagged_block(FunctionRef<void(Index, Index, const double*)> visit) const;
 
+  /// In the same order.
+  [[nodiscard]] SlicedMatrix transposed(ConstVector magnitude = {}) const;
+
   /// In the numbering of the nodes, as is the next.
   [[nodiscard]] Csr to_csr() const;
   [[nodiscard]] Buffer<double> diagonal_blocks() const;
@@ -107,7 +110,7 @@ class SlicedMatrix final : public FloatOperator {
 
   /// The entries of one stretch.
   struct Piece {
-    Buffer<Index> start;  ///< [part][slice], in steps, and then the end
+    Indices start;  ///< that of its Stretch
     /// [step][lane]: a place, counted from the stretch's first, which is also that of padding.
     Buffer<std::uint16_t> column;
     Buffer<Index> lagged_column;  ///< the same for the last part, but a place in the whole vector

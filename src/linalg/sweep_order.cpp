@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "core/error.hpp"
-#include "core/instructions.hpp"
 
 namespace acmg {
 namespace {
@@ -115,6 +114,32 @@ class WindowPlanner {
   Buffer<Index> spare_;
 };
 
+/// A slice takes as many steps in each part as the node that has the most couplings there.
+Buffer<Index> count_steps(const Csr& a, Range nodes, Indices node_at) {
+  const auto size = static_cast<unsigned>(nodes.size());
+  const Index slices = count_of(node_at) / slice_lanes;
+  Buffer<std::int16_t> slice_of(size + 1, none);  // the last is for all nodes outside
+  for (Index k = 0; k < count_of(node_at); ++k) {
+    if (node_at[k] != none) slice_of[node_at[k] - nodes.begin] = static_cast<std::int16_t>(k / slice_lanes);
+  }
+  Buffer<Index> start(3 * slices + 1, 0);
+  for (Index i = nodes.begin; i < nodes.end; ++i) {
+    const int own = slice_of[i - nodes.begin];
+    const Indices others = a.columns_of(i).subspan(1);
+    std::array<Index, 3> count{};
+    for (const Index j : others) {
+      const int slice = slice_of[std::min<unsigned>(j - nodes.begin, size)];
+      count[0] += static_cast<unsigned>(slice) < static_cast<unsigned>(own);
+      count[1] += slice > own;
+    }
+    count[2] = count_of(others) - count[0] - count[1];
+    for (int part = 0; part < 3; ++part)
+      start[part * slices + own + 1] = std::max(start[part * slices + own + 1], count[part]);
+  }
+  counts_to_offsets(start, "entries of a stretch");
+  return start;
+}
+
 /// Few enough that few couplings are lagged, and two as soon as a second thread pays. A stretch has
 /// under 40,000 unknowns, so that 16 bits number its places, padding and all.
 Index count_stretches(const Csr& a) {
@@ -142,6 +167,7 @@ SweepOrder order_for_sweeps(const Csr& a) {
     node_at.reserve(nodes.size() + nodes.size() / 8);
     for (Index w = 0; w < windows.parts(); ++w)
       planner.plan({nodes.begin + windows[w].begin, nodes.begin + windows[w].end}, node_at);
+    order.stretches[s].start = count_steps(a, nodes, node_at);
     pieces[s] = std::move(node_at);
   });
 
@@ -155,6 +181,14 @@ SweepOrder order_for_sweeps(const Csr& a) {
   run_tasks(count, [&](Index s) {
     std::ranges::copy(pieces[s],
                       order.node_at.begin() + order.stretches[s].slices.begin * slice_lanes);
+  });
+  return order;
+}
+
+SweepOrder with_pattern_of(const Csr& a, SweepOrder order) {
+  run_tasks(count_of(order.stretches), [&](Index s) {
+    auto& [nodes, slices, start] = order.stretches[s];
+    start = count_steps(a, nodes, Indices(order.node_at).subspan(slices.begin * slice_lanes, slices.size() * slice_lanes));
   });
   return order;
 }

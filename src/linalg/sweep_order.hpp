@@ -14,6 +14,8 @@ inline constexpr int slice_lanes = 8;
 struct Stretch {
   Range nodes;
   Range slices;
+  /// [part][slice]: where each slice's steps begin in a SlicedMatrix, and then the end.
+  Buffer<Index> start;
 };
 
 /// The order in which Gauss-Seidel visits a level's nodes, which is also their order in its
@@ -82,5 +84,8 @@ struct SweepOrder {
 
 /// `a` has the diagonal first in each row.
 SweepOrder order_for_sweeps(const Csr& a);
+
+/// The same order for a matrix of another pattern, such as the transpose.
+SweepOrder with_pattern_of(const Csr& a, SweepOrder order);
 
 }  // namespace acmg

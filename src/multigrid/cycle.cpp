@@ -120,9 +120,7 @@ Cycle& Cycle::adjoint() {
   for (Index l = 0; l < depth_; ++l) {
     const Level& level = hierarchy_.levels[l];
     Level& transposed = made->hierarchy_.levels.emplace_back();
-    Csr a = transpose(level.matrix.to_csr());
-    a = with_diagonal_first(a);
-    transposed.matrix = SlicedMatrix(std::move(a), level.matrix.shared_order(), level.magnitude);
+    transposed.matrix = level.matrix.transposed(level.magnitude);
     transposed.descent = level.descent;
     if (level.smoother)
       transposed.use(level.smoother->adjoint(level.matrix, transposed.matrix), level.post_sweeps,

@@ -40,8 +40,7 @@ class Sweeper {
 
   void sweep(bool forward, bool transposed, ConstVector in, Vector out) {
     if (transposed && !adjoint_) {
-      transposed_ =
-          SlicedMatrix(with_diagonal_first(transpose(matrix_.to_csr())), matrix_.shared_order());
+      transposed_ = matrix_.transposed();
       adjoint_ = smoother_->adjoint(matrix_, transposed_);
     }
     const SlicedMatrix& a = transposed ? transposed_ : matrix_;

@@ -27,6 +27,20 @@ void append_lost_unknowns(Csr& vectors, const Level& level) {
   vectors.columns = level.matrix.unknowns();
 }
 
+/// The rows of `vectors`, prolonged by `p`. Those that cancel there
+/// show only that some columns of `p` depend on each other, and are left out.
+Csr prolonged(Csr p, const Csr& vectors) {
+  Csr columns = transpose(vectors);
+  const Csr sums = transpose(multiply(p, columns));
+  for (Csr* m : {&p, &columns}) std::ranges::for_each(m->value, [](double& v) { v = std::abs(v); });
+  const Csr terms = transpose(multiply(p, columns));
+  const auto largest = [](const Csr& m, Index v) {
+    return max_norm({m.block_at(m.start[v]), m.block_at(m.start[v + 1])});
+  };
+  const auto survives = [&](Index v) { return largest(sums, v) > threshold::cancelled_vector * largest(terms, v); };
+  return submatrix(sums, indices_where(sums.rows, survives), all_indices(sums.columns), sums.columns);
+}
+
 /// The coarse levels' null vectors, brought to the finest and to its SweepOrder.
 Csr coarse_null_vectors(const Hierarchy& hierarchy, bool left) {
   Csr vectors;
@@ -39,10 +53,7 @@ Csr coarse_null_vectors(const Hierarchy& hierarchy, bool left) {
     append_lost_unknowns(vectors, hierarchy.levels[l]);
     if (vectors.rows == 0) continue;
     const Descent& descent = *hierarchy.levels[l - 1].descent;
-    vectors = multiply(
-        (left && descent.restriction ? *descent.restriction : descent.prolongation).to_csr(),
-        transpose(vectors));
-    vectors = transpose(vectors);
+    vectors = prolonged((left && descent.restriction ? *descent.restriction : descent.prolongation).to_csr(), vectors);
   }
   if (vectors.rows == 0) return vectors;
   const SweepOrder& order = hierarchy.levels.front().matrix.order();

@@ -28,21 +28,27 @@ Csr copy_rows(const CsrView& a, const Numbering& numbering, Indices lengths) {
   parallel_ranges(reduced.rows, [&](Range rows) {
     const CsrView from = a;  // which the stores below cannot alias
     const RowPrefetcher fetch(from);
+    const Index* const columns = from.column.raw.data();
     for (Index i = rows.begin; i < rows.end; ++i) {
       fetch_ahead(from, fetch, user, i);
-      const Index row = user[i];
+      // The new numbers of a row's columns lie anywhere too.
+      const Index soon = user[std::min(i + 4, rows.end - 1)];
+      const Offset end = from.start[user[i] + 1];
+      Offset other = from.start[soon];
+      const Offset last_other = std::max(from.start[soon + 1] - 1, 0);
       const Offset first = reduced.start[i];
       reduced.column[first] = i;
       reduced.value[first] = -0.0;
-      for (Offset k = from.start[row], end = from.start[row + 1], next = first + 1; k < end; ++k) {
+      for (Offset k = from.start[user[i]], next = first + 1; k < end; ++k) {
+        prefetch(position + columns[std::min(other++, last_other)]);
         const Index j = position[from.column[k]];
         if (j == none) continue;
-        const Index off_diagonal = j != i ? 1 : 0;
-        const Offset out = first + off_diagonal * (next - first);
+        const Offset out = j != i ? next : first;
         reduced.column[out] = j;
         reduced.value[out] = from.value[k] + 0.0;
-        next += off_diagonal;
+        next += j != i ? 1 : 0;
       }
+      for (; other <= last_other; ++other) prefetch(position + columns[other]);
     }
   });
   return reduced;

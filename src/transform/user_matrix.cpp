@@ -102,19 +102,23 @@ Csr UserMatrix::to_csr() const {
 }
 
 std::uint64_t pattern_hash(const CsrView& a) {
-  // Each offset and column times a pseudo-random odd number for its position.
-  const auto hash_of = [](const auto& numbers, std::size_t begin, std::size_t end,
-                          std::uint64_t salt) {
-    std::uint64_t sum = 0;
-    for (std::size_t k = begin; k < end; ++k) sum += (scrambled(k + salt) | 1) * numbers[k];
-    return sum;
+  // Each offset and column times a pseudo-random odd number for its position in a block.
+  constexpr Index block = 256;
+  const auto keys = tabulate<std::uint64_t>(block, [](Index k) { return scrambled(k + 1) | 1; });
+  const auto hash_of = [&](const auto& numbers, std::uint64_t salt) {
+    const auto partial = [&](Range blocks) {
+      std::uint64_t total = 0;
+      for (std::size_t b = blocks.begin; b < static_cast<std::size_t>(blocks.end); ++b) {
+        std::uint64_t sum = 0;
+        for (std::size_t k = 0, count = std::min<std::size_t>(block, numbers.size() - b * block); k < count; ++k)
+          sum += keys[k] * static_cast<std::uint32_t>(numbers[b * block + k]);
+        total += scrambled(sum + scrambled(b + salt));
+      }
+      return total;
+    };
+    return vectorized_reduce(count_of(numbers) / block + 1, partial, std::plus<>(), 64);
   };
-  const auto partial = [&](Range rows) {
-    if (rows.size() == 0) return std::uint64_t{0};
-    return hash_of(a.start, rows.begin + 1, rows.end + 1, std::uint64_t{1} << 62) +
-           hash_of(a.column, a.start[rows.begin], a.start[rows.end], 0);
-  };
-  return parallel_reduce(a.rows, partial, std::plus<>());
+  return hash_of(a.start, std::uint64_t{1} << 62) + hash_of(a.column, 0);
 }
 
 }  // namespace acmg

@@ -29,13 +29,16 @@ Buffer<RootWeights> tentative_weights(const StrongGraph& graph, const Roots& roo
 Buffer<Index> agglomerate_elements(const ElementsView& elements, Indices level_node,
                                    const Aggregates& aggregates, std::span<const NearestRoot> ways) {
   // The pass is bound by scattered reads, so a node's claim is one word: its nearness, and in the
-  // low bits its root + 1. Both go by the mesh's node + 1, which gives `none` a place.
+  // low bits its root + 1. Both go by node + 1, which gives `none` a place.
   const std::uint32_t root_bits = std::bit_ceil<std::uint32_t>(aggregates.roots.size() + 1) - 1;
-  const auto claims = tabulate<std::uint32_t>(count_of(level_node) + 1, [&](Index place) {
-    const Index node = place == 0 ? none : level_node[place - 1];
+  auto claims = tabulate<std::uint32_t>(count_of(ways) + 1, [&](Index place) {
+    const Index node = place - 1;
     if (node == none || aggregates.nearest_root[node] == none) return 0U;
     const auto nearness = static_cast<std::uint32_t>(0x1.fp31F / (1 + 1.5F * ways[node].distance));
     return (nearness & ~root_bits) | (aggregates.nearest_root[node] + 1);
+  });
+  claims = tabulate<std::uint32_t>(count_of(level_node) + 1, [&](Index place) {
+    return claims[place == 0 ? 0 : level_node[place - 1] + 1];
   });
   Buffer<Index> macroelement_of(elements.size());
   parallel_ranges(elements.size(), [&](Range range) {
