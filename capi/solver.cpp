@@ -14,12 +14,18 @@ Solver& ready_for(acmg_solver* solver, int64_t n) {
   return solver->solver;
 }
 
+void check_count(int32_t count) {
+  if (count < 1) fail(Fault::argument, "count is {}; it must be positive", count);
+}
+
 acmg_status apply_preconditioner(const char* function, void (Solver::*apply)(ConstVector, Vector),
-                                 acmg_solver* solver, int64_t n, const double* r, double* z) {
+                                 acmg_solver* solver, int64_t n, int32_t count, const double* r,
+                                 double* z) {
   return guarded(function, solver, [&] {
     Solver& ready = ready_for(solver, n);
-    const ConstVector in = required_array(r, n, "r");
-    const Vector out = required_array(z, n, "z");
+    check_count(count);
+    const ConstVector in = required_array(r, n * count, "r");
+    const Vector out = required_array(z, n * count, "z");
     if (r != z) check_disjoint(in, "r", out, "z");
     (ready.*apply)(in, out);
   });
@@ -29,7 +35,7 @@ acmg_status solve_systems(const char* function, acmg_solver* solver, int64_t n, 
                           const double* b, double* x) {
   return guarded_solve(function, solver, [&] {
     Solver& ready = ready_for(solver, n);
-    if (count < 1) fail(Fault::argument, "count is {}; it must be positive", count);
+    check_count(count);
     const ConstVector loads = required_array(b, n * count, "b");
     const Vector solutions = required_array(x, n * count, "x");
     check_disjoint(loads, "b", solutions, "x");
@@ -81,11 +87,16 @@ acmg_status acmg_update(acmg_solver* solver, const acmg_matrix* matrix) {
 }
 
 acmg_status acmg_apply(acmg_solver* solver, int64_t n, const double* r, double* z) {
-  return apply_preconditioner(__func__, &Solver::apply, solver, n, r, z);
+  return apply_preconditioner(__func__, &Solver::apply, solver, n, 1, r, z);
+}
+
+acmg_status acmg_apply_many(acmg_solver* solver, int64_t n, int32_t count, const double* r,
+                            double* z) {
+  return apply_preconditioner(__func__, &Solver::apply, solver, n, count, r, z);
 }
 
 acmg_status acmg_apply_transposed(acmg_solver* solver, int64_t n, const double* r, double* z) {
-  return apply_preconditioner(__func__, &Solver::apply_transposed, solver, n, r, z);
+  return apply_preconditioner(__func__, &Solver::apply_transposed, solver, n, 1, r, z);
 }
 
 acmg_status acmg_solve(acmg_solver* solver, int64_t n, const double* b, double* x) {

@@ -86,6 +86,10 @@ void Client::apply(ConstVector in, Vector out) {
   check(acmg_apply(solver_.get(), count_of(in), in.data(), out.data()));
 }
 
+void Client::apply_many(ConstVector in, Vector out, int count) {
+  check(acmg_apply_many(solver_.get(), count_of(in) / count, count, in.data(), out.data()));
+}
+
 void Client::apply_transposed(ConstVector in, Vector out) {
   check(acmg_apply_transposed(solver_.get(), count_of(in), in.data(), out.data()));
 }

@@ -23,6 +23,7 @@ class Client final : public Operator {
   void solve(ConstVector b, Vector x, int count = 1);
 
   void apply(ConstVector in, Vector out) override;
+  void apply_many(ConstVector in, Vector out, int count);
   void apply_transposed(ConstVector in, Vector out) override;
 
   /// NaN where the library has none of this name.

@@ -61,6 +61,8 @@ void measure_reuse(const Job& job) {
   report("update", shortest_time(repeats, [&] { client.update(); }));
   report("one", shortest_time(repeats, [&] { client.solve(b, Vector(x).first(rows)); }));
   report("many", shortest_time(std::min(repeats, 2), [&] { client.solve(loads, x, many); }));
+  report("apply", shortest_time(10, [&] { client.apply(b, Vector(x).first(rows)); }));
+  report("apply_many", shortest_time(10, [&] { client.apply_many(loads, x, many); }));
 }
 
 double cycle_seconds(const Job& job, Client& client) {

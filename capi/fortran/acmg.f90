@@ -94,7 +94,8 @@ module acmg
   public :: acmg_create, acmg_destroy, acmg_set_option, acmg_get_option, acmg_option_count
   public :: acmg_option_info, acmg_set_near_nullspace, acmg_set_prolongations, acmg_set_subdomains
   public :: acmg_set_log, acmg_set_progress, acmg_log_callback, acmg_progress_callback
-  public :: acmg_setup, acmg_update, acmg_apply, acmg_apply_transposed, acmg_solve, acmg_solve_many
+  public :: acmg_setup, acmg_update, acmg_apply, acmg_apply_many, acmg_apply_transposed
+  public :: acmg_solve, acmg_solve_many
   public :: acmg_get_statistic, acmg_get_residuals, acmg_report, acmg_level_matrix
   public :: acmg_level_prolongation, acmg_level_size, acmg_level_macroelements
   public :: acmg_level_coarse_nodes

@@ -94,6 +94,15 @@ interface
     real(c_double), intent(in) :: r(*)
     real(c_double), intent(inout) :: z(*)
   end function
+  function c_apply_many(solver, n, count, r, z) bind(c, name="acmg_apply_many")
+    import
+    integer(c_int32_t) :: c_apply_many
+    type(c_ptr), value :: solver
+    integer(c_int64_t), value :: n
+    integer(c_int32_t), value :: count
+    real(c_double), intent(in) :: r(*)
+    real(c_double), intent(inout) :: z(*)
+  end function
   function c_solve(solver, n, b, x) bind(c, name="acmg_solve")
     import
     integer(c_int32_t) :: c_solve

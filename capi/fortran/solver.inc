@@ -137,6 +137,18 @@ integer function acmg_apply(solver, r, z) result(status)
   if (status == ACMG_OK) status = c_apply(solver%handle, size(r, 1, i64), r, z)
 end function
 
+! r(n, count) and z(n, count)
+integer function acmg_apply_many(solver, r, z) result(status)
+  type(acmg_solver), intent(in) :: solver
+  real(dp), intent(in) :: r(:, :)
+  real(dp), intent(inout) :: z(:, :)
+  status = check_size("acmg_apply_many: a column of z", size(z, 1, i64), size(r, 1, i64))
+  if (status /= ACMG_OK) return
+  status = check_size("acmg_apply_many: a row of z", size(z, 2, i64), size(r, 2, i64))
+  if (status /= ACMG_OK) return
+  status = c_apply_many(solver%handle, size(r, 1, i64), size(r, 2, i32), r, z)
+end function
+
 integer function acmg_apply_transposed(solver, r, z) result(status)
   type(acmg_solver), intent(in) :: solver
   real(dp), intent(in) :: r(:)

@@ -216,7 +216,8 @@ ACMG_API acmg_status acmg_set_progress(acmg_solver* solver, acmg_progress_callba
 ACMG_API acmg_status acmg_setup(acmg_solver* solver, const acmg_matrix* matrix,
                                 const acmg_mesh* mesh);
 
-/* New values on the same pattern, for Newton and time stepping. Keeps the macroelements. */
+/* New values on the same pattern, for Newton and time stepping. Keeps the macroelements for as
+ * long as that saves time; see the option rebuild. */
 ACMG_API acmg_status acmg_update(acmg_solver* solver, const acmg_matrix* matrix);
 
 /* z = M r, for any Krylov solver: a fixed linear map, symmetric positive definite where the matrix
@@ -224,6 +225,11 @@ ACMG_API acmg_status acmg_update(acmg_solver* solver, const acmg_matrix* matrix)
  * symmetric_schwarz=false). It allocates nothing. A GMRES that is not flexible needs the option
  * precision=double. r and z may be the same array. */
 ACMG_API acmg_status acmg_apply(acmg_solver* solver, int64_t n, const double* r, double* z);
+
+/* Since 1.1. The same for r[count][n] and z[count][n], as block Krylov methods and LOBPCG need it.
+ * Eight vectors share each pass over the matrices, in workspace that the first call allocates. */
+ACMG_API acmg_status acmg_apply_many(acmg_solver* solver, int64_t n, int32_t count, const double* r,
+                                     double* z);
 
 /* z = M^T r. The first call after a setup or update may allocate. */
 ACMG_API acmg_status acmg_apply_transposed(acmg_solver* solver, int64_t n, const double* r,

@@ -312,6 +312,10 @@ class Solver : public detail::Owner<acmg_solver, acmg_destroy> {
     detail::check_size("z", z.size, r.size);
     finish(acmg_apply(get(), r.size, r.data, z.data));
   }
+  void apply_many(Values r, Array<double> z, int count) {
+    detail::check_size("z", z.size, r.size);
+    finish(acmg_apply_many(get(), detail::row_count("r", r.size, count), count, r.data, z.data));
+  }
   void apply_transposed(Values r, Array<double> z) {
     detail::check_size("z", z.size, r.size);
     finish(acmg_apply_transposed(get(), r.size, r.data, z.data));

@@ -156,9 +156,10 @@ inline constexpr double anisotropic_positive_couplings = 0.1;
 /// The damping of the Jacobi step on the weights: near 4 / (3 rho) for a graph Laplacian's rho = 2.
 inline constexpr float weight_damping = 0.85F;
 /// Weights below this much of their row's largest add more fill than accuracy. An anisotropic level
-/// needs smoother weights.
+/// needs smoother weights, and a flow sharper ones.
 inline constexpr float truncation = 0.1F;
 inline constexpr float anisotropic_truncation = 0.04F;
+inline constexpr float advective_truncation = 0.2F;
 /// Of the diffusion of full upwinding, this much keeps Gauss-Seidel stable, and is more accurate.
 inline constexpr double upwinding = 0.5;
 /// A step that keeps more of the nodes is not worth a level. If the level has at most so many times
@@ -184,5 +185,10 @@ inline constexpr int float_exponent_spread = 40;
 /// changed by |new - old| over this much of |new| + |old|, which is a third or more.
 inline constexpr double drifted_share = 0.01;
 inline constexpr double drifted_row = 0.2;
+/// Another right-hand side alone may take this factor more iterations, and one more.
+inline constexpr double iteration_scatter = 1.1;
+/// What a setup costs beyond an update, in iterations; and what one with a search for modes does.
+inline constexpr double setup_iterations = 10;
+inline constexpr double search_iterations = 200;
 
 }  // namespace acmg::threshold

@@ -17,6 +17,9 @@ inline constexpr Index none = -1;
 /// How many right-hand sides a batch interleaves: its vectors hold [row][batch_width].
 inline constexpr int batch_width = 8;
 
+/// Fewer vectors than this are quicker one by one than in a batch with empty places.
+inline constexpr int smallest_batch = 4;
+
 using Vector = std::span<double>;
 using ConstVector = std::span<const double>;
 using Indices = std::span<const Index>;

@@ -88,7 +88,9 @@ void fill(Vector x, double value) {
 }
 
 void scale_entries(ConstVector factors, Vector x) {
-  if (!factors.empty()) parallel_for(count_of(x), [=](Index i) { x[i] *= factors[i]; });
+  if (factors.empty()) return;
+  const int shift = x.size() > factors.size() ? std::countr_zero(unsigned{batch_width}) : 0;
+  parallel_for(count_of(x), [=](Index i) { x[i] *= factors[i >> shift]; });
 }
 
 double orthonormalize(ConstVector basis, Vector v, double dependence, double* along) {

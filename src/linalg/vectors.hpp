@@ -27,7 +27,7 @@ void assign_scaled(double factor, ConstVector x, Vector y);
 
 void fill(Vector x, double value);
 
-/// x_i *= factors_i, unless there are no factors.
+/// x_i *= factors_i, unless there are no factors. x may be a batch.
 void scale_entries(ConstVector factors, Vector x);
 
 /// Modified Gram-Schmidt: takes from v its components along `basis`, whose vectors lie end to end

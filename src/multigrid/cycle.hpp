@@ -28,6 +28,9 @@ class Cycle final : public FloatOperator {
   Cycle& adjoint();
   void release_adjoint() { adjoint_.reset(); }
   void release_batch();
+  [[nodiscard]] bool takes_batches() const {
+    return matrix().order().vector_length() <= INT32_MAX / (4 * batch_width);
+  }
 
   [[nodiscard]] const Hierarchy& hierarchy() const { return hierarchy_; }
   [[nodiscard]] const SlicedMatrix& matrix() const { return hierarchy_.levels.front().matrix; }

@@ -186,7 +186,7 @@ std::vector<Option> method_options() {
       {"post_sweeps", number(&O::post_sweeps, {0, 1000}),
        "Sweeps after it. The cycle is symmetric when the two counts agree."},
       {"extra_sweeps", flag(&O::extra_sweeps),
-       "Doubles both counts for plates, and where diffusion has a strong direction."},
+       "Doubles both counts for plates, and where diffusion has a strong direction or a flow rules."},
       {"damping", number(&O::damping, {0.0, 2.0}, {{"auto", 0.0}}),
        "Of the Jacobi smoother. auto is 4/3 over each level's largest eigenvalue."},
       {"measure_contraction", flag(&O::measure_contraction),
@@ -264,8 +264,8 @@ std::vector<Option> plan_options() {
       {"reordering", switch_or_auto(&O::reordering),
        "Renumbers the nodes breadth first. auto does so unless their numbering is local."},
       {"rebuild", switch_or_auto(&O::rebuild),
-       "Whether an update sets up anew. auto does so once the values have outgrown the "
-       "prolongations, and false only where it must."},
+       "Whether an update sets up anew. auto does so once that saves time, as the iterations since "
+       "the last setup or a large change of values show; false only where it must."},
   };
 }
 

@@ -87,13 +87,13 @@ Preconditioner::Preconditioner(const Problem& problem, const MethodOptions& opti
   log.progress("setup", 1);
 }
 
-std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, const Log& log,
+std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, bool is_worn, const Log& log,
                                                         PhaseTimer& timer) const {
   check_same_pattern(a);
   const auto has_own_operator = [](const Level& level) {
     return level.descent && level.descent->coarse_operator;
   };
-  if (options().rebuild == Choice::yes || std::ranges::any_of(hierarchy().levels, has_own_operator))
+  if (decide(options().rebuild, [&] { return is_worn; }) || std::ranges::any_of(hierarchy().levels, has_own_operator))
     return nullptr;
   const DirichletRows& before = transform_->reduction().dirichlet;
   DirichletRows dirichlet = find_dirichlet_rows(a, options().dirichlet_rows, before.border);

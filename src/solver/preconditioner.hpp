@@ -26,8 +26,8 @@ class Preconditioner {
                  PhaseTimer& timer, Buffer<Index> element_rows = {});
 
   /// The preconditioner for new values, with the same prolongations; null if they differ so much
-  /// that only a new setup will do. Refuses another pattern.
-  [[nodiscard]] std::unique_ptr<Preconditioner> updated(const CsrView& a, const Log& log,
+  /// that only a new setup will do, or the iterations have shown as much. Refuses another pattern.
+  [[nodiscard]] std::unique_ptr<Preconditioner> updated(const CsrView& a, bool is_worn, const Log& log,
                                                         PhaseTimer& timer) const;
 
   /// Rebuilds a float cycle in double, unless float was asked for. Returns whether it did.

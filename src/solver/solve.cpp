@@ -12,9 +12,6 @@
 namespace acmg {
 namespace {
 
-/// Fewer systems than this are quicker one by one than in a batch with empty places.
-constexpr Index smallest_batch = 4;
-
 /// The most directions that a batch of GMRES keeps, each of 64 bytes a row.
 constexpr int batch_restart = 16;
 
@@ -33,7 +30,7 @@ class Driver {
     }
     if (count_of(running) < smallest_batch || (record_.krylov != KrylovMethod::cg && !in_float()) ||
         !preconditioner_.is_multigrid() || options_.full_multigrid ||
-        size() > INT32_MAX / (4 * batch_width)) {
+        !preconditioner_.cycle().takes_batches()) {
       return;
     }
     std::array<KrylovControl, batch_width> controls;

@@ -39,6 +39,7 @@ void Solver::build(const Problem& problem, Options chosen, Buffer<Index> element
   ledger_.peak = ledger_.held;
   adopt(std::make_unique<Preconditioner>(problem, chosen, log, timer, std::move(element_rows)),
         chosen, watch, timer, true);
+  wear_ = {};
 }
 
 bool Solver::update(const Held<CsrView>& matrix) {
@@ -46,8 +47,12 @@ bool Solver::update(const Held<CsrView>& matrix) {
   const Machine machine(options, options_at_setup_, &ledger_);
   const Stopwatch watch;
   PhaseTimer timer;
-  if (std::unique_ptr<Preconditioner> next = built.updated(*matrix, log, timer)) {
+  Wear wear = wear_;
+  const bool searched = built.settled().traits.mode_source == ModeSource::search;
+  const bool is_worn = wear.calls_for_setup(searched ? threshold::search_iterations : threshold::setup_iterations);
+  if (std::unique_ptr<Preconditioner> next = built.updated(*matrix, is_worn, log, timer)) {
     adopt(std::move(next), options_at_setup_, watch, timer, false);
+    wear_ = wear;
     return true;
   }
   log.message(Severity::info,
@@ -89,6 +94,8 @@ void Solver::apply(ConstVector r, Vector z) {
   Preconditioner& built = ready("applying the preconditioner");
   const Machine machine(options, options_at_setup_, &ledger_);
   built.transform().apply(built.cycle(), r, z);
+  wear_.note_application();
+  statistics_.peak_bytes = ledger_.peak;
 }
 
 void Solver::apply_transposed(ConstVector r, Vector z) {
@@ -114,6 +121,8 @@ bool Solver::solve(ConstVector b, Vector x, Index count) {
   used.full_multigrid = options_at_setup_.full_multigrid;
   SolveRecord record = solve_systems(built, used, log, b, x, count);
 
+  if (!record.residuals.empty())
+    wear_.note_solve(count_of(record.residuals) - 1, std::log10(record.residuals.front() / std::max(record.residuals.back(), options.tolerance / 10)));
   statistics_.solved = true;
   statistics_.converged = record.converged;
   statistics_.iterations = count_of(record.residuals) - 1;

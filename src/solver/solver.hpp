@@ -5,6 +5,7 @@
 #include "core/log.hpp"
 #include "solver/options.hpp"
 #include "solver/statistics.hpp"
+#include "solver/wear.hpp"
 #include "transform/problem.hpp"
 
 namespace acmg {
@@ -31,7 +32,7 @@ class Solver {
   /// a new setup instead.
   bool update(const Held<CsrView>& matrix);
 
-  /// z = M r, or M^T r. The two may be the same array.
+  /// z = M r, or M^T r. The two may be the same array, and the first takes any number of vectors.
   void apply(ConstVector r, Vector z);
   void apply_transposed(ConstVector r, Vector z);
 
@@ -68,6 +69,7 @@ class Solver {
   std::unique_ptr<Preconditioner> preconditioner_;
   Options options_at_setup_;
   Statistics statistics_;
+  Wear wear_;
   Ledger ledger_;
 };
 

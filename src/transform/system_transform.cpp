@@ -1,5 +1,6 @@
 #include "transform/system_transform.hpp"
 
+#include "linalg/prefetch.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 #include "transform/accurate_solve.hpp"
@@ -85,6 +86,47 @@ void SystemTransform::expand(Vector solution, ConstVector r, Vector z) {
 }
 
 void SystemTransform::apply(Cycle& cycle, ConstVector r, Vector z) {
+  const std::size_t rows = space_->numbering.reduced_row.size();
+  const bool is_plain = !border_ && nullity() + null_space_.left->dimension() == 0 && !rhs_.empty();
+  for (std::size_t at = 0, size = 0; at < r.size(); at += size) {
+    const bool together = is_plain && cycle.takes_batches() && r.size() - at >= smallest_batch * rows;
+    size = together ? std::min(r.size() - at, batch_width * rows) : rows;
+    together ? apply_to_batch(cycle, r.subspan(at, size), z.subspan(at, size))
+             : apply_to_one(cycle, r.subspan(at, size), z.subspan(at, size));
+  }
+}
+
+/// Goes by the caller's rows, so that a row costs one scattered line rather than one for each vector.
+void SystemTransform::apply_to_batch(Cycle& cycle, ConstVector r, Vector z) {
+  const Numbering& numbering = space_->numbering;
+  const std::size_t rows = numbering.reduced_row.size();
+  const std::size_t count = r.size() / rows;
+  batch_.resize(rhs_.size() * batch_width);
+  const auto for_each_free_row = [&](const auto& body) {
+    parallel_for(rows, [&, place = numbering.reduced_row.data(), batch = batch_.data()](Index i) {
+      prefetch(batch + std::ptrdiff_t{batch_width} * place[std::min<std::size_t>(i + 16, rows - 1)]);
+      if (place[i] != none) body(i, batch + std::size_t{batch_width} * place[i]);
+    });
+  };
+  parallel_for(count_of(rhs_), [&](Index p) {
+    if (numbering.user_row[p] == none) std::fill_n(&batch_[p * batch_width], batch_width, 0.0);
+  });
+  for_each_free_row([=](Index i, double* own) {
+    for (std::size_t v = 0; v < batch_width; ++v) own[v] = v < count ? r[v * rows + i] : 0.0;
+  });
+  for (std::size_t v = 0; v < count && reduction_.keeps_columns; ++v)
+    lift(r.subspan(v * rows, rows), &batch_[v], batch_width);
+  scale_entries(scaling().row, batch_);
+  cycle.apply(batch_, batch_);
+  scale_entries(scaling().column, batch_);
+  for_each_free_row([=](Index i, const double* own) {
+    for (std::size_t v = 0; v < count; ++v) z[v * rows + i] = own[v];
+  });
+  for (std::size_t v = 0; v < count; ++v)
+    solve_dirichlet_rows(r.subspan(v * rows, rows), z.subspan(v * rows, rows));
+}
+
+void SystemTransform::apply_to_one(Cycle& cycle, ConstVector r, Vector z) {
   // With penalties alone, lifting would cost the preconditioner its symmetry.
   to_reduced(r, rhs_, reduction_.keeps_columns);
   null_space_.left->remove_from(rhs_);
@@ -129,13 +171,17 @@ void SystemTransform::gather(ConstVector r, Vector rhs) const {
 
 void SystemTransform::to_reduced(ConstVector r, Vector rhs, bool lifted) const {
   gather(r, rhs);
+  if (lifted) lift(r, rhs.data(), 1);
+  scale_entries(scaling().row, rhs);
+}
+
+void SystemTransform::lift(ConstVector r, double* rhs, int width) const {
   const Csr& lifting = reduction_.lifting;
-  parallel_for(lifted ? lifting.rows : 0, [&](Index l) {
-    double& entry = rhs[space_->numbering.reduced_row[reduction_.lifted_rows[l]]];
+  parallel_for(lifting.rows, [&](Index l) {
+    double& entry = rhs[space_->numbering.reduced_row[reduction_.lifted_rows[l]] * width];
     for (Offset k = lifting.start[l]; k < lifting.start[l + 1]; ++k)
       entry -= lifting.value[k] * r[lifting.column[k]];
   });
-  scale_entries(scaling().row, rhs);
 }
 
 /// z is the solution on the free rows, and r over the diagonal on the others.
@@ -144,6 +190,10 @@ void SystemTransform::scatter(ConstVector solution, ConstVector r, Vector z) con
   parallel_for(count_of(z), [=](Index i) {
     if (place[i] != none) z[i] = solution[place[i]];
   });
+  solve_dirichlet_rows(r, z);
+}
+
+void SystemTransform::solve_dirichlet_rows(ConstVector r, Vector z) const {
   const DirichletRows& dirichlet = reduction_.dirichlet;
   parallel_for(count_of(dirichlet.rows), [&](Index c) {
     z[dirichlet.rows[c]] = dirichlet.inverse[c] * r[dirichlet.rows[c]];

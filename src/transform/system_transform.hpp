@@ -52,7 +52,8 @@ class SystemTransform {
   void expand(Vector solution, ConstVector r, Vector z);
 
   /// z = M r or M^T r, for the M that `cycle` makes of the reduced system. r and z may be the same.
-  /// Both overwrite the workspace, and only the cycle's adjoint may allocate.
+  /// Both overwrite the workspace. The first takes any number of vectors, one after another. Only a
+  /// batch and the cycle's adjoint may allocate.
   void apply(Cycle& cycle, ConstVector r, Vector z);
   void apply_transposed(Cycle& cycle, ConstVector r, Vector z);
 
@@ -62,6 +63,10 @@ class SystemTransform {
   [[nodiscard]] double norm_in_callers_units(ConstVector rhs) const;
 
  private:
+  void apply_to_one(Cycle& cycle, ConstVector r, Vector z);
+  void apply_to_batch(Cycle& cycle, ConstVector r, Vector z);
+  void lift(ConstVector r, double* rhs, int width) const;
+  void solve_dirichlet_rows(ConstVector r, Vector z) const;
   void gather(ConstVector r, Vector rhs) const;
   void to_reduced(ConstVector r, Vector rhs, bool lifted) const;
   void scatter(ConstVector solution, ConstVector r, Vector z) const;
@@ -78,6 +83,7 @@ class SystemTransform {
   std::optional<Border> border_;
   Buffer<double> rhs_;
   Buffer<double> solution_;
+  Buffer<double> batch_;
   Buffer<double> kept_residual_;  ///< only with a border
 };
 

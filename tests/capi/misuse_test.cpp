@@ -170,6 +170,7 @@ void Misuse::solves() {
   TRY_ALL(acmg_setup, solver.get(), square.matrix.get(), {square.mesh.get(), {larger.mesh.get()}});
   TRY_ALL(acmg_update, ready, {square.matrix.get(), {nullptr, larger.matrix.get()}});
   TRY_ALL(acmg_apply, ready, length(n), {b, {nullptr, x.data() + 1}}, x.data());
+  TRY_ALL(acmg_apply_many, ready, length(n), {1, {-1, 0}}, {b, {nullptr, x.data() + 1}}, x.data());
   TRY_ALL(acmg_apply_transposed, ready, length(n), b, x.data());
   TRY_ALL(acmg_solve_many, ready, length(n), {1, {-1, 0}}, b, x.data());
   TRY_ALL(acmg_solve, ready, length(n), {b, {nullptr, x.data()}}, x.data());

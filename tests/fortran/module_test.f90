@@ -173,6 +173,10 @@ contains
     call ok(acmg_update(solver, matrix))
     call ok(acmg_solve_many(solver, reshape([b, -b], [n, 2]), many))
     call expect(norm2([many] - [exact, -exact]) < 1e-6_dp * norm2(exact), "two solutions")
+    call ok(acmg_apply_many(solver, reshape([b, -b], [n, 2]), many))
+    call ok(acmg_apply(solver, b, x(1, :)))
+    call expect(all([many] == [x(1, :), -x(1, :)]), "two applications")
+    x = 0
     call ok(acmg_solve(solver, b, x(1, :)))
     call expect(norm2(x(1, :) - exact) < 1e-6_dp * norm2(exact) .and. all(x(2, :) == 0), "section")
     call ok(acmg_get_statistic(solver, "iterations", iterations))
