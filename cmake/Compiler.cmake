@@ -27,15 +27,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION MATCHES "^1
 endif()
 
 if(ACMG_SANITIZE)
-  # Checking each pointer before its use as well would double the time, and add little to
-  # AddressSanitizer.
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
-                      -fno-sanitize=null,alignment,object-size,pointer-overflow
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
-  # That check would keep the kernels' small vectors out of registers.
-  set(ACMG_KERNEL_OPTIONS -fno-sanitize-address-use-after-scope)
 endif()
 
 function(acmg_enable_warnings target)

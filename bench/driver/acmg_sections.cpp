@@ -21,12 +21,14 @@ void reuse_section(Session& session) {
   print_table_head(
       "Updates and several right-hand sides",
       "Seconds. An update, like a setup, includes making the matrix from plain arrays.",
-      {"problem", "update", "over a setup", "8 right-hand sides", "over one", "acmg_apply_many, 8 over one"});
+      {"problem", "update", "over a setup", "8 right-hand sides", "over one",
+       "acmg_apply_many, 8 over one"});
   for (const Case& system : session.cases(Scale::full)) {
     const Readings reuse = session.acmg(system, {"task=reuse"});
     print_row({system.name, three_digits(reuse["update"]),
                percent(reuse["update"] / session.acmg(system)["setup"]),
-               three_digits(reuse["many"]), fixed(reuse["many"] / reuse["one"], 1), fixed(reuse["apply_many"] / reuse["apply"], 1)});
+               three_digits(reuse["many"]), fixed(reuse["many"] / reuse["one"], 1),
+               fixed(reuse["apply_many"] / reuse["apply"], 1)});
   }
 }
 

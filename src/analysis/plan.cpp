@@ -102,13 +102,13 @@ LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits) {
                           : level.prolongation == anisotropic                                 ? 2
                                                                                               : 1;
   level.truncation = level.prolongation == anisotropic ? threshold::anisotropic_truncation
-                     : follows_flow ? threshold::advective_truncation : threshold::truncation;
+                     : plan.advective()                ? threshold::advective_truncation
+                                                       : threshold::truncation;
   level.keep_pattern = depth == 0 && plan.scalar;
   // Both have wide prolongations, whose costly levels deserve more smoothing.
   const bool wide = level.prolongation == anisotropic || level.prolongation == fourth_order;
   // A sweep along a flow carries far, and costs less than the iterations of GMRES that it saves.
-  const bool flows = plan.advective() && traits.advection_rules;
-  level.sweep_factor = (wide || flows) && plan.options.extra_sweeps ? 2 : 1;
+  level.sweep_factor = (wide || plan.advective()) && plan.options.extra_sweeps ? 2 : 1;
   return level;
 }
 

@@ -56,7 +56,8 @@ bool is_locally_numbered(const CsrView& graph, std::span<const char> excluded);
 struct RowStrength {
   double scale = 0;    ///< 0 where the diagonal dominates, and the node needs no coarse level
   double row_sum = 0;  ///< that its row of P should have
-  double wrong_way = 0;  ///< the strength that its largest coupling of the diagonal's sign would have
+  double wrong_way =
+      0;  ///< the strength that its largest coupling of the diagonal's sign would have
 
   explicit RowStrength(ConstVector row) {
     const double sign = std::copysign(1.0, -row[0]);
@@ -76,7 +77,8 @@ struct RowStrength {
 
   /// Of a strong connection.
   [[nodiscard]] double least(double asked) const {
-    return std::max(asked, std::min(threshold::cancelled_strength * wrong_way, threshold::sure_strength));
+    return std::max(asked,
+                    std::min(threshold::cancelled_strength * wrong_way, threshold::sure_strength));
   }
 };
 

@@ -9,9 +9,10 @@ namespace acmg {
 
 /// How a level's nodes are gathered into those of the next.
 struct Aggregates {
-  Buffer<Index> roots;            ///< for each coarse node, the node that it stands on
-  Buffer<Index> nearest_root;     ///< for each node, a coarse node, or `none`
-  Buffer<Index> macroelement_of;  ///< for each of the level's elements, if it has any
+  Buffer<Index> roots;              ///< for each coarse node, the node that it stands on
+  Buffer<Index> nearest_root;       ///< for each node, a coarse node, or `none`
+  Buffer<Index> macroelement_of;    ///< for each of the level's elements, if it has any
+  Buffer<std::uint8_t> nearness{};  ///< of each node to a root, from 255 down; or empty
 };
 
 /// One step down from a level.

@@ -9,7 +9,8 @@ namespace {
 
 using Sums = std::vector<PerLane<>>;
 
-/// Gives `count` sums, to which body(begin, end, sums) adds those of a piece that stays in the cache.
+/// Gives `count` sums, to which body(begin, end, sums) adds those of a piece that stays in the
+/// cache.
 template <class Body>
 Sums sum_in_pieces(std::size_t size, int width, std::size_t count, const Body& body) {
   return sums_by_system<Sums>(size / batch_width, width, [&](Range groups) {
@@ -52,7 +53,8 @@ PerLane<> combine(const Buffer<Real>* vectors, std::span<const PerLane<>> weight
   return sum_in_pieces(out.size(), width, 1, [&](std::size_t begin, std::size_t end, Sums& sums) {
     Out* const values = out.data();
     std::size_t j = 0;
-    for (; j + 4 <= weight.size(); j += 4) add_multiples<4>(vectors + j, &lanes[j], begin, end, values);
+    for (; j + 4 <= weight.size(); j += 4)
+      add_multiples<4>(vectors + j, &lanes[j], begin, end, values);
     for (; j < weight.size(); ++j) add_multiples<1>(vectors + j, &lanes[j], begin, end, values);
     const auto scale = Lanes<Out>::load(lanes.back().data());
     Lanes<Out> squares{};
@@ -71,11 +73,12 @@ void OrthogonalBasis<Real>::restart(ConstVector first, const PerLane<>& norm) {
   cosine_.clear();
   PerLane<> scale{};
   for (int v = 0; v < width_; ++v) scale[v] = norm[v] > 0 ? 1 / norm[v] : 0;
-  pass_over(size_, width_,
-            [first, scale = repeated<double>(scale, width_), out = candidate().data()](auto i, int v) {
-              out[i] = static_cast<Real>(scale[v] * first[i]);
-              return std::array<double, 0>{};
-            });
+  pass_over(
+      size_, width_,
+      [first, scale = repeated<double>(scale, width_), out = candidate().data()](auto i, int v) {
+        out[i] = static_cast<Real>(scale[v] * first[i]);
+        return std::array<double, 0>{};
+      });
   length_.emplace_back().fill(1);
 }
 
@@ -92,7 +95,8 @@ Sums OrthogonalBasis<Real>::products() {
   const auto add_piece = [&](std::size_t begin, std::size_t end, Sums& sums) {
     // Two vectors at a time hide the latency of addition.
     for (std::size_t j = 0; j < count; j += 2) {
-      const std::array<const Real*, 4> v{vectors_[j].data(), vectors_[std::min(j + 1, count - 1)].data(),
+      const std::array<const Real*, 4> v{vectors_[j].data(),
+                                         vectors_[std::min(j + 1, count - 1)].data(),
                                          vectors_[count - 1].data(), last().data()};
       std::array<Lanes<Real>, 4> sum{};
       for (std::size_t i = begin; i < end; i += batch_width) {
@@ -132,15 +136,17 @@ PerLane<std::vector<double>> OrthogonalBasis<Real>::extend() {
     own.push_back(std::sqrt(product[2 * count][v]));
     scale[v] = over(1, own.back());
   }
-  PerLane<>& length =
-      length_.emplace_back(combine<Real, Real>(vectors_.data(), weight, scale, vectors_[count], width_));
+  PerLane<>& length = length_.emplace_back(
+      combine<Real, Real>(vectors_.data(), weight, scale, vectors_[count], width_));
   for (int v = 0; v < width_; ++v) coordinates[v].back() *= length[v] = std::sqrt(length[v]);
   return coordinates;
 }
 
 template class OrthogonalBasis<float>;
 template class OrthogonalBasis<double>;
-template PerLane<> combine(const Buffer<float>*, std::span<const PerLane<>>, const PerLane<>&, Vector, int);
-template PerLane<> combine(const Buffer<double>*, std::span<const PerLane<>>, const PerLane<>&, Vector, int);
+template PerLane<> combine(const Buffer<float>*, std::span<const PerLane<>>, const PerLane<>&,
+                           Vector, int);
+template PerLane<> combine(const Buffer<double>*, std::span<const PerLane<>>, const PerLane<>&,
+                           Vector, int);
 
 }  // namespace acmg

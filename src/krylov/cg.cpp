@@ -12,7 +12,8 @@ namespace {
 template <class Real>
 class ConjugateGradients {
  public:
-  ConjugateGradients(OperatorOn<Real>& a, OperatorOn<Real>& m, Vector b, Vector x, Controls controls)
+  ConjugateGradients(OperatorOn<Real>& a, OperatorOn<Real>& m, Vector b, Vector x,
+                     Controls controls)
       : a_(a), m_(m), b_(b), x_(x), controls_(controls), z_(b.size()), p_(b.size()), q_(b.size()) {
     if constexpr (in_float) {
       r_.resize(b.size());
@@ -20,11 +21,12 @@ class ConjugateGradients {
     } else {
       r_ = b;
     }
-    squares_ = largest_squares_ = pass([b, r = r_.data(), p = p_.data(), q = q_.data()](auto i, int) {
-      p[i] = q[i] = 0;
-      r[i] = static_cast<Real>(b[i]);
-      return std::array{b[i] * b[i]};
-    })[0];
+    squares_ = largest_squares_ =
+        pass([b, r = r_.data(), p = p_.data(), q = q_.data()](auto i, int) {
+          p[i] = q[i] = 0;
+          r[i] = static_cast<Real>(b[i]);
+          return std::array{b[i] * b[i]};
+        })[0];
     for (int v = 0; v < width_; ++v) check(v);
   }
 
@@ -36,11 +38,11 @@ class ConjugateGradients {
       choose_alphas(pass([p = p_.data(), q = q_.data()](auto i, int) {
         return std::array{double{p[i]} * q[i]};
       })[0]);
-      squares_ = pass([alpha = repeated<Real>(alpha_, width_), r = r_.data(), q = q_.data()](
-                          auto i, int lane) {
-        r[i] -= alpha[lane] * q[i];
-        return std::array{double{r[i]} * r[i]};
-      })[0];
+      squares_ = pass(
+          [alpha = repeated<Real>(alpha_, width_), r = r_.data(), q = q_.data()](auto i, int lane) {
+            r[i] -= alpha[lane] * q[i];
+            return std::array{double{r[i]} * r[i]};
+          })[0];
       if (has_drifted()) mend_residual();
       for (int v = 0; v < width_; ++v) {
         if (!active_[v]) continue;
@@ -69,7 +71,8 @@ class ConjugateGradients {
   bool has_drifted() {
     bool drifted = false;
     for (int v = 0; v < width_; ++v) {
-      const double largest = std::sqrt(largest_squares_[v] = std::max(largest_squares_[v], squares_[v]));
+      const double largest =
+          std::sqrt(largest_squares_[v] = std::max(largest_squares_[v], squares_[v]));
       const bool matters = in_float ? !within_float(controls_[v].target, largest)
                                     : width_ == 1 && controls_[v].project_onto_range;
       drifted |= active_[v] && matters && std::sqrt(squares_[v]) > controls_[v].target &&
@@ -82,9 +85,7 @@ class ConjugateGradients {
     if constexpr (in_float) {
       take_step();
       product_.resize(b_.size());
-      const double before = squares_[0];
       squares_ = recompute_residual(a_, b_, x_, product_, r_.data(), width_);
-      if (getenv("ST")) printf("it %d largest %g rec %g true %g\n", results_[0].iterations, sqrt(largest_squares_[0]), sqrt(before), sqrt(squares_[0]));
     } else {
       controls_[0].project_onto_range(r_);
     }

@@ -118,7 +118,8 @@ class Gmres {
       searching[v] = active_[v];
     }
     basis_.restart(r, norm_);
-    for (int step = 0; step < std::max(controls_[0].restart, 1) && std::ranges::count(searching, true) > 0;
+    for (int step = 0;
+         step < std::max(controls_[0].restart, 1) && std::ranges::count(searching, true) > 0;
          ++step) {
       if (count_of(directions_) == step) directions_.push_back(padded_vector<Real>(size_));
       apply(m_, basis_.last(), directions_[step]);

@@ -12,7 +12,7 @@ template <class Real>
 using OperatorOn = std::conditional_t<std::is_same_v<Real, float>, FloatOperator, Operator>;
 
 /// A residual in float says little once it has fallen this far, and is computed again in double.
-inline const double float_reduction = getenv("FR") ? atof(getenv("FR")) : 1e-4;
+inline constexpr double float_reduction = 1e-4;
 
 /// Whether a residual in float can go from this norm to the target in one stretch.
 inline bool within_float(double target, double norm) {

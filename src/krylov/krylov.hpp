@@ -41,7 +41,8 @@ KrylovResults cg(Operator& a, Operator& m, Vector b, Vector x, Controls controls
 
 /// These keep all their vectors but x in float, and now and then compute the residual in double.
 /// Each b has a norm of about 1, or is zero.
-KrylovResults cg_in_float(FloatOperator& a, FloatOperator& m, Vector b, Vector x, Controls controls);
+KrylovResults cg_in_float(FloatOperator& a, FloatOperator& m, Vector b, Vector x,
+                          Controls controls);
 KrylovResults gmres_in_float(FloatOperator& a, FloatOperator& m, Vector b, Vector x,
                              Controls controls);
 

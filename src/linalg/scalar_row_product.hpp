@@ -87,7 +87,8 @@ class RowSum {
       const double before = sum[j];
       sum[j] = before + term_value_[t];
       *next = j;
-      next += std::bit_cast<std::uint64_t>(before) == std::bit_cast<std::uint64_t>(unlisted) ? 1 : 0;
+      next +=
+          std::bit_cast<std::uint64_t>(before) == std::bit_cast<std::uint64_t>(unlisted) ? 1 : 0;
     }
     listed_count_ = next - listed_.data();
   }
@@ -132,7 +133,8 @@ class ScalarRowProduct {
                 : fine_.add_rows<16>(r.columns_of(row), weight);
 
     const Indices middle = fine_.columns();
-    const auto entry = [&, start = p.start.data(), columns = p.column.data(), values = p.value.data()](std::size_t q) {
+    const auto entry = [&, start = p.start.data(), columns = p.column.data(),
+                        values = p.value.data()](std::size_t q) {
       const Offset soon = start[middle[std::min(q + 12, middle.size() - 1)]];
       prefetch(columns + soon);
       prefetch(values + soon);

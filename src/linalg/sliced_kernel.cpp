@@ -94,7 +94,8 @@ class SliceKernel {
       const int back = does(runs_backward) ? 1 : 0;
       const std::ptrdiff_t way = 1 - 2 * back;
       const std::ptrdiff_t ahead = way * (size_ > 1 ? 4096 : 2048);
-      for (std::ptrdiff_t step = start[back] - back, end = start[1 - back] - back; step != end; step += way) {
+      for (std::ptrdiff_t step = start[back] - back, end = start[1 - back] - back; step != end;
+           step += way) {
         const auto* const column = columns + (step - first) * slice_lanes;
         // The gathers fill the processor's window, so it would not reach these lines in time.
         prefetch(column, ahead / 2);
@@ -104,7 +105,8 @@ class SliceKernel {
         }
         for (int c = 0; c < size_; ++c) {
           Values other = fill.gather(x + c * slice_lanes * Fill::width, column);
-          if constexpr (by_differences()) other -= Values::load(own + c * slice_lanes * Fill::width);
+          if constexpr (by_differences())
+            other -= Values::load(own + c * slice_lanes * Fill::width);
           subtract_column(fill, value_, step, c, other, t);
         }
       }

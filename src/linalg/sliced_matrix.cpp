@@ -92,9 +92,11 @@ class SliceWriter {
     std::fill_n(columns_.begin(), steps * slice_lanes, origin_);
     std::fill_n(values_.begin(), steps * step_values(), 0.0);
     for (int lane = 0; lane < slice_lanes && source_.node(slice, lane) != none; ++lane) {
-      prefetch(source_.a.start.raw.data() + source_.node(std::min(slice + 4, source_.slices.end - 1), lane));
+      prefetch(source_.a.start.raw.data() +
+               source_.node(std::min(slice + 4, source_.slices.end - 1), lane));
       fetch_(source_.node(std::min(slice + 2, source_.slices.end - 1), lane));
-      first_[3] > first_[2] ? interleave_row<true>(slice, lane) : interleave_row<false>(slice, lane);
+      first_[3] > first_[2] ? interleave_row<true>(slice, lane)
+                            : interleave_row<false>(slice, lane);
     }
   }
 
@@ -109,7 +111,8 @@ class SliceWriter {
     const auto put = [&, column = columns_.data() + lane, value = values_.data() + lane](
                          std::size_t step, Index place) {
       column[step * slice_lanes] = place;
-      for (int v = 0; v < size_ * size_; ++v) value[step * step_values() + v * slice_lanes] = *block++;
+      for (int v = 0; v < size_ * size_; ++v)
+        value[step * step_values() + v * slice_lanes] = *block++;
     };
     put(0, place_of[i]);
     const Index length = size_ * slice_lanes;
@@ -270,7 +273,8 @@ SlicedMatrix::SlicedMatrix(Csr a, std::shared_ptr<const SweepOrder> order, Const
   DrainingBuffer values(a.value);
   for (Index s = count_of(pieces_) - 1; s >= 0; --s) {
     const Stretch& stretch = order_->stretches[s];
-    pieces_[s] = make_piece({view, *order_, place, magnitude, stretch.slices}, stretch.start, exponents_.data());
+    pieces_[s] = make_piece({view, *order_, place, magnitude, stretch.slices}, stretch.start,
+                            exponents_.data());
     exponent_range_ = joined(exponent_range_, pieces_[s].exponents);
     const std::size_t left = a.start[stretch.nodes.begin];
     columns.keep_first(left);

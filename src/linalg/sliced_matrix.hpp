@@ -29,7 +29,7 @@ struct BasicPass {
   const SplitValues* weights = nullptr;  ///< W, from scaled_inverse; null for the identity
   double factor = 1;
   bool keep = false;
-  VectorPointer t = nullptr;  ///< gets t, unless null
+  VectorPointer t = nullptr;       ///< gets t, unless null
   VectorPointer b_of_t = nullptr;  ///< if not null, what is stored as t has this in place of b
   bool sweep = false;  ///< whether the stretch's nodes that are done count with `out`, not x
   bool backward = false;
@@ -45,7 +45,8 @@ class SlicedMatrix final : public FloatOperator {
   SlicedMatrix() = default;
 
   /// Frees `a` as it goes, so that the two are never whole at once. `a` has the pattern that
-  /// `order` was made for. A row is scaled as if its largest entry were `magnitude`, where that is given.
+  /// `order` was made for. A row is scaled as if its largest entry were `magnitude`, where that is
+  /// given.
   SlicedMatrix(Csr a, std::shared_ptr<const SweepOrder> order, ConstVector magnitude = {});
 
   [[nodiscard]] const SweepOrder& order() const { return *order_; }
@@ -113,12 +114,12 @@ class SlicedMatrix final : public FloatOperator {
     Indices start;  ///< that of its Stretch
     /// [step][lane]: a place, counted from the stretch's first, which is also that of padding.
     Buffer<std::uint16_t> column;
-    Buffer<Index> lagged_column;  ///< the same for the last part, but a place in the whole vector
-    SplitValues value;            ///< [step][row of the block][column of the block][lane]
-    SplitValues diagonal;         ///< the same, a step for each slice
-    SplitValues row_sums;         ///< as the diagonal, but only floats
+    Buffer<Index> lagged_column;   ///< the same for the last part, but a place in the whole vector
+    SplitValues value;             ///< [step][row of the block][column of the block][lane]
+    SplitValues diagonal;          ///< the same, a step for each slice
+    SplitValues row_sums;          ///< as the diagonal, but only floats
     Range exponents{1000, -1000};  ///< the least and the largest, of rows that are not zero
-    std::vector<Triplet> tiny;    ///< the unscaled entries that are too small for `value`, by rows
+    std::vector<Triplet> tiny;     ///< the unscaled entries that are too small for `value`, by rows
   };
 
  private:

@@ -120,7 +120,8 @@ Buffer<Index> count_steps(const Csr& a, Range nodes, Indices node_at) {
   const Index slices = count_of(node_at) / slice_lanes;
   Buffer<std::int16_t> slice_of(size + 1, none);  // the last is for all nodes outside
   for (Index k = 0; k < count_of(node_at); ++k) {
-    if (node_at[k] != none) slice_of[node_at[k] - nodes.begin] = static_cast<std::int16_t>(k / slice_lanes);
+    if (node_at[k] != none)
+      slice_of[node_at[k] - nodes.begin] = static_cast<std::int16_t>(k / slice_lanes);
   }
   Buffer<Index> start(3 * slices + 1, 0);
   for (Index i = nodes.begin; i < nodes.end; ++i) {
@@ -188,7 +189,9 @@ SweepOrder order_for_sweeps(const Csr& a) {
 SweepOrder with_pattern_of(const Csr& a, SweepOrder order) {
   run_tasks(count_of(order.stretches), [&](Index s) {
     auto& [nodes, slices, start] = order.stretches[s];
-    start = count_steps(a, nodes, Indices(order.node_at).subspan(slices.begin * slice_lanes, slices.size() * slice_lanes));
+    start = count_steps(
+        a, nodes,
+        Indices(order.node_at).subspan(slices.begin * slice_lanes, slices.size() * slice_lanes));
   });
   return order;
 }

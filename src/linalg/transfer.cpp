@@ -13,9 +13,9 @@ namespace {
 constexpr Index padding_copies = slice_lanes;
 
 /// `copy_of` is `none` for every coarse node before and after.
-Transfer::Piece slice_weights(const Csr& w, double scale, const SweepOrder& fine, const Stretch& stretch,
-                              const SweepOrder& coarse, Indices coarse_place,
-                              Buffer<Index>& copy_of) {
+Transfer::Piece slice_weights(const Csr& w, double scale, const SweepOrder& fine,
+                              const Stretch& stretch, const SweepOrder& coarse,
+                              Indices coarse_place, Buffer<Index>& copy_of) {
   const Range slices = stretch.slices;
   Transfer::Piece piece;
   const auto node = [&](Index s, int lane) {

@@ -72,8 +72,9 @@ void unload_solution(const Real* x, const PerLane& scales, Vector out) {
 }  // namespace
 
 double rhs_scale(double largest) {
-  return std::isnormal(largest) ? power_of_two(std::clamp(std::ilogb(largest) - rhs_exponent, -1000, 1000))
-                                : 1.0;
+  return std::isnormal(largest)
+             ? power_of_two(std::clamp(std::ilogb(largest) - rhs_exponent, -1000, 1000))
+             : 1.0;
 }
 
 Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains)
@@ -84,8 +85,7 @@ Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& sub
     const double stiffness = is_direct ? 1 : hierarchy_.estimate_stiffness();
     in_float_ = !is_direct && cycle_runs_in_float(options, stiffness);
     const bool is_scalar = depth_ == 1 || hierarchy_.levels[1].matrix.block_size() == 1;
-    if (getenv("ST")) fmt::print("stiffness {:g} spread {}\n", stiffness, matrix().exponent_spread());
-    suits_float_iteration_ = !getenv("NOF") &&
+    suits_float_iteration_ =
         in_float_ && iterates_in_float(is_scalar, stiffness, matrix().exponent_spread());
     attach_smoothers(options);
   } else {

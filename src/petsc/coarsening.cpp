@@ -10,56 +10,6 @@
 namespace acmg::petsc {
 namespace {
 
-/// An element travels as its number of nodes, and then those.
-using Parcels = std::map<int, Buffer<PetscInt>>;
-
-/// Packs an element for each rank that owns one of its nodes.
-void pack_element(Indices element, const Ownership& owners, std::vector<int>& holders,
-                  Parcels& parcels) {
-  holders.clear();
-  for (const Index node : element) {
-    if (node == none) continue;
-    const int rank = owners.owner(node);
-    if (std::ranges::find(holders, rank) != holders.end()) continue;
-    holders.push_back(rank);
-    Buffer<PetscInt>& parcel = parcels[rank];
-    parcel.push_back(count_of(element));
-    for (const Index member : element) parcel.push_back(member);
-  }
-}
-
-/// From the elements that each rank was given, in global numbers, those that touch one of this
-/// rank's own nodes, in its local numbers.
-Lists collect_elements(const Ranks& ranks, const Lists& given, const LocalNodes& nodes) {
-  const auto first = static_cast<Index>(nodes.owners().first());
-  const auto own = static_cast<unsigned>(nodes.own());
-  Lists local;
-  local.start.reserve(given.start.size() * 5 / 4);
-  local.items.reserve(given.items.size() * 5 / 4);
-  local.items.resize(given.items.size());
-  Parcels parcels;
-  std::vector<int> holders;
-  for (Index e = 0; e < given.size(); ++e) {
-    Index out = local.start.back();
-    bool all_own = true;
-    for (const Index node : given[e]) {
-      local.items[out++] = node - first;
-      all_own &= static_cast<unsigned>(node - first) < own;
-    }
-    all_own ? local.start.push_back(out) : pack_element(given[e], nodes.owners(), holders, parcels);
-  }
-  local.items.resize(local.start.back());
-
-  const Buffer<PetscInt> arrived = deliver(ranks, parcels);
-  for (std::size_t k = 0; k < arrived.size(); k += 1 + arrived[k]) {
-    for (const PetscInt node : GlobalIndices(arrived).subspan(k + 1, arrived[k])) {
-      local.items.push_back(nodes.find(node));
-    }
-    local.start.push_back(count_of(local.items));
-  }
-  return local;
-}
-
 /// A shard with its ghost rows.
 struct Patch {
   Shard shard;
@@ -89,19 +39,14 @@ Plan choose_together(const Ranks& ranks, const Patch& patch, const Options& opti
   return choose(traits, options);
 }
 
-CoarseningStep step_on_patch(const Ranks& ranks, const Patch& patch, const Lists* elements,
-                             int depth, const Plan& plan) {
-  const Csr& a = patch.shard.matrix;
+CoarseningStep step_on_patch(const Patch& patch, int depth, const Plan& plan) {
   // Own nodes come first in the patch, so each rank has picked its roots; ghosts follow their
   // owners.
   const auto revise = [&](const StrongGraph&, std::span<Mark> marks) {
     patch.halo.refresh(marks.data());
   };
-  const Lists local_elements =
-      elements != nullptr ? collect_elements(ranks, *elements, patch.shard.nodes) : Lists();
-  const Buffer<Index> same_node = all_indices(elements != nullptr ? a.rows : 0);
   PhaseTimer unused;
-  return seeded_weights(a, patch.modes, plan, depth, {local_elements, same_node}, unused, revise);
+  return seeded_weights(patch.shard.matrix, patch.modes, plan, depth, unused, revise);
 }
 
 /// The first root in a row of weights that has a number, or `none`.
@@ -168,13 +113,13 @@ int next_group(const Ranks& ranks, const LevelData& level, double rows, const Se
 
 }  // namespace
 
-SharedStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const Lists* elements,
-                   const Settings& settings, std::optional<Plan>& plan) {
+SharedStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const Settings& settings,
+                   std::optional<Plan>& plan) {
   const bool finest = level.depth == 0;
   const Patch patch = make_patch(ranks, std::move(shard), std::move(level.modes), finest);
   const Ownership& fine = patch.shard.nodes.owners();
   if (!plan) plan = choose_together(ranks, patch, settings.options);
-  CoarseningStep step = step_on_patch(ranks, patch, elements, level.depth, *plan);
+  CoarseningStep step = step_on_patch(patch, level.depth, *plan);
 
   const auto own_roots =
       static_cast<Index>(std::ranges::lower_bound(step.aggregates.roots, fine.count()) -

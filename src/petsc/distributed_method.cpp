@@ -66,21 +66,15 @@ class DistributedMethod final : public Method {
     check_fit_for_ranks(settings.options);
     Shard shard = read_checked(inputs.matrix);
     Table modes = own_modes(ranks_, inputs, shard.nodes.own(), block_size_);
-    const Lists* elements = inputs.mesh && ranks_.any(inputs.mesh->elements.size() > 0)
-                                ? &inputs.mesh->elements
-                                : nullptr;
     facts_ = {{"block_size", std::to_string(block_size_)},
               {"near_nullspace",
-               modes.columns == 0 ? "the constant" : fmt::format("{} vectors", modes.columns)},
-              {"connectivity", elements != nullptr ? "the elements" : "the matrix graph"}};
+               modes.columns == 0 ? "the constant" : fmt::format("{} vectors", modes.columns)}};
 
-    Lists moved_elements;
     Owned<Mat> matrix;
     plan_migration(shard);
     if (migration_) {
       shard = migration_->move(shard);
       modes = migration_->move(modes);
-      if (elements != nullptr) elements = &(moved_elements = migration_->renumber(*elements));
       matrix = write_shard(ranks_, shard);
       check(MatCreateVecs(matrix, moved_in_.address(), moved_out_.address()));
     } else {
@@ -88,8 +82,7 @@ class DistributedMethod final : public Method {
       ranks_.meet();
       check(MatDuplicate(inputs.matrix, MAT_COPY_VALUES, matrix.address()));
     }
-    built_ = build_levels(ranks_, std::move(matrix), std::move(shard), std::move(modes), elements,
-                          settings_);
+    built_ = build_levels(ranks_, std::move(matrix), std::move(shard), std::move(modes), settings_);
     if (built_.plan) {
       Options used = settings_.options;
       used.prolongation = built_.plan->prolongation;

@@ -65,7 +65,7 @@ Shard coarse_level(const Ranks& ranks, const SharedLevel& fine, const Plan& plan
 }  // namespace
 
 SharedLevels build_levels(const Ranks& ranks, Owned<Mat> matrix, Shard shard, Table modes,
-                          const Lists* elements, const Settings& settings) {
+                          const Settings& settings) {
   SharedLevels built;
   LevelData data{0, is_small(shard, settings.options) ? ranks.count() : 1, std::move(modes),
                  diagonal_magnitude(shard.matrix)};
@@ -83,8 +83,7 @@ SharedLevels build_levels(const Ranks& ranks, Owned<Mat> matrix, Shard shard, Ta
     for (Index i = 0; i < data.modes.rows; ++i) {
       if (level.is_idle[i] != 0) std::ranges::fill(data.modes[i], 0.0);
     }
-    SharedStep step = coarsen(ranks, std::move(shard), std::move(data),
-                              is_finest ? elements : nullptr, settings, built.plan);
+    SharedStep step = coarsen(ranks, std::move(shard), std::move(data), settings, built.plan);
     if (is_finest) built.sweep_factor = static_cast<int>(ranks.max(step.sweep_factor));
     level.prolongation = std::move(step.prolongation);
     level.restriction = std::move(step.restriction);

@@ -6,7 +6,6 @@
 
 #include "analysis/plan.hpp"
 #include "analysis/reuse.hpp"
-#include "core/lists.hpp"
 #include "core/operator.hpp"
 #include "core/table.hpp"
 #include "petsc/settings.hpp"
@@ -34,10 +33,10 @@ struct SharedStep {
 
 /// One step of `seeded` coarsening across ranks. Each runs the serial library's step on its own
 /// nodes and their ghosts, and keeps the rows of the prolongation that are its own.
-/// `elements` are in global numbers; null on all ranks or none. Where the level will not coarsen,
+/// Where the level will not coarsen,
 /// the next one has no nodes. The finest level chooses the `plan`, the same on every rank.
-SharedStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const Lists* elements,
-                   const Settings& settings, std::optional<Plan>& plan);
+SharedStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const Settings& settings,
+                   std::optional<Plan>& plan);
 
 /// Gauss-Seidel over a rank's own nodes with the serial cycle's kernels, as maps from a residual to
 /// a correction.
@@ -108,9 +107,9 @@ inline bool is_small(const Shard& shard, const Options& options) {
   return is_coarsest(options, 0, 1.0 * shard.nodes.owners().total() * shard.matrix.block.height);
 }
 
-/// `shard` is this rank's part of `matrix`, and `elements` are in global numbers.
+/// `shard` is this rank's part of `matrix`.
 SharedLevels build_levels(const Ranks& ranks, Owned<Mat> matrix, Shard shard, Table modes,
-                          const Lists* elements, const Settings& settings);
+                          const Settings& settings);
 
 /// Takes the new values of the finest level's matrix, of which `shard` is this rank's part, and
 /// keeps the prolongations. Returns false if the values have outgrown those.

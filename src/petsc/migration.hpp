@@ -43,17 +43,6 @@ class Migration {
   /// A table with a row for each unknown.
   [[nodiscard]] Table move(const Table& table) const { return forest_.pulled(table, block_size_); }
 
-  /// Elements in global node numbers.
-  [[nodiscard]] Lists renumber(const Lists& elements) const {
-    Lists renumbered = elements;
-    LocalNodes nodes(old_);
-    for (Index& node : renumbered.items) node = node == none ? none : nodes.find_or_add(node);
-    const Buffer<PetscInt> numbers = new_numbers(nodes);
-    for (Index& node : renumbered.items)
-      node = node == none ? none : static_cast<Index>(numbers[node]);
-    return renumbered;
-  }
-
   void move(Vec old, Vec moved) const {
     with_entries(old, moved, [&](ConstVector from, Vector to) {
       forest_.pull_bytes(from.data(), to.data(), block_size_ * sizeof(double));

@@ -35,7 +35,12 @@ class Polynomial final : public Smoother {
 
  private:
   void step(const SlicedMatrix& a, LevelVectors& v, double damping) const {
-    a.run({.out = &v.residual, .b = &v.b, .x = &v.x, .weights = &weights_, .factor = damping, .keep = true});
+    a.run({.out = &v.residual,
+           .b = &v.b,
+           .x = &v.x,
+           .weights = &weights_,
+           .factor = damping,
+           .keep = true});
     std::swap(v.x, v.residual);
   }
 

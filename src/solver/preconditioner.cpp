@@ -1,5 +1,7 @@
 #include "solver/preconditioner.hpp"
 
+#include <bit>
+
 #include "coarsening/given/given.hpp"
 #include "coarsening/seeded/seeded.hpp"
 #include "transform/reduced_hints.hpp"
@@ -15,25 +17,35 @@ Hierarchy build_levels(const Problem& problem, Prepared& prepared, const Log& lo
   const std::vector<GivenLevel> chain = std::move(prepared.chain);
   GivenCoarsening given(is_given ? problem.coarsenings : chain, reduced_node,
                         plan.options.agglomeration != Agglomeration::corner, plan);
-  // With the caller's prolongations each row is a node, whatever the mesh says.
-  const bool mesh_fits = !is_given || prepared.nodes.empty();
-  SeededCoarsening seeded(plan, {mesh_fits ? problem.mesh->elements : ElementsView(), reduced_node},
-                          timer);
+  SeededCoarsening seeded(plan, timer);
   return build_hierarchy(std::move(prepared.system.matrix), std::move(prepared.modes), plan,
                          std::array<Coarsening*, 2>{&given, &seeded}, log, timer);
 }
 
-Buffer<Index> free_rows_of(const ElementsView& elements, const UnknownMap& nodes,
-                           Indices reduced_row) {
-  return tabulate<Index>(elements.size(), [&](Index e) {
-    for (Index k = elements.first(e); k < elements.first(e + 1); ++k) {
-      const Index node = elements.node(k);
-      for (int c = 0; c < nodes.components && node != none; ++c) {
-        const Index row = nodes.empty() ? node : nodes.rows[node * nodes.components + c];
-        if (row != none && reduced_row[row] != none) return row;
-      }
+/// For each element, a free row of its node that is nearest to a root, or `none`.
+Buffer<Index> nearest_rows_of(const MeshView& mesh, const UnknownMap& nodes,
+                              const Numbering& numbering, std::span<const std::uint8_t> nearness) {
+  // The pass is bound by scattered reads, so a node's claim is one word: its nearness, and in the
+  // low bits its row + 1. Claims go by node + 1, which gives `none` a place.
+  const std::uint32_t row_bits = std::bit_ceil<std::uint32_t>(numbering.reduced_row.size() + 1) - 1;
+  const auto claims = tabulate<std::uint32_t>(mesh.nodes + 1, [&](Index place) {
+    for (int c = 0; c < nodes.components && place > 0; ++c) {
+      const Index row = nodes.empty() ? place - 1 : nodes.rows[(place - 1) * nodes.components + c];
+      if (row == none || row >= count_of(numbering.reduced_row) ||
+          numbering.reduced_row[row] == none)
+        continue;
+      const std::uint32_t near =
+          nearness.empty() ? 0 : nearness[numbering.reduced_row[row] / numbering.block_size];
+      return (near << 24 & ~row_bits) | (row + 1);
     }
-    return none;
+    return 0U;
+  });
+  return tabulate<Index>(mesh.elements.size(), [elements = mesh.elements, row_bits,
+                                                claim = claims.data() + 1](Index e) {
+    std::uint32_t best = 0;
+    for (Index k = elements.first(e), end = elements.first(e + 1); k < end; ++k)
+      best = std::max(best, claim[elements.node(k)]);
+    return static_cast<Index>(best & row_bits) - 1;
   });
 }
 
@@ -66,10 +78,11 @@ Preconditioner::Preconditioner(const Problem& problem, const MethodOptions& opti
   timer.lap("smoothers");
 
   const Descent* const first = hierarchy().levels.front().descent.get();
-  const bool has_labels =
-      first != nullptr && first->plan && !first->aggregates.macroelement_of.empty();
-  if (!has_labels && problem.mesh->elements.size() > 0)
-    element_rows = free_rows_of(problem.mesh->elements, prepared.nodes, numbering.reduced_row);
+  if (problem.mesh->elements.size() > 0) {
+    element_rows = nearest_rows_of(
+        *problem.mesh, prepared.nodes, numbering,
+        first != nullptr ? first->aggregates.nearness : std::span<const std::uint8_t>());
+  }
   const SweepOrder& order = cycle_->matrix().order();
   numbering = numbering.with_rows(order.to_places(numbering.user_row, none));
   Scaling scaling{order.to_places(prepared.scaling.row, 1.0),
@@ -87,13 +100,14 @@ Preconditioner::Preconditioner(const Problem& problem, const MethodOptions& opti
   log.progress("setup", 1);
 }
 
-std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, bool is_worn, const Log& log,
-                                                        PhaseTimer& timer) const {
+std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, bool is_worn,
+                                                        const Log& log, PhaseTimer& timer) const {
   check_same_pattern(a);
   const auto has_own_operator = [](const Level& level) {
     return level.descent && level.descent->coarse_operator;
   };
-  if (decide(options().rebuild, [&] { return is_worn; }) || std::ranges::any_of(hierarchy().levels, has_own_operator))
+  if (decide(options().rebuild, [&] { return is_worn; }) ||
+      std::ranges::any_of(hierarchy().levels, has_own_operator))
     return nullptr;
   const DirichletRows& before = transform_->reduction().dirichlet;
   DirichletRows dirichlet = find_dirichlet_rows(a, options().dirichlet_rows, before.border);
@@ -163,20 +177,6 @@ bool Preconditioner::raise_precision() {
 Numbering Preconditioner::numbering_by_nodes() const {
   const Numbering& numbering = transform_->space()->numbering;
   return numbering.with_rows(cycle_->matrix().order().to_nodes(numbering.user_row));
-}
-
-Buffer<Index> Preconditioner::element_rows() const {
-  const Descent* const first = hierarchy().levels.front().descent.get();
-  if (!settled_->element_rows.empty() || first == nullptr) return settled_->element_rows;
-  // An element goes with the root of its macroelement.
-  const Numbering numbering = numbering_by_nodes();
-  const Buffer<Index> root_rows = tabulate<Index>(count_of(first->aggregates.roots), [&](Index r) {
-    return std::ranges::max(
-        Indices(numbering.user_row)
-            .subspan(std::size_t{1} * first->aggregates.roots[r] * numbering.block_size,
-                     numbering.block_size));
-  });
-  return follow(first->aggregates.macroelement_of, root_rows);
 }
 
 bool Preconditioner::is_direct() const {

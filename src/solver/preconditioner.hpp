@@ -14,7 +14,7 @@ struct Settled {
   Traits traits;
   Lists subdomains;  ///< of reduced nodes
   std::uint64_t pattern = 0;
-  /// For each element a free row of one of its nodes; empty if the finest level tells as much.
+  /// For each element a free row of its node that is nearest to a root.
   Buffer<Index> element_rows;
 };
 
@@ -27,8 +27,8 @@ class Preconditioner {
 
   /// The preconditioner for new values, with the same prolongations; null if they differ so much
   /// that only a new setup will do, or the iterations have shown as much. Refuses another pattern.
-  [[nodiscard]] std::unique_ptr<Preconditioner> updated(const CsrView& a, bool is_worn, const Log& log,
-                                                        PhaseTimer& timer) const;
+  [[nodiscard]] std::unique_ptr<Preconditioner> updated(const CsrView& a, bool is_worn,
+                                                        const Log& log, PhaseTimer& timer) const;
 
   /// Rebuilds a float cycle in double, unless float was asked for. Returns whether it did.
   bool raise_precision();
@@ -45,9 +45,6 @@ class Preconditioner {
 
   /// The numbering in which the reduced unknowns go node by node, as in a setup.
   [[nodiscard]] Numbering numbering_by_nodes() const;
-
-  /// As in Settled, but empty only if there are no elements.
-  [[nodiscard]] Buffer<Index> element_rows() const;
 
   [[nodiscard]] bool is_direct() const;
   [[nodiscard]] bool is_multigrid() const {

@@ -49,7 +49,8 @@ bool Solver::update(const Held<CsrView>& matrix) {
   PhaseTimer timer;
   Wear wear = wear_;
   const bool searched = built.settled().traits.mode_source == ModeSource::search;
-  const bool is_worn = wear.calls_for_setup(searched ? threshold::search_iterations : threshold::setup_iterations);
+  const bool is_worn =
+      wear.calls_for_setup(searched ? threshold::search_iterations : threshold::setup_iterations);
   if (std::unique_ptr<Preconditioner> next = built.updated(*matrix, is_worn, log, timer)) {
     adopt(std::move(next), options_at_setup_, watch, timer, false);
     wear_ = wear;
@@ -59,7 +60,7 @@ bool Solver::update(const Held<CsrView>& matrix) {
               "the values have changed too much to keep the macroelements; setting up again");
   Problem problem = built.settled().problem;
   problem.matrix = matrix;
-  build(problem, options_at_setup_, built.element_rows());
+  build(problem, options_at_setup_, built.settled().element_rows);
   return false;
 }
 
@@ -122,7 +123,9 @@ bool Solver::solve(ConstVector b, Vector x, Index count) {
   SolveRecord record = solve_systems(built, used, log, b, x, count);
 
   if (!record.residuals.empty())
-    wear_.note_solve(count_of(record.residuals) - 1, std::log10(record.residuals.front() / std::max(record.residuals.back(), options.tolerance / 10)));
+    wear_.note_solve(count_of(record.residuals) - 1,
+                     std::log10(record.residuals.front() /
+                                std::max(record.residuals.back(), options.tolerance / 10)));
   statistics_.solved = true;
   statistics_.converged = record.converged;
   statistics_.iterations = count_of(record.residuals) - 1;

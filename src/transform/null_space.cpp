@@ -37,8 +37,11 @@ Csr prolonged(Csr p, const Csr& vectors) {
   const auto largest = [](const Csr& m, Index v) {
     return max_norm({m.block_at(m.start[v]), m.block_at(m.start[v + 1])});
   };
-  const auto survives = [&](Index v) { return largest(sums, v) > threshold::cancelled_vector * largest(terms, v); };
-  return submatrix(sums, indices_where(sums.rows, survives), all_indices(sums.columns), sums.columns);
+  const auto survives = [&](Index v) {
+    return largest(sums, v) > threshold::cancelled_vector * largest(terms, v);
+  };
+  return submatrix(sums, indices_where(sums.rows, survives), all_indices(sums.columns),
+                   sums.columns);
 }
 
 /// The coarse levels' null vectors, brought to the finest and to its SweepOrder.
@@ -53,7 +56,9 @@ Csr coarse_null_vectors(const Hierarchy& hierarchy, bool left) {
     append_lost_unknowns(vectors, hierarchy.levels[l]);
     if (vectors.rows == 0) continue;
     const Descent& descent = *hierarchy.levels[l - 1].descent;
-    vectors = prolonged((left && descent.restriction ? *descent.restriction : descent.prolongation).to_csr(), vectors);
+    vectors = prolonged(
+        (left && descent.restriction ? *descent.restriction : descent.prolongation).to_csr(),
+        vectors);
   }
   if (vectors.rows == 0) return vectors;
   const SweepOrder& order = hierarchy.levels.front().matrix.order();

@@ -89,14 +89,16 @@ void SystemTransform::apply(Cycle& cycle, ConstVector r, Vector z) {
   const std::size_t rows = space_->numbering.reduced_row.size();
   const bool is_plain = !border_ && nullity() + null_space_.left->dimension() == 0 && !rhs_.empty();
   for (std::size_t at = 0, size = 0; at < r.size(); at += size) {
-    const bool together = is_plain && cycle.takes_batches() && r.size() - at >= smallest_batch * rows;
+    const bool together =
+        is_plain && cycle.takes_batches() && r.size() - at >= smallest_batch * rows;
     size = together ? std::min(r.size() - at, batch_width * rows) : rows;
     together ? apply_to_batch(cycle, r.subspan(at, size), z.subspan(at, size))
              : apply_to_one(cycle, r.subspan(at, size), z.subspan(at, size));
   }
 }
 
-/// Goes by the caller's rows, so that a row costs one scattered line rather than one for each vector.
+/// Goes by the caller's rows, so that a row costs one scattered line rather than one for each
+/// vector.
 void SystemTransform::apply_to_batch(Cycle& cycle, ConstVector r, Vector z) {
   const Numbering& numbering = space_->numbering;
   const std::size_t rows = numbering.reduced_row.size();
@@ -104,7 +106,8 @@ void SystemTransform::apply_to_batch(Cycle& cycle, ConstVector r, Vector z) {
   batch_.resize(rhs_.size() * batch_width);
   const auto for_each_free_row = [&](const auto& body) {
     parallel_for(rows, [&, place = numbering.reduced_row.data(), batch = batch_.data()](Index i) {
-      prefetch(batch + std::ptrdiff_t{batch_width} * place[std::min<std::size_t>(i + 16, rows - 1)]);
+      prefetch(batch +
+               std::ptrdiff_t{batch_width} * place[std::min<std::size_t>(i + 16, rows - 1)]);
       if (place[i] != none) body(i, batch + std::size_t{batch_width} * place[i]);
     });
   };

@@ -15,7 +15,7 @@ Cycle make_trial(Csr a, Table modes) {
   analyze(a, modes, Choice::yes, traits);
   const Plan plan = choose(traits, {});
   PhaseTimer unused;
-  SeededCoarsening seeded(plan, {}, unused);
+  SeededCoarsening seeded(plan, unused);
   return {build_hierarchy(std::move(a), std::move(modes), plan, std::array<Coarsening*, 1>{&seeded},
                           {}, unused),
           plan.options};

@@ -110,7 +110,8 @@ std::uint64_t pattern_hash(const CsrView& a) {
       std::uint64_t total = 0;
       for (std::size_t b = blocks.begin; b < static_cast<std::size_t>(blocks.end); ++b) {
         std::uint64_t sum = 0;
-        for (std::size_t k = 0, count = std::min<std::size_t>(block, numbers.size() - b * block); k < count; ++k)
+        for (std::size_t k = 0, count = std::min<std::size_t>(block, numbers.size() - b * block);
+             k < count; ++k)
           sum += keys[k] * static_cast<std::uint32_t>(numbers[b * block + k]);
         total += scrambled(sum + scrambled(b + salt));
       }

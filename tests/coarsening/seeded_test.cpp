@@ -1,9 +1,7 @@
 // The invariants of `seeded` agglomeration, on random meshes.
 
-#include <set>
-
-#include "coarsening/seeded/macroelements.hpp"
 #include "coarsening/seeded/seeded.hpp"
+#include "coarsening/seeded/weights.hpp"
 #include "core/parallel.hpp"
 #include "mesh/shortest_paths.hpp"
 #include "support/property.hpp"
@@ -19,7 +17,6 @@ using test::draw;
 struct RandomLevel {
   Mesh mesh;
   Csr matrix;
-  Buffer<Index> same_node;
 
   RandomLevel() {
     const int dimension = draw(2, 3);
@@ -28,46 +25,21 @@ struct RandomLevel {
                              .elements = static_cast<fem::RandomElements>(draw(0, 2)),
                              .seed = static_cast<std::uint32_t>(draw(1, 1000))});
     matrix = with_diagonal_first(fem::assemble_scalar(mesh, {}).matrix);
-    same_node = tabulate<Index>(mesh.nodes, [](Index i) { return i; });
   }
 
-  [[nodiscard]] CoarseningStep step(bool relax, bool with_elements = true) const {
+  [[nodiscard]] CoarseningStep step(bool relax) const {
     PhaseTimer timer;
-    const Plan plan = choose({}, {.relax_prolongation = relax});
-    return seeded_weights(matrix, {}, plan, 0,
-                          {with_elements ? mesh.elements : ElementsView(), same_node}, timer);
+    return seeded_weights(matrix, {}, choose({}, {.relax_prolongation = relax}), 0, timer);
   }
 };
 
-TEST(Seeded, EachElementJoinsTheNearestRootOfOneOfItsNodes) {
-  test::expect_property(20, [] {
-    const RandomLevel level;
-    const CoarseningStep step = level.step(true);
-    RC_ASSERT(count_of(step.aggregates.macroelement_of) == level.mesh.elements.size());
-    RC_ASSERT(2 * count_of(step.aggregates.roots) <= level.mesh.nodes);
-    for (Index e = 0; e < level.mesh.elements.size(); ++e) {
-      const auto is_its_root = [&](Index node) {
-        return step.aggregates.nearest_root[node] == step.aggregates.macroelement_of[e];
-      };
-      RC_ASSERT(step.aggregates.macroelement_of[e] != none);
-      RC_ASSERT(std::ranges::any_of(level.mesh.elements[e], is_its_root));
-    }
-  });
-}
-
-TEST(Seeded, ARootHasAllItsElementsAndTheMeshLeavesTheWeightsAlone) {
+TEST(Seeded, EachTentativeRowStartsWithTheNearestRoot) {
   test::expect_property(20, [] {
     const RandomLevel level;
     const CoarseningStep step = level.step(false);
-    const Indices roots = step.aggregates.roots;
-    for (Index e = 0; e < level.mesh.elements.size(); ++e) {
-      const auto holds = [&](Index node) { return std::ranges::count(level.mesh.elements[e], node); };
-      if (std::ranges::any_of(roots, holds))
-        RC_ASSERT(holds(roots[step.aggregates.macroelement_of[e]]) == 1);
-    }
+    RC_ASSERT(2 * count_of(step.aggregates.roots) <= level.mesh.nodes);
     for (Index i = 0; i < level.mesh.nodes; ++i)
       RC_ASSERT(step.prolongation.weights.columns_of(i).front() == step.aggregates.nearest_root[i]);
-    RC_ASSERT(level.step(false, false).prolongation.weights.value == step.prolongation.weights.value);
   });
 }
 

@@ -136,8 +136,8 @@ TEST(Stationary, StopsWhenItDiverges) {
 TEST(OrthogonalBasis, StaysOrthogonalThroughHeavyCancellation) {
   const Csr a = second_difference(200);
   const Buffer<double> first = grid::noise(a.rows);
-  OrthogonalBasis basis(a.rows);
-  basis.restart(first, norm(first));
+  OrthogonalBasis<double> basis(a.rows, 1);
+  basis.restart(first, {norm(first)});
   std::vector<Buffer<double>> earlier;
   for (int step = 0; step < 60; ++step) {
     const auto& last = earlier.emplace_back(basis.last().begin(), basis.last().end());
@@ -145,7 +145,7 @@ TEST(OrthogonalBasis, StaysOrthogonalThroughHeavyCancellation) {
     add_scaled(1, last, basis.candidate());
     basis.extend();
     for (const auto& v : earlier) {
-      ASSERT_LT(std::abs(dot(v, basis.last())), 1e-10 * norm(v) * basis.last_length());
+      ASSERT_LT(std::abs(dot(v, basis.last())), 1e-10 * norm(v) * basis.last_length()[0]);
     }
   }
 }

@@ -80,6 +80,34 @@ TEST(SlicedMatrix, MultipliesAsCompressedRowsDo) {
   });
 }
 
+TEST(SlicedMatrix, MultipliesFloatsToTheirRoundingAndConstantsToTheRoundingOfTheResult) {
+  test::expect_property(20, [] {
+    const InstructionScope instructions(static_cast<InstructionSet>(draw(0, 1)));
+    Csr a = random_level(draw(1, 6), 2);
+    const double size = std::pow(10, draw(-100, 100));
+    assign_scaled(size, a.value, a.value);
+    // Each row nearly sums to zero, as where smooth vectors have little energy.
+    for (Index i = 0; i < a.rows; ++i) {
+      for (std::size_t v = 0; v < a.block.area(); ++v) {
+        double& own = a.block_at(a.start[i])[v] = 1e-6 * size;
+        for (Offset k = a.start[i] + 1; k < a.start[i + 1]; ++k) own -= a.block_at(k)[v];
+      }
+    }
+    SlicedMatrix m = sliced(a);
+    const int width = draw(0, 1) == 0 ? 1 : batch_width;
+    const Buffer<double> x = m.order().to_places(
+        draw(0, 1) == 0 ? grid::noise(a.scalar_rows()) : filled(a.scalar_rows(), 1.0), 0.0);
+    const auto in = tabulate<float>(count_of(x) * width, [&](Index k) {
+      return static_cast<float>(std::ldexp(x[k / width], rhs_exponent + k % width));
+    });
+    Buffer<float> out(in.size());
+    m.apply(in, out);
+    Buffer<double> expected(in.size());
+    m.apply(tabulate<double>(count_of(in), [&](Index k) { return m.unit() * in[k]; }), expected);
+    RC_ASSERT(grid::relative_distance(Buffer<double>(out.begin(), out.end()), expected) < 1e-6);
+  });
+}
+
 Prolongation random_prolongation(const Csr& fine, const Csr& coarse) {
   const BlockShape block{fine.block.height, coarse.block.height};
   const int form = draw(0, block.height == block.width ? 2 : 1);

@@ -16,7 +16,7 @@ Cycle cycle_on(const Csr& matrix, const MethodOptions& options) {
   analyze(a, {}, Choice::automatic, traits);
   const Plan plan = choose(traits, options);
   PhaseTimer timer;
-  SeededCoarsening seeded(plan, {}, timer);
+  SeededCoarsening seeded(plan, timer);
   return {build_hierarchy(a, {}, plan, std::array<Coarsening*, 1>{&seeded}, {}, timer), options};
 }
 

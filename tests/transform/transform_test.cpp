@@ -94,7 +94,7 @@ TEST(NullSpace, HoldsTheConstantOfEachFloatingPart) {
   const Csr whole = grid::matrix(40, {.leak = 0, .conductivity = cut});
   Prepared made = prepared_from(whole);
   PhaseTimer timer;
-  SeededCoarsening seeded(made.findings.plan, {}, timer);
+  SeededCoarsening seeded(made.findings.plan, timer);
   Cycle cycle(build_hierarchy(std::move(made.system.matrix), {}, made.findings.plan,
                               std::array<Coarsening*, 1>{&seeded}, {}, timer),
               {});

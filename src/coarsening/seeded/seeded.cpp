@@ -4,7 +4,6 @@
 
 #include "coarsening/near_nullspace.hpp"
 #include "coarsening/seeded/fourth_order.hpp"
-#include "coarsening/seeded/macroelements.hpp"
 #include "coarsening/seeded/weights.hpp"
 #include "linalg/mirrored.hpp"
 
@@ -13,8 +12,8 @@ namespace {
 
 /// Finds the aggregates, and returns the tentative prolongator.
 Buffer<RootWeights> agglomerate(const StrongGraph& graph, const LevelPlan& plan,
-                                const LevelElements& mesh, const ReviseRoots& revise,
-                                Aggregates& aggregates, PhaseTimer& timer) {
+                                const ReviseRoots& revise, Aggregates& aggregates,
+                                PhaseTimer& timer) {
   timer.lap("strength");
   Roots roots = pick_roots(graph, plan.roots_may_share_neighbours, revise);
   timer.lap("seeds");
@@ -22,9 +21,9 @@ Buffer<RootWeights> agglomerate(const StrongGraph& graph, const LevelPlan& plan,
   aggregates.roots = std::move(roots.nodes);
   aggregates.nearest_root =
       tabulate<Index>(graph.nodes(), [&](Index i) { return weights[i].root[0]; });
-  if (mesh.elements.size() > 0)
-    aggregates.macroelement_of =
-        agglomerate_elements(mesh.elements, mesh.level_node, aggregates, roots.nearest);
+  aggregates.nearness = tabulate<std::uint8_t>(graph.nodes(), [&](Index i) {
+    return static_cast<std::uint8_t>(255 / (1 + 1.5F * roots.nearest[i].distance));
+  });
   timer.lap("macroelements");
   normalise_weights(weights, plan.square_weights);
   return weights;
@@ -43,8 +42,8 @@ Buffer<double> stronger_way(const Mirrored& both) {
 }
 
 /// `nodes` is the level's matrix or its node_matrix.
-CoarseningStep weigh_nodes(const Csr& nodes, const LevelPlan& plan, const LevelElements& mesh,
-                           PhaseTimer& timer, const ReviseRoots& revise) {
+CoarseningStep weigh_nodes(const Csr& nodes, const LevelPlan& plan, PhaseTimer& timer,
+                           const ReviseRoots& revise) {
   CoarseningStep step;
   step.plan = plan;
   const auto smoothed = [&](std::unique_ptr<StrongGraph> graph, Buffer<RootWeights> weights) {
@@ -53,7 +52,7 @@ CoarseningStep weigh_nodes(const Csr& nodes, const LevelPlan& plan, const LevelE
   };
   if (plan.prolongation != ProlongationKind::advective || plan.smoothing_steps == 0) {
     auto graph = std::make_unique<StrongGraph>(nodes, nodes.value, plan.strength_threshold);
-    Buffer<RootWeights> weights = agglomerate(*graph, plan, mesh, revise, step.aggregates, timer);
+    Buffer<RootWeights> weights = agglomerate(*graph, plan, revise, step.aggregates, timer);
     step.prolongation.weights = smoothed(std::move(graph), std::move(weights));
     return step;
   }
@@ -63,8 +62,7 @@ CoarseningStep weigh_nodes(const Csr& nodes, const LevelPlan& plan, const LevelE
   const Csr& m = both.matrix;
   auto either_way =
       std::make_unique<StrongGraph>(m, stronger_way(both), plan.root_strength_threshold);
-  Buffer<RootWeights> weights =
-      agglomerate(*either_way, plan, mesh, revise, step.aggregates, timer);
+  Buffer<RootWeights> weights = agglomerate(*either_way, plan, revise, step.aggregates, timer);
   either_way.reset();
   step.prolongation.weights =
       smoothed(std::make_unique<StrongGraph>(m, m.value, plan.strength_threshold), weights);
@@ -76,22 +74,20 @@ CoarseningStep weigh_nodes(const Csr& nodes, const LevelPlan& plan, const LevelE
 }  // namespace
 
 CoarseningStep seeded_weights(const Csr& a, const Table& modes, const Plan& plan, int depth,
-                              const LevelElements& mesh, PhaseTimer& timer,
-                              const ReviseRoots& revise) {
+                              PhaseTimer& timer, const ReviseRoots& revise) {
   if (plan.scalar) {
     const LevelTraits traits = analyze_level(a, plan.strength_threshold(depth), plan.advective());
-    return weigh_nodes(a, choose_level(plan, depth, traits), mesh, timer, revise);
+    return weigh_nodes(a, choose_level(plan, depth, traits), timer, revise);
   }
   Csr nodes = node_matrix(a, modes);
   if (plan.prolongation == ProlongationKind::fourth_order) even_out_strengths(nodes);
-  return weigh_nodes(nodes, choose_level(plan, depth, {}), mesh, timer, revise);
+  return weigh_nodes(nodes, choose_level(plan, depth, {}), timer, revise);
 }
 
 std::optional<CoarseningStep> SeededCoarsening::next(const LevelToCoarsen& level) {
   if (level.is_small) return std::nullopt;
   const Csr& a = level.matrix;
-  CoarseningStep step = seeded_weights(a, level.modes, plan_, level.depth,
-                                       level.depth == 0 ? mesh_ : LevelElements(), timer_);
+  CoarseningStep step = seeded_weights(a, level.modes, plan_, level.depth, timer_);
   if (!is_worth_a_level(count_of(step.aggregates.roots), a.rows)) return std::nullopt;
 
   if (!plan_.scalar) spread_over_modes(step, a, std::move(level.modes));

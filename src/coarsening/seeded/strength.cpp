@@ -31,7 +31,8 @@ StrongGraph::StrongGraph(const Csr& a, ConstVector values, double threshold)
       const double scale = row.scale * Edge::full_strength;
       for (Offset k = a.start[i] + 1, end = a.start[i + 1]; k < end; ++k) {
         const double strength = scale * values[k];
-        edges[out] = {column[k], static_cast<std::uint16_t>(static_cast<int>(std::max(strength, 0.0) + 0.25))};
+        edges[out] = {column[k],
+                      static_cast<std::uint16_t>(static_cast<int>(std::max(strength, 0.0) + 0.25))};
         out += strength >= least ? 1 : 0;
       }
       start_[i + piece + 1] = out;

@@ -139,6 +139,28 @@ class TruncatedRows {
 
 }  // namespace
 
+Buffer<RootWeights> tentative_weights(const StrongGraph& graph, const Roots& roots) {
+  Buffer<RootWeights> reach(graph.nodes());
+  PerThread<RootTally> tallies;
+  vectorized_ranges(graph.nodes(), [&](Range nodes) {
+    RootTally& tally = tallies.local();
+    for (Index i = nodes.begin; i < nodes.end; ++i) {
+      const NearestRoot own = roots.nearest[i];
+      if (own.distance == 0) {
+        reach[i] = {{own.root, none, none, none}, {1, 0, 0, 0}};
+        continue;
+      }
+      RootTally::Node ways = tally.open(count_of(roots.nodes), graph[i].size());
+      for (const Edge edge : graph[i]) {
+        const NearestRoot through = roots.nearest[edge.node];
+        ways.raise(through.root, edge.strength() / (through.distance * edge.strength() + 1));
+      }
+      reach[i] = ways.take_heaviest<RootWeights::capacity>();
+    }
+  });
+  return reach;
+}
+
 void normalise_weights(std::span<RootWeights> weights, bool squared) {
   parallel_for(count_of(weights), [&](Index i) {
     for (float& weight : weights[i].weight) weight *= squared ? weight : 1;

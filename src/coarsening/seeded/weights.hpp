@@ -1,11 +1,15 @@
-// Smoothing and truncation: from the tentative prolongator to P.
+// The weights of P: tentative, and then smoothed and truncated.
 #pragma once
 
 #include "analysis/plan.hpp"
 #include "coarsening/seeded/root_weights.hpp"
-#include "coarsening/seeded/strength.hpp"
+#include "coarsening/seeded/roots.hpp"
 
 namespace acmg {
+
+/// The tentative prolongator: for each node, 1 / distance to the nearest roots that it reaches: its
+/// own, and those of its neighbours over strong connections.
+Buffer<RootWeights> tentative_weights(const StrongGraph& graph, const Roots& roots);
 
 /// Scales each node's weights to sum to 1, after squaring them if asked, which gives sparser
 /// coarse operators.
