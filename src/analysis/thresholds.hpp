@@ -154,7 +154,7 @@ inline constexpr float furthest_root = 2.9F;
 inline constexpr double anisotropic_share = 0.35;
 inline constexpr double anisotropic_positive_couplings = 0.1;
 /// The damping of the Jacobi step on the weights: near 4 / (3 rho) for a graph Laplacian's rho = 2.
-inline constexpr float weight_damping = 0.85F;
+inline constexpr float weight_damping = 0.7F;
 /// Weights below this much of their row's largest add more fill than accuracy. An anisotropic level
 /// needs smoother weights, and a flow sharper ones.
 inline constexpr float truncation = 0.1F;

@@ -7,10 +7,25 @@
 namespace acmg {
 namespace {
 
+/// Slow convergence lives on the orthogonality of many directions, which floats cannot keep. So
+/// floats serve only while each float_reduction takes at most so many iterations.
+constexpr int float_patience = 12;
+
+/// The scalars of an iteration.
+struct Recurrence {
+  PerLane<> rho_{};
+  PerLane<> squares_{};  ///< of the residual's norm
+  PerLane<> largest_squares_{};
+  PerLane<bool> active_{};
+  PerLane<std::vector<double>> alphas_;
+  PerLane<std::vector<double>> betas_;
+  KrylovResults results_;
+};
+
 /// A system that has stopped takes steps of length zero. The vector work of an iteration is fused
 /// into four passes.
 template <class Real>
-class ConjugateGradients {
+class ConjugateGradients : Recurrence {
  public:
   ConjugateGradients(OperatorOn<Real>& a, OperatorOn<Real>& m, Vector b, Vector x,
                      Controls controls)
@@ -31,7 +46,10 @@ class ConjugateGradients {
   }
 
   KrylovResults run() {
-    while (std::ranges::count(active_, true) > 0) {
+    for (int since_mended = 0; std::ranges::count(active_, true) > 0; ++since_mended) {
+      if constexpr (in_float) {
+        if (since_mended > float_patience) return go_on_in_double();
+      }
       m_.apply(r_, z_);
       advance(next_betas());
       a_.apply(p_, q_);
@@ -43,7 +61,10 @@ class ConjugateGradients {
             r[i] -= alpha[lane] * q[i];
             return std::array{double{r[i]} * r[i]};
           })[0];
-      if (has_drifted()) mend_residual();
+      if (has_drifted()) {
+        mend_residual();
+        since_mended = 0;
+      }
       for (int v = 0; v < width_; ++v) {
         if (!active_[v]) continue;
         record_iteration(controls_[v], std::sqrt(squares_[v]), results_[v]);
@@ -58,6 +79,28 @@ class ConjugateGradients {
 
  private:
   static constexpr bool in_float = std::is_same_v<Real, float>;
+
+  template <class>
+  friend class ConjugateGradients;
+
+  KrylovResults go_on_in_double() {
+    take_step();
+    product_.resize(b_.size());
+    recompute_residual(a_, b_, x_, product_, b_.data(), width_);
+    release(product_);
+    release(r_);
+    release(z_);
+    ConjugateGradients<double> next(a_, m_, b_, x_, controls_);
+    parallel_for(count_of(p_), [&](Index i) {
+      next.p_[i] = unit_ * p_[i];
+      next.q_[i] = q_[i];
+    });
+    release(p_);
+    release(q_);
+    for (double& rho : rho_) rho *= unit_;
+    static_cast<Recurrence&>(next) = *this;
+    return next.run();
+  }
 
   auto pass(const auto& body) { return pass_over(b_.size(), width_, body); }
 
@@ -153,14 +196,7 @@ class ConjugateGradients {
   Buffer<Real> p_;
   Buffer<Real> q_;
   Buffer<double> product_;
-  PerLane<> alpha_{};
-  PerLane<> rho_{};
-  PerLane<> squares_{};  ///< of the residual's norm
-  PerLane<> largest_squares_{};
-  PerLane<bool> active_{};
-  PerLane<std::vector<double>> alphas_;
-  PerLane<std::vector<double>> betas_;
-  KrylovResults results_;
+  PerLane<> alpha_{};  ///< of the step that is due
 };
 
 }  // namespace

@@ -72,8 +72,8 @@ class Gmres {
       correct(x);
       for (int v = 0; v < width_; ++v) {
         if (best_[v].residual_norm() <= controls_[v].target) stop(v, KrylovStop::converged);
-        // A batch cannot afford the long bases that would follow.
-        if (width_ > 1 && best_[v].residual_norm() > goal_[v] && has_steps(v))
+        // Slow convergence needs long bases, in double.
+        if (in_float && best_[v].residual_norm() > goal_[v] && has_steps(v))
           stop(v, KrylovStop::stagnation);
       }
       if (std::count(active_.begin(), active_.begin() + width_, true) == 0) break;
