@@ -79,7 +79,7 @@ Plan choose(const Traits& traits, const MethodOptions& options) {
 
 double Plan::strength_threshold(int depth) const {
   if (options.strength_threshold >= 0) return options.strength_threshold;
-  if (scalar) return advective() ? threshold::sure_strength : threshold::scalar_strength;
+  if (scalar) return threshold::scalar_strength;
   if (prolongation == ProlongationKind::fourth_order) return threshold::fourth_order_strength;
   return depth == 0 ? threshold::fine_system_strength : threshold::coarse_system_strength;
 }
@@ -101,14 +101,12 @@ LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits) {
   level.smoothing_steps = level.prolongation == tentative || !plan.options.relax_prolongation ? 0
                           : level.prolongation == anisotropic                                 ? 2
                                                                                               : 1;
-  level.truncation = level.prolongation == anisotropic ? threshold::anisotropic_truncation
-                     : plan.advective()                ? threshold::advective_truncation
-                                                       : threshold::truncation;
   level.keep_pattern = depth == 0 && plan.scalar;
   // Both have wide prolongations, whose costly levels deserve more smoothing.
   const bool wide = level.prolongation == anisotropic || level.prolongation == fourth_order;
-  // A sweep along a flow carries far, and costs less than the iterations of GMRES that it saves.
-  level.sweep_factor = (wide || plan.advective()) && plan.options.extra_sweeps ? 2 : 1;
+  // So does a mild flow, to spare GMRES a long basis; in a strong one a second sweep may diverge.
+  const bool drifts = plan.advective() && !traits.advection_rules;
+  level.sweep_factor = (wide || drifts) && plan.options.extra_sweeps ? 2 : 1;
   return level;
 }
 

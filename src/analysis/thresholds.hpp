@@ -129,13 +129,9 @@ inline constexpr Index most_refined_null_vectors = 16;
 
 // ---- Coarsening ----
 
-/// a_ij is a strong connection if -a_ij >= theta max_k(-a_ik). A low theta makes large aggregates.
-inline constexpr double scalar_strength = 0.22;
-/// The diagonals of a stretched quadrilateral have a strength of 0.25, which a coupling of +0.5
-/// cancels. So -a_ij must also reach the first share of the row's largest positive coupling, unless
-/// its strength is the second.
-inline constexpr double cancelled_strength = 0.7;
-inline constexpr double sure_strength = 0.35;
+/// a_ij is a strong connection if -a_ij >= theta max_k(-a_ik). For scalars theta must stay well
+/// above 0.25, the strength across the diagonal of a stretched quadrilateral.
+inline constexpr double scalar_strength = 0.35;
 /// Where the flow rules, errors are smooth along it only, and more is cut across it.
 inline constexpr double advective_strength = 0.45;
 /// Block norms differ less than scalar couplings do, and each coarse node is costly.
@@ -156,10 +152,9 @@ inline constexpr double anisotropic_positive_couplings = 0.1;
 /// The damping of the Jacobi step on the weights: near 4 / (3 rho) for a graph Laplacian's rho = 2.
 inline constexpr float weight_damping = 0.7F;
 /// Weights below this much of their row's largest add more fill than accuracy. An anisotropic level
-/// needs smoother weights, and a flow sharper ones.
+/// needs smoother weights.
 inline constexpr float truncation = 0.1F;
 inline constexpr float anisotropic_truncation = 0.04F;
-inline constexpr float advective_truncation = 0.2F;
 /// Of the diffusion of full upwinding, this much keeps Gauss-Seidel stable, and is more accurate.
 inline constexpr double upwinding = 0.5;
 /// A step that keeps more of the nodes is not worth a level. If the level has at most so many times
@@ -178,7 +173,7 @@ inline constexpr double lagged_damping = 0.625;
 inline constexpr double float_stiffness = 1e11;
 /// A product in float is exact for constants only. It changes the energy of other smooth vectors,
 /// such as rotations, by up to 6e-8 x'Dx / x'Ax, and by far less on all but the thinnest bodies.
-inline constexpr double float_system_stiffness = 1e7;
+inline constexpr double float_system_stiffness = 1e5;
 /// Rows whose sizes span more powers of two would take a solution out of the range of a float.
 inline constexpr int float_exponent_spread = 40;
 /// Prolongations depend on a_ij / a_ii alone. They are outgrown once this share of the rows has

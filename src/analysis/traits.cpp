@@ -109,7 +109,7 @@ LevelTraits analyze_level(const Csr& a, double strength_threshold, bool advectiv
     Index strong = 0;
     double positive = 0;
     for (Index k = 1; k < count_of(row) && row[0] != 0; ++k) {
-      strong += scale * row[k] >= std::max(strength_threshold, threshold::sure_strength) ? 1 : 0;
+      strong += scale * row[k] >= strength_threshold ? 1 : 0;
       positive += std::max(row[k] / row[0], 0.0);
       if (!advective) continue;
       const double back = CsrView(a).at(a.column[a.start[i] + k], i);

@@ -56,8 +56,6 @@ bool is_locally_numbered(const CsrView& graph, std::span<const char> excluded);
 struct RowStrength {
   double scale = 0;    ///< 0 where the diagonal dominates, and the node needs no coarse level
   double row_sum = 0;  ///< that its row of P should have
-  double wrong_way =
-      0;  ///< the strength that its largest coupling of the diagonal's sign would have
 
   explicit RowStrength(ConstVector row) {
     const double sign = std::copysign(1.0, -row[0]);
@@ -66,19 +64,11 @@ struct RowStrength {
     double opposing = 0;
     for (const double entry : row.subspan(1)) {
       largest = std::max(largest, sign * entry);
-      wrong_way = std::max(wrong_way, -sign * entry);
       sum += entry;
       opposing += std::max(0.0, sign * entry);
     }
     if (row[0] != 0) row_sum = std::clamp(-sum / row[0], threshold::least_row_sum, 1.0);
     if (opposing > threshold::dominant_diagonal * std::abs(row[0])) scale = sign / largest;
-    wrong_way *= sign * scale;
-  }
-
-  /// Of a strong connection.
-  [[nodiscard]] double least(double asked) const {
-    return std::max(asked,
-                    std::min(threshold::cancelled_strength * wrong_way, threshold::sure_strength));
   }
 };
 

@@ -61,10 +61,7 @@ class ConjugateGradients : Recurrence {
             r[i] -= alpha[lane] * q[i];
             return std::array{double{r[i]} * r[i]};
           })[0];
-      if (has_drifted()) {
-        mend_residual();
-        since_mended = 0;
-      }
+      if (has_drifted()) since_mended = mend_residual() ? 0 : float_patience;
       for (int v = 0; v < width_; ++v) {
         if (!active_[v]) continue;
         record_iteration(controls_[v], std::sqrt(squares_[v]), results_[v]);
@@ -124,7 +121,9 @@ class ConjugateGradients : Recurrence {
     return drifted;
   }
 
-  void mend_residual() {
+  /// Returns whether it was nearly right.
+  bool mend_residual() {
+    const PerLane<> before = squares_;
     if constexpr (in_float) {
       take_step();
       product_.resize(b_.size());
@@ -133,6 +132,7 @@ class ConjugateGradients : Recurrence {
       controls_[0].project_onto_range(r_);
     }
     largest_squares_ = squares_;
+    return std::ranges::equal(squares_, before, [](double now, double old) { return now <= 1.25 * old; });
   }
 
   /// Polak and Ribiere's form, which tolerates a preconditioner that is symmetric only to a float's

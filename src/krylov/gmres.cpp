@@ -72,7 +72,7 @@ class Gmres {
       correct(x);
       for (int v = 0; v < width_; ++v) {
         if (best_[v].residual_norm() <= controls_[v].target) stop(v, KrylovStop::converged);
-        // Slow convergence needs long bases, in double.
+        // Less than a halving each step needs a long basis, which no restart of floats may cut.
         if (in_float && best_[v].residual_norm() > goal_[v] && has_steps(v))
           stop(v, KrylovStop::stagnation);
       }
@@ -129,7 +129,8 @@ class Gmres {
         searching[v] = searching[v] && best_[v].add(std::move(columns[v]));
         if (!searching[v]) continue;
         record_iteration(controls_[v], best_[v].residual_norm(), results_[v]);
-        searching[v] = best_[v].residual_norm() > goal_[v] && has_steps(v) &&
+        const bool is_slow = in_float && best_[v].residual_norm() > std::ldexp(norm_[v], 2 - step);
+        searching[v] = best_[v].residual_norm() > goal_[v] && has_steps(v) && !is_slow &&
                        basis_.last_length()[v] >= dependent_share;
       }
     }

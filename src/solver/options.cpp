@@ -186,7 +186,7 @@ std::vector<Option> method_options() {
       {"post_sweeps", number(&O::post_sweeps, {0, 1000}),
        "Sweeps after it. The cycle is symmetric when the two counts agree."},
       {"extra_sweeps", flag(&O::extra_sweeps),
-       "Doubles both counts for plates, for advection, and where diffusion has a strong "
+       "Doubles both counts for plates, for mild advection, and where diffusion has a strong "
        "direction."},
       {"damping", number(&O::damping, {0.0, 2.0}, {{"auto", 0.0}}),
        "Of the Jacobi smoother. auto is 4/3 over each level's largest eigenvalue."},

@@ -12,9 +12,6 @@
 namespace acmg {
 namespace {
 
-/// The most directions that a batch of GMRES keeps, each of 64 bytes a row.
-constexpr int batch_restart = 16;
-
 class Driver {
  public:
   Driver(Preconditioner& preconditioner, const Options& options)
@@ -35,7 +32,6 @@ class Driver {
     }
     std::array<KrylovControl, batch_width> controls;
     for (Index v = 0; v < count_of(running); ++v) controls[v] = running[v]->control();
-    controls[0].restart = std::min(controls[0].restart, batch_restart);
     Buffer<double> rhs = filled(size() * batch_width, 0.0);
     Buffer<double> corrections = rhs;
     for (Index v = 0; v < count_of(running); ++v) {
