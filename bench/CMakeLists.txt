@@ -34,7 +34,8 @@ acmg_bench_program(acmg_bench_cholmod
 
 function(acmg_bench_peer name source includes)
   acmg_bench_program(acmg_bench_${name}
-    SOURCES runners/peer_main.cpp runners/share.cpp runners/${source} LIBRARIES ${ARGN})
+    SOURCES runners/peer_main.cpp runners/share.cpp runners/${source}
+    LIBRARIES acmg_coarsening ${ARGN})
   target_include_directories(acmg_bench_${name} SYSTEM PRIVATE ${includes})
   target_compile_definitions(acmg_bench_${name} PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
   set(peers ${peers} acmg_bench_${name} PARENT_SCOPE)

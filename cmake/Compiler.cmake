@@ -31,6 +31,10 @@ if(ACMG_SANITIZE)
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  # The kernels are inlined whole for each block size, and would take ten minutes to compile with a
+  # check before each use of a pointer. AddressSanitizer still watches every access of theirs.
+  set(ACMG_KERNEL_OPTIONS -fno-sanitize=null,alignment,object-size,pointer-overflow
+                          -fno-sanitize-address-use-after-scope)
 endif()
 
 function(acmg_enable_warnings target)

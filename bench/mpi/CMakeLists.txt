@@ -1,1 +1,2 @@
-acmg_bench_program(acmg_bench_mpi SOURCES main.cpp ../runners/share.cpp LIBRARIES acmg::petsc)
+acmg_bench_program(acmg_bench_mpi SOURCES main.cpp ../runners/share.cpp
+                   LIBRARIES acmg_coarsening acmg::petsc)

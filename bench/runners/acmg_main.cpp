@@ -83,6 +83,13 @@ void measure_bandwidth(const Job& job) {
   report("cycle_bytes", client.statistic("cycle_bytes"));
 }
 
+struct CallersMatrix final : Operator {
+  explicit CallersMatrix(const Csr& matrix) : a(matrix) {}
+  void apply(ConstVector in, Vector out) override { multiply(a, in, out); }
+  void apply_transposed(ConstVector in, Vector out) override { multiply(transpose(a), in, out); }
+  const Csr& a;
+};
+
 /// The textbook loop that a caller would write, on the caller's own matrix and vectors.
 int callers_cg(const Csr& a, Operator& m, ConstVector b, Vector x, const KrylovControl& control) {
   Buffer<double> r = tabulate<double>(a.rows, [&](Index i) { return b[i]; });
@@ -116,7 +123,7 @@ void measure_apply(const Job& job) {
   report(time_solves(job, [&](Client& client, Vector x) -> double {
     fill(x, 0);
     if (job.sample.symmetric) return callers_cg(a, client, b, x, control);
-    CsrOperator matrix(a);
+    CallersMatrix matrix(a);
     return gmres(matrix, client, b, x, control).iterations;
   }));
   Client client(job);

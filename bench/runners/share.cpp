@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "coarsening/near_nullspace.hpp"
 #include "core/parallel.hpp"
 #include "linalg/triplets.hpp"
-#include "tools/fem/elasticity.hpp"
 
 namespace acmg::bench {
 namespace {
@@ -30,8 +30,7 @@ Table near_nullspace_at(const Sample& sample, Indices rows) {
   const bool elastic = system.near_nullspace.empty() && sample.block_size() > 1 &&
                        sample.block_size() == system.mesh.coordinates.columns;
   const Table modes =
-      elastic ? fem::rigid_body_modes(
-                    {sample.block_size(), system.mesh.nodes, {}, system.mesh.coordinates})
+      elastic ? rigid_body_modes(system.mesh.nodes, sample.block_size(), system.mesh.coordinates)
               : system.near_nullspace;
   Table part = Table::zeros(modes.columns, count_of(rows));
   for (Index v = 0; v < part.rows; ++v) {

@@ -64,20 +64,16 @@ bool has_copied_nodes(const CsrView& a, std::span<const char> is_dirichlet) {
 Csr join_copies(const CsrView& a, std::span<const char> is_dirichlet) {
   Buffer<Index> group_of(a.rows, none);
   const auto is_taken = [&](Index j) { return is_dirichlet[j] != 0 || group_of[j] != none; };
-  Csr p;
+  Index groups = 0;
   for (Index i = 0; i < a.rows; ++i) {
     if (is_taken(i)) continue;
-    group_of[i] = p.columns;
-    for (const Index copy : copies_of(a, i, is_taken)) group_of[copy] = p.columns;
-    ++p.columns;
+    group_of[i] = groups;
+    for (const Index copy : copies_of(a, i, is_taken)) group_of[copy] = groups;
+    ++groups;
   }
-  for (const Index group : group_of) {
-    if (group != none) p.column.push_back(group);
-    p.start.push_back(count_of(p.column));
-  }
-  p.rows = a.rows;
-  p.value.assign(p.column.size(), 1.0);
-  return p;
+  return collect_rows(a.rows, groups, [&](Index i, const auto& visit) {
+    if (group_of[i] != none) visit(group_of[i], 1);
+  });
 }
 
 }  // namespace acmg

@@ -1,8 +1,7 @@
 #include "analysis/traits.hpp"
 
 #include "analysis/sample.hpp"
-#include "core/instructions.hpp"
-#include "linalg/row_kernel.hpp"
+#include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -49,20 +48,10 @@ bool is_symmetric(const Csr& a) {
     const double scale = size > 0 ? 1 / std::sqrt(size) : 1.0;
     for (const std::uint32_t at : {2U * i, 2U * i + 1}) probes[at] = scale * noise(at);
   });
-  double difference = 0;
-  with_block_size(a.block.height, [&]<class Size>(Size size) {
-    const auto partial = [&, view = CsrView(a)](Range rows) {
-      double sum = 0;
-      for (Index i = rows.begin; i < rows.end; ++i) {
-        std::array<double, 2 * capacity_of<Size>> product;
-        multiply_row<2>(view, i, size, size, probes.data(), product.data());
-        const double* own = probes.data() + std::size_t{2} * i * size;
-        for (int c = 0; c < 2 * size; c += 2)
-          sum += own[c] * product[c + 1] - own[c + 1] * product[c];
-      }
-      return sum;
-    };
-    difference = vectorized_reduce(a.rows, partial, std::plus<>());
+  Buffer<double> products(probes.size());
+  multiply<2>(a, probes, products);
+  const double difference = parallel_sum(a.scalar_rows(), [&](std::size_t i) {
+    return probes[2 * i] * products[2 * i + 1] - probes[2 * i + 1] * products[2 * i];
   });
   return std::abs(difference) <= threshold::asymmetry * std::sqrt(a.scalar_rows());
 }

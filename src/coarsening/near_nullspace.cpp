@@ -1,7 +1,6 @@
 #include "coarsening/near_nullspace.hpp"
 
 #include <cmath>
-#include <numeric>
 #include <optional>
 
 #include "analysis/thresholds.hpp"
@@ -123,9 +122,8 @@ Table rigid_body_modes(Index nodes, int size, const Table& coordinates) {
 }
 
 Csr node_matrix(const Csr& a, const Table& modes) {
-  const Buffer<double> root = root_diagonal(a);
-  const Buffer<double> scale =
-      tabulate<double>(count_of(root), [&](Index i) { return root[i] > 0 ? 1 / root[i] : 0.0; });
+  Buffer<double> scale = root_diagonal(a);
+  parallel_for(count_of(scale), [&](Index i) { scale[i] = scale[i] > 0 ? 1 / scale[i] : 0.0; });
   Csr nodes{a.rows, a.columns, a.start, a.column, Buffer<double>(a.entries()), {}};
   with_block_size(a.block.height, [&](auto size) {
     const auto condense = [&](Range range) {

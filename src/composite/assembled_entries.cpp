@@ -7,13 +7,6 @@
 
 namespace acmg::composite {
 
-double entry_of(const Csr& a, Index row, Index column) {
-  for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) {
-    if (a.column[k] == column) return a.value[k];
-  }
-  return 0;
-}
-
 double asymmetry(const ScalarProblem& problem) {
   const Csr& a = *problem.matrix;
   const Buffer<char>& fixed = problem.constraints.fixed;
@@ -26,7 +19,7 @@ double asymmetry(const ScalarProblem& problem) {
       largest = std::max(largest, std::abs(a.value[k]));
       // Searching only the shorter row of each pair keeps a dense row cheap.
       if (fixed[j] != 0 || a.columns_of(j).size() > a.columns_of(i).size()) continue;
-      difference = std::max(difference, std::abs(a.value[k] - entry_of(a, j, i)));
+      difference = std::max(difference, std::abs(a.value[k] - CsrView(a).at(j, i)));
     }
     return difference / largest;
   }));
@@ -71,7 +64,7 @@ AssembledEntries::AssembledEntries(const ScalarProblem& problem, const Simplices
 }
 
 double AssembledEntries::operator()(Index v, Index w) const {
-  return entry_of(matrix_, simplices_.node_of[v], simplices_.node_of[w]);
+  return CsrView(matrix_).at(simplices_.node_of[v], simplices_.node_of[w]);
 }
 
 }  // namespace acmg::composite

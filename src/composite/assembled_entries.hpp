@@ -46,9 +46,6 @@ class AssembledEntries {
   bool reaction_ = false;
 };
 
-/// The entry of the matrix, 0 where none is stored.
-double entry_of(const Csr& a, Index row, Index column);
-
 /// The largest |a_ij - a_ji| / max_k |a_ik| of free rows; it grows with the cell Peclet number.
 double asymmetry(const ScalarProblem& problem);
 

@@ -36,14 +36,18 @@ class CompositeSolves {
     return solver;
   }
 
-  /// A silent solver with the default method, for a system that the report is not about.
-  [[nodiscard]] Solver set_up_helper(const Problem& problem) const {
+  /// A^-1 b past the tolerance, silently and by the default method, for a system that the report is
+  /// not about.
+  Buffer<double> helper_solution(const Problem& problem, ConstVector b) {
     Solver solver;
     solver.options.threads = caller_.options.threads;
     solver.options.instructions = caller_.options.instructions;
     solver.log.on_progress = caller_.log.on_progress;
     solver.setup(problem);
-    return solver;
+    Buffer<double> x = filled(count_of(b), 0.0);
+    solve(solver, b, x);
+    polish(solver, b, x, rough_reduction);
+    return x;
   }
 
   /// A^-1 b to the relative residual `reduction`.
@@ -59,15 +63,8 @@ class CompositeSolves {
     return x;
   }
 
-  /// A^-1 b to the tolerance, and then to `reduction` times that.
-  Buffer<double> accurate_solution(Solver& solver, ConstVector b, double reduction) {
-    Buffer<double> x = filled(count_of(b), 0.0);
-    solve(solver, b, x);
-    polish(solver, b, x, reduction);
-    return x;
-  }
-
-  /// The same, and the report will show its iterations to the tolerance.
+  /// A^-1 b to the tolerance, whose iterations the report shows, and then to `reduction` times
+  /// that.
   Buffer<double> reported_solution(Solver& solver, ConstVector b, double reduction) {
     Buffer<double> x = filled(count_of(b), 0.0);
     const bool met = solve(solver, b, x);
@@ -138,8 +135,7 @@ auto helper_solve(CompositeSolves& solves) {
   return [&solves](const Csr& a, ConstVector b) {
     Problem problem;
     problem.matrix = std::make_shared<Csr>(a);
-    Solver solver = solves.set_up_helper(problem);
-    return solves.accurate_solution(solver, b, rough_reduction);
+    return solves.helper_solution(problem, b);
   };
 }
 
@@ -215,15 +211,10 @@ class Weighting {
   double alpha_;
 };
 
-Buffer<double> plain_solution(CompositeSolves& solves, const ScalarProblem& problem) {
-  Solver solver = solves.set_up_helper(plain_problem(problem));
-  return solves.accurate_solution(solver, problem.load, rough_reduction);
-}
-
 CompositeAnswer solve_extrapolated(CompositeSolves& solves, const ScalarProblem& problem,
                                    const Options& options, FormChoice& choice) {
   Weighting weighting(problem, options, choice);
-  Buffer<double> plain = plain_solution(solves, problem);
+  Buffer<double> plain = solves.helper_solution(plain_problem(problem), problem.load);
   weighting.needs_estimate() ? weighting.estimate(solves, plain) : weighting.check(solves, plain);
   composite::LinearSystem system = weighting.system();
 
@@ -306,7 +297,8 @@ composite::LinearSystem composite_system(Solver& solver, CompositeProblem& probl
   Weighting weighting(problem.given(), solver.options, choice);
   if (weighting.needs_estimate()) {
     CompositeSolves solves(solver);
-    weighting.estimate(solves, plain_solution(solves, problem.given()));
+    const ScalarProblem& given = problem.given();
+    weighting.estimate(solves, solves.helper_solution(plain_problem(given), given.load));
   }
   composite::LinearSystem system = weighting.system();
   pass_on_warnings(choice.findings, solver);

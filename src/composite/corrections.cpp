@@ -2,9 +2,9 @@
 
 #include "composite/recovered_form.hpp"
 #include "core/error.hpp"
+#include "core/parallel.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
-#include "mesh/build_lists.hpp"
 
 namespace acmg::composite {
 namespace {

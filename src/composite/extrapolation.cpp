@@ -9,7 +9,6 @@
 #include "linalg/product.hpp"
 #include "linalg/triplets.hpp"
 #include "linalg/vectors.hpp"
-#include "mesh/build_lists.hpp"
 
 namespace acmg::composite {
 namespace {
@@ -22,20 +21,17 @@ Buffer<double> picked(ConstVector values, Indices rows) {
 LinearSystem galerkin_system(const Csr& a, ConstVector b, const GivenLevel& step,
                              const Buffer<char>& coarse_fixed) {
   const Csr product = galerkin_product(a, step.prolongation);
-  const Buffer<double> fine_diagonal = diagonal(a);
   Buffer<double> load(product.rows);
   multiply(transpose(step.prolongation), b, load);
-  const auto row = [&](Index i, std::vector<Index>& columns, std::vector<double>& values) {
+  const auto row = [&](Index i, const auto& visit) {
     if (coarse_fixed[i] != 0) {
-      columns.push_back(i);
-      values.push_back(fine_diagonal[step.coarse_rows[i]]);
       load[i] = b[step.coarse_rows[i]];
-    } else {
-      columns.assign(product.columns_of(i).begin(), product.columns_of(i).end());
-      values.assign(product.block_at(product.start[i]), product.block_at(product.start[i + 1]));
+      return visit(i, CsrView(a).at(step.coarse_rows[i], step.coarse_rows[i]));
     }
+    for (Offset k = product.start[i]; k < product.start[i + 1]; ++k)
+      visit(product.column[k], product.value[k]);
   };
-  return {build_valued_lists(product.rows, row).as_rows<Csr>(product.rows), std::move(load)};
+  return {collect_rows(product.rows, product.rows, row), std::move(load)};
 }
 
 /// diag(weight) J^T A_H J, without the rows whose weight is 0.

@@ -5,7 +5,7 @@
 
 #include "composite/bubble_form.hpp"
 #include "composite/least_squares.hpp"
-#include "mesh/build_lists.hpp"
+#include "core/build_lists.hpp"
 
 namespace acmg::composite {
 namespace {

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "core/error.hpp"
-#include "mesh/build_lists.hpp"
+#include "core/parallel.hpp"
 
 namespace acmg::composite {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/build_lists.hpp"
 #include "core/parallel.hpp"
-#include "mesh/build_lists.hpp"
 
 namespace acmg::composite {
 

@@ -4,7 +4,7 @@
 
 #include "composite/simplices.hpp"
 #include "core/error.hpp"
-#include "mesh/build_lists.hpp"
+#include "core/parallel.hpp"
 
 namespace acmg::composite {
 namespace {

@@ -183,8 +183,8 @@ class Inspection {
     for (Index i = 0; i < coarse.rows; ++i) {
       const Index row = parent().fine_node[i];
       if (problem_.constraints.fixed[row] != 0) continue;
-      coarse_sum += entry_of(coarse, i, i);
-      fine_sum += entry_of(*problem_.matrix, row, row);
+      coarse_sum += CsrView(coarse).at(i, i);
+      fine_sum += CsrView(*problem_.matrix).at(row, row);
     }
     const double ratio = coarse_sum / std::ldexp(fine_sum, parent().mesh.dimension - 2);
     if (fine_sum == 0 || (ratio > 0.8 && ratio < 5)) return;
@@ -199,7 +199,7 @@ class Inspection {
     const Csr& a = *problem_.matrix;
     const Buffer<char>& fixed = problem_.constraints.fixed;
     const auto coupling = [&](Index end) {
-      return entry_of(a, node, end) + entry_of(a, end, node);
+      return CsrView(a).at(node, end) + CsrView(a).at(end, node);
     };
     const Index first = parent().fine_node[ends[0]];
     const Index second = parent().fine_node[ends[1]];

@@ -77,7 +77,7 @@ void OrthogonalBasis<Real>::restart(ConstVector first, const PerLane<>& norm) {
       size_, width_,
       [first, scale = repeated<double>(scale, width_), out = candidate().data()](auto i, int v) {
         out[i] = static_cast<Real>(scale[v] * first[i]);
-        return std::array<double, 0>{};
+        return no_sums;
       });
   length_.emplace_back().fill(1);
 }

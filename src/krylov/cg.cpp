@@ -132,7 +132,8 @@ class ConjugateGradients : Recurrence {
       controls_[0].project_onto_range(r_);
     }
     largest_squares_ = squares_;
-    return std::ranges::equal(squares_, before, [](double now, double old) { return now <= 1.25 * old; });
+    return std::ranges::equal(squares_, before,
+                              [](double now, double old) { return now <= 1.25 * old; });
   }
 
   /// Polak and Ribiere's form, which tolerates a preconditioner that is symmetric only to a float's
@@ -171,16 +172,16 @@ class ConjugateGradients : Recurrence {
             p = p_.data()](std::size_t i, int lane) {
       const double step = alpha[lane] * p[i];
       x[i] += alpha[lane] != 0 ? step : 0.0;
-      return std::array<double, 0>{};
+      return no_sums;
     };
   }
   void take_step() { pass(due_step()); }
   void advance(const PerLane<>& betas) {
     pass([step = due_step(), beta = repeated<Real>(betas, width_), z = z_.data(), p = p_.data()](
              auto i, int lane) {
-      const auto nothing = step(i, lane);
+      step(i, lane);
       p[i] = z[i] + beta[lane] * p[i];
-      return nothing;
+      return no_sums;
     });
   }
 
@@ -203,10 +204,6 @@ class ConjugateGradients : Recurrence {
 
 KrylovResults cg(Operator& a, Operator& m, Vector b, Vector x, Controls controls) {
   return ConjugateGradients<double>(a, m, b, x, controls).run();
-}
-
-KrylovResult cg(Operator& a, Operator& m, Vector b, Vector x, const KrylovControl& control) {
-  return cg(a, m, b, x, Controls(&control, 1))[0];
 }
 
 KrylovResults cg_in_float(FloatOperator& a, FloatOperator& m, Vector b, Vector x,

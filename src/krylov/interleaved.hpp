@@ -32,7 +32,7 @@ PerLane<Real> repeated(const PerLane<>& values, int width, double factor = 1) {
   return lanes;
 }
 
-/// Adds the lanes of each of `count` sums up by their systems.
+/// The total of sums_of_range(groups of entries); for a single system, in the first lane.
 template <class Sums>
 Sums sums_by_system(Index groups, int width, const auto& sums_of_range) {
   const auto add = [](Sums a, const Sums& b) {
@@ -45,6 +45,8 @@ Sums sums_by_system(Index groups, int width, const auto& sums_of_range) {
     total[s][0] = std::accumulate(total[s].begin(), total[s].end(), 0.0);
   return total;
 }
+
+inline constexpr std::array<double, 0> no_sums{};
 
 /// Calls body(i, lane) for each entry i of a vector, and sums each of the values in the array that
 /// it returns, for each system.

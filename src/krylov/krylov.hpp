@@ -30,17 +30,16 @@ struct KrylovResult {
 /// Flexible, so M need be linear only roughly.
 KrylovResult gmres(Operator& a, Operator& m, ConstVector b, Vector x, const KrylovControl& control);
 
-/// Conjugate gradients, for a matrix and a preconditioner that are definite, of either sign. It
-/// keeps its residual in b.
-KrylovResult cg(Operator& a, Operator& m, Vector b, Vector x, const KrylovControl& control);
-
 /// For as many interleaved systems as there are controls: 1 or batch_width.
 using Controls = std::span<const KrylovControl>;
 using KrylovResults = std::array<KrylovResult, batch_width>;
+
+/// Conjugate gradients, for a matrix and a preconditioner that are definite, of either sign. It
+/// keeps its residual in b.
 KrylovResults cg(Operator& a, Operator& m, Vector b, Vector x, Controls controls);
 
 /// These keep all their vectors but x in float, and now and then compute the residual in double.
-/// Each b has a norm of about 1, or is zero.
+/// Each b has a norm of about 1, or is zero, and may be overwritten.
 KrylovResults cg_in_float(FloatOperator& a, FloatOperator& m, Vector b, Vector x,
                           Controls controls);
 KrylovResults gmres_in_float(FloatOperator& a, FloatOperator& m, Vector b, Vector x,

@@ -1,7 +1,7 @@
 #include <cmath>
 
+#include "krylov/interleaved.hpp"
 #include "krylov/krylov.hpp"
-#include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -28,7 +28,7 @@ KrylovResult stationary(Operator& a, Operator& m, ConstVector b, Vector x,
       return {KrylovStop::breakdown, result.iterations};
     }
     add_scaled(1, correction, x);
-    residual(a, b, x, r);
+    recompute_residual(a, b, x, r, r.data(), 1);
     r_norm = norm(r);
     record_iteration(control, r_norm, result);
     if (r_norm < least) {

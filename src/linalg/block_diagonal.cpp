@@ -1,7 +1,5 @@
 #include "linalg/block_diagonal.hpp"
 
-#include <cmath>
-
 #include "core/parallel.hpp"
 #include "linalg/block_dispatch.hpp"
 
@@ -38,17 +36,6 @@ Buffer<double> invert_blocks(Buffer<double> blocks, int block_size, ConstVector 
     });
   });
   return blocks;
-}
-
-void multiply_by_blocks(ConstVector blocks, int block_size, ConstVector in, Vector out) {
-  with_block_size(block_size, [&]<class Size>(Size size) {
-    parallel_for(count_of(in) / size, [&](Index node) {
-      const std::size_t first = static_cast<std::size_t>(node) * size;
-      std::array<double, capacity_of<Size>> product;
-      multiply_blocks(1, &blocks[first * size], &in[first], product.data(), size, size, Fixed<1>{});
-      std::copy_n(product.begin(), +size, &out[first]);
-    });
-  });
 }
 
 }  // namespace acmg

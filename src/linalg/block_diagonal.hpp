@@ -18,7 +18,4 @@ Buffer<double> diagonal_blocks(const Csr& a);
 /// diagonal) gets a zero row and column: it is padding, or the null mode of a small free body.
 Buffer<double> invert_blocks(Buffer<double> blocks, int block_size, ConstVector magnitude);
 
-/// The two vectors may be the same.
-void multiply_by_blocks(ConstVector blocks, int block_size, ConstVector in, Vector out);
-
 }  // namespace acmg

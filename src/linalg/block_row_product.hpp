@@ -44,9 +44,7 @@ class BlockRowProduct {
     for (Offset k = r.start[row]; k < r.start[row + 1]; ++k) {
       const std::size_t soon = std::min<std::size_t>(k + 2, r.column.size() - 1);
       fetch_a_(r.column[soon]);
-      prefetch(r.original.block_at(r.entry[soon]));
-      prefetch(r.original.block_at(r.entry[soon]), 64);
-      prefetch(r.original.block_at(r.entry[soon]), 128);
+      for (const int line : {0, 64, 128}) prefetch(r.original.block_at(r.entry[soon]), line);
       for (int i = 0; i < coarse_size_; ++i) {
         for (int c = 0; c < fine_size_; ++c) {
           left[c * stride() + i] = r.original.block_at(r.entry[k])[c * coarse_size_ + i];

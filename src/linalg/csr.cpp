@@ -4,8 +4,6 @@
 #include <tuple>
 #include <utility>
 
-#include "core/error.hpp"
-#include "core/parallel.hpp"
 #include "linalg/block_dispatch.hpp"
 
 namespace acmg {
@@ -36,35 +34,20 @@ Csr csr_with_shape(Index rows, Index columns, BlockShape block) {
 
 Buffer<double> diagonal(const Csr& a) {
   const int size = a.block.height;
-  Buffer<double> result(a.scalar_rows());
-  parallel_for(a.rows, [&](Index i) {
-    Offset found = none;
-    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) found = a.column[k] == i ? k : found;
-    for (int c = 0; c < size; ++c) {
-      result[i * size + c] = found == none ? 0.0 : a.block_at(found)[c * size + c];
-    }
+  return tabulate<double>(a.scalar_rows(), [size, view = CsrView(a)](Index i) {
+    return view.at(i / size, i / size, i % size);
   });
-  return result;
 }
 
 Csr to_scalar(const Csr& a) {
   const int height = a.block.height;
   const int width = a.block.width;
-  Csr result = csr_with_shape(a.scalar_rows(), a.scalar_columns());
-  parallel_for(result.rows, [&](Index row) {
-    result.start[row + 1] = (a.start[row / height + 1] - a.start[row / height]) * width;
-  });
-  result.allocate_from_row_lengths();
-  parallel_for(result.rows, [&](Index row) {
-    Offset out = result.start[row];
-    for (Offset k = a.start[row / height]; k < a.start[row / height + 1]; ++k) {
-      for (int c = 0; c < width; ++c, ++out) {
-        result.column[out] = a.column[k] * width + c;
-        result.value[out] = a.block_at(k)[row % height * width + c];
-      }
+  return collect_rows(a.scalar_rows(), a.scalar_columns(), [&](Index row, const auto& visit) {
+    for (Offset k = a.start[row / height], end = a.start[row / height + 1]; k < end; ++k) {
+      for (int c = 0; c < width; ++c)
+        visit(a.column[k] * width + c, a.block_at(k)[row % height * width + c]);
     }
   });
-  return result;
 }
 
 void sort_rows(Csr& a) {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/buffer.hpp"
+#include "core/parallel.hpp"
 #include "core/views.hpp"
 
 namespace acmg {
@@ -103,6 +103,26 @@ Csr copy_of(const CsrView& a);
 
 /// A matrix with room in `start` for the row lengths, ahead of allocate_from_row_lengths().
 Csr csr_with_shape(Index rows, Index columns, BlockShape block = {});
+
+/// The matrix of the entries that for_each_entry(i, visit) visits, which it calls twice for each
+/// row.
+template <class ForEachEntry>
+Csr collect_rows(Index rows, Index columns, const ForEachEntry& for_each_entry) {
+  Csr m = csr_with_shape(rows, columns);
+  parallel_for(rows, [&](Index i) {
+    m.start[i + 1] = 0;
+    for_each_entry(i, [&](Index, double) { ++m.start[i + 1]; });
+  });
+  m.allocate_from_row_lengths();
+  parallel_for(rows, [&](Index i) {
+    Offset out = m.start[i];
+    for_each_entry(i, [&](Index j, double value) {
+      m.column[out] = j;
+      m.value[out++] = value;
+    });
+  });
+  return m;
+}
 
 /// The entries on the diagonal, 0 where none is stored.
 Buffer<double> diagonal(const Csr& a);

@@ -7,7 +7,7 @@ namespace acmg {
 namespace {
 
 /// One step of Ruiz's iteration. Returns whether it changed anything.
-bool balance(const Csr& a, ConstVector diagonal_size, bool symmetric, Equilibration& scale) {
+bool balance(const Csr& a, ConstVector diagonal_size, bool symmetric, Scaling& scale) {
   Buffer<double> in_row(a.rows);
   for (Index i = 0; i < a.rows; ++i) in_row[i] = scale.row[i] * diagonal_size[i] * scale.column[i];
   Buffer<double> in_column = in_row;
@@ -43,7 +43,7 @@ double largest_in_row(const Csr& a, Index i, ConstVector scale) {
 
 /// Osborne's iteration. Rows in other units than their columns leave huge entries beside a unit
 /// diagonal; a similarity removes them, where Ruiz's iteration would shrink the diagonal instead.
-void even_out_rows_and_columns(const Csr& a, Equilibration& scale) {
+void even_out_rows_and_columns(const Csr& a, Scaling& scale) {
   constexpr int most_sweeps = 200;
   constexpr double huge = 2;
   const Csr columns = transpose(a);
@@ -65,18 +65,15 @@ void even_out_rows_and_columns(const Csr& a, Equilibration& scale) {
 
 }  // namespace
 
-Equilibration equilibrate(const Csr& a, bool symmetric, ConstVector magnitude) {
+Scaling equilibrate(const Csr& a, bool symmetric, ConstVector magnitude) {
   constexpr double least_share_of_magnitude = 1e-8;
   constexpr int most_steps = 30;
   Buffer<double> size = diagonal(a);
-  Equilibration scale;
-  scale.row.resize(a.rows);
   for (Index i = 0; i < a.rows; ++i) {
     const double least = magnitude.empty() ? 0 : least_share_of_magnitude * magnitude[i];
     size[i] = std::max(std::abs(size[i]), least);
-    scale.row[i] = size[i] > 0 ? 1 / std::sqrt(size[i]) : 1;
   }
-  scale.column = scale.row;
+  Scaling scale{inverse_roots(size), inverse_roots(size)};
   if (!symmetric) even_out_rows_and_columns(a, scale);
   for (int step = 0; step < most_steps; ++step) {
     if (!balance(a, size, symmetric, scale)) break;

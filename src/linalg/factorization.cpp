@@ -21,8 +21,7 @@ Buffer<Index> absent_unknowns(const Csr& a) {
   return indices_where(a.rows, [&](Index i) { return !present[i]; });
 }
 
-Buffer<double> scaled_magnitudes(const Csr& scaled, const Equilibration& scale,
-                                 ConstVector magnitude) {
+Buffer<double> scaled_magnitudes(const Csr& scaled, const Scaling& scale, ConstVector magnitude) {
   Buffer<double> result(scaled.rows);
   for (Index i = 0; i < scaled.rows; ++i) {
     double sum = 0;
@@ -66,15 +65,12 @@ Factorization::Factorization(const Csr& a, bool symmetric, ConstVector magnitude
   if (!std::ranges::all_of(a.value, [](double x) { return std::isfinite(x); })) {
     fail(Fault::matrix, "a coarse matrix overflowed; scale the system to more moderate values");
   }
-  const Equilibration unpinned = equilibrate(a, symmetric, magnitude);
+  const Scaling unpinned = equilibrate(a, symmetric, magnitude);
   scale_ = unpinned;
   for (const Index i : absent_unknowns(a)) pin({i, i});
   const std::size_t absent = pins_.size();
   const auto factor = [&] {
-    if (!symmetric || !factor_and_pin(a, magnitude, true)) {
-      factor_and_pin(a, magnitude, false);
-      positive_ = !symmetric && std::ranges::min(factors_.pivot) > 0;
-    }
+    if (!symmetric || !factor_and_pin(a, magnitude, true)) factor_and_pin(a, magnitude, false);
     find_null_vectors(a, std::span(pins_).subspan(absent), unpinned);
   };
   factor();
@@ -82,7 +78,7 @@ Factorization::Factorization(const Csr& a, bool symmetric, ConstVector magnitude
 }
 
 /// A pin where the null vectors are small holds weakly, and makes the inverse needlessly large.
-bool Factorization::move_weak_pins(std::size_t absent, const Equilibration& unpinned) {
+bool Factorization::move_weak_pins(std::size_t absent, const Scaling& unpinned) {
   constexpr double weak = 100;  // times larger elsewhere than at the pin
   if (null_vectors_.empty() || absent + null_vectors_.size() != pins_.size()) return false;
   const auto [columns, right_size] = strongest_places(null_vectors_, unpinned.column);
@@ -106,29 +102,17 @@ void Factorization::pin(Pin place) {
 Csr Factorization::scaled_and_pinned(const Csr& a) const {
   Buffer<Index> pinned_column(a.rows, none);
   for (const Pin& place : pins_) pinned_column[place.row] = place.column;
-  Csr result = csr_with_shape(a.rows, a.rows);
-  result.start[0] = 0;
-  result.column.reserve(a.column.size() + a.rows);
-  result.value.reserve(a.column.size() + a.rows);
-  for (Index i = 0; i < a.rows; ++i) {
-    const std::size_t on_diagonal = result.value.size();
-    result.column.push_back(i);
-    result.value.push_back(0);
-    const auto put = [&](Index j, double value) {
-      if (j == i) {
-        result.value[on_diagonal] += value;
-      } else if (value != 0) {
-        result.column.push_back(j);
-        result.value.push_back(value);
-      }
+  return collect_rows(a.rows, a.rows, [&](Index i, const auto& visit) {
+    const auto scaled = [&](Index j, double value) {
+      return scale_.row[i] * value * scale_.column[j];
     };
+    visit(i, pinned_column[i] == i ? 1 : scaled(i, CsrView(a).at(i, i)));
     for (Offset e = a.start[i]; e < a.start[i + 1]; ++e) {
-      put(a.column[e], scale_.row[i] * a.value[e] * scale_.column[a.column[e]]);
+      const double value = scaled(a.column[e], a.value[e]);
+      if (a.column[e] != i && value != 0) visit(a.column[e], value);
     }
-    if (pinned_column[i] != none) put(pinned_column[i], 1);
-    result.start[i + 1] = count_of(result.column);
-  }
-  return result;
+    if (pinned_column[i] != none && pinned_column[i] != i) visit(pinned_column[i], 1);
+  });
 }
 
 /// Factors again until no pivot vanishes. Returns false if the matrix needs pivoting after all.
@@ -150,7 +134,7 @@ bool Factorization::factor_and_pin(const Csr& a, ConstVector magnitude, bool on_
 
 /// Each is one unit at its own pin and 0 at the others, and solves the equations that remain.
 void Factorization::find_null_vectors(const Csr& a, std::span<const Pin> pins,
-                                      const Equilibration& unpinned) {
+                                      const Scaling& unpinned) {
   constexpr std::size_t most_numbers = std::size_t{1} << 25;
   null_vectors_.clear();
   left_null_vectors_.clear();

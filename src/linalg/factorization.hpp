@@ -29,9 +29,6 @@ class Factorization : public Operator {
     return symmetric_ ? null_vectors_ : left_null_vectors_;
   }
 
-  /// Whether no pivot is clearly negative: for a symmetric matrix, whether it is semidefinite.
-  [[nodiscard]] bool positive() const { return positive_; }
-
  private:
   /// An equation that is dropped, and the unknown that is set to zero in its place.
   struct Pin {
@@ -42,13 +39,12 @@ class Factorization : public Operator {
   void pin(Pin place);
   [[nodiscard]] Csr scaled_and_pinned(const Csr& a) const;
   bool factor_and_pin(const Csr& a, ConstVector magnitude, bool on_diagonal);
-  void find_null_vectors(const Csr& a, std::span<const Pin> pins, const Equilibration& unpinned);
-  bool move_weak_pins(std::size_t absent, const Equilibration& unpinned);
+  void find_null_vectors(const Csr& a, std::span<const Pin> pins, const Scaling& unpinned);
+  bool move_weak_pins(std::size_t absent, const Scaling& unpinned);
   void solve(ConstVector in, Vector out, bool transposed);
 
   bool symmetric_;
-  bool positive_ = true;
-  Equilibration scale_;  ///< 0 for pinned rows and columns
+  Scaling scale_;  ///< 0 for pinned rows and columns
   std::vector<Pin> pins_;
   Factors factors_;
   Buffer<double> work_;

@@ -25,18 +25,11 @@ void check_status(int status, int out_of_memory, int too_large) {
 /// Each row of the result is the part of a compressed column that lies off the diagonal.
 template <class Extent>
 Csr off_diagonal_columns(Index n, const Extent& extent, const Index* row, const double* value) {
-  Csr result = csr_with_shape(n, n);
-  for (Index j = 0; j < n; ++j) result.start[j + 1] = extent(j).size() - 1;
-  result.allocate_from_row_lengths();
-  Index next = 0;
-  for (Index j = 0; j < n; ++j) {
+  return collect_rows(n, n, [&](Index j, const auto& visit) {
     for (Index e = extent(j).begin; e < extent(j).end; ++e) {
-      if (row[e] == j) continue;
-      result.column[next] = row[e];
-      result.value[next++] = value[e];
+      if (row[e] != j) visit(row[e], value[e]);
     }
-  }
-  return result;
+  });
 }
 
 Csr without_diagonal(const Csr& a) {

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "linalg/csr.hpp"
+#include "linalg/scaling.hpp"
 
 namespace acmg {
 
@@ -20,16 +20,11 @@ struct Factors {
   [[nodiscard]] const Csr& right() const { return upper.rows == 0 ? lower_transposed : upper; }
 };
 
-/// diag(row) A diag(column) has entries of at most about 1, and one that large in each row and
-/// column. Of a symmetric matrix the two scales are equal.
-struct Equilibration {
-  Buffer<double> row;
-  Buffer<double> column;
-};
-
+/// Gives entries of at most about 1, and one that large in each row and column. Of a symmetric
+/// matrix the two scales are equal.
 /// A row that is only the rounding left over from terms of size magnitude[i] stays small.
 /// `magnitude` may be empty.
-Equilibration equilibrate(const Csr& a, bool symmetric, ConstVector magnitude);
+Scaling equilibrate(const Csr& a, bool symmetric, ConstVector magnitude);
 
 // Both take an equilibrated matrix with its whole diagonal stored, and go on past a zero pivot.
 

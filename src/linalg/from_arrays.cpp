@@ -103,23 +103,13 @@ Offset count_descents(const CsrView& a, Range rows) {
 
 /// Of a matrix with sorted rows.
 Csr sum_duplicates(const Csr& a) {
-  Csr result = csr_with_shape(a.rows, a.columns);
-  parallel_for(a.rows, [&](Index i) {
-    result.start[i + 1] = a.start[i + 1] - a.start[i] - count_descents(a, {i, i + 1});
-  });
-  result.allocate_from_row_lengths();
-  parallel_for(a.rows, [&](Index i) {
-    Offset out = result.start[i] - 1;
-    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
-      if (k > a.start[i] && a.column[k] == a.column[k - 1]) {
-        result.value[out] += a.value[k];
-      } else {
-        result.column[++out] = a.column[k];
-        result.value[out] = a.value[k];
-      }
+  return collect_rows(a.rows, a.columns, [&](Index i, const auto& visit) {
+    for (Offset k = a.start[i], end = a.start[i + 1]; k < end; ++k) {
+      double sum = a.value[k];
+      while (k + 1 < end && a.column[k + 1] == a.column[k]) sum += a.value[++k];
+      visit(a.column[k], sum);
     }
   });
-  return result;
 }
 
 void refuse_overflowed_sums(const Csr& a, int base) {
@@ -229,9 +219,7 @@ std::optional<CsrView> view_of_arrays(const CompressedArrays<std::int32_t>& arra
 
 Csr symmetric_from_triangle(const Csr& half, int base) {
   const Csr mirror = transpose(half);
-  Csr a = csr_with_shape(half.rows, half.columns);
-  parallel_for(a.rows, [&](Index i) {
-    a.start[i + 1] = 0;
+  return collect_rows(half.rows, half.columns, [&](Index i, const auto& visit) {
     merge_rows(half, mirror, i, [&](Index j, double given, double mirrored) {
       if (j != i && given != 0 && mirrored != 0) {
         fail(Fault::matrix,
@@ -239,18 +227,9 @@ Csr symmetric_from_triangle(const Csr& half, int base) {
              "and ({1}, {0}); pass one triangle, or ACMG_GENERAL",
              i + base, j + base);
       }
-      ++a.start[i + 1];
+      visit(j, j == i ? given : given + mirrored);
     });
   });
-  a.allocate_from_row_lengths();
-  parallel_for(a.rows, [&](Index i) {
-    Offset out = a.start[i];
-    merge_rows(half, mirror, i, [&](Index j, double given, double mirrored) {
-      a.column[out] = j;
-      a.value[out++] = j == i ? given : given + mirrored;
-    });
-  });
-  return a;
 }
 
 template Csr csr_from_arrays(const CompressedArrays<std::int32_t>&);

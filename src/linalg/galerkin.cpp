@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <optional>
-#include <utility>
 
 #include "core/instructions.hpp"
 #include "linalg/block_row_product.hpp"

@@ -1,7 +1,6 @@
 #include "linalg/ordering.hpp"
 
 #include <cstdint>
-#include <cstdlib>
 #include <utility>
 
 #include "core/parallel.hpp"

@@ -1,30 +1,56 @@
 #include "linalg/product.hpp"
 
-#include <utility>
-
-#include "core/error.hpp"
+#include "core/build_lists.hpp"
 #include "core/instructions.hpp"
-#include "linalg/row_kernel.hpp"
+#include "linalg/block_dispatch.hpp"
+#include "linalg/prefetch.hpp"
 
 namespace acmg {
+namespace {
 
+/// Writes one row of blocks of A times `Vectors` interleaved vectors to y[height][Vectors].
+template <int Vectors, class Height, class Width>
+void multiply_row(const CsrView& a, Index row, Height height, Width width, const double* x,
+                  double* y) {
+  const Offset begin = a.start[row];
+  const Offset end = a.start[row + 1];
+  const std::size_t area = static_cast<std::size_t>(height) * width;
+  const double* const value = a.value.data();
+  prefetch(a.column.raw.data() + begin, 1024);
+  prefetch(value + begin * area, 2048);
+  prefetch(value + begin * area, 2048 + 64);
+  std::array<double, capacity_of<Height> * Vectors> sum;
+  for (int r = 0; r < height * Vectors; ++r) sum[r] = 0;
+  for (Offset k = begin; k < end; ++k) {
+    const double* block = value + k * area;
+    const double* in = x + static_cast<std::size_t>(a.column[k]) * width * Vectors;
+    for (int r = 0; r < height; ++r) {
+      for (int v = 0; v < Vectors; ++v) {
+        double term = block[r * width] * in[v];
+        for (int c = 1; c < width; ++c) term += block[r * width + c] * in[c * Vectors + v];
+        sum[r * Vectors + v] += term;
+      }
+    }
+  }
+  for (int r = 0; r < height * Vectors; ++r) y[r] = sum[r];
+}
+
+}  // namespace
+
+template <int Vectors>
 void multiply(const CsrView& a, ConstVector x, Vector y) {
   with_block_shape(a.block.height, a.block.width, [&](auto height, auto width) {
     vectorized_ranges(a.rows, [&](Range rows) {
-      for (Index i = rows.begin; i < rows.end; ++i) {
-        multiply_row<1>(a, i, height, width, x.data(), y.data() + i * height);
-      }
+      for (Index i = rows.begin; i < rows.end; ++i)
+        multiply_row<Vectors>(a, i, height, width, x.data(), &y[std::size_t{Vectors} * i * height]);
     });
   });
 }
+template void multiply<1>(const CsrView&, ConstVector, Vector);
+template void multiply<2>(const CsrView&, ConstVector, Vector);
 
 void residual(const CsrView& a, ConstVector b, ConstVector x, Vector r) {
   multiply(a, x, r);
-  parallel_for(count_of(r), [&](Index i) { r[i] = b[i] - r[i]; });
-}
-
-void residual(Operator& a, ConstVector b, ConstVector x, Vector r) {
-  a.apply(x, r);
   parallel_for(count_of(r), [&](Index i) { r[i] = b[i] - r[i]; });
 }
 
@@ -64,39 +90,23 @@ void add_rows(double factor, const Csr& vectors, ConstVector amounts, Vector x) 
 Csr multiply(const Csr& a, const Csr& b) {
   const int height = a.block.height;
   const int width = a.block.width;
-  const auto for_each_term = [&](Index i, const auto& visit) {
+  PerThread<Buffer<Index>> places;
+  const auto sum_row = [&](Index i, std::vector<Index>& columns, std::vector<double>& values) {
+    Buffer<Index>& place = places.local();
+    place.resize(b.columns, none);
     for (Offset k = a.start[i / height]; k < a.start[i / height + 1]; ++k) {
       for (Index c = 0, j = a.column[k] * width; c < width; ++c, ++j) {
-        for (Offset l = b.start[j]; l < b.start[j + 1]; ++l)
-          visit(b.column[l], a.block_at(k)[i % height * width + c] * b.value[l]);
+        for (Offset l = b.start[j]; l < b.start[j + 1]; ++l) {
+          if (place[b.column[l]] == none) place[b.column[l]] = count_of(columns);
+          if (place[b.column[l]] == count_of(columns)) columns.push_back(b.column[l]);
+          values.resize(columns.size());
+          values[place[b.column[l]]] += a.block_at(k)[i % height * width + c] * b.value[l];
+        }
       }
     }
+    for (const Index j : columns) place[j] = none;
   };
-  Csr product = csr_with_shape(a.scalar_rows(), b.columns);
-  PerThread<Buffer<Index>> marks;
-  parallel_for(product.rows, [&](Index i) {
-    Buffer<Index>& seen_in_row = marks.local();
-    seen_in_row.resize(b.columns, none);
-    product.start[i + 1] = 0;
-    for_each_term(
-        i, [&](Index j, double) { product.start[i + 1] += std::exchange(seen_in_row[j], i) != i; });
-  });
-  product.allocate_from_row_lengths();
-  PerThread<Buffer<Offset>> entries;
-  parallel_for(product.rows, [&](Index i) {
-    Buffer<Offset>& entry_of = entries.local();
-    entry_of.resize(b.columns, none);
-    Offset end = product.start[i];
-    for_each_term(i, [&](Index j, double term) {
-      if (entry_of[j] < product.start[i] || entry_of[j] >= end) {
-        entry_of[j] = end++;
-        product.column[entry_of[j]] = j;
-        product.value[entry_of[j]] = 0;
-      }
-      product.value[entry_of[j]] += term;
-    });
-  });
-  return product;
+  return build_valued_lists(a.scalar_rows(), sum_row).as_rows<Csr>(b.columns);
 }
 
 }  // namespace acmg

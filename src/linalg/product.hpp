@@ -1,16 +1,15 @@
 #pragma once
 
-#include "core/operator.hpp"
 #include "linalg/csr.hpp"
 
 namespace acmg {
 
-/// y = A x
+/// y = A x, for one vector or two interleaved.
+template <int Vectors = 1>
 void multiply(const CsrView& a, ConstVector x, Vector y);
 
 /// r = b - A x
 void residual(const CsrView& a, ConstVector b, ConstVector x, Vector r);
-void residual(Operator& a, ConstVector b, ConstVector x, Vector r);
 
 /// A B with 1 x 1 blocks, keeping entries that cancel to zero. Only A may have larger blocks.
 Csr multiply(const Csr& a, const Csr& b);
@@ -23,16 +22,5 @@ double row_dot(const Csr& vectors, Index row, ConstVector x);
 
 /// x += factor V^T amounts
 void add_rows(double factor, const Csr& vectors, ConstVector amounts, Vector x);
-
-/// A matrix as an operator. It refers to the matrix.
-class CsrOperator final : public Operator {
- public:
-  explicit CsrOperator(const Csr& a) : a_(a) {}
-  void apply(ConstVector in, Vector out) override { multiply(a_, in, out); }
-  void apply_transposed(ConstVector in, Vector out) override { multiply(transpose(a_), in, out); }
-
- private:
-  const Csr& a_;
-};
 
 }  // namespace acmg

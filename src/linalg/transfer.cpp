@@ -225,6 +225,7 @@ void Transfer::use_width(int width) {
 /// Calls body(piece, kernel) for each piece, in parallel.
 template <class Body>
 void Transfer::for_each_piece(SlicedVector& fine, const Body& body) {
+  use_width(fine.width());
   run_tasks(count_of(pieces_), [&](Index s) {
     const Piece& piece = pieces_[s];
     fine.visit([&]<class Real>(Real* values) {

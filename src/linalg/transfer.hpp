@@ -36,9 +36,6 @@ class Transfer {
   void restrict_to(const SlicedMatrix& coarse_a, SlicedVector& coarse, const SlicedMatrix& fine_a,
                    SlicedVector& fine);
 
-  /// Makes room for so many vectors at once.
-  void use_width(int width);
-
   /// P with its blocks, in the numbering of the nodes, exactly as Prolongation::blocks gave it.
   [[nodiscard]] Csr to_csr() const;
 
@@ -55,6 +52,7 @@ class Transfer {
   };
 
  private:
+  void use_width(int width);
   template <class Body>
   void for_each_piece(SlicedVector& fine, const Body& body);
 

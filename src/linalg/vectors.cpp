@@ -40,36 +40,15 @@ double norm(ConstVector x) {
 }
 
 double max_norm(ConstVector x) {
-  double largest = 0;
-  interleaved_max_norms(x, {&largest, 1});
-  return largest;
-}
-
-void interleaved_max_norms(ConstVector x, Vector norms) {
   // Magnitudes order as their bit patterns do, with NaN above infinity.
-  using Largest = std::array<std::int64_t, batch_width>;
-  const auto bits = [&](std::size_t i) { return std::bit_cast<std::int64_t>(x[i]) & INT64_MAX; };
-  const auto partial = [&](Range groups) {
-    Largest largest{};
-    for (std::size_t g = groups.begin; g < static_cast<std::size_t>(groups.end); ++g) {
-      for (int v = 0; v < batch_width; ++v)
-        largest[v] = std::max(largest[v], bits(g * batch_width + v));
-    }
+  const auto partial = [&](Range range) {
+    std::int64_t largest = 0;
+    for (Index i = range.begin; i < range.end; ++i)
+      largest = std::max(largest, std::bit_cast<std::int64_t>(x[i]) & INT64_MAX);
     return largest;
   };
-  const auto larger = [](Largest a, const Largest& b) {
-    for (int v = 0; v < batch_width; ++v) a[v] = std::max(a[v], b[v]);
-    return a;
-  };
-  const auto groups = static_cast<Index>(x.size() / batch_width);
-  Largest largest = vectorized_reduce(groups, partial, larger, vector_grain / batch_width);
-  if (norms.size() == 1) {
-    for (std::size_t i = x.size() / batch_width * batch_width; i < x.size(); ++i) {
-      largest[0] = std::max(largest[0], bits(i));
-    }
-    largest[0] = *std::max_element(largest.begin(), largest.end());
-  }
-  for (std::size_t v = 0; v < norms.size(); ++v) norms[v] = std::bit_cast<double>(largest[v]);
+  return std::bit_cast<double>(
+      vectorized_reduce(count_of(x), partial, std::ranges::max, vector_grain));
 }
 
 void add_scaled(double factor, ConstVector x, Vector y) {

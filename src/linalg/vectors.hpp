@@ -16,9 +16,6 @@ double norm(ConstVector x);
 /// The largest magnitude; NaN if any entry is.
 double max_norm(ConstVector x);
 
-/// The same for each of the vectors interleaved in `x`: one, or batch_width.
-void interleaved_max_norms(ConstVector x, Vector norms);
-
 /// y += factor x
 void add_scaled(double factor, ConstVector x, Vector y);
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "mesh/build_lists.hpp"
+#include "core/parallel.hpp"
 
 namespace acmg {
 namespace {

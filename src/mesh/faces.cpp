@@ -1,7 +1,7 @@
 #include "mesh/faces.hpp"
 
+#include "core/build_lists.hpp"
 #include "core/parallel.hpp"
-#include "mesh/build_lists.hpp"
 #include "mesh/shape.hpp"
 
 namespace acmg {

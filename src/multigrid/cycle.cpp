@@ -3,15 +3,13 @@
 #include <cmath>
 
 #include "core/error.hpp"
-#include "core/facts.hpp"
-#include "core/instructions.hpp"
+#include "krylov/interleaved.hpp"
 #include "multigrid/schwarz_methods.hpp"
 #include "multigrid/smoothers.hpp"
 
 namespace acmg {
 namespace {
 
-using PerLane = std::array<double, slice_lanes>;
 constexpr Index lanes_grain = 1024;
 
 /// Calls body(where, entries) for each eight of `in`, within the groups of eight places given, as
@@ -30,22 +28,22 @@ void for_each_scaled(const SlicedMatrix& a, const Real* in, Range groups, const 
 
 /// Sets b to `in` over a power of two for each vector, and returns those.
 template <class Fill, class Real>
-PerLane load_rhs(const SlicedMatrix& a, ConstVector in, Real* b) {
+PerLane<> load_rhs(const SlicedMatrix& a, ConstVector in, Real* b) {
   const Index groups = a.order().vector_length() / slice_lanes;
   const auto largest_in = [&](Range range) {
     Lanes<double> largest{};
     for_each_scaled<Fill>(a, in.data(), range, [&](std::size_t, const Lanes<double>& entries) {
       largest.raise_to_magnitude(entries);
     });
-    PerLane result;
+    PerLane<> result;
     largest.store(result.data());
     return result;
   };
-  const auto larger = [](PerLane x, const PerLane& y) {
+  const auto larger = [](PerLane<> x, const PerLane<>& y) {
     for (int lane = 0; lane < slice_lanes; ++lane) x[lane] = std::max(x[lane], y[lane]);
     return x;
   };
-  PerLane scales = vectorized_reduce(groups, largest_in, larger, lanes_grain);
+  PerLane<> scales = vectorized_reduce(groups, largest_in, larger, lanes_grain);
   if (Fill::width == 1) scales.fill(std::ranges::max(scales));
   for (double& scale : scales) scale = rhs_scale(scale);
   const auto store = [&](Range range) {
@@ -56,17 +54,6 @@ PerLane load_rhs(const SlicedMatrix& a, ConstVector in, Real* b) {
   };
   vectorized_ranges(groups, store, lanes_grain);
   return scales;
-}
-
-template <class Real>
-void unload_solution(const Real* x, const PerLane& scales, Vector out) {
-  const auto store = [&](Range range) {
-    const auto up = Lanes<double>::load(scales.data());
-    for (std::size_t at = std::size_t{slice_lanes} * range.begin;
-         at < std::size_t{slice_lanes} * range.end; at += slice_lanes)
-      (Lanes<double>::load(x + at) * up).store(&out[at]);
-  };
-  vectorized_ranges(count_of(out) / slice_lanes, store, lanes_grain);
 }
 
 }  // namespace
@@ -139,9 +126,6 @@ Cycle& Cycle::adjoint() {
 void Cycle::make_vectors(int width) {
   for (Index l = depth_ - 1; l >= 0; --l) {
     Level& level = hierarchy_.levels[l];
-    if (level.descent && width > 1) level.descent->prolongation.use_width(width);
-    if (level.descent && width > 1 && level.descent->restriction)
-      level.descent->restriction->use_width(width);
     LevelVectors& v = width == 1 ? level.vectors : level.batch;
     for (SlicedVector* made : {&v.x, &v.residual, &v.b})
       *made = SlicedVector(level.matrix.order(), in_float_, width);
@@ -159,12 +143,6 @@ LevelVectors& Cycle::vectors(Index l) {
 void Cycle::begin(int width) {
   if (width > 1 && hierarchy_.levels.front().batch.b.width() == 0) make_vectors(width);
   width_ = width;
-  applications_ += width == 1 ? 1 : 0;
-}
-
-double Cycle::take_mean_seconds() {
-  const double seconds = std::exchange(seconds_, 0);
-  return applications_ > 0 ? seconds / std::exchange(applications_, 0) : not_measured;
 }
 
 void Cycle::apply(ConstVector in, Vector out) {
@@ -183,7 +161,7 @@ void Cycle::apply(const Buffer<float>& in, Buffer<float>& out) {
   });
   visit(0, corrections_, true);
   vectors(0).x.exchange_with(out);
-  seconds_ += width_ == 1 ? watch.seconds() : 0;
+  if (width_ == 1) seconds_ = std::fmin(seconds_, watch.seconds());
 }
 
 void Cycle::full_multigrid(ConstVector in, Vector out) {
@@ -204,12 +182,15 @@ void Cycle::run(ConstVector in, Vector out, FunctionRef<void()> steps) {
   const Stopwatch watch;
   begin(matrix().order().width_of(in));
   vectors(0).b.visit([&]<class Real>(Real* b) {
-    PerLane scales;
+    PerLane<> scales;
     with_lanes<double>(width_, [&]<class Fill>(Fill) { scales = load_rhs<Fill>(matrix(), in, b); });
     steps();
-    unload_solution(vectors(0).x.data<Real>(), scales, out);
+    pass_over(out.size(), width_, [scales, out, x = vectors(0).x.data<Real>()](auto i, int lane) {
+      out[i] = scales[lane] * x[i];
+      return no_sums;
+    });
   });
-  seconds_ += width_ == 1 ? watch.seconds() : 0;
+  if (width_ == 1) seconds_ = std::fmin(seconds_, watch.seconds());
 }
 
 void Cycle::visit(Index l, int corrections, bool from_zero) {

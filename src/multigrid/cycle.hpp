@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/facts.hpp"
 #include "multigrid/hierarchy.hpp"
 
 namespace acmg {
@@ -40,8 +41,8 @@ class Cycle final : public FloatOperator {
   /// Whether a Krylov method may keep its vectors in float too.
   [[nodiscard]] bool suits_float_iteration() const { return suits_float_iteration_; }
 
-  /// Of the applications to one vector since the last call.
-  double take_mean_seconds();
+  /// Of the quickest application to one vector since the last call.
+  double take_seconds() { return std::exchange(seconds_, not_measured); }
 
   /// Whether it is symmetric where the matrix is.
   [[nodiscard]] bool suits_cg() const;
@@ -68,8 +69,7 @@ class Cycle final : public FloatOperator {
   bool suits_float_iteration_ = false;
   bool is_adjoint_ = false;
   int width_ = 1;  ///< of the application in hand
-  double seconds_ = 0;
-  int applications_ = 0;
+  double seconds_ = not_measured;
   std::unique_ptr<Cycle> adjoint_;
 };
 

@@ -6,7 +6,6 @@
 #include <optional>
 
 #include "analysis/traits.hpp"
-#include "core/lists.hpp"
 #include "core/parallel.hpp"
 #include "core/table.hpp"
 #include "petsc/shard.hpp"

@@ -3,7 +3,6 @@
 #include <cfloat>
 #include <cmath>
 
-#include "core/parallel.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {

@@ -63,6 +63,8 @@ class Driver {
       record_.residuals = system.history();
       record_.condition_number = system.condition_number();
     }
+    record_.cycle_seconds =
+        std::fmin(record_.cycle_seconds, preconditioner_.cycle().take_seconds());
     record_.relative_residual = std::max(record_.relative_residual, system.history().back());
     if (system.outcome() != Outcome::converged && record_.converged) {
       record_.converged = false;
@@ -99,11 +101,7 @@ class Driver {
   KrylovResult krylov(DefectCorrection& system, Vector correction) {
     const KrylovControl control = system.control();
     if (control.target >= 1) return {KrylovStop::converged};
-    preconditioner_.cycle().take_mean_seconds();
-    const KrylovResult result = iterate(system.reduced_rhs(), correction, {&control, 1})[0];
-    if (std::isnan(record_.cycle_seconds))
-      record_.cycle_seconds = preconditioner_.cycle().take_mean_seconds();
-    return result;
+    return iterate(system.reduced_rhs(), correction, {&control, 1})[0];
   }
 
   KrylovResult full_multigrid(DefectCorrection& system, Vector correction) {

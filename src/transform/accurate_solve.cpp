@@ -16,7 +16,8 @@ Buffer<double> solve_accurately(Cycle& cycle, bool suits_cg, ConstVector b,
   Buffer<double> rhs(b.size());
   assign_scaled(1 / size, b, rhs);
   const KrylovControl control{1e-12, 200, 50, {}, std::move(project_onto_range)};
-  if (!suits_cg || cg(cycle.matrix(), cycle, rhs, x, control).stop == KrylovStop::breakdown) {
+  if (!suits_cg ||
+      cg(cycle.matrix(), cycle, rhs, x, {&control, 1})[0].stop == KrylovStop::breakdown) {
     fill(x, 0);
     assign_scaled(1 / size, b, rhs);
     gmres(cycle.matrix(), cycle, rhs, x, control);

@@ -4,9 +4,9 @@
 
 #include "core/parallel.hpp"
 #include "linalg/product.hpp"
+#include "linalg/scaling.hpp"
 #include "linalg/vectors.hpp"
 #include "transform/accurate_solve.hpp"
-#include "transform/scaling.hpp"
 
 namespace acmg {
 namespace {

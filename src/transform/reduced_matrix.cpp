@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "analysis/traits.hpp"
-#include "core/parallel.hpp"
+#include "core/build_lists.hpp"
 #include "linalg/ordering.hpp"
 #include "linalg/prefetch.hpp"
 
@@ -33,9 +33,9 @@ Csr copy_rows(const CsrView& a, const Numbering& numbering, Indices lengths) {
       fetch_ahead(from, fetch, user, i);
       // The new numbers of a row's columns lie anywhere too.
       const Index soon = user[std::min(i + 4, rows.end - 1)];
-      const Offset end = from.start[user[i] + 1];
       Offset other = from.start[soon];
       const Offset last_other = std::max(from.start[soon + 1] - 1, 0);
+      const Offset end = from.start[user[i] + 1];
       const Offset first = reduced.start[i];
       reduced.column[first] = i;
       reduced.value[first] = -0.0;
@@ -97,10 +97,11 @@ Csr node_graph(const CsrView& a, const UnknownMap& map) {
   parallel_for(a.rows, [&](Index row) {
     node_of[row] = node_of[row] == none ? none : node_of[row] / map.components;
   });
-  const auto for_each_neighbour = [&](Index node, Buffer<Index>& seen_by, const auto& visit) {
+  PerThread<Buffer<Index>> marks;
+  Lists graph = build_lists(map.nodes(), [&](Index node, std::vector<Index>& neighbours) {
+    Buffer<Index>& seen_by = marks.local();
     seen_by.resize(map.nodes(), none);
-    seen_by[node] = node;
-    visit(node);
+    neighbours.push_back(seen_by[node] = node);
     BasedSpan<Index> previous;
     for (int c = 0; c < map.components; ++c) {
       const Index row = map.rows[node * map.components + c];
@@ -108,25 +109,13 @@ Csr node_graph(const CsrView& a, const UnknownMap& map) {
       previous = a.columns_of(row);
       for (const Index column : previous) {
         const Index other = node_of[column];
-        if (other != none && std::exchange(seen_by[other], node) != node) visit(other);
+        if (other != none && std::exchange(seen_by[other], node) != node)
+          neighbours.push_back(other);
       }
     }
-  };
-
-  Csr graph = csr_with_shape(map.nodes(), map.nodes(), {map.components, map.components});
-  PerThread<Buffer<Index>> seen;
-  parallel_for(map.nodes(), [&](Index node) {
-    Index count = 0;
-    for_each_neighbour(node, seen.local(), [&](Index) { ++count; });
-    graph.start[node + 1] = count;
   });
-  graph.column.resize(counts_to_offsets(graph.start, "couplings between nodes"));
-  seen = {};
-  parallel_for(map.nodes(), [&](Index node) {
-    Offset out = graph.start[node];
-    for_each_neighbour(node, seen.local(), [&](Index other) { graph.column[out++] = other; });
-  });
-  return graph;
+  const BlockShape block{map.components, map.components};
+  return {map.nodes(), map.nodes(), std::move(graph.start), std::move(graph.items), {}, block};
 }
 
 Buffer<Index> order_nodes(const CsrView& graph, std::span<const char> excluded, Choice reordering,

@@ -4,8 +4,8 @@
 
 #include "core/parallel.hpp"
 #include "linalg/product.hpp"
+#include "linalg/scaling.hpp"
 #include "linalg/vectors.hpp"
-#include "transform/scaling.hpp"
 #include "transform/strong_forest.hpp"
 #include "transform/trial.hpp"
 

@@ -2,9 +2,9 @@
 
 #include <optional>
 
+#include "linalg/scaling.hpp"
 #include "transform/border.hpp"
 #include "transform/null_space.hpp"
-#include "transform/scaling.hpp"
 #include "transform/user_matrix.hpp"
 
 namespace acmg {

@@ -33,8 +33,8 @@ KrylovResult solve_on_trial(Cycle& trial, const Buffer<double>& b, Buffer<double
   const SweepOrder& order = trial.matrix().order();
   Buffer<double> rhs = order.to_places(b, 0.0);
   x = filled(count_of(rhs), 0.0);
-  const KrylovResult result =
-      cg(trial.matrix(), trial, rhs, x, KrylovControl{reduction * norm(b), max_iterations, 0, {}});
+  const KrylovControl control{reduction * norm(b), max_iterations, 0, {}};
+  const KrylovResult result = cg(trial.matrix(), trial, rhs, x, {&control, 1})[0];
   x = order.to_nodes(x);
   return result;
 }

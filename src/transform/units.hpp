@@ -1,7 +1,7 @@
 #pragma once
 
 #include "analysis/plan.hpp"
-#include "transform/scaling.hpp"
+#include "linalg/scaling.hpp"
 
 namespace acmg {
 

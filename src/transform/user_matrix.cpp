@@ -4,28 +4,6 @@
 #include "core/noise.hpp"
 
 namespace acmg {
-namespace {
-
-/// The matrix of the entries that for_each_entry(i, visit) visits.
-template <class ForEachEntry>
-Csr collect_rows(Index rows, Index columns, const ForEachEntry& for_each_entry) {
-  Csr m = csr_with_shape(rows, columns);
-  parallel_for(rows, [&](Index i) {
-    m.start[i + 1] = 0;
-    for_each_entry(i, [&](Index, double) { ++m.start[i + 1]; });
-  });
-  m.allocate_from_row_lengths();
-  parallel_for(rows, [&](Index i) {
-    Offset out = m.start[i];
-    for_each_entry(i, [&](Index j, double value) {
-      m.column[out] = j;
-      m.value[out++] = value;
-    });
-  });
-  return m;
-}
-
-}  // namespace
 
 Remainder::Remainder(const CsrView& a, const Reduction& reduction, bool is_scaled)
     : is_whole(is_scaled), nonzeros(a.entries()) {

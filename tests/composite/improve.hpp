@@ -34,8 +34,7 @@ inline Buffer<double> plain_solution(const System& system) {
   Buffer<double> row_sums(b.size());
   multiply(a, Buffer<double>(b.size(), 1.0), row_sums);
   for (Index i = 0; i < a.rows; ++i) {
-    if (std::abs(row_sums[i]) > 1e-12 * std::abs(composite::entry_of(a, i, i)))
-      return direct_solution(a, b);
+    if (std::abs(row_sums[i]) > 1e-12 * std::abs(CsrView(a).at(i, i))) return direct_solution(a, b);
   }
   const double mean = std::reduce(b.begin(), b.end()) / a.rows;
   for (double& value : b) value -= mean;

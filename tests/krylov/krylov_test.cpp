@@ -13,6 +13,17 @@
 namespace acmg {
 namespace {
 
+/// A matrix as an operator. It refers to the matrix.
+class CsrOperator final : public Operator {
+ public:
+  explicit CsrOperator(const Csr& a) : a_(a) {}
+  void apply(ConstVector in, Vector out) override { multiply(a_, in, out); }
+  void apply_transposed(ConstVector in, Vector out) override { multiply(transpose(a_), in, out); }
+
+ private:
+  const Csr& a_;
+};
+
 class Multiple : public Operator {
  public:
   explicit Multiple(double factor) : factor_(factor) {}

@@ -91,7 +91,6 @@ TEST(Factorization, PivotsWhereTheMatrixIsIndefinite) {
   Csr shifted = grid::matrix(20);
   for (double& value : shifted.value) value -= value > 0 ? 2.1 : 0;
   for (const Csr& a : {csr_from_triplets(3, 3, saddle), shifted}) {
-    EXPECT_FALSE(Factorization(a, true).positive());
     expect_generalised_inverse(a, true, 0);
   }
 }
@@ -111,7 +110,6 @@ TEST(Factorization, FindsSixRigidMotionsForEachBody) {
     const Csr a = trusses(3, 40, seed);
     expect_generalised_inverse(a, true, 18);
     Factorization inverse(a, true);
-    EXPECT_TRUE(inverse.positive());
     const Buffer<double> u = noise(a.rows, 1);
     const Buffer<double> v = noise(a.rows, 2);
     EXPECT_NEAR(dot(u, solved(inverse, v)) / dot(v, solved(inverse, u)), 1, 1e-8);
@@ -131,7 +129,6 @@ TEST(Factorization, TakesTheRoundingOfLargerTermsIntoAccount) {
 
   const Csr only_rounding = csr_from_triplets(1, 1, std::vector<Triplet>{{0, 0, -1e-17}});
   Factorization inverse(only_rounding, true, Buffer<double>{1});
-  EXPECT_TRUE(inverse.positive());
   EXPECT_EQ(solved(inverse, {1})[0], 0);
 }
 

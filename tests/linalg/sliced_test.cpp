@@ -136,7 +136,6 @@ TEST(Transfer, IsItsMatrixOneWayAndTheTransposeTheOtherInEveryForm) {
 
     // The last of the vectors carries the values; `sign` takes them to the scaled equations.
     const int width = draw(0, 1) == 0 ? 1 : batch_width;
-    transfer.use_width(width);
     const auto vector_of = [&](const SlicedMatrix& m, const Buffer<double>& values, int sign) {
       SlicedVector vector(m.order(), false, width);
       const Buffer<double> placed = m.order().to_places(values, 0.0);

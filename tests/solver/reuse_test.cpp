@@ -9,12 +9,10 @@ namespace {
 /// Each way that a vector can take to the reduced system.
 std::vector<Case> varied_cases() {
   const Mesh mesh = triangles(32);
-  return {poisson(mesh),
-          poisson(mesh, fem::Columns::kept),
-          advection(mesh),
-          rescaled(poisson(mesh), random_units(3), random_units(3)),
-          solid(tetrahedra(6)),
-          floating(free_poisson(mesh).matrix, mesh, {filled(mesh.nodes, 1.0)})};
+  return {
+      poisson(mesh),        poisson(mesh, fem::Columns::kept),
+      advection(mesh),      rescaled(poisson(mesh), random_units(3), random_units(3)),
+      solid(tetrahedra(6)), floating(free_poisson(mesh).matrix, mesh, {filled(mesh.nodes, 1.0)})};
 }
 
 TEST(ManyVectors, ArePreconditionedAsEachIsAloneWhateverTheirSizes) {
@@ -123,8 +121,9 @@ TEST(Macroelements, HoldAllElementsAroundTheirRootAndOnlyThoseNearIt) {
       const Index root = roots[label[e]];
       const auto holds = [&](Index node) { return std::ranges::count(mesh.elements[e], node) > 0; };
       const auto is_near = [&](Index node) {
-        return std::ranges::any_of(system.a.columns_of(node),
-                                   [&](Index j) { return CsrView(system.a).find(j, root) != none; });
+        return std::ranges::any_of(system.a.columns_of(node), [&](Index j) {
+          return CsrView(system.a).find(j, root) != none;
+        });
       };
       EXPECT_EQ(std::ranges::any_of(roots, holds), holds(root));
       EXPECT_TRUE(std::ranges::any_of(mesh.elements[e], is_near));

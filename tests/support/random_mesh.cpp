@@ -115,4 +115,20 @@ ShuffledMesh shuffle(const Mesh& mesh, std::uint32_t seed) {
   return result;
 }
 
+Table rigid_body_modes(const Mesh& mesh) {
+  const int dimension = mesh.dimension;
+  const int rotations = dimension * (dimension - 1) / 2;
+  Table modes = Table::zeros(mesh.nodes * dimension, dimension + rotations);
+  for (Index node = 0; node < mesh.nodes; ++node) {
+    const ConstVector p = mesh.coordinates[node];
+    for (int c = 0; c < dimension; ++c) modes[node * dimension + c][c] = 1;
+    for (int from = 0; from < rotations; ++from) {
+      const int to = (from + 1) % dimension;
+      modes[node * dimension + from][dimension + from] = -p[to];
+      modes[node * dimension + to][dimension + from] = p[from];
+    }
+  }
+  return modes;
+}
+
 }  // namespace acmg::fem

@@ -32,4 +32,7 @@ struct ShuffledMesh {
 /// Renumbers the nodes, the elements and the vertices within each linear simplex at random.
 ShuffledMesh shuffle(const Mesh& mesh, std::uint32_t seed);
 
+/// [rows][3 or 6]: the translations, then the rotations about the origin.
+Table rigid_body_modes(const Mesh& mesh);
+
 }  // namespace acmg::fem

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "coarsening/corner/thresholds.hpp"
-#include "mesh/build_lists.hpp"
+#include "core/build_lists.hpp"
 #include "mesh/point.hpp"
 
 namespace acmg {

@@ -2,8 +2,8 @@
 
 #include "coarsening/corner/corner.hpp"
 #include "coarsening/corner/thresholds.hpp"
+#include "core/build_lists.hpp"
 #include "linalg/product.hpp"
-#include "mesh/build_lists.hpp"
 #include "mesh/faces.hpp"
 #include "mesh/point.hpp"
 

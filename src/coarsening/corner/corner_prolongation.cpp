@@ -1,6 +1,6 @@
 #include "coarsening/corner/corner.hpp"
 #include "coarsening/corner/thresholds.hpp"
-#include "mesh/build_lists.hpp"
+#include "core/build_lists.hpp"
 
 namespace acmg {
 namespace {

@@ -1,6 +1,6 @@
 #include "coarsening/refined/parent_mesh.hpp"
 
-#include "mesh/build_lists.hpp"
+#include "core/build_lists.hpp"
 #include "mesh/point.hpp"
 
 namespace acmg {
@@ -45,13 +45,8 @@ Buffer<double> midpoint_offsets(const ParentMesh& parent, const Table& coordinat
 GivenLevel refined_coarsening(const ParentMesh& parent) {
   const Lists& rows = parent.parent_vertices;
   GivenLevel step;
-  step.prolongation = {
-      rows.size(), parent.mesh.nodes, rows.start, rows.items, Buffer<double>(rows.items.size()),
-      {}};
-  parallel_for(rows.size(), [&](Index node) {
-    for (Offset k = rows.start[node]; k < rows.start[node + 1]; ++k) {
-      step.prolongation.value[k] = 1.0 / count_of(rows[node]);
-    }
+  step.prolongation = collect_rows(rows.size(), parent.mesh.nodes, [&](Index i, const auto& visit) {
+    for (const Index vertex : rows[i]) visit(vertex, 1.0 / count_of(rows[i]));
   });
   step.coarse_rows = parent.fine_node;
   step.macroelement_of = parent.parent_of;

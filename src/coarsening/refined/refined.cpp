@@ -1,7 +1,5 @@
 #include "coarsening/refined/refined.hpp"
 
-#include <bit>
-
 #include "coarsening/corner/thresholds.hpp"
 #include "coarsening/refined/parent_mesh.hpp"
 #include "core/error.hpp"

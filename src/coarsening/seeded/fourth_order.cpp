@@ -29,11 +29,12 @@ void even_out_strengths(Csr& nodes) {
 }
 
 Csr smooth_prolongation(const Csr& a, ConstVector magnitude, const Csr& p) {
-  const Buffer<double> inverse = invert_blocks(diagonal_blocks(a), a.block.height, magnitude);
+  Csr inverse{a.rows, a.rows, all_indices(a.rows + 1), all_indices(a.rows), {}, a.block};
+  inverse.value = invert_blocks(diagonal_blocks(a), a.block.height, magnitude);
   Buffer<double> product(a.scalar_rows());
   const auto jacobi = [&](Vector x) {
     multiply(a, x, product);
-    multiply_by_blocks(inverse, a.block.height, product, x);
+    multiply(inverse, product, x);
   };
   // Eight steps come within a tenth of rho, from below.
   const double damping = 4 / (3 * 1.1 * largest_eigenvalue(a.scalar_rows(), 8, jacobi));
@@ -54,8 +55,8 @@ Csr smooth_prolongation(const Csr& a, ConstVector magnitude, const Csr& p) {
               place[smoothed.column[k]] = k;
             for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
               const Index j = a.column[k];
-              multiply_blocks(-damping, &inverse[i * a.block.area()], a.block_at(k), step.data(),
-                              size, size, size);
+              multiply_blocks(-damping, inverse.block_at(i), a.block_at(k), step.data(), size, size,
+                              size);
               for (int c = 0; j == i && c < size; ++c) step[c * (size + 1)] += 1;
               for (Offset l = p.start[j]; l < p.start[j + 1]; ++l) {
                 multiply_blocks(1, step.data(), p.block_at(l), term.data(), size, size, width);

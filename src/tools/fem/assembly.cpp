@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <vector>
 
+#include "core/build_lists.hpp"
 #include "core/error.hpp"
 #include "core/parallel.hpp"
-#include "mesh/build_lists.hpp"
 
 namespace acmg::fem {
 namespace {
@@ -102,30 +102,18 @@ void constrain(LinearSystem& system, std::span<const char> fixed, ConstVector va
                Columns columns) {
   const Csr& a = system.matrix;
   const auto stays = [&](Index column) { return columns == Columns::kept || fixed[column] == 0; };
-  Csr result = csr_with_shape(a.rows, a.columns);
   parallel_for(a.rows, [&](Index i) {
-    result.start[i + 1] =
-        fixed[i] != 0 ? 1 : static_cast<Index>(std::ranges::count_if(a.columns_of(i), stays));
-  });
-  result.allocate_from_row_lengths();
-  parallel_for(a.rows, [&](Index i) {
-    Index out = result.start[i];
-    if (fixed[i] != 0) {
-      result.column[out] = i;
-      result.value[out] = 1;
-      system.rhs[i] = values[i];
-      return;
-    }
     for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
-      if (stays(a.column[k])) {
-        result.column[out] = a.column[k];
-        result.value[out++] = a.value[k];
-      } else {
-        system.rhs[i] -= a.value[k] * values[a.column[k]];
-      }
+      if (!stays(a.column[k])) system.rhs[i] -= a.value[k] * values[a.column[k]];
+    }
+    if (fixed[i] != 0) system.rhs[i] = values[i];
+  });
+  system.matrix = collect_rows(a.rows, a.columns, [&](Index i, const auto& visit) {
+    if (fixed[i] != 0) return visit(i, 1);
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+      if (stays(a.column[k])) visit(a.column[k], a.value[k]);
     }
   });
-  system.matrix = std::move(result);
 }
 
 }  // namespace acmg::fem

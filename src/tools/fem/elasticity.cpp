@@ -75,20 +75,4 @@ LinearSystem assemble_elasticity(const Mesh& mesh, const ElasticBody& body, cons
   return system;
 }
 
-Table rigid_body_modes(const Mesh& mesh) {
-  const int dimension = mesh.dimension;
-  const int rotations = dimension * (dimension - 1) / 2;
-  Table modes = Table::zeros(mesh.nodes * dimension, dimension + rotations);
-  parallel_for(mesh.nodes, [&](Index node) {
-    const Point p = position(mesh, node);
-    for (int c = 0; c < dimension; ++c) modes[node * dimension + c][c] = 1;
-    for (int from = 0; from < rotations; ++from) {
-      const int to = (from + 1) % dimension;
-      modes[node * dimension + from][dimension + from] = -p[to];
-      modes[node * dimension + to][dimension + from] = p[from];
-    }
-  });
-  return modes;
-}
-
 }  // namespace acmg::fem

@@ -23,7 +23,4 @@ LinearSystem assemble_elasticity(const Mesh& mesh, const ElasticBody& body);
 
 LinearSystem assemble_elasticity(const Mesh& mesh, const ElasticBody& body, const Clamp& clamp);
 
-/// [rows][3 or 6]: the translations, then the rotations about the origin.
-Table rigid_body_modes(const Mesh& mesh);
-
 }  // namespace acmg::fem

@@ -1,7 +1,6 @@
 #include "tools/io/gmsh.hpp"
 
 #include <algorithm>
-#include <functional>
 #include <map>
 
 #include "core/parallel.hpp"

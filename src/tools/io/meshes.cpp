@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "mesh/build_lists.hpp"
+#include "core/build_lists.hpp"
 #include "tools/io/index_lists.hpp"
 
 namespace acmg {

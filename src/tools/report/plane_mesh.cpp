@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "mesh/build_lists.hpp"
+#include "core/build_lists.hpp"
 #include "tools/report/cells.hpp"
 #include "tools/report/pictures.hpp"
 

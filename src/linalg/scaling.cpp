@@ -1,4 +1,4 @@
-#include "transform/scaling.hpp"
+#include "linalg/scaling.hpp"
 
 #include <cmath>
 
@@ -33,18 +33,10 @@ Buffer<double> inverse_roots(Buffer<double> x) {
 
 Csr uncoupled_components(const Csr& a) {
   const int size = a.block.height;
-  Csr result = csr_with_shape(a.scalar_rows(), a.scalar_rows());
-  parallel_for(result.rows,
-               [&](Index i) { result.start[i + 1] = count_of(a.columns_of(i / size)); });
-  result.allocate_from_row_lengths();
-  parallel_for(result.rows, [&](Index i) {
-    Offset out = result.start[i];
-    for (Offset k = a.start[i / size]; k < a.start[i / size + 1]; ++k, ++out) {
-      result.column[out] = a.column[k] * size + i % size;
-      result.value[out] = a.block_at(k)[i % size * (size + 1)];
-    }
+  return collect_rows(a.scalar_rows(), a.scalar_rows(), [&](Index i, const auto& visit) {
+    for (Offset k = a.start[i / size]; k < a.start[i / size + 1]; ++k)
+      visit(a.column[k] * size + i % size, a.block_at(k)[i % size * (size + 1)]);
   });
-  return result;
 }
 
 }  // namespace acmg

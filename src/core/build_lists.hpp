@@ -14,7 +14,7 @@ namespace acmg {
 struct ValuedLists : Lists {
   Buffer<double> values;
 
-  /// Moves the arrays into a Csr, which this module lies beside and cannot name.
+  /// Moves the arrays into a Csr, which this module lies below and cannot name.
   template <class Matrix>
   Matrix as_rows(Index columns, decltype(Matrix::block) block = {}) && {
     return {size(), columns, std::move(start), std::move(items), std::move(values), block};
