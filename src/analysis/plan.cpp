@@ -101,6 +101,8 @@ LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits) {
   level.smoothing_steps = level.prolongation == tentative || !plan.options.relax_prolongation ? 0
                           : level.prolongation == anisotropic                                 ? 2
                                                                                               : 1;
+  if (!plan.scalar && level.prolongation == smoothed)
+    level.truncation = threshold::system_truncation;
   level.keep_pattern = depth == 0 && plan.scalar;
   // Both have wide prolongations, whose costly levels deserve more smoothing.
   const bool wide = level.prolongation == anisotropic || level.prolongation == fourth_order;

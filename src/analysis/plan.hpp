@@ -45,11 +45,12 @@ struct LevelPlan {
   ProlongationKind prolongation = ProlongationKind::smoothed;
   double strength_threshold = threshold::scalar_strength;
   double root_strength_threshold = threshold::scalar_strength;  ///< for picking the roots
-  bool roots_may_share_neighbours = false;  ///< a distance-1 independent set, not distance-2
-  bool square_weights = true;               ///< 1 / distance^2, which gives sparser operators
-  int smoothing_steps = 1;                  ///< of Jacobi on the weights
-  bool keep_pattern = true;                 ///< whether those add no weights, which is faster
-  int sweep_factor = 1;                     ///< for this level and all below, if it is the finest
+  bool roots_may_share_neighbours = false;   ///< a distance-1 independent set, not distance-2
+  bool square_weights = true;                ///< 1 / distance^2, which gives sparser operators
+  int smoothing_steps = 1;                   ///< of Jacobi on the weights
+  bool keep_pattern = true;                  ///< whether those add no weights, which is faster
+  float truncation = threshold::truncation;  ///< after a single step
+  int sweep_factor = 1;                      ///< for this level and all below, if it is the finest
 };
 
 LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits);

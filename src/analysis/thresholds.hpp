@@ -152,8 +152,9 @@ inline constexpr double anisotropic_positive_couplings = 0.1;
 /// The damping of the Jacobi step on the weights: near 4 / (3 rho) for a graph Laplacian's rho = 2.
 inline constexpr float weight_damping = 0.7F;
 /// Weights below this much of their row's largest add more fill than accuracy. An anisotropic level
-/// needs smoother weights.
+/// needs smoother weights, and in a system each becomes a costly block.
 inline constexpr float truncation = 0.1F;
+inline constexpr float system_truncation = 0.125F;
 inline constexpr float anisotropic_truncation = 0.04F;
 /// Of the diffusion of full upwinding, this much keeps Gauss-Seidel stable, and is more accurate.
 inline constexpr double upwinding = 0.5;

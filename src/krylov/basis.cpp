@@ -7,14 +7,14 @@
 namespace acmg {
 namespace {
 
-using Sums = std::vector<PerLane<>>;
+using ManySums = std::vector<PerLane<>>;
 
 /// Gives `count` sums, to which body(begin, end, sums) adds those of a piece that stays in the
 /// cache.
 template <class Body>
-Sums sum_in_pieces(std::size_t size, int width, std::size_t count, const Body& body) {
-  return sums_by_system<Sums>(size / batch_width, width, [&](Range groups) {
-    Sums sums(count, PerLane<>{});
+ManySums sum_in_pieces(std::size_t size, int width, std::size_t count, const Body& body) {
+  return sums_by_system<ManySums>(size / batch_width, width, [&](Range groups) {
+    ManySums sums(count, PerLane<>{});
     for (std::size_t g = groups.begin, end = groups.end; g < end; g += 256)
       body(g * batch_width, std::min(g + 256, end) * batch_width, sums);
     return sums;
@@ -50,21 +50,23 @@ PerLane<> combine(const Buffer<Real>* vectors, std::span<const PerLane<>> weight
   std::vector<PerLane<Out>> lanes;
   for (const PerLane<>& own : weight) lanes.push_back(repeated<Out>(own, width));
   lanes.push_back(repeated<Out>(factor, width));
-  return sum_in_pieces(out.size(), width, 1, [&](std::size_t begin, std::size_t end, Sums& sums) {
-    Out* const values = out.data();
-    std::size_t j = 0;
-    for (; j + 4 <= weight.size(); j += 4)
-      add_multiples<4>(vectors + j, &lanes[j], begin, end, values);
-    for (; j < weight.size(); ++j) add_multiples<1>(vectors + j, &lanes[j], begin, end, values);
-    const auto scale = Lanes<Out>::load(lanes.back().data());
-    Lanes<Out> squares{};
-    for (std::size_t i = begin; i < end; i += batch_width) {
-      const auto scaled = Lanes<Out>::load(values + i) * scale;
-      scaled.store(values + i);
-      squares += scaled * scaled;
-    }
-    add_lanes(squares, sums[0]);
-  })[0];
+  return sum_in_pieces(out.size(), width, 1,
+                       [&](std::size_t begin, std::size_t end, ManySums& sums) {
+                         Out* const values = out.data();
+                         std::size_t j = 0;
+                         for (; j + 4 <= weight.size(); j += 4)
+                           add_multiples<4>(vectors + j, &lanes[j], begin, end, values);
+                         for (; j < weight.size(); ++j)
+                           add_multiples<1>(vectors + j, &lanes[j], begin, end, values);
+                         const auto scale = Lanes<Out>::load(lanes.back().data());
+                         Lanes<Out> squares{};
+                         for (std::size_t i = begin; i < end; i += batch_width) {
+                           const auto scaled = Lanes<Out>::load(values + i) * scale;
+                           scaled.store(values + i);
+                           squares += scaled * scaled;
+                         }
+                         add_lanes(squares, sums[0]);
+                       })[0];
 }
 
 template <class Real>
@@ -90,9 +92,9 @@ Buffer<Real>& OrthogonalBasis<Real>::candidate() {
 
 /// [vectors and the candidate][2]: the product of each with the candidate, and with the last.
 template <class Real>
-Sums OrthogonalBasis<Real>::products() {
+ManySums OrthogonalBasis<Real>::products() {
   const std::size_t count = length_.size() + 1;
-  const auto add_piece = [&](std::size_t begin, std::size_t end, Sums& sums) {
+  const auto add_piece = [&](std::size_t begin, std::size_t end, ManySums& sums) {
     // Two vectors at a time hide the latency of addition.
     for (std::size_t j = 0; j < count; j += 2) {
       const std::array<const Real*, 4> v{vectors_[j].data(),
@@ -112,10 +114,10 @@ Sums OrthogonalBasis<Real>::products() {
 template <class Real>
 PerLane<std::vector<double>> OrthogonalBasis<Real>::extend() {
   const std::size_t count = length_.size();
-  const Sums product = products();
-  Sums& cosines = cosine_.emplace_back(count - 1);
+  const ManySums product = products();
+  ManySums& cosines = cosine_.emplace_back(count - 1);
   PerLane<std::vector<double>> coordinates;
-  Sums weight(count);
+  ManySums weight(count);
   PerLane<> scale{};
   const auto over = [](double value, double length) { return length > 0 ? value / length : 0.0; };
   for (int v = 0; v < width_; ++v) {

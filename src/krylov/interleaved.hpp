@@ -33,14 +33,14 @@ PerLane<Real> repeated(const PerLane<>& values, int width, double factor = 1) {
 }
 
 /// The total of sums_of_range(groups of entries); for a single system, in the first lane.
-template <class Sums>
-Sums sums_by_system(Index groups, int width, const auto& sums_of_range) {
-  const auto add = [](Sums a, const Sums& b) {
+template <class LaneSums>
+LaneSums sums_by_system(Index groups, int width, const auto& sums_of_range) {
+  const auto add = [](LaneSums a, const LaneSums& b) {
     for (Index k = 0; k < count_of(a) * batch_width; ++k)
       a[k / batch_width][k % batch_width] += b[k / batch_width][k % batch_width];
     return a;
   };
-  Sums total = vectorized_reduce(groups, sums_of_range, add, 1024);
+  LaneSums total = vectorized_reduce(groups, sums_of_range, add, 1024);
   for (Index s = 0; s < count_of(total) && width == 1; ++s)
     total[s][0] = std::accumulate(total[s].begin(), total[s].end(), 0.0);
   return total;
@@ -53,13 +53,13 @@ inline constexpr std::array<double, 0> no_sums{};
 template <class Body>
 auto pass_over(std::size_t length, int width, const Body& body) {
   constexpr int count = std::tuple_size_v<decltype(body(0, 0))>;
-  using Sums = std::array<PerLane<>, count>;
-  const auto add_entry = [](Sums& sums, int lane, const std::array<double, count>& terms) {
+  using LaneSums = std::array<PerLane<>, count>;
+  const auto add_entry = [](LaneSums& sums, int lane, const std::array<double, count>& terms) {
     for (int s = 0; s < count; ++s) sums[s][lane] += terms[s];
   };
-  Sums total = sums_by_system<Sums>(length / batch_width, width, [&](Range groups) {
+  LaneSums total = sums_by_system<LaneSums>(length / batch_width, width, [&](Range groups) {
     const Body local = body;
-    Sums sums{};
+    LaneSums sums{};
     for (std::size_t g = groups.begin; g < static_cast<std::size_t>(groups.end); ++g) {
 #pragma omp simd simdlen(batch_width)
       for (int lane = 0; lane < batch_width; ++lane)

@@ -177,7 +177,7 @@ Csr smooth_and_truncate(std::unique_ptr<StrongGraph> graph, Buffer<RootWeights> 
   if (plan.smoothing_steps == 0) {
     rows.fill(0, [&](Index i, RootTally&) { return weights[i]; });
   } else if (plan.smoothing_steps == 1) {
-    rows.fill(threshold::truncation, [&](Index i, RootTally& tally) {
+    rows.fill(plan.truncation, [&](Index i, RootTally& tally) {
       return plan.keep_pattern && edges[i].size() > 2
                  ? smooth_row_within_pattern(i, edges[i], weights.data())
                  : smooth_row<few>(i, edges[i], weights.data(), roots, tally);
