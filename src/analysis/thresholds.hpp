@@ -122,7 +122,7 @@ inline constexpr int trial_iterations = 30;
 inline constexpr double new_direction = 0.05;
 /// |A v| below this much of |A| |v| is the rounding of a null vector that P has carried up.
 inline constexpr double null_residual = 1e-11;
-/// Where |P v| is below this much of |P| |v|, the energy of v is lost in rounding.
+/// Where P v is below this much of its largest term, the energy of v is lost in rounding.
 inline constexpr double cancelled_vector = 1e-6;
 /// A rough null vector costs the setup a solve.
 inline constexpr Index most_refined_null_vectors = 16;

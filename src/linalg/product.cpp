@@ -97,9 +97,11 @@ Csr multiply(const Csr& a, const Csr& b) {
     for (Offset k = a.start[i / height]; k < a.start[i / height + 1]; ++k) {
       for (Index c = 0, j = a.column[k] * width; c < width; ++c, ++j) {
         for (Offset l = b.start[j]; l < b.start[j + 1]; ++l) {
-          if (place[b.column[l]] == none) place[b.column[l]] = count_of(columns);
-          if (place[b.column[l]] == count_of(columns)) columns.push_back(b.column[l]);
-          values.resize(columns.size());
+          if (place[b.column[l]] == none) {
+            place[b.column[l]] = count_of(columns);
+            columns.push_back(b.column[l]);
+            values.push_back(0);
+          }
           values[place[b.column[l]]] += a.block_at(k)[i % height * width + c] * b.value[l];
         }
       }

@@ -35,15 +35,14 @@ PerLane<> load_rhs(const SlicedMatrix& a, ConstVector in, Real* b) {
     for_each_scaled<Fill>(a, in.data(), range, [&](std::size_t, const Lanes<double>& entries) {
       largest.raise_to_magnitude(entries);
     });
-    PerLane<> result;
-    largest.store(result.data());
-    return result;
+    return largest;
   };
-  const auto larger = [](PerLane<> x, const PerLane<>& y) {
-    for (int lane = 0; lane < slice_lanes; ++lane) x[lane] = std::max(x[lane], y[lane]);
+  const auto larger = [](Lanes<double> x, const Lanes<double>& y) {
+    x.raise_to_magnitude(y);
     return x;
   };
-  PerLane<> scales = vectorized_reduce(groups, largest_in, larger, lanes_grain);
+  PerLane<> scales;
+  vectorized_reduce(groups, largest_in, larger, lanes_grain).store(scales.data());
   if (Fill::width == 1) scales.fill(std::ranges::max(scales));
   for (double& scale : scales) scale = rhs_scale(scale);
   const auto store = [&](Range range) {

@@ -33,7 +33,7 @@ class Driver {
     std::array<KrylovControl, batch_width> controls;
     for (Index v = 0; v < count_of(running); ++v) controls[v] = running[v]->control();
     Buffer<double> rhs = filled(size() * batch_width, 0.0);
-    Buffer<double> corrections = rhs;
+    Buffer<double> corrections = filled(count_of(rhs), 0.0);
     for (Index v = 0; v < count_of(running); ++v) {
       const Vector own = running[v]->reduced_rhs();
       parallel_for(size(), [&](Index i) { rhs[i * batch_width + v] = own[i]; });
@@ -53,18 +53,12 @@ class Driver {
     while (system.outcome() == Outcome::running || (change_method(system) && system.try_again())) {
       const Vector correction = preconditioner_.transform().solution_workspace();
       fill(correction, 0);
-      const bool from_coarsest =
-          options_.full_multigrid && preconditioner_.is_multigrid() && system.iterations() == 0;
-      const KrylovResult result =
-          from_coarsest ? full_multigrid(system, correction) : krylov(system, correction);
-      system.finish_pass(correction, result);
+      system.finish_pass(correction, run_pass(system, correction));
     }
     if (system.history().size() > record_.residuals.size()) {
       record_.residuals = system.history();
       record_.condition_number = system.condition_number();
     }
-    record_.cycle_seconds =
-        std::fmin(record_.cycle_seconds, preconditioner_.cycle().take_seconds());
     record_.relative_residual = std::max(record_.relative_residual, system.history().back());
     if (system.outcome() != Outcome::converged && record_.converged) {
       record_.converged = false;
@@ -98,18 +92,19 @@ class Driver {
     return {other(a, m, rhs, correction, controls[0])};
   }
 
-  KrylovResult krylov(DefectCorrection& system, Vector correction) {
+  KrylovResult run_pass(DefectCorrection& system, Vector correction) {
     const KrylovControl control = system.control();
+    if (options_.full_multigrid && preconditioner_.is_multigrid() && system.iterations() == 0)
+      return full_multigrid(system.reduced_rhs(), correction, control);
     if (control.target >= 1) return {KrylovStop::converged};
     return iterate(system.reduced_rhs(), correction, {&control, 1})[0];
   }
 
-  KrylovResult full_multigrid(DefectCorrection& system, Vector correction) {
-    const KrylovControl control = system.control();
+  KrylovResult full_multigrid(ConstVector rhs, Vector correction, const KrylovControl& control) {
     KrylovResult result{control.max_iterations > 1 ? KrylovStop::stagnation
                                                    : KrylovStop::iteration_limit};
     if (control.max_iterations == 0) return result;
-    preconditioner_.cycle().full_multigrid(system.reduced_rhs(), correction);
+    preconditioner_.cycle().full_multigrid(rhs, correction);
     record_iteration(control, 1, result);
     just_started_ = control.max_iterations > 1;
     return result;
@@ -174,6 +169,7 @@ SolveRecord solve_systems(Preconditioner& preconditioner, const Options& options
     const Vector own = x.subspan(s * rows, rows);
     solutions[s].empty() ? fill(own, 0) : assign_scaled(1, solutions[s], own);
   }
+  driver.record().cycle_seconds = preconditioner.cycle().take_seconds();
   return std::move(driver.record());
 }
 

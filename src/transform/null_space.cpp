@@ -27,21 +27,31 @@ void append_lost_unknowns(Csr& vectors, const Level& level) {
   vectors.columns = level.matrix.unknowns();
 }
 
+Csr only_rows(Indices rows, Csr m) {
+  if (count_of(rows) == m.rows) return m;
+  return submatrix(m, rows, all_indices(m.columns), m.columns);
+}
+
 /// The rows of `vectors`, prolonged by `p`. Those that cancel there
 /// show only that some columns of `p` depend on each other, and are left out.
-Csr prolonged(Csr p, const Csr& vectors) {
-  Csr columns = transpose(vectors);
-  const Csr sums = transpose(multiply(p, columns));
-  for (Csr* m : {&p, &columns}) std::ranges::for_each(m->value, [](double& v) { v = std::abs(v); });
-  const Csr terms = transpose(multiply(p, columns));
-  const auto largest = [](const Csr& m, Index v) {
-    return max_norm({m.block_at(m.start[v]), m.block_at(m.start[v + 1])});
-  };
-  const auto survives = [&](Index v) {
-    return largest(sums, v) > threshold::cancelled_vector * largest(terms, v);
-  };
-  return submatrix(sums, indices_where(sums.rows, survives), all_indices(sums.columns),
-                   sums.columns);
+Csr prolonged(const Csr& p, const Csr& vectors) {
+  Buffer<double> largest(p.scalar_columns(), 0.0);
+  for (Offset k = 0; k < p.entries(); ++k) {
+    for (int r = 0, width = p.block.width; r < p.block.height; ++r) {
+      double* const own = &largest[p.column[k] * width];
+      for (int c = 0; c < width; ++c)
+        own[c] = std::max(own[c], std::abs(p.block_at(k)[r * width + c]));
+    }
+  }
+  Csr sums = transpose(multiply(p, transpose(vectors)));
+  const Buffer<Index> kept = indices_where(sums.rows, [&](Index v) {
+    double term = 0;
+    for (Offset k = vectors.start[v]; k < vectors.start[v + 1]; ++k)
+      term = std::max(term, std::abs(vectors.value[k]) * largest[vectors.column[k]]);
+    const ConstVector sum(sums.block_at(sums.start[v]), sums.block_at(sums.start[v + 1]));
+    return max_norm(sum) > threshold::cancelled_vector * term;
+  });
+  return only_rows(kept, std::move(sums));
 }
 
 /// The coarse levels' null vectors, brought to the finest and to its SweepOrder.
@@ -124,9 +134,7 @@ std::shared_ptr<Subspace> null_vectors_of(Cycle& cycle, bool left) {
     kept = confirmed(vectors, side.matrix());
   }
   cycle.release_adjoint();
-  if (count_of(kept) < vectors.rows)
-    vectors = submatrix(vectors, kept, all_indices(vectors.columns), vectors.columns);
-  return std::make_shared<Subspace>(std::move(vectors));
+  return std::make_shared<Subspace>(only_rows(kept, std::move(vectors)));
 }
 
 }  // namespace

@@ -104,8 +104,7 @@ class UnitFinder {
     const Buffer<double> own = diagonal(scaled);
     if (std::ranges::max(own) > 0 && std::ranges::min(own) < 0) {
       parallel_for(count_of(own), [&](Index i) { step.row[i] *= own[i] < 0 ? -1 : 1; });
-      scaled = a_;
-      step.apply_to(scaled);
+      step.apply_to(scaled = a_);
       if (!is_symmetric(scaled)) return false;
     }
     rescale(std::move(step), columns ? "unknowns rescaled, which restores symmetry"
