@@ -15,9 +15,10 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
-# One compiler run for each module makes a first build quick, and a rebuild after an edit slow.
+# One compiler run for each module is what the tests cover. It makes a first build quick, and a
+# rebuild after an edit slow.
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
-if(NOT DEFINED CMAKE_UNITY_BUILD AND NOT BUILD_TESTING)
+if(NOT DEFINED CMAKE_UNITY_BUILD)
   set(CMAKE_UNITY_BUILD ON)
 endif()
 
@@ -31,10 +32,12 @@ if(ACMG_SANITIZE)
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
-  # The kernels are inlined whole for each block size, and would take ten minutes to compile with a
-  # check before each use of a pointer. AddressSanitizer still watches every access of theirs.
-  set(ACMG_KERNEL_OPTIONS -fno-sanitize=null,alignment,object-size,pointer-overflow
-                          -fno-sanitize-address-use-after-scope)
+  # A check before each use of a pointer doubles the time. So the tests' own code and the modules of
+  # dense arithmetic go without, and AddressSanitizer still watches every access of theirs.
+  set(ACMG_FEWER_CHECKS -fno-sanitize=null,alignment,object-size,pointer-overflow)
+  set(ACMG_FEWER_CHECKS_IN linalg composite fem gallery report)
+  # That check would keep the kernels' small vectors out of registers.
+  set(ACMG_KERNEL_OPTIONS -fno-sanitize-address-use-after-scope)
 endif()
 
 function(acmg_enable_warnings target)

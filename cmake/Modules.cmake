@@ -22,6 +22,9 @@ function(acmg_module name)
   target_include_directories(acmg_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src)
   target_link_libraries(acmg_${name} PUBLIC fmt::fmt ${ARG_USES} PRIVATE ${ARG_LIBRARIES})
   acmg_enable_warnings(acmg_${name})
+  if(name IN_LIST ACMG_FEWER_CHECKS_IN)
+    target_compile_options(acmg_${name} PRIVATE ${ACMG_FEWER_CHECKS})
+  endif()
 endfunction()
 
 # Sets `result` to the object files of a module and of all that it uses, directly or not.
@@ -48,7 +51,7 @@ function(acmg_tests name)
   add_executable(test_${name} ${sources})
   target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   # Tests spend their time in the library, so optimising them would only slow the build.
-  target_compile_options(test_${name} PRIVATE -O0)
+  target_compile_options(test_${name} PRIVATE -O0 ${ACMG_FEWER_CHECKS})
   target_link_libraries(test_${name} PRIVATE ${ARG_USES} ${ARG_LIBRARIES} acmg_test_support
                         GTest::gmock GTest::gtest_main)
   acmg_add_test(${name} test_${name})

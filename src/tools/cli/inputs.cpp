@@ -16,11 +16,10 @@ void check_mesh_covers(const Mesh& mesh, const Csr& a, const std::string& path) 
   const Index named = items.empty() ? 0 : std::ranges::max(items) + 1;
   Index coupled = 0;
   for (Index i = named; i < a.rows; ++i) {
-    Index couplings = 0;
-    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
-      if (a.column[k] != i && a.value[k] != 0) ++couplings;
-    }
-    if (couplings > 0) ++coupled;
+    bool couples = false;
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k)
+      couples |= a.column[k] != i && a.value[k] != 0;
+    if (couples) ++coupled;
   }
   constexpr Index few_constraints = 12;
   if (mesh.nodes == a.rows && coupled > std::max(a.rows / 50, std::min(few_constraints, named))) {
