@@ -7,8 +7,8 @@
 namespace acmg {
 
 /// Counts the iterations that updates have cost since the last setup, beside what that setup's own
-/// values took. A new setup is due once they would have paid for it, which is never more than twice
-/// as costly as the best choice in hindsight. No clock is read, so that results repeat.
+/// values took. A new setup is due once they would have paid for it. No clock is read, so that
+/// results repeat.
 class Wear {
  public:
   void note_solve(int iterations, double digits) {

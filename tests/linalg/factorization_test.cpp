@@ -7,6 +7,18 @@
 namespace acmg {
 namespace {
 
+/// The verdict by which a Factorization decides whether it must pivot.
+bool is_semidefinite(const Csr& a) {
+  Csr scaled = with_diagonal_first(a);
+  equilibrate(scaled, true, {}).apply_to(scaled);
+  const auto magnitude = tabulate<double>(a.rows, [&](Index i) {
+    double sum = 0;
+    for (Offset k = scaled.start[i]; k < scaled.start[i + 1]; ++k) sum += std::abs(scaled.value[k]);
+    return sum;
+  });
+  return judge_pivots(factor_on_diagonal(scaled), magnitude).semidefinite;
+}
+
 using grid::noise;
 using grid::relative_distance;
 using grid::times;
@@ -91,6 +103,7 @@ TEST(Factorization, PivotsWhereTheMatrixIsIndefinite) {
   Csr shifted = grid::matrix(20);
   for (double& value : shifted.value) value -= value > 0 ? 2.1 : 0;
   for (const Csr& a : {csr_from_triplets(3, 3, saddle), shifted}) {
+    EXPECT_FALSE(is_semidefinite(a));
     expect_generalised_inverse(a, true, 0);
   }
 }
@@ -110,6 +123,7 @@ TEST(Factorization, FindsSixRigidMotionsForEachBody) {
     const Csr a = trusses(3, 40, seed);
     expect_generalised_inverse(a, true, 18);
     Factorization inverse(a, true);
+    EXPECT_TRUE(is_semidefinite(a));
     const Buffer<double> u = noise(a.rows, 1);
     const Buffer<double> v = noise(a.rows, 2);
     EXPECT_NEAR(dot(u, solved(inverse, v)) / dot(v, solved(inverse, u)), 1, 1e-8);
@@ -129,6 +143,7 @@ TEST(Factorization, TakesTheRoundingOfLargerTermsIntoAccount) {
 
   const Csr only_rounding = csr_from_triplets(1, 1, std::vector<Triplet>{{0, 0, -1e-17}});
   Factorization inverse(only_rounding, true, Buffer<double>{1});
+  EXPECT_TRUE(judge_pivots(factor_on_diagonal(only_rounding), Buffer<double>{1}).semidefinite);
   EXPECT_EQ(solved(inverse, {1})[0], 0);
 }
 

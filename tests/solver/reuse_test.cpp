@@ -115,6 +115,8 @@ TEST(Macroelements, HoldAllElementsAroundTheirRootAndOnlyThoseNearIt) {
     const Solver solver = runs::set_up(problem_of(system, Given::elements), "");
     const Buffer<Index> label = solver.macroelements(0);
     const Buffer<Index> roots = solver.coarse_nodes(0);
+    const Buffer<Index> nearest_root =
+        runs::set_up(problem_of(system, Given::matrix), "block_size=1").macroelements(0);
     ASSERT_EQ(count_of(label), mesh.elements.size());
     for (Index e = 0; e < mesh.elements.size(); ++e) {
       ASSERT_NE(label[e], none);
@@ -127,6 +129,8 @@ TEST(Macroelements, HoldAllElementsAroundTheirRootAndOnlyThoseNearIt) {
       };
       EXPECT_EQ(std::ranges::any_of(roots, holds), holds(root));
       EXPECT_TRUE(std::ranges::any_of(mesh.elements[e], is_near));
+      EXPECT_TRUE(std::ranges::any_of(mesh.elements[e],
+                                      [&](Index node) { return nearest_root[node] == label[e]; }));
     }
   }
 }
