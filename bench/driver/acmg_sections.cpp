@@ -1,3 +1,6 @@
+#include <fmt/core.h>
+
+#include "core/facts.hpp"
 #include "driver/contest.hpp"
 #include "driver/markdown.hpp"
 #include "driver/sections.hpp"
@@ -17,17 +20,44 @@ void iterations_section(Session& session) {
   }
 }
 
-void reuse_section(Session& session) {
+namespace {
+
+void print_updates(Session& session) {
   print_table_head(
-      "Updates and several right-hand sides",
-      "Seconds. An update, like a setup, includes making the matrix from plain arrays.",
-      {"problem", "update", "over a setup", "8 right-hand sides", "over one",
-       "acmg_apply_many, 8 over one"});
+      "Updates",
+      "The first update after a setup, over that setup; both include making the matrix from plain "
+      "arrays. The values grow with the size of the solution, by up to 5% or 50%.",
+      {"problem", "iterations", "5%: update", "iterations", "50%: update", "iterations"});
+  std::map<std::string, std::vector<double>> shares;
+  for (const Case& system : session.cases(Scale::full)) {
+    std::vector<std::string> row{system.name, fixed(session.acmg(system)["iterations"], 0)};
+    for (const char* change : {"change=0.05", "change=0.5"}) {
+      double setup = not_measured;
+      double update = not_measured;
+      Readings readings;
+      for (int run = 0; run < session.settings.repeats; ++run) {
+        readings = session.acmg(system, {"task=update", change, fmt::format("run={}", run)});
+        setup = std::fmin(setup, readings["setup"]);
+        update = std::fmin(update, readings["update"]);
+      }
+      shares[change].push_back(update / setup);
+      row.insert(row.end(), {percent(update / setup), fixed(readings["iterations"], 0)});
+    }
+    print_row(row);
+  }
+  print_row({"geometric mean", "", percent(geometric_mean(shares["change=0.05"])), "",
+             percent(geometric_mean(shares["change=0.5"])), ""});
+}
+
+}  // namespace
+
+void reuse_section(Session& session) {
+  print_updates(session);
+  print_table_head("Several right-hand sides", "Eight vectors at once.",
+                   {"problem", "acmg_solve_many, s", "over one", "acmg_apply_many, over one"});
   for (const Case& system : session.cases(Scale::full)) {
     const Readings reuse = session.acmg(system, {"task=reuse"});
-    print_row({system.name, three_digits(reuse["update"]),
-               percent(reuse["update"] / session.acmg(system)["setup"]),
-               three_digits(reuse["many"]), fixed(reuse["many"] / reuse["one"], 1),
+    print_row({system.name, three_digits(reuse["many"]), fixed(reuse["many"] / reuse["one"], 1),
                fixed(reuse["apply_many"] / reuse["apply"], 1)});
   }
 }

@@ -73,8 +73,8 @@ Client::Client(const Job& job) : sample_(job.sample), copies_(job.number("copy",
                    mesh_handle(sample_, copies_).get()));
 }
 
-void Client::update() {
-  check(acmg_update(solver_.get(), matrix_handle(sample_.system.matrix, copies_).get()));
+void Client::update(const Csr& a) {
+  check(acmg_update(solver_.get(), matrix_handle(a, copies_).get()));
 }
 
 void Client::solve(ConstVector b, Vector x, int count) {

@@ -16,8 +16,8 @@ class Client final : public Operator {
  public:
   explicit Client(const Job& job);
 
-  /// Makes a matrix of the same arrays again, and hands it to acmg_update.
-  void update();
+  /// Makes a matrix of these arrays, and hands it to acmg_update.
+  void update(const Csr& a);
 
   /// b[count][rows]; x is overwritten.
   void solve(ConstVector b, Vector x, int count = 1);

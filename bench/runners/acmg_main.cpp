@@ -1,5 +1,5 @@
-// Times acmg through its C interface. Arguments: task (solve, reuse, bandwidth, apply, serial,
-// report), threads, tolerance, copy, repeats, and set.OPTION.
+// Times acmg through its C interface. Arguments: task (solve, update, reuse, bandwidth, apply,
+// serial, report), threads, tolerance, copy, repeats, change, and set.OPTION.
 
 #include <fmt/core.h>
 
@@ -13,6 +13,7 @@
 #include "core/stopwatch.hpp"
 #include "krylov/krylov.hpp"
 #include "linalg/product.hpp"
+#include "linalg/scaling.hpp"
 #include "linalg/vectors.hpp"
 #include "runners/acmg_client.hpp"
 #include "runners/yardsticks.hpp"
@@ -47,6 +48,25 @@ void measure_solve(const Job& job) {
   }));
 }
 
+/// The first update after a setup, to D A D. As in a nonlinear problem, D^2 grows with the size of
+/// the solution, from 1 to 1 + change.
+void measure_update(const Job& job) {
+  const gallery::System& system = job.sample.system;
+  Csr next = system.matrix;
+  Buffer<double> x(system.rhs.size());
+  std::optional<Client> client;
+  report("setup", shortest_time(1, [&] { client.emplace(job); }));
+  client->solve(system.rhs, x);
+  const double growth = job.number("change", 0.0) / max_norm(x);
+  const auto d = tabulate<double>(next.rows, [&, size = job.sample.block_size()](Index i) {
+    return std::sqrt(1 + growth * std::abs(x[i - i % size]));
+  });
+  Scaling{d, d}.apply_to(next);
+  report("update", shortest_time(1, [&] { client->update(next); }));
+  client->solve(system.rhs, x);
+  report("iterations", client->statistic("iterations"));
+}
+
 void measure_reuse(const Job& job) {
   constexpr int many = 8;
   const Buffer<double>& b = job.sample.system.rhs;
@@ -58,7 +78,6 @@ void measure_reuse(const Job& job) {
   Buffer<double> x(loads.size());
   Client client(job);
   const int repeats = repeats_of(job);
-  report("update", shortest_time(repeats, [&] { client.update(); }));
   report("one", shortest_time(repeats, [&] { client.solve(b, Vector(x).first(rows)); }));
   report("many", shortest_time(std::min(repeats, 2), [&] { client.solve(loads, x, many); }));
   report("apply", shortest_time(10, [&] { client.apply(b, Vector(x).first(rows)); }));
@@ -163,9 +182,10 @@ int main(int argc, char** argv) {
   return run_job(argc, argv, [](const Job& job) {
     const acmg::ThreadScope threads(static_cast<int>(job.number("threads", 2)));
     const std::map<std::string, void (*)(const Job&)> tasks{
-        {"solve", measure_solve},         {"reuse", measure_reuse},
-        {"bandwidth", measure_bandwidth}, {"apply", measure_apply},
-        {"serial", measure_serial_share}, {"report", print_report}};
+        {"solve", measure_solve}, {"update", measure_update},
+        {"reuse", measure_reuse}, {"bandwidth", measure_bandwidth},
+        {"apply", measure_apply}, {"serial", measure_serial_share},
+        {"report", print_report}};
     const auto task = tasks.find(job.text("task"));
     (task == tasks.end() ? measure_solve : task->second)(job);
   });

@@ -77,11 +77,13 @@ Plan choose(const Traits& traits, const MethodOptions& options) {
   return plan;
 }
 
-double Plan::strength_threshold(int depth) const {
-  if (options.strength_threshold >= 0) return options.strength_threshold;
-  if (scalar) return threshold::scalar_strength;
-  if (prolongation == ProlongationKind::fourth_order) return threshold::fourth_order_strength;
-  return depth == 0 ? threshold::fine_system_strength : threshold::coarse_system_strength;
+StrengthRule Plan::strength(int depth) const {
+  if (options.strength_threshold >= 0) return {options.strength_threshold};
+  if (scalar && depth > 0 && !advective())
+    return {threshold::scalar_strength, threshold::lowest_coarse_strength};
+  if (scalar) return {threshold::scalar_strength};
+  if (prolongation == ProlongationKind::fourth_order) return {threshold::fourth_order_strength};
+  return {depth == 0 ? threshold::fine_system_strength : threshold::coarse_system_strength};
 }
 
 LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits) {
@@ -90,11 +92,10 @@ LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits) {
   level.prolongation = plan.prolongation != automatic ? plan.prolongation
                        : traits.anisotropic           ? anisotropic
                                                       : smoothed;
-  level.strength_threshold = plan.strength_threshold(depth);
+  level.strength = plan.strength(depth);
   const bool follows_flow =
       plan.advective() && traits.advection_rules && plan.options.strength_threshold < 0;
-  level.root_strength_threshold =
-      follows_flow ? threshold::advective_strength : level.strength_threshold;
+  level.root_strength = follows_flow ? StrengthRule{threshold::advective_strength} : level.strength;
   level.roots_may_share_neighbours = level.prolongation == fourth_order && depth > 0;
   level.square_weights = depth == 0 || plan.advective() || !plan.scalar;
   // Errors that are smooth in one direction only are lost unless the weights are much smoother.
@@ -104,6 +105,7 @@ LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits) {
   if (!plan.scalar && level.prolongation == smoothed)
     level.truncation = threshold::system_truncation;
   level.keep_pattern = depth == 0 && plan.scalar;
+  if (level.keep_pattern) level.truncation = threshold::finest_truncation;
   // Both have wide prolongations, whose costly levels deserve more smoothing.
   const bool wide = level.prolongation == anisotropic || level.prolongation == fourth_order;
   // So does a mild flow, to spare GMRES a long basis; in a strong one a second sweep may diverge.

@@ -34,7 +34,7 @@ struct Plan {
   [[nodiscard]] bool advective() const { return prolongation == ProlongationKind::advective; }
 
   /// On the level of this depth, 0 being the finest.
-  [[nodiscard]] double strength_threshold(int depth) const;
+  [[nodiscard]] StrengthRule strength(int depth) const;
 };
 
 /// Refuses options that do not suit the traits.
@@ -43,8 +43,8 @@ Plan choose(const Traits& traits, const MethodOptions& options);
 /// How `seeded` takes one step.
 struct LevelPlan {
   ProlongationKind prolongation = ProlongationKind::smoothed;
-  double strength_threshold = threshold::scalar_strength;
-  double root_strength_threshold = threshold::scalar_strength;  ///< for picking the roots
+  StrengthRule strength;
+  StrengthRule root_strength;                ///< for picking the roots
   bool roots_may_share_neighbours = false;   ///< a distance-1 independent set, not distance-2
   bool square_weights = true;                ///< 1 / distance^2, which gives sparser operators
   int smoothing_steps = 1;                   ///< of Jacobi on the weights

@@ -132,6 +132,10 @@ inline constexpr Index most_refined_null_vectors = 16;
 /// a_ij is a strong connection if -a_ij >= theta max_k(-a_ik). For scalars theta must stay well
 /// above 0.25, the strength across the diagonal of a stretched quadrilateral.
 inline constexpr double scalar_strength = 0.35;
+/// A Galerkin row spreads its weight over many neighbours, of which so high a theta leaves too few
+/// to coarsen by. Stretched cells show in couplings of the wrong sign, so there theta is this plus
+/// max_k(a_ik) / max_k(-a_ik), up to the above.
+inline constexpr double lowest_coarse_strength = 0.2;
 /// Where the flow rules, errors are smooth along it only, and more is cut across it.
 inline constexpr double advective_strength = 0.45;
 /// Block norms differ less than scalar couplings do, and each coarse node is costly.
@@ -152,8 +156,9 @@ inline constexpr double anisotropic_positive_couplings = 0.1;
 /// The damping of the Jacobi step on the weights: near 4 / (3 rho) for a graph Laplacian's rho = 2.
 inline constexpr float weight_damping = 0.7F;
 /// Weights below this much of their row's largest add more fill than accuracy. An anisotropic level
-/// needs smoother weights, and in a system each becomes a costly block.
+/// needs smoother weights, in a system each becomes a costly block, and the finest level has most.
 inline constexpr float truncation = 0.1F;
+inline constexpr float finest_truncation = 0.15F;
 inline constexpr float system_truncation = 0.125F;
 inline constexpr float anisotropic_truncation = 0.04F;
 /// Of the diffusion of full upwinding, this much keeps Gauss-Seidel stable, and is more accurate.
@@ -181,6 +186,8 @@ inline constexpr int float_exponent_spread = 40;
 /// changed by |new - old| over this much of |new| + |old|, which is a third or more.
 inline constexpr double drifted_share = 0.01;
 inline constexpr double drifted_row = 0.2;
+/// Coarse levels that are this far from the finest one's Galerkin products cost no iteration.
+inline constexpr double lagged_drift = 0.125;
 /// Another right-hand side alone may take this factor more iterations, and one more.
 inline constexpr double iteration_scatter = 1.1;
 /// What a setup costs beyond an update, in iterations; and what one with a search for modes does.

@@ -1,17 +1,21 @@
 #include "analysis/traits.hpp"
 
 #include "analysis/sample.hpp"
+#include "core/instructions.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
 namespace {
 
-DiagonalStatistics measure_diagonal(const Csr& a) {
+Buffer<double> leading_diagonals(const Csr& a) {
+  return tabulate<double>(a.scalar_rows(), [&](Index i) { return a.leading_diagonal(i); });
+}
+
+DiagonalStatistics measure_diagonal(ConstVector diagonal) {
   const auto measure = [&](Range unknowns) {
     DiagonalStatistics seen;
-    for (Index i = unknowns.begin; i < unknowns.end; ++i) {
-      const double entry = a.leading_diagonal(i);
+    for (const double entry : diagonal.subspan(unknowns.begin, unknowns.size())) {
       seen.positive += entry > 0 ? 1 : 0;
       seen.negative += entry < 0 ? 1 : 0;
       if (entry != 0) seen.smallest = std::min(seen.smallest, std::abs(entry));
@@ -19,10 +23,21 @@ DiagonalStatistics measure_diagonal(const Csr& a) {
     }
     return seen;
   };
-  return parallel_reduce(a.scalar_rows(), measure, [](auto x, const DiagonalStatistics& y) {
+  return parallel_reduce(count_of(diagonal), measure, [](auto x, const DiagonalStatistics& y) {
     return DiagonalStatistics{x.positive + y.positive, x.negative + y.negative,
                               std::min(x.smallest, y.smallest), std::max(x.largest, y.largest)};
   });
+}
+
+bool is_symmetric(const Csr& a, ConstVector diagonal) {
+  Buffer<double> probes(2 * diagonal.size());
+  vectorized_ranges(count_of(diagonal), [&](Range unknowns) {
+    for (std::uint32_t i = unknowns.begin, end = unknowns.end; i < end; ++i) {
+      const double scale = 1 / std::sqrt(diagonal[i] == 0 ? 1.0 : std::abs(diagonal[i]));
+      for (const std::uint32_t at : {2 * i, 2 * i + 1}) probes[at] = scale * noise(at);
+    }
+  });
+  return std::abs(skew_product(a, probes)) <= threshold::asymmetry * std::sqrt(a.scalar_rows());
 }
 
 }  // namespace
@@ -31,8 +46,9 @@ void analyze(const Csr& a, const Table& modes, Choice symmetry, Traits& traits) 
   traits.unknowns = a.scalar_rows();
   traits.block_size = a.block.height;
   traits.modes = modes.columns;
-  traits.symmetric = decide(symmetry, [&] { return is_symmetric(a); });
-  traits.diagonal = measure_diagonal(a);
+  const Buffer<double> diagonal = leading_diagonals(a);
+  traits.symmetric = decide(symmetry, [&] { return is_symmetric(a, diagonal); });
+  traits.diagonal = measure_diagonal(diagonal);
   traits.rows = sample_row_sums(a, traits.diagonal, Sums::of_rows);
   traits.columns =
       traits.symmetric ? RowSumStatistics() : sample_row_sums(a, traits.diagonal, Sums::of_columns);
@@ -42,18 +58,7 @@ void analyze(const Csr& a, const Table& modes, Choice symmetry, Traits& traits) 
 }
 
 bool is_symmetric(const Csr& a) {
-  Buffer<double> probes(std::size_t{2} * a.scalar_rows());
-  parallel_for(a.scalar_rows(), [&](Index i) {
-    const double size = std::abs(a.leading_diagonal(i));
-    const double scale = size > 0 ? 1 / std::sqrt(size) : 1.0;
-    for (const std::uint32_t at : {2U * i, 2U * i + 1}) probes[at] = scale * noise(at);
-  });
-  Buffer<double> products(probes.size());
-  multiply<2>(a, probes, products);
-  const double difference = parallel_sum(a.scalar_rows(), [&](std::size_t i) {
-    return probes[2 * i] * products[2 * i + 1] - probes[2 * i + 1] * products[2 * i];
-  });
-  return std::abs(difference) <= threshold::asymmetry * std::sqrt(a.scalar_rows());
+  return is_symmetric(a, leading_diagonals(a));
 }
 
 bool is_fourth_order(const Csr& a, const Table& modes) {
@@ -88,29 +93,42 @@ bool is_locally_numbered(const CsrView& graph, std::span<const char> excluded) {
          threshold::scattered_share;
 }
 
-LevelTraits analyze_level(const Csr& a, double strength_threshold, bool advective) {
-  Index coupled = 0;
-  Index directed = 0;
-  double advection = 0;
-  for (const Index i : sample_indices(a.rows, threshold::large_sample / (advective ? 4 : 1))) {
+LevelTraits analyze_level(const Csr& a, StrengthRule rule, bool advective) {
+  struct Seen {
+    Index coupled = 0;
+    Index directed = 0;
+    double advection = 0;
+
+    Seen& operator+=(const Seen& more) {
+      return *this = {coupled + more.coupled, directed + more.directed, advection + more.advection};
+    }
+  };
+  const Buffer<Index> sample =
+      sample_indices(a.rows, threshold::large_sample / (advective ? 4 : 1));
+  const auto look_at = [&](Index s) {
+    const Index i = sample[s];
     const ConstVector row(a.block_at(a.start[i]), a.block_at(a.start[i + 1]));
-    const double scale = RowStrength(row).scale;
+    if (row[0] == 0) return Seen();
+    const RowStrength strength(a.value, a.start[i], count_of(row));
     Index strong = 0;
     double positive = 0;
-    for (Index k = 1; k < count_of(row) && row[0] != 0; ++k) {
-      strong += scale * row[k] >= strength_threshold ? 1 : 0;
-      positive += std::max(row[k] / row[0], 0.0);
+    double advection = 0;
+    for (Index k = 1; k < count_of(row); ++k) {
+      strong += strength.scale * row[k] >= rule.threshold_of(strength) ? 1 : 0;
+      positive += std::abs(row[k]) + std::copysign(1.0, row[0]) * row[k];
       if (!advective) continue;
       const double back = CsrView(a).at(a.column[a.start[i] + k], i);
-      advection += (std::abs(row[k] - back) - std::abs(row[k] + back) / 2) / std::abs(row[0]);
+      advection += std::abs(row[k] - back) - std::abs(row[k] + back) / 2;
     }
-    if (scale == 0) continue;
-    ++coupled;
-    directed += strong <= 2 || (strong <= 4 && positive > threshold::anisotropic_positive_couplings)
-                    ? 1
-                    : 0;
-  }
-  return {directed > threshold::anisotropic_share * coupled, advection > 0};
+    const double diagonal = std::abs(row[0]);
+    const bool directed =
+        strong <= 2 ||
+        (strong <= 4 && positive / 2 > threshold::anisotropic_positive_couplings * diagonal);
+    const Index coupled = strength.scale != 0 ? 1 : 0;
+    return Seen{coupled, directed ? coupled : 0, advection / diagonal};
+  };
+  const Seen seen = parallel_sum(count_of(sample), look_at, 128);
+  return {seen.directed > threshold::anisotropic_share * seen.coupled, seen.advection > 0};
 }
 
 }  // namespace acmg

@@ -2,9 +2,8 @@
 // each row.
 #pragma once
 
-#include <cmath>
-
 #include "analysis/method_options.hpp"
+#include "analysis/row_strength.hpp"
 #include "analysis/row_sums.hpp"
 #include "core/table.hpp"
 
@@ -52,32 +51,12 @@ bool is_fourth_order(const Csr& a, const Table& modes);
 /// Whether, in a sample, nearly every node is near its neighbours in number.
 bool is_locally_numbered(const CsrView& graph, std::span<const char> excluded);
 
-/// The strength of connection in one row: s_ij = scale a_ij = -a_ij / max_k(-a_ik), for a_ii > 0.
-struct RowStrength {
-  double scale = 0;    ///< 0 where the diagonal dominates, and the node needs no coarse level
-  double row_sum = 0;  ///< that its row of P should have
-
-  explicit RowStrength(ConstVector row) {
-    const double sign = std::copysign(1.0, -row[0]);
-    double largest = 0;
-    double sum = 0;
-    double opposing = 0;
-    for (const double entry : row.subspan(1)) {
-      largest = std::max(largest, sign * entry);
-      sum += entry;
-      opposing += std::max(0.0, sign * entry);
-    }
-    if (row[0] != 0) row_sum = std::clamp(-sum / row[0], threshold::least_row_sum, 1.0);
-    if (opposing > threshold::dominant_diagonal * std::abs(row[0])) scale = sign / largest;
-  }
-};
-
 /// Of a scalar level.
 struct LevelTraits {
   bool anisotropic = false;
   bool advection_rules = false;  ///< sum |a_ij - a_ji| / a_ii > sum |a_ij + a_ji| / (2 a_ii)
 };
 
-LevelTraits analyze_level(const Csr& a, double strength_threshold, bool advective);
+LevelTraits analyze_level(const Csr& a, StrengthRule rule, bool advective);
 
 }  // namespace acmg

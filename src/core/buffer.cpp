@@ -9,11 +9,12 @@
 #include <mutex>
 #include <new>
 
+#include "core/first_touch.hpp"
+
 namespace acmg {
 namespace {
 
 constexpr std::size_t cache_line = 64;
-constexpr std::size_t huge_page = std::size_t{2} << 20;
 /// A smaller hole is not worth breaking up a huge page for.
 constexpr std::size_t least_unmapped = 128 << 10;
 
@@ -42,17 +43,23 @@ class PagePool {
 
   void close() {
     const std::lock_guard lock(mutex_);
-    if (--users_ == 0) unmap_holes(0);
+    if (--users_ == 0) unmap_spare_pages();
+  }
+
+  void change_kept(std::ptrdiff_t bytes) {
+    const std::lock_guard lock(mutex_);
+    kept_ += bytes;
+    if (users_ == 0) unmap_spare_pages();
   }
 
   void give(char* begin, std::size_t bytes) {
     const std::lock_guard lock(mutex_);
     insert(begin, bytes);
-    if (users_ == 0) unmap_holes(0);
+    if (users_ == 0) unmap_spare_pages();
   }
 
   char* take(std::size_t bytes) {
-    const std::lock_guard lock(mutex_);
+    std::unique_lock lock(mutex_);
     Hole** best = nullptr;
     for (Hole** link = &holes_; *link != nullptr; link = &(*link)->next) {
       if ((*link)->bytes >= bytes && (best == nullptr || (*link)->bytes < (*best)->bytes))
@@ -69,7 +76,9 @@ class PagePool {
         munmap(spare, huge_page);
     }
     // New pages are touched only in exchange for the holes that were too small.
-    if (page < unused_) unmap_holes(least_unmapped, unused_ - page);
+    if (page < unused_) unmap_holes(least_unmapped, unused_ - page, 0);
+    lock.unlock();
+    touch_new_pages(page, next_page(begin + bytes));
     return begin;
   }
 
@@ -115,20 +124,26 @@ class PagePool {
   }
 
   /// Gives the system the small pages in holes of at least `least` bytes, until `wanted` are gone.
-  void unmap_holes(std::size_t least, std::ptrdiff_t wanted = PTRDIFF_MAX) {
+  /// It spares the first `kept` bytes in large holes.
+  void unmap_holes(std::size_t least, std::ptrdiff_t wanted, std::size_t kept) {
     const auto small_page = static_cast<std::size_t>(getpagesize());
     for (Hole** link = &holes_; *link != nullptr && wanted > 0;) {
-      char* const begin = next_page((*link)->begin(), small_page);
+      const std::size_t spared = (*link)->bytes < huge_page ? 0 : std::min((*link)->bytes, kept);
+      kept -= spared;
+      char* const begin = next_page((*link)->begin() + spared, small_page);
       const std::ptrdiff_t bytes =
           ((*link)->end() - begin) / static_cast<std::ptrdiff_t>(small_page) * small_page;
       if (bytes > 0 && (*link)->bytes >= least) {
         munmap(cut(link, begin, bytes), bytes);
         wanted -= bytes;
+        if (spared > 0) link = &(*link)->next;
       } else {
         link = &(*link)->next;
       }
     }
   }
+
+  void unmap_spare_pages() { unmap_holes(0, PTRDIFF_MAX, kept_); }
 
   /// Addresses cost nothing until they are touched, so it maps enough for many blocks.
   void map_addresses(std::size_t least) {
@@ -144,11 +159,11 @@ class PagePool {
     const std::size_t before = unused_ - static_cast<char*>(mapped);
     if (before > 0) munmap(mapped, before);
     munmap(unused_end_, huge_page - before);
-    madvise(unused_, bytes, MADV_HUGEPAGE);
   }
 
   std::mutex mutex_;
   int users_ = 0;
+  std::size_t kept_ = 0;
   Hole* holes_ = nullptr;
   char* unused_ = nullptr;
   char* unused_end_ = nullptr;
@@ -192,6 +207,14 @@ std::size_t shrink_bytes(void* memory, std::size_t bytes, std::size_t wanted) no
 Ledger*& current_ledger() {
   thread_local Ledger* ledger = nullptr;
   return ledger;
+}
+
+KeptPages::KeptPages(std::size_t bytes) : bytes_(static_cast<std::ptrdiff_t>(bytes)) {
+  page_pool.change_kept(bytes_);
+}
+
+KeptPages::~KeptPages() {
+  page_pool.change_kept(-bytes_);
 }
 
 MemoryScope::MemoryScope(Ledger* ledger) : previous_(std::exchange(current_ledger(), ledger)) {

@@ -35,6 +35,18 @@ class MemoryScope {
   Ledger* previous_;
 };
 
+/// For its lifetime, so many more bytes of spare pages outlast the last MemoryScope.
+class KeptPages {
+ public:
+  explicit KeptPages(std::size_t bytes);
+  ~KeptPages();
+  KeptPages(const KeptPages&) = delete;
+  KeptPages& operator=(const KeptPages&) = delete;
+
+ private:
+  std::ptrdiff_t bytes_;
+};
+
 /// Leaves new elements uninitialised and puts large arrays on huge pages: setup would otherwise
 /// spend more time clearing and faulting memory than filling it.
 template <class T>

@@ -37,6 +37,13 @@ struct Csr {
   }
   double* block_at(Offset entry) { return value.data() + entry * block.area(); }
 
+  /// How many rows are worth a task: a coarse level has few, but long ones.
+  [[nodiscard]] Index grain() const {
+    return static_cast<Index>(16384.0 * rows /
+                              (entries() * static_cast<double>(block.area()) + 1)) +
+           1;
+  }
+
   /// The diagonal entry of an unknown, where each row has its diagonal block first.
   [[nodiscard]] double leading_diagonal(Index unknown) const {
     const int size = block.height;

@@ -43,7 +43,11 @@ void multiply_in_pieces(TransposedView& r, const Csr& a, const Csr& p, Csr& prod
     }
     pieces[part] = piece;
   };
-  for_each_part<ScalarRowProduct>(partition, multiply_part, TripleFactors{r, a, p});
+  const auto longest_row = [](const Buffer<Offset>& start) -> std::int64_t {
+    return parallel_max(count_of(start) - 1, [&](Index i) { return start[i + 1] - start[i]; });
+  };
+  for_each_part<ScalarRowProduct>(partition, multiply_part, TripleFactors{r, a, p},
+                                  longest_row(r.start) * longest_row(a.start));
   release(r.column);
   release(r.entry);
 

@@ -1,18 +1,19 @@
 #pragma once
 
+#include <optional>
+
 #include "linalg/csr.hpp"
 
 namespace acmg {
 
-/// A scalar matrix on the union of its pattern and its transpose's, with the diagonal first in each
-/// row, and beside each entry a_ij its mirror image a_ji.
+/// Beside each entry a_ij of a scalar matrix, its mirror image a_ji.
 struct Mirrored {
-  Csr matrix;
+  /// Where the pattern is not symmetric, the matrix with zeros at the ends of its rows that make it
+  /// so. The mirror images then stand beside these entries.
+  std::optional<Csr> padded;
   Buffer<double> mirror;
 };
 
-/// `a` has the diagonal first in each row. If its pattern is symmetric, its entries keep their
-/// places.
-Mirrored with_mirror(const Csr& a);
+Mirrored mirror_of(const Csr& a);
 
 }  // namespace acmg

@@ -14,7 +14,6 @@ constexpr Index nodes_per_region = 32768;
 /// A bit for each node, so that the whole set stays in the nearest caches.
 class NodeSet {
  public:
-  NodeSet() = default;
   explicit NodeSet(std::span<const char> members)
       : words_(tabulate<std::uint64_t>(count_of(members) / 64 + 1, [&](Index w) {
           std::uint64_t word = 0;
@@ -24,14 +23,13 @@ class NodeSet {
           return word;
         })) {}
 
-  [[nodiscard]] bool empty() const { return words_.empty(); }
   [[nodiscard]] unsigned lacks(unsigned node) const { return ~words_[node / 64] >> node % 64 & 1; }
 
-  /// Adds the nodes, moves those that were new to the front, and returns how many they are.
-  Index add_new(std::span<Index> nodes) {
+  /// Adds the nodes, lists those that were new, and returns how many they are.
+  Index add_new(Indices nodes, Index* list) {
     Index kept = 0;
     for (const unsigned node : nodes) {
-      nodes[kept] = static_cast<Index>(node);
+      list[kept] = static_cast<Index>(node);
       kept += static_cast<Index>(lacks(node));
       words_[node / 64] |= std::uint64_t{1} << node % 64;
     }
@@ -45,12 +43,39 @@ class NodeSet {
   Buffer<std::uint64_t> words_;
 };
 
-/// Grows regions from several sources at once, a layer a round. The threads only propose layers;
-/// a node that two regions propose then goes to the lower.
+/// Appends to `out` the neighbours of `layer` that are not in `taken`, and adds them to it.
+void append_neighbours(const CsrView& graph, Indices layer, NodeSet& taken, Buffer<Index>& out) {
+  constexpr Index ahead = 16;
+  const Index count = count_of(layer);
+  const std::size_t before = out.size();
+  std::size_t room = before + 1;
+  for (const Index node : layer) room += graph.length(node);
+  out.resize(room);
+  Index* next = out.data() + before;
+  const CsrView local = graph;  // which the stores below cannot alias
+  for (Index q = -ahead; q < count; ++q) {
+    if (q + ahead < count) {
+      prefetch(local.column.raw.data() + local.start[layer[q + ahead]]);
+      prefetch(local.column.raw.data() + local.start[layer[q + ahead] + 1], -1);
+    }
+    if (q < 0) continue;
+    for (const Index j : local.columns_of(layer[q])) {
+      *next = j;
+      next += taken.lacks(j);
+    }
+  }
+  const std::span<Index> found(out.data() + before, next);
+  out.resize(before + taken.add_new(found, found.data()));
+  for (const Index j : Indices(out).subspan(before)) prefetch(local.start.raw.data() + j);
+}
+
+/// Grows regions from several sources at once, a layer a round. A node that two regions propose
+/// goes to the lower. Each thread settles that for itself, on its own copy of the set of taken
+/// nodes, which is quicker than sharing its cache lines.
 class RegionSearch {
  public:
   RegionSearch(const CsrView& graph, std::span<const char> excluded)
-      : graph_(graph), excluded_(excluded), taken_(excluded) {}
+      : graph_(graph), excluded_(excluded), threads_(1, {NodeSet(excluded), {}}) {}
 
   Buffer<Index> order() {
     const Partition sources(graph_.rows, nodes_per_region);
@@ -69,10 +94,12 @@ class RegionSearch {
  private:
   struct alignas(128) Region {
     Buffer<Index> nodes;
-    Index front = 0;  ///< where the last layer starts
-
-    std::span<Index> last_layer() { return std::span(nodes).subspan(front); }
-    void keep_new(NodeSet& set) { nodes.resize(front + set.add_new(last_layer())); }
+    Index front = 0;                        ///< where the last layer starts
+    std::array<Buffer<Index>, 2> proposed;  ///< in even rounds and in odd ones
+  };
+  struct alignas(128) Thread {
+    NodeSet taken;
+    Buffer<Index> layer;
   };
 
   void grow_regions(const Partition& sources) {
@@ -81,65 +108,54 @@ class RegionSearch {
       const auto end = excluded_.begin() + sources[r].end;
       const auto source = std::find(excluded_.begin() + sources[r].begin, end, 0);
       if (source != end)
-        regions_[r].nodes.push_back(static_cast<Index>(source - excluded_.begin()));
+        regions_[r].proposed[0].push_back(static_cast<Index>(source - excluded_.begin()));
     }
-    PerThread<NodeSet> repeats;
-    for (bool growing = true; growing;) {
-      growing = false;
-      for (Region& region : regions_) {
-        region.keep_new(taken_);
-        growing |= !region.last_layer().empty();
-      }
-      run_tasks(sources.parts(), [&](Index r) {
-        NodeSet& seen = repeats.local();
-        if (seen.empty()) seen = taken_;
-        propose_layer(regions_[r]);
-        regions_[r].keep_new(seen);
-        seen.remove(regions_[r].last_layer());
-      });
-    }
+    threads_.resize(std::min(thread_count(), sources.parts()), Thread(threads_.front()));
+    const auto grows = [](const Region& region) { return region.front < count_of(region.nodes); };
+    int round = 0;
+    do {
+      run_tasks(count_of(threads_), [&](Index t) { grow_layers(t, round); });
+      round ^= 1;
+    } while (std::ranges::any_of(regions_, grows));
   }
 
-  /// Appends the neighbours of the last layer that are not taken, with repeats.
-  void propose_layer(Region& region) const {
-    constexpr Index ahead = 16;
-    const Index end = count_of(region.nodes);
-    const Index begin = std::exchange(region.front, end);
-    std::size_t room = end + 1;
-    for (Index q = begin; q < end; ++q) room += graph_.length(region.nodes[q]);
-    region.nodes.resize(room);
-    Index* const nodes = region.nodes.data();
-    std::size_t out = end;
-    const CsrView graph = graph_;  // which the stores below cannot alias
-    for (Index q = begin - ahead; q < end; ++q) {
-      if (q + ahead < end) {
-        prefetch(graph.column.raw.data() + graph.start[nodes[q + ahead]]);
-        prefetch(graph.column.raw.data() + graph.start[nodes[q + ahead] + 1], -1);
-      }
-      if (q < begin) continue;
-      for (Offset k = graph.start[nodes[q]], last = graph.start[nodes[q] + 1]; k < last; ++k) {
-        const Index next = graph.column[k];
-        nodes[out] = next;
-        out += taken_.lacks(next);
-      }
+  void grow_layers(Index t, int round) {
+    auto& [taken, layer] = threads_[t];
+    for (Index r = 0; r < count_of(regions_); ++r) {
+      const Indices proposed = regions_[r].proposed[round];
+      layer.resize(proposed.size());
+      const Index kept = taken.add_new(proposed, layer.data());
+      if (r % count_of(threads_) != t) continue;
+      regions_[r].front = count_of(regions_[r].nodes);
+      regions_[r].nodes.insert(regions_[r].nodes.end(), layer.begin(), layer.begin() + kept);
     }
-    region.nodes.resize(out);
+    for (Index r = t; r < count_of(regions_); r += count_of(threads_)) {
+      Buffer<Index>& next = regions_[r].proposed[1 - round];
+      next.clear();
+      append_neighbours(graph_, Indices(regions_[r].nodes).subspan(regions_[r].front), taken, next);
+      taken.remove(next);
+    }
   }
 
   /// Small graphs, and the components that held no source.
   void sweep_up_the_rest() {
-    Region& rest = regions_.emplace_back();
+    Buffer<Index>& rest = regions_.emplace_back().nodes;
+    auto& [taken, layer] = threads_.front();
     for (Index i = 0; i < graph_.rows; ++i) {
-      if (taken_.lacks(i) == 0) continue;
-      rest.nodes.push_back(i);
-      for (rest.keep_new(taken_); !rest.last_layer().empty(); rest.keep_new(taken_))
-        propose_layer(rest);
+      if (taken.lacks(i) == 0) continue;
+      layer.assign(1, i);
+      taken.add_new(layer, layer.data());
+      for (Buffer<Index> next; !layer.empty(); layer.swap(next)) {
+        rest.insert(rest.end(), layer.begin(), layer.end());
+        next.clear();
+        append_neighbours(graph_, layer, taken, next);
+      }
     }
   }
 
   CsrView graph_;
   std::span<const char> excluded_;
-  NodeSet taken_;
+  std::vector<Thread> threads_;
   std::vector<Region> regions_;
 };
 

@@ -37,17 +37,33 @@ void multiply_row(const CsrView& a, Index row, Height height, Width width, const
 
 }  // namespace
 
-template <int Vectors>
 void multiply(const CsrView& a, ConstVector x, Vector y) {
   with_block_shape(a.block.height, a.block.width, [&](auto height, auto width) {
     vectorized_ranges(a.rows, [&](Range rows) {
       for (Index i = rows.begin; i < rows.end; ++i)
-        multiply_row<Vectors>(a, i, height, width, x.data(), &y[std::size_t{Vectors} * i * height]);
+        multiply_row<1>(a, i, height, width, x.data(), &y[std::size_t{1} * i * height]);
     });
   });
 }
-template void multiply<1>(const CsrView&, ConstVector, Vector);
-template void multiply<2>(const CsrView&, ConstVector, Vector);
+
+double skew_product(const CsrView& a, ConstVector both) {
+  double total = 0;
+  with_block_size(a.block.height, [&]<class Size>(Size size) {
+    const auto partial = [&](Range rows) {
+      double sum = 0;
+      for (Index i = rows.begin; i < rows.end; ++i) {
+        std::array<double, 2 * capacity_of<Size>> product;
+        multiply_row<2>(a, i, size, size, both.data(), product.data());
+        const double* const own = &both[std::size_t{2} * i * size];
+        for (int r = 0; r < 2 * size; r += 2)
+          sum += own[r] * product[r + 1] - own[r + 1] * product[r];
+      }
+      return sum;
+    };
+    total = vectorized_reduce(a.rows, partial, std::plus<>());
+  });
+  return total;
+}
 
 void residual(const CsrView& a, ConstVector b, ConstVector x, Vector r) {
   multiply(a, x, r);

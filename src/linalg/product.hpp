@@ -4,9 +4,11 @@
 
 namespace acmg {
 
-/// y = A x, for one vector or two interleaved.
-template <int Vectors = 1>
+/// y = A x
 void multiply(const CsrView& a, ConstVector x, Vector y);
+
+/// u'A v - v'A u, for interleaved u and v.
+double skew_product(const CsrView& a, ConstVector both);
 
 /// r = b - A x
 void residual(const CsrView& a, ConstVector b, ConstVector x, Vector r);

@@ -15,134 +15,58 @@ struct TripleFactors {
   const Csr& p;
 };
 
-/// A sum of scaled rows of a matrix. Rows are short and of any length, and whether a column is new
-/// to the sum cannot be predicted either, so a plain double loop would spend its time on wrong
-/// branches. Here the terms are first laid end to end, a fixed number at a time, and then added up
-/// in one loop that lists the columns by arithmetic.
+/// A sum of terms by column. Whether a column is new to it cannot be predicted, so the columns are
+/// listed by arithmetic.
 class RowSum {
  public:
-  explicit RowSum(const Csr& m) : m_(m), sum_(m.columns, unlisted), listed_(batch + 1) {}
+  /// No sum has more than `most_terms`.
+  RowSum(Index columns, std::int64_t most_terms)
+      : sum_(columns, unlisted), listed_(std::min<std::int64_t>(columns, most_terms) + 1) {}
 
-  /// Adds factor(q) times row rows[q], for each q; `Chunk` should cover most rows.
-  template <int Chunk, class Factor>
-  void add_rows(Indices rows, const Factor& factor) {
-    using Columns = typename LanesOf<Index, Chunk>::Type;
-    using Values = typename LanesOf<double, 4>::Type;
-    const Index* const column = m_.column.data();
-    const double* const value = m_.value.data();
-    const Offset* const start = m_.start.data();
-    const std::ptrdiff_t last_chunk = m_.entries() - Chunk;
-    std::ptrdiff_t terms = 0;
-    for (std::size_t q = 0; q < rows.size(); ++q) {
-      const double scale = factor(q);
-      std::ptrdiff_t k = start[rows[q]];
-      const std::ptrdiff_t end = start[rows[q] + 1];
-      if (terms + end - k > batch || end > last_chunk) [[unlikely]] {
-        add_terms(std::exchange(terms, 0));
-        for (; k < end; ++k) {
-          term_column_[terms] = column[k];
-          term_value_[terms++] = scale * value[k] + 0.0;
-          if (terms == batch) add_terms(std::exchange(terms, 0));
-        }
-        continue;
-      }
-      const std::ptrdiff_t shift = terms - k;
-      do {
-        *reinterpret_cast<Columns*>(&term_column_[shift + k]) =
-            *reinterpret_cast<const Columns*>(column + k);
-        for (int t = 0; t < Chunk; t += 4) {
-          *reinterpret_cast<Values*>(&term_value_[shift + k + t]) =
-              scale * *reinterpret_cast<const Values*>(value + k + t) + 0.0;
-        }
-      } while ((k += Chunk) < end);
-      terms = shift + end;
+  /// Holds what it works on, so that its stores cannot alias that.
+  struct Adder {
+    double* sum;
+    Index* next;
+
+    /// `term` is not -0.
+    void add(unsigned column, double term) {
+      const double before = sum[column];
+      sum[column] = before + term;
+      *next = static_cast<Index>(column);
+      next +=
+          std::bit_cast<std::uint64_t>(before) == std::bit_cast<std::uint64_t>(unlisted) ? 1 : 0;
     }
-    add_terms(terms);
-  }
+  };
 
-  /// Starts a new sum, whose list of columns is empty or begins with `first`.
-  void restart(Index first = none) {
-    listed_count_ = first == none ? 0 : 1;
-    listed_[0] = first;
-    if (first != none) sum_[first] = 0;
-  }
-  [[nodiscard]] Indices columns() const { return Indices(listed_).first(listed_count_); }
+  Adder start() { return {sum_.data(), listed_.data()}; }
+  [[nodiscard]] Indices columns(const Adder& done) const { return {listed_.data(), done.next}; }
 
   /// Each column must be taken before the next sum.
   double take(Index j) { return std::exchange(sum_[j], unlisted); }
 
  private:
-  static constexpr Index batch = 1024;
-
-  /// No sum comes to this, since 0.0 has been added to each of its terms.
   static constexpr double unlisted = -0.0;
 
-  void add_terms(std::size_t terms) {
-    if (listed_.size() <= listed_count_ + terms) listed_.resize(2 * listed_.size());
-    double* const sum = sum_.data();
-    Index* next = listed_.data() + listed_count_;
-#pragma GCC unroll 4
-    for (std::size_t t = 0; t < terms; ++t) {
-      const Index j = term_column_[t];
-      const double before = sum[j];
-      sum[j] = before + term_value_[t];
-      *next = j;
-      next +=
-          std::bit_cast<std::uint64_t>(before) == std::bit_cast<std::uint64_t>(unlisted) ? 1 : 0;
-    }
-    listed_count_ = next - listed_.data();
-  }
-
-  const Csr& m_;
   Buffer<double> sum_;
   Buffer<Index> listed_;
-  std::size_t listed_count_ = 0;
-  std::array<Index, batch + 16> term_column_{};
-  std::array<double, batch + 16> term_value_{};
 };
 
-/// One thread's means to compute rows of R A P with 1 x 1 blocks.
+/// One thread's means to compute rows of R A P with 1 x 1 blocks, as (R A) P.
 class ScalarRowProduct {
  public:
-  explicit ScalarRowProduct(const TripleFactors& factors)
+  ScalarRowProduct(const TripleFactors& factors, std::int64_t most_terms_of_ra)
       : factors_(factors),
-        fetch_(factors.a),
-        fine_(factors.a),
-        coarse_(factors.p),
-        short_rows_(factors.a.entries() < std::int64_t{8} * factors.a.rows),
+        fine_(factors.a.columns, most_terms_of_ra),
+        coarse_(factors.p.columns, factors.p.columns),
         short_weights_(factors.p.entries() <= std::int64_t{4} * factors.p.rows) {}
 
   /// Sums a row, and returns its columns, the diagonal first.
   Indices compute(Index row) {
-    const TransposedView& r = factors_.r;
-    const Csr& p = factors_.p;
-    // Locals, which the stores of the sums cannot alias.
-    const std::size_t ahead = std::min<std::size_t>(32, r.column.size() - r.start[row + 1]);
-    const auto weight = [soon = r.column.data() + r.start[row] + ahead, fetch = fetch_,
-                         entry = r.entry.data() + r.start[row], ahead, start = p.start.data(),
-                         columns = p.column.data(), values = p.value.data(),
-                         weights = r.original.value.data()](std::size_t q) {
-      fetch(soon[q]);
-      prefetch(weights + entry[q + ahead]);
-      prefetch(columns + start[soon[q]], 256);
-      prefetch(values + start[soon[q]], 512);
-      return weights[entry[q]];
-    };
-    fine_.restart();
-    short_rows_ ? fine_.add_rows<8>(r.columns_of(row), weight)
-                : fine_.add_rows<16>(r.columns_of(row), weight);
-
-    const Indices middle = fine_.columns();
-    const auto entry = [&, start = p.start.data(), columns = p.column.data(),
-                        values = p.value.data()](std::size_t q) {
-      const Offset soon = start[middle[std::min(q + 12, middle.size() - 1)]];
-      prefetch(columns + soon);
-      prefetch(values + soon);
-      return fine_.take(middle[q]);
-    };
-    coarse_.restart(row);
-    short_weights_ ? coarse_.add_rows<4>(middle, entry) : coarse_.add_rows<8>(middle, entry);
-    return coarse_.columns();
+    const Indices middle = restricted_row(row);
+    RowSum::Adder sum = coarse_.start();
+    sum.add(row, 0);
+    short_weights_ ? add_prolonged<4>(middle, sum) : add_prolonged<8>(middle, sum);
+    return coarse_.columns(sum);
   }
 
   /// Moves the row's values out, ready for the next row.
@@ -151,12 +75,80 @@ class ScalarRowProduct {
   }
 
  private:
+  static constexpr Index batch = 1024;
+
+  /// Sums a row of R A, and returns its columns.
+  Indices restricted_row(Index row) {
+    const auto& [r, a, p] = factors_;
+    const Offset* const start = a.start.data();
+    const Index* const column = a.column.data();
+    const double* const value = a.value.data();
+    const Index* const fine = r.column.data();
+    const Offset* const entry = r.entry.data();
+    const double* const weight = r.original.value.data();
+    const std::ptrdiff_t last = std::ssize(r.column) - 1;
+    RowSum::Adder sum = fine_.start();
+    for (std::ptrdiff_t q = r.start[row], end = r.start[row + 1]; q < end; ++q) {
+      const std::ptrdiff_t soon = std::min(q + 24, last);
+      const Index later = fine[std::min(q + 48, last)];
+      prefetch(start + later);
+      prefetch(p.start.data() + later);
+      for (const int line : {0, 48}) prefetch(column + start[fine[soon]], line);
+      for (const int line : {0, 64, 120}) prefetch(value + start[fine[soon]], line);
+      prefetch(weight + entry[soon]);
+      prefetch(r.original.column.data() + entry[soon]);
+      const double factor = weight[entry[q]];
+      for (std::ptrdiff_t k = start[fine[q]], stop = start[fine[q] + 1]; k < stop; ++k)
+        sum.add(column[k], factor * value[k] + 0.0);
+    }
+    return fine_.columns(sum);
+  }
+
+  /// The rows of P are so short that a double loop would spend its time on wrong branches. So their
+  /// terms are first laid end to end, `Chunk` at a time, which should cover most rows.
+  template <int Chunk>
+  void add_prolonged(Indices middle, RowSum::Adder& sum) {
+    using Columns = typename LanesOf<Index, 4>::Type;
+    using Values = typename LanesOf<double, 4>::Type;
+    const Csr& p = factors_.p;
+    const Offset* const start = p.start.data();
+    const Index* const column = p.column.data();
+    const double* const value = p.value.data();
+    const std::ptrdiff_t last_chunk = p.entries() - Chunk;
+    std::ptrdiff_t terms = 0;
+    const auto add_terms = [&] {
+#pragma GCC unroll 4
+      for (std::ptrdiff_t t = 0; t < terms; ++t) sum.add(term_column_[t], term_value_[t]);
+      terms = 0;
+    };
+    for (const Index j : middle) {
+      const double factor = fine_.take(j);
+      std::ptrdiff_t k = start[j];
+      const std::ptrdiff_t end = start[j + 1];
+      if (terms + end - k > batch || end > last_chunk) [[unlikely]] {
+        for (add_terms(); k < end; ++k) sum.add(column[k], factor * value[k] + 0.0);
+        continue;
+      }
+      const std::ptrdiff_t shift = terms - k;
+      do {
+        for (int t = 0; t < Chunk; t += 4, k += 4) {
+          *reinterpret_cast<Columns*>(&term_column_[shift + k]) =
+              *reinterpret_cast<const Columns*>(column + k);
+          *reinterpret_cast<Values*>(&term_value_[shift + k]) =
+              factor * *reinterpret_cast<const Values*>(value + k) + 0.0;
+        }
+      } while (k < end);
+      terms = shift + end;
+    }
+    add_terms();
+  }
+
   TripleFactors factors_;
-  RowPrefetcher fetch_;
   RowSum fine_;
   RowSum coarse_;
-  bool short_rows_;
   bool short_weights_;
+  std::array<Index, batch + 8> term_column_{};
+  std::array<double, batch + 8> term_value_{};
 };
 
 }  // namespace acmg

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "core/operator.hpp"
+#include "linalg/scaling.hpp"
 #include "linalg/slices.hpp"
 #include "linalg/triplets.hpp"
 
@@ -36,10 +37,18 @@ struct BasicPass {
 };
 using Pass = BasicPass<SlicedVector*>;
 
+/// A matrix as it lies within a larger scalar one, in another numbering and other units.
+struct NewValues {
+  CsrView a;
+  Indices row_at;          ///< for each place, or `none`
+  Indices place_of;        ///< for each column, or `none`
+  const Scaling& scaling;  ///< by place
+};
+
 /// A square matrix in the order of its sweeps, held once and without loss for both the cycle and
 /// the Krylov iteration. Each row is stored times a power of two that brings its largest entry near
 /// 1, so that any matrix fits the range of a float. A Pass works on these scaled equations, and
-/// all else on the matrix itself.
+/// all else on the matrix itself. Copies share the entries.
 class SlicedMatrix final : public FloatOperator {
  public:
   SlicedMatrix() = default;
@@ -48,6 +57,9 @@ class SlicedMatrix final : public FloatOperator {
   /// `order` was made for. A row is scaled as if its largest entry were `magnitude`, where that is
   /// given.
   SlicedMatrix(Csr a, std::shared_ptr<const SweepOrder> order, ConstVector magnitude = {});
+
+  /// With the entries that `like` has. Those that `values` lacks are -0.0, and no other is.
+  SlicedMatrix(const SlicedMatrix& like, const NewValues& values);
 
   [[nodiscard]] const SweepOrder& order() const { return *order_; }
   [[nodiscard]] const std::shared_ptr<const SweepOrder>& shared_order() const { return order_; }
@@ -103,6 +115,10 @@ class SlicedMatrix final : public FloatOperator {
   [[nodiscard]] SplitValues weights_for(const SlicedMatrix& transposed,
                                         const SplitValues& weights) const;
 
+  /// max_i sum_j |a_ij - factor b_ij| / sum_j |factor b_ij|, to a float's precision, for a matrix B
+  /// that was made in the same way from other values.
+  [[nodiscard]] double distance_from(const SlicedMatrix& b, double factor) const;
+
   /// Rounds the values to float, and frees half of their memory.
   void round_to_float();
 
@@ -123,12 +139,16 @@ class SlicedMatrix final : public FloatOperator {
   };
 
  private:
+  SlicedMatrix(std::shared_ptr<const SweepOrder> order, std::int64_t nonzeros);
+  template <class MakeSource>
+  void make_piece(Index s, ConstVector magnitude, const MakeSource& make_source);
   template <class Real>
   void run(const BasicPass<Real*>& pass, int width, unsigned form) const;
   [[nodiscard]] Index stretch_of(Index place) const;
 
   std::shared_ptr<const SweepOrder> order_;
-  std::vector<Piece> pieces_;
+  std::shared_ptr<std::vector<Piece>> storage_;
+  std::span<Piece> pieces_;
   Buffer<std::int16_t> exponents_;
   Range exponent_range_;
   std::int64_t nonzeros_ = 0;

@@ -152,6 +152,8 @@ struct BatchAsLanes {
     return Values::of([&](int lane) { return joined[first % 4 + lane / width]; });
   }
   [[nodiscard]] Values powers(const std::int16_t* exponents, int sign, int shift = 0) const {
+    if constexpr (std::is_same_v<Real, double> && Rows == 1)
+      return Values::all(power_of_two(sign * exponents[pass] + shift));
     std::array<Real, slice_lanes> of_slice;
     RowsAsLanes<Real>().powers(exponents, sign, shift).store(of_slice.data());
     return of_rows(of_slice.data());

@@ -5,6 +5,7 @@
 #include "linalg/block_dispatch.hpp"
 #include "linalg/prefetch.hpp"
 #include "linalg/vectors.hpp"
+#include "linalg/words.hpp"
 
 namespace acmg {
 namespace {
@@ -18,44 +19,65 @@ Transfer::Piece slice_weights(const Csr& w, double scale, const SweepOrder& fine
                               Indices coarse_place, Buffer<Index>& copy_of) {
   const Range slices = stretch.slices;
   Transfer::Piece piece;
-  const auto node = [&](Index s, int lane) {
-    return fine.node_at[(slices.begin + s) * slice_lanes + lane];
+  const auto entries_of = [&](Index s, int lane) {
+    const Index node = fine.node_at[(slices.begin + s) * slice_lanes + lane];
+    return node == none ? std::pair<Offset, Index>{w.start[stretch.nodes.begin], 0}
+                        : std::pair<Offset, Index>{w.start[node], count_of(w.columns_of(node))};
   };
   piece.start.resize(slices.size() + 1);
   for (Index s = 0; s < slices.size(); ++s) {
     Index steps = 0;
-    for (int lane = 0; lane < slice_lanes && node(s, lane) != none; ++lane)
-      steps = std::max(steps, count_of(w.columns_of(node(s, lane))));
+    for (int lane = 0; lane < slice_lanes; ++lane)
+      steps = std::max(steps, entries_of(s, lane).second);
     piece.start[s + 1] = steps;
   }
-  const std::size_t lanes =
-      std::size_t{slice_lanes} * counts_to_offsets(piece.start, "weights of a stretch");
-  const std::size_t area = w.block.area();
-  piece.column.resize(lanes);
-  for (std::size_t k = 0; k < lanes; ++k) piece.column[k] = k % slice_lanes * coarse.block_size;
-  piece.value.high.assign(lanes * area, 0);
-  piece.value.low.assign(lanes * area, 0);
+  piece.column.resize(std::size_t{slice_lanes} *
+                      counts_to_offsets(piece.start, "weights of a stretch"));
 
   // The copies come in the order in which the stretch's nodes first name them.
   const Offset first = w.start[stretch.nodes.begin];
-  const Offset end = w.start[stretch.nodes.end];
-  Buffer<Index> copied(padding_copies + end - first + 1, 0);
+  const Index count = w.start[stretch.nodes.end] - first;
+  Buffer<Index> copied(padding_copies + std::min(count, w.columns) + 1);
+  Buffer<Index> words(count + 1);
+  words.back() = 0;
   Index copies = padding_copies;
-  for (Offset k = first; k < end; ++k) {
-    Index& copy = copy_of[copied[copies] = w.column[k]];
-    const Index is_new = copy == none ? 1 : 0;
-    copy += is_new * (copies + 1);
-    copies += is_new;
+  for (Index k = 0; k < count; ++k) {
+    Index& copy = copy_of[w.column[first + k]];
+    if (copy == none) copied[copy = copies++] = w.column[first + k];
+    words[k] = copy * coarse.block_size;
   }
+  const std::size_t area = w.block.area();
+  const double* const values = w.block_at(first);
+  // Adding this leaves the nearest integer in the lowest bits.
+  constexpr double rounder = 0x1.8p52;
+  const auto short_of = [&](Index k) {
+    return std::bit_cast<std::uint64_t>(values[k] * scale + rounder) & 0xffff;
+  };
+  std::uint64_t misfit = area > 1 || copies * coarse.block_size > 0xffff ? 1 : 0;
+  for (Index k = 0; k < count; ++k) {
+    const double stored =
+        std::bit_cast<double>(std::bit_cast<std::uint64_t>(rounder) + short_of(k));
+    misfit |= std::bit_cast<std::uint64_t>(stored - rounder) ^
+              std::bit_cast<std::uint64_t>(values[k] * scale);
+  }
+  for (Index k = 0; k < count && misfit == 0; ++k)
+    words[k] |= static_cast<Index>(short_of(k) << 16);
+  if (misfit != 0) piece.value = SplitValues(piece.column.size() * area);
+
   for (Index s = 0; s < slices.size(); ++s) {
-    for (int lane = 0; lane < slice_lanes && node(s, lane) != none; ++lane) {
-      std::size_t step = piece.start[s];
-      for (Offset k = w.start[node(s, lane)], last = w.start[node(s, lane) + 1]; k < last;
-           ++k, ++step) {
-        piece.column[step * slice_lanes + lane] = copy_of[w.column[k]] * coarse.block_size;
-        for (std::size_t v = 0; v < area; ++v)
-          piece.value.set((step * area + v) * slice_lanes + lane, w.value[k * area + v] * scale);
-      }
+    const std::size_t begin = piece.start[s];
+    const Index steps = piece.start[s + 1] - piece.start[s];
+    for (int lane = 0; lane < slice_lanes; ++lane) {
+      const auto [entry, length] = entries_of(s, lane);
+      const Index at = entry - first;
+      Index* const out = piece.column.data() + begin * slice_lanes + lane;
+      const Index padding = lane * coarse.block_size;
+      for (Index t = 0; t < steps; ++t)
+        out[t * slice_lanes] =
+            padding ^ ((padding ^ words[std::min(at + t, count)]) & -Index{t < length});
+      for (std::size_t v = 0; misfit != 0 && v < steps * area; ++v)
+        piece.value.set((begin * area + v) * slice_lanes + lane,
+                        v < length * area ? values[at * area + v] * scale : 0.0);
     }
   }
   if (std::ranges::count(piece.value.low, 0) == std::ssize(piece.value.low))
@@ -76,6 +98,7 @@ struct TransferKernel {
 
   const Index* start;
   const Index* column;
+  Index column_bits;
   SplitPointer value;
   Range slices;
   Fine fine_size;
@@ -90,11 +113,10 @@ struct TransferKernel {
       Sums sum;
       for (int r = 0; r < std::max<int>(fine_size, coarse_size); ++r) sum[r] = {};
       for (; step < end; ++step) {
-        fetch(step);
+        const Step own = unpack(fill, step);
         for (int c = 0; c < coarse_size; ++c) {
-          const Lanes<double> x =
-              fill.gather(copies + c * Fill::width, column + step * slice_lanes);
-          if (factored()) sum[c] += fill.of_rows(value, step * slice_lanes) * x;
+          const Lanes<double> x = Fill().gather(copies + c * Fill::width, own.column.data());
+          if (factored()) sum[c] += own.weight * x;
           for (int r = 0; r < fine_size && !factored(); ++r) sum[r] += block(fill, step, r, c) * x;
         }
       }
@@ -122,12 +144,11 @@ struct TransferKernel {
           t[c] += mode(fill, place, r, c) * own;
       }
       for (; step < end; ++step) {
-        fetch(step);
+        const Step own = unpack(fill, step);
         for (int c = 0; c < coarse_size; ++c) {
-          Lanes<double> term = factored() ? fill.of_rows(value, step * slice_lanes) * t[c]
-                                          : block(fill, step, 0, c) * t[0];
+          Lanes<double> term = factored() ? own.weight * t[c] : block(fill, step, 0, c) * t[0];
           for (int r = 1; r < fine_size && !factored(); ++r) term += block(fill, step, r, c) * t[r];
-          fill.scatter_add(term, copies + c * Fill::width, column + step * slice_lanes);
+          Fill().scatter_add(term, copies + c * Fill::width, own.column.data());
         }
       }
     });
@@ -139,14 +160,33 @@ struct TransferKernel {
   template <class Body>
   void for_each_slice(const Body& body) const {
     for (Index s = 0; s < slices.size(); ++s) {
-      for (Fill fill; fill.pass < Fill::passes; ++fill.pass)
-        body(fill, std::size_t{slice_lanes} * (slices.begin + s) * fine_size, start[s],
-             start[s + 1]);
+      const std::size_t place = std::size_t{slice_lanes} * (slices.begin + s) * fine_size;
+      for (Fill fill; fill.pass < Fill::passes; ++fill.pass) {
+        for (int r = 0; r < fine_size; ++r) prefetch(fine + fill.at(place + r * slice_lanes), 2048);
+        body(fill, place, start[s], start[s + 1]);
+      }
     }
   }
-  [[gnu::always_inline]] void fetch(std::size_t step) const {
-    prefetch(column + step * slice_lanes, 1536);
-    if (factored()) prefetch(value.high + step * slice_lanes, 1536);
+  struct Step {
+    std::array<Index, slice_lanes / Fill::passes> column;  ///< of the rows of this pass
+    Lanes<double> weight;                                  ///< where that is a scalar
+  };
+  [[nodiscard]] Step unpack(Fill fill, std::size_t step) const {
+    const Index* const words = column + step * slice_lanes;
+    prefetch(words, 1536);
+    Step own;
+    for (int lane = 0; lane < slice_lanes / Fill::passes; ++lane)
+      own.column[lane] = words[fill.pass + lane] & column_bits;
+    if (column_bits < 0) {
+      own.weight = fill.of_rows(value, step * slice_lanes);
+    } else if constexpr (Fill::width == 1) {
+      std::array<Index, slice_lanes> upper;
+      *reinterpret_cast<Ints*>(&upper) = *reinterpret_cast<const Ints*>(words) >> 16 & 0xffff;
+      own.weight = fill.of_rows(upper.data());
+    } else {
+      own.weight = Lanes<double>::all(words[fill.pass] >> 16 & 0xffff);
+    }
+    return own;
   }
   [[nodiscard]] Lanes<double> block(Fill fill, std::size_t step, int r, int c) const {
     return fill.of_rows(value, ((step * fine_size + r) * coarse_size + c) * slice_lanes);
@@ -185,24 +225,32 @@ Transfer::Transfer(Prolongation p, std::shared_ptr<const SweepOrder> fine,
       coarse_(std::move(coarse)),
       is_factored_(p.is_factored()),
       nonzeros_(std::int64_t{1} * p.weights.entries() * fine_->block_size * coarse_->block_size),
-      scale_(power_of_two(std::clamp(std::ilogb(max_norm(p.weights.value)), -1000, 1000))),
+      scale_(power_of_two(std::clamp(std::ilogb(max_norm(p.weights.value)), -1000, 1000)) *
+             short_weight_unit),
       pieces_(fine_->stretches.size()),
       basis_(std::move(p.basis)) {
   const Buffer<Index> coarse_place = coarse_->places();
   PerThread<Buffer<Index>> copies;
   run_tasks(count_of(pieces_), [&](Index s) {
     copies.local().resize(coarse_->nodes, none);
-    pieces_[s] = slice_weights(p.weights, 1 / scale_, *fine_, fine_->stretches[s], *coarse_,
-                               coarse_place, copies.local());
+    run_with(instruction_set(), [&] {
+      pieces_[s] = slice_weights(p.weights, 1 / scale_, *fine_, fine_->stretches[s], *coarse_,
+                                 coarse_place, copies.local());
+    });
   });
 
-  Buffer<Index> coarse_lane;
-  for (Piece& piece : pieces_) {
-    piece.first_copy = checked_count(std::ssize(coarse_lane), "copies of coarse nodes");
-    for (const Index place : piece.coarse_place)
-      coarse_lane.push_back(
-          place == 0 ? none : place / coarse_->slice_length() * slice_lanes + place % slice_lanes);
-  }
+  std::int64_t total = 0;
+  for (Piece& piece : pieces_)
+    piece.first_copy =
+        static_cast<Index>(std::exchange(total, total + std::ssize(piece.coarse_place)));
+  Buffer<Index> coarse_lane(checked_count(total, "copies of coarse nodes"));
+  run_tasks(count_of(pieces_), [&](Index s) {
+    std::ranges::transform(
+        pieces_[s].coarse_place, &coarse_lane[pieces_[s].first_copy], [&](Index place) {
+          return place == 0 ? none
+                            : place / coarse_->slice_length() * slice_lanes + place % slice_lanes;
+        });
+  });
   copies_of_ = group_by_label(coarse_lane, count_of(coarse_->node_at));
   use_width(1);
 
@@ -235,6 +283,7 @@ void Transfer::for_each_piece(SlicedVector& fine, const Body& body) {
             body(piece, TransferKernel<Real, Fill, F, C>{
                             piece.start.data(),
                             piece.column.data(),
+                            piece.column_bits(),
                             {piece.value, !fine.in_float()},
                             fine_->stretches[s].slices,
                             f,
@@ -257,7 +306,8 @@ void Transfer::add_prolonged(SlicedVector& coarse, SlicedVector& fine) {
     const C size = kernel.coarse_size;
     const Real* const x = coarse.data<Real>();
     double* copy = kernel.copies;
-    for (const Index place : piece.coarse_place) {
+    for (const Index& place : piece.coarse_place) {
+      prefetch(x + width * *std::min(&place + 16, &piece.coarse_place.back()));
       std::array<double, capacity_of<C> * width> own;
       double* const plain = basis_.empty() ? copy : own.data();
       for (int c = 0; c < size; ++c) {
@@ -276,13 +326,15 @@ void Transfer::add_prolonged(SlicedVector& coarse, SlicedVector& fine) {
 }
 
 void Transfer::restrict_to(const SlicedMatrix& coarse_a, SlicedVector& coarse,
-                           const SlicedMatrix& fine_a, SlicedVector& fine) {
+                           const SlicedMatrix& fine_a, SlicedVector& fine, double factor) {
   for_each_piece(fine, [&](const Piece& piece, const auto& kernel) {
     std::fill_n(kernel.copies, piece.coarse_place.size() * kernel.coarse_size * fine.width(), 0.0);
     kernel.restrict(fine_a.exponents().data());
   });
   const auto add_up = [&]<class Real, class Size, class Width>(Real* out, Size size, Width width) {
-    parallel_for(copies_of_.size(), [&](Index k) {
+    const auto add_node = [&](Index k) {
+      if (const std::size_t soon = copies_of_.start[k] + 24; soon < copies_of_.items.size())
+        prefetch(&copies_[std::size_t{1} * copies_of_.items[soon] * size * width]);
       const Index node = coarse_->node_at[k];
       if (node == none) return;
       DenseBlock<Size, Width> sum;
@@ -292,15 +344,23 @@ void Transfer::restrict_to(const SlicedMatrix& coarse_a, SlicedVector& coarse,
       }
       for (int c = 0; c < size; ++c) {
         const std::size_t place = (k / slice_lanes * size + c) * slice_lanes + k % slice_lanes;
-        const double scale = scale_ * power_of_two(-coarse_a.exponents()[place]);
-        for (int v = 0; v < width; ++v) {
-          double total = basis_.empty() ? sum[c * width + v] : 0.0;
-          for (int e = 0; e < basis_.columns; ++e)
-            total += basis_[node * size + e][c] * sum[e * width + v];
-          out[place * width + v] = static_cast<Real>(scale * total);
+        const double scale = factor * scale_ * power_of_two(-coarse_a.exponents()[place]);
+        std::array<double, Width::value> total{};
+        if (basis_.empty()) std::copy_n(&sum[c * width], Width::value, total.begin());
+        for (int e = 0; e < basis_.columns; ++e) {
+          for (int v = 0; v < width; ++v)
+            total[v] += basis_[node * size + e][c] * sum[e * width + v];
         }
+        for (int v = 0; v < width; ++v)
+          out[place * width + v] = static_cast<Real>(scale * total[v]);
       }
-    });
+    };
+    vectorized_ranges(
+        copies_of_.size(),
+        [&](Range own) {
+          for (Index k = own.begin; k < own.end; ++k) add_node(k);
+        },
+        512);
   };
   coarse.visit([&](auto* out) {
     with_block_size(coarse_->block_size, [&](auto size) {
@@ -328,7 +388,10 @@ Csr Transfer::to_csr() const {
   for_each_row([&](const Piece& piece, Index node, int lane, const Index* steps) {
     Index length = 0;
     for (std::size_t step = steps[0], end = steps[1]; step < end; ++step)
-      length += piece.column[step * slice_lanes + lane] >= padding_copies * size ? 1 : 0;
+      length +=
+          (piece.column[step * slice_lanes + lane] & piece.column_bits()) >= padding_copies * size
+              ? 1
+              : 0;
     w.start[node + 1] = length;
   });
   w.allocate_from_row_lengths();
@@ -337,10 +400,14 @@ Csr Transfer::to_csr() const {
   for_each_row([&](const Piece& piece, Index node, int lane, const Index* steps) {
     std::size_t step = steps[0];
     for (Offset k = w.start[node], end = w.start[node + 1]; k < end; ++k, ++step) {
-      const Index column = piece.column[step * slice_lanes + lane];
+      const Index word = piece.column[step * slice_lanes + lane];
+      const Index column = word & piece.column_bits();
       w.column[k] = node_at_place[piece.coarse_place[size == 1 ? column : column / size]];
       for (std::size_t v = 0, area = w.block.area(); v < area; ++v)
-        w.value[k * area + v] = scale_ * piece.value[(step * area + v) * slice_lanes + lane];
+        w.value[k * area + v] =
+            scale_ * (piece.value.high.empty()
+                          ? word >> 16 & 0xffff
+                          : piece.value[(step * area + v) * slice_lanes + lane]);
     }
   });
   if (!is_factored_) return std::move(w);

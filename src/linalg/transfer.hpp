@@ -6,6 +6,9 @@
 
 namespace acmg {
 
+/// Weights that are all multiples of this, from 0 to under 2, are stored in 16 bits.
+inline constexpr float short_weight_unit = 0x1p-15F;
+
 /// A prolongation, as a coarsening makes it. With one component it is just `weights`, which may
 /// have blocks. Otherwise block (i, J) is the scalar w_iJ times modes_i basis_J, or with no modes
 /// times the identity: in 3D elasticity one number stands for 18.
@@ -32,9 +35,9 @@ class Transfer {
   /// fine += P coarse
   void add_prolonged(SlicedVector& coarse, SlicedVector& fine);
 
-  /// coarse = P^T fine, each being a right-hand side of the scaled equations of its matrix.
+  /// coarse = factor P^T fine, each being a right-hand side of the scaled equations of its matrix.
   void restrict_to(const SlicedMatrix& coarse_a, SlicedVector& coarse, const SlicedMatrix& fine_a,
-                   SlicedVector& fine);
+                   SlicedVector& fine, double factor = 1);
 
   /// P with its blocks, in the numbering of the nodes, exactly as Prolongation::blocks gave it.
   [[nodiscard]] Csr to_csr() const;
@@ -44,11 +47,15 @@ class Transfer {
 
   /// The rows of one fine stretch.
   struct Piece {
-    Buffer<Index> start;   ///< [slices + 1], in steps
-    Buffer<Index> column;  ///< [step][lane]: a copy times the coarse block size; below 8, padding
-    SplitValues value;     ///< [step][row of the block][column of the block][lane], over `scale_`
+    Buffer<Index> start;  ///< [slices + 1], in steps
+    /// [step][lane]: a copy times the coarse block size; below 8, padding. Where `value` is empty
+    /// that is only the lower half, and the upper is the weight over `scale_`.
+    Buffer<Index> column;
+    SplitValues value;  ///< [step][row of the block][column of the block][lane], over `scale_`
     Buffer<Index> coarse_place;  ///< of each copy
     Index first_copy = 0;        ///< among those of all pieces
+
+    [[nodiscard]] Index column_bits() const { return value.high.empty() ? 0xffff : -1; }
   };
 
  private:

@@ -73,7 +73,7 @@ Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& sub
     const bool is_scalar = depth_ == 1 || hierarchy_.levels[1].matrix.block_size() == 1;
     suits_float_iteration_ =
         in_float_ && iterates_in_float(is_scalar, stiffness, matrix().exponent_spread());
-    attach_smoothers(options);
+    attach_smoothers(options, depth_);
   } else {
     additive_ = options.preconditioner != PreconditionerKind::multiplicative_schwarz;
     depth_ = attach_schwarz_method(hierarchy_, options, subdomains);
@@ -83,9 +83,33 @@ Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& sub
   make_vectors(1);
 }
 
-void Cycle::attach_smoothers(const MethodOptions& options) {
+Cycle Cycle::with_finest(SlicedMatrix finest, Lag lag, const MethodOptions& options) const {
+  Cycle made;
+  made.hierarchy_ = {{}, hierarchy_.symmetric, hierarchy_.coarsest, std::move(lag)};
+  for (const Level& level : hierarchy_.levels) {
+    made.hierarchy_.levels.push_back({level.matrix,
+                                      level.magnitude,
+                                      level.descent,
+                                      level.reuse,
+                                      level.smoother,
+                                      level.pre_sweeps,
+                                      level.post_sweeps,
+                                      {},
+                                      {}});
+  }
+  made.matrix() = std::move(finest);
+  made.depth_ = depth_;
+  made.corrections_ = corrections_;
+  made.in_float_ = in_float_;
+  made.suits_float_iteration_ = suits_float_iteration_;
+  made.attach_smoothers(options, 1);
+  made.make_vectors(1);
+  return made;
+}
+
+void Cycle::attach_smoothers(const MethodOptions& options, Index levels) {
   int factor = 1;
-  for (Index l = 0; l < depth_; ++l) {
+  for (Index l = 0; l < levels; ++l) {
     Level& level = hierarchy_.levels[l];
     if (!level.descent && hierarchy_.coarsest)
       return level.use(std::make_unique<DirectSolve>(*hierarchy_.coarsest), 1, 0);
@@ -112,6 +136,7 @@ Cycle& Cycle::adjoint() {
       transposed.use(level.smoother->adjoint(level.matrix, transposed.matrix), level.post_sweeps,
                      level.pre_sweeps);
   }
+  made->hierarchy_.lag.scale = hierarchy_.lag.scale;
   made->depth_ = depth_;
   made->corrections_ = corrections_;
   made->additive_ = additive_;
@@ -226,7 +251,7 @@ void Cycle::restrict_to_next(Index l, SlicedVector& fine) {
   Transfer& transfer =
       descent.restriction && !is_adjoint_ ? *descent.restriction : descent.prolongation;
   transfer.restrict_to(hierarchy_.levels[l + 1].matrix, vectors(l + 1).b,
-                       hierarchy_.levels[l].matrix, fine);
+                       hierarchy_.levels[l].matrix, fine, l == 0 ? 1 / hierarchy_.lag.scale : 1);
 }
 
 void Cycle::add_correction(Index l) {

@@ -17,6 +17,9 @@ class Cycle final : public FloatOperator {
   /// Gives the levels their smoothers and vectors. `subdomains` are for attach_schwarz_method.
   Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains = {});
 
+  /// Shares the coarse levels of this one, which is a multigrid cycle.
+  [[nodiscard]] Cycle with_finest(SlicedMatrix finest, Lag lag, const MethodOptions& options) const;
+
   void apply(ConstVector in, Vector out) override;
   void apply(const Buffer<float>& in, Buffer<float>& out) override;
   [[nodiscard]] double unit() const override { return matrix().unit(); }
@@ -52,7 +55,7 @@ class Cycle final : public FloatOperator {
 
  private:
   Cycle() = default;
-  void attach_smoothers(const MethodOptions& options);
+  void attach_smoothers(const MethodOptions& options, Index levels);
   void make_vectors(int width);
   LevelVectors& vectors(Index l);
   void begin(int width);

@@ -26,7 +26,7 @@ Scaffold form_next_level(const Scaffold& fine, const Csr& p, const Csr& r, const
   coarse.matrix = step.coarse_operator ? Csr(*step.coarse_operator)
                                        : galerkin_product(std::move(restriction), a, p);
   if (step.plan && step.plan->prolongation == ProlongationKind::advective)
-    coarse.matrix = with_upwinding(coarse.matrix);
+    coarse.matrix = with_upwinding(std::move(coarse.matrix));
   return coarse;
 }
 
@@ -43,9 +43,12 @@ Scaffold form_first_time(const Scaffold& fine, const CoarseningStep& step) {
 }
 
 Level finish_level(Scaffold scaffold, std::shared_ptr<const SweepOrder> order,
-                   std::shared_ptr<Descent> descent, std::shared_ptr<const ReuseCriterion> reuse) {
+                   std::shared_ptr<Descent> descent, std::shared_ptr<const ReuseCriterion> reuse,
+                   std::optional<SlicedMatrix> sliced = {}) {
   Level level;
-  level.matrix = SlicedMatrix(std::move(scaffold.matrix), std::move(order), scaffold.magnitude);
+  level.matrix =
+      sliced ? std::move(*sliced)
+             : SlicedMatrix(std::move(scaffold.matrix), std::move(order), scaffold.magnitude);
   level.magnitude = std::move(scaffold.magnitude);
   level.descent = std::move(descent);
   level.reuse = std::move(reuse);
@@ -115,7 +118,8 @@ Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
   }
 }
 
-std::optional<Hierarchy> with_new_values(const Hierarchy& old, Csr a, bool symmetric,
+std::optional<Hierarchy> with_new_values(const Hierarchy& old, Csr a,
+                                         std::optional<SlicedMatrix> sliced, bool symmetric,
                                          bool may_outgrow, const Log& log, PhaseTimer& timer) {
   Hierarchy hierarchy;
   hierarchy.symmetric = symmetric;
@@ -128,7 +132,7 @@ std::optional<Hierarchy> with_new_values(const Hierarchy& old, Csr a, bool symme
     timer.lap("coarse operators");
     hierarchy.levels.push_back(finish_level(std::exchange(level, std::move(next)),
                                             before.matrix.shared_order(), before.descent,
-                                            before.reuse));
+                                            before.reuse, std::exchange(sliced, {})));
     timer.lap("slicing");
   }
   if (old.coarsest) factor_coarsest(hierarchy, timer);

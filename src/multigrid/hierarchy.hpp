@@ -26,23 +26,32 @@ struct Level {
   /// Of the values that it was coarsened for; null where other values would change nothing.
   std::shared_ptr<const ReuseCriterion> reuse;
 
-  std::unique_ptr<Smoother> smoother;
+  std::shared_ptr<Smoother> smoother;
   int pre_sweeps = 0;
   int post_sweeps = 0;
   LevelVectors vectors;
   LevelVectors batch;  ///< made on first use
 
-  void use(std::unique_ptr<Smoother> made, int before, int after) {
+  void use(std::shared_ptr<Smoother> made, int before, int after) {
     smoother = std::move(made);
     pre_sweeps = before;
     post_sweeps = after;
   }
 };
 
+/// How the finest level differs from the matrix A that the others were formed from; see lag.hpp.
+struct Lag {
+  double scale = 1;  ///< it is about this times A
+  double drift = 0;  ///< the sum of each update's SlicedMatrix::distance_from the last
+  std::shared_ptr<const Buffer<double>> smooth;  ///< a vector v, made on first use
+  double energy = 0;                             ///< v'Av
+};
+
 struct Hierarchy {
   std::vector<Level> levels;
   bool symmetric = true;                ///< the finest matrix
   std::optional<DirectSolve> coarsest;  ///< none if the last level is only smoothed
+  Lag lag;
 
   /// Whether each restriction is its prolongation's transpose.
   [[nodiscard]] bool galerkin() const;
@@ -66,8 +75,10 @@ Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
                           PhaseTimer& timer);
 
 /// The hierarchy of new values on the pattern of `old`, with its prolongations. With
-/// `may_outgrow`, nothing if a level's ReuseCriterion asks for a new setup.
-std::optional<Hierarchy> with_new_values(const Hierarchy& old, Csr a, bool symmetric,
+/// `may_outgrow`, nothing if a level's ReuseCriterion asks for a new setup. `sliced` is `a` as
+/// the finest level will hold it, if that is at hand.
+std::optional<Hierarchy> with_new_values(const Hierarchy& old, Csr a,
+                                         std::optional<SlicedMatrix> sliced, bool symmetric,
                                          bool may_outgrow, const Log& log, PhaseTimer& timer);
 
 }  // namespace acmg

@@ -87,7 +87,7 @@ class DistributedMethod final : public Method {
       Options used = settings_.options;
       used.prolongation = built_.plan->prolongation;
       facts_.emplace_back("strength_threshold",
-                          fmt::format("{}", built_.plan->strength_threshold(0)));
+                          fmt::format("{}", built_.plan->strength(0).threshold));
       facts_.emplace_back("prolongation", get_option(used, "prolongation"));
     }
     cycle_ = make_cycle(ranks_, pc_, built_, settings_.options);

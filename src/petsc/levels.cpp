@@ -45,7 +45,7 @@ Shard upwinded_level(const Ranks& ranks, const SharedLevel& fine, Owned<Mat>& co
                             half, MAT_INITIAL_MATRIX, PETSC_DEFAULT, product.address()));
   Shard shard = read_shard(ranks, product, 1);
   add_ghost_rows(ranks, shard, 1);
-  shard.matrix = with_upwinding(shard.matrix);
+  shard.matrix = with_upwinding(std::move(shard.matrix));
   keep_first_rows(shard.matrix, shard.nodes.own());
   coarse = write_shard(ranks, shard);
   return shard;

@@ -28,7 +28,7 @@ class Preconditioner {
   /// The preconditioner for new values, with the same prolongations; null if they differ so much
   /// that only a new setup will do, or the iterations have shown as much. Refuses another pattern.
   [[nodiscard]] std::unique_ptr<Preconditioner> updated(const CsrView& a, bool is_worn,
-                                                        const Log& log, PhaseTimer& timer) const;
+                                                        const Log& log, PhaseTimer& timer);
 
   /// Rebuilds a float cycle in double, unless float was asked for. Returns whether it did.
   bool raise_precision();
@@ -54,8 +54,12 @@ class Preconditioner {
  private:
   Preconditioner() = default;
   void check_same_pattern(const CsrView& a) const;
+  [[nodiscard]] Csr reduced_values(const CsrView& a) const;
+  [[nodiscard]] std::optional<double> factor_for_lagging(const CsrView& a) const;
 
   std::shared_ptr<const Settled> settled_;
+  /// For a solve's vectors, since new pages would cost as much as an iteration each time.
+  std::shared_ptr<const KeptPages> workspace_;
   Traits traits_;  ///< of the present values
   std::optional<Cycle> cycle_;
   std::optional<SystemTransform> transform_;

@@ -43,7 +43,7 @@ void Solver::build(const Problem& problem, Options chosen, Buffer<Index> element
 }
 
 bool Solver::update(const Held<CsrView>& matrix) {
-  const Preconditioner& built = ready("an update");
+  Preconditioner& built = ready("an update");
   const Machine machine(options, options_at_setup_, &ledger_);
   const Stopwatch watch;
   PhaseTimer timer;

@@ -53,7 +53,7 @@ Options as_options(const Preconditioner& preconditioner, Options used, Index lev
   used.reordering = as_choice(findings.reordered);
   if (const auto& descent = preconditioner.hierarchy().levels[level].descent;
       descent && descent->plan) {
-    used.strength_threshold = descent->plan->strength_threshold;
+    used.strength_threshold = descent->plan->strength.threshold;
     used.prolongation = descent->plan->prolongation;
   }
   return used;

@@ -55,9 +55,9 @@ class Preparer {
     const bool given = !problem_.coarsenings.empty();
     Structure structure = find_structure(a_, problem_, options_, border, given);
     take_in(structure);
-    Buffer<Index> lengths;
+    auto [lengths, lifted] = FreeRows(a_, structure.dirichlet);
     const Reduction& reduction =
-        made_.reduction.emplace(a_, std::move(structure.dirichlet), lengths);
+        made_.reduction.emplace(a_, std::move(structure.dirichlet), std::move(lifted));
     timer_.lap("constraints");
     made_.nodes = std::move(structure.nodes);
     // Given prolongations speak of rows, so then each row is a node.

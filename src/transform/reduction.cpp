@@ -4,8 +4,7 @@
 
 namespace acmg {
 
-Reduction::Reduction(const CsrView& a, DirichletRows found, Buffer<Index>& lengths)
-    : dirichlet(std::move(found)) {
+FreeRows::FreeRows(const CsrView& a, const DirichletRows& dirichlet) {
   const char* const is_dirichlet = dirichlet.is_dirichlet.data();
   Buffer<char> is_lifted(a.rows);
   lengths = tabulate<Index>(a.rows, [&, a](Index i) {
@@ -18,7 +17,11 @@ Reduction::Reduction(const CsrView& a, DirichletRows found, Buffer<Index>& lengt
     is_lifted[i] = static_cast<char>(dropped > 0 && is_dirichlet[i] == 0);
     return 1 + others - dropped;
   });
-  lifted_rows = indices_where(a.rows, [&](Index i) { return is_lifted[i] != 0; });
+  lifted = indices_where(a.rows, [&](Index i) { return is_lifted[i] != 0; });
+}
+
+Reduction::Reduction(const CsrView& a, DirichletRows found, Buffer<Index> lifted)
+    : dirichlet(std::move(found)), lifted_rows(std::move(lifted)) {
   lifting = submatrix(a, lifted_rows, positions_in(dirichlet.rows, a.rows), a.rows);
   const Index kept = parallel_sum(lifting.entries(), [&](Offset k) {
     const Index c = lifting.column[k];

@@ -1,11 +1,30 @@
 #include "transform/system_transform.hpp"
 
+#include "core/instructions.hpp"
 #include "linalg/prefetch.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 #include "transform/accurate_solve.hpp"
 
 namespace acmg {
+namespace {
+
+/// A power of two near the largest entry that has a place.
+double size_on_free_rows(ConstVector r, Indices place) {
+  const auto largest_in = [&](Range rows) {
+    // Exponents alone, since integers vectorise on any target.
+    Index largest = 0;
+    for (std::size_t i = rows.begin, end = rows.end; i < end; ++i) {
+      const auto exponent = static_cast<Index>(std::bit_cast<std::uint64_t>(r[i]) << 1 >> 53);
+      largest = std::max(largest, exponent & ~(place[i] >> 31));
+    }
+    return largest;
+  };
+  return power_of_two(std::clamp(
+      vectorized_reduce(count_of(r), largest_in, std::ranges::max, 8192) - 1023, -1022, 1022));
+}
+
+}  // namespace
 
 SystemTransform::SystemTransform(const CsrView& a, Reduction reduction,
                                  std::shared_ptr<const ReducedSpace> space, Cycle& cycle,
@@ -92,38 +111,59 @@ void SystemTransform::apply(Cycle& cycle, ConstVector r, Vector z) {
     const bool together =
         is_plain && cycle.takes_batches() && r.size() - at >= smallest_batch * rows;
     size = together ? std::min(r.size() - at, batch_width * rows) : rows;
-    together ? apply_to_batch(cycle, r.subspan(at, size), z.subspan(at, size))
-             : apply_to_one(cycle, r.subspan(at, size), z.subspan(at, size));
+    if (!together) {
+      apply_to_one(cycle, r.subspan(at, size), z.subspan(at, size));
+    } else if (cycle.suits_float_iteration() && !reduction_.keeps_columns && scaling().empty()) {
+      apply_to_batch(cycle, r.subspan(at, size), z.subspan(at, size), float_batch_);
+    } else {
+      apply_to_batch(cycle, r.subspan(at, size), z.subspan(at, size), batch_);
+    }
   }
 }
 
 /// Goes by the caller's rows, so that a row costs one scattered line rather than one for each
 /// vector.
-void SystemTransform::apply_to_batch(Cycle& cycle, ConstVector r, Vector z) {
-  const Numbering& numbering = space_->numbering;
-  const std::size_t rows = numbering.reduced_row.size();
+template <class Real>
+void SystemTransform::apply_to_batch(Cycle& cycle, ConstVector r, Vector z, Buffer<Real>& batch) {
+  constexpr bool in_float = std::is_same_v<Real, float>;
+  const Indices place = space_->numbering.reduced_row;
+  const std::size_t rows = place.size();
   const std::size_t count = r.size() / rows;
-  batch_.resize(rhs_.size() * batch_width);
+  batch.resize(rhs_.size() * batch_width);
+  parallel_for(count_of(rhs_), [&, row = Indices(space_->numbering.user_row)](Index p) {
+    if (row[p] == none) std::fill_n(&batch[p * batch_width], batch_width, Real{0});
+  });
   const auto for_each_free_row = [&](const auto& body) {
-    parallel_for(rows, [&, place = numbering.reduced_row.data(), batch = batch_.data()](Index i) {
-      prefetch(batch +
-               std::ptrdiff_t{batch_width} * place[std::min<std::size_t>(i + 16, rows - 1)]);
-      if (place[i] != none) body(i, batch + std::size_t{batch_width} * place[i]);
+    vectorized_ranges(rows, [&, own = batch.data()](Range range) {
+      for (std::size_t i = range.begin, end = range.end; i < end; ++i) {
+        prefetch(own + std::ptrdiff_t{batch_width} * place[std::min(i + 24, rows - 1)]);
+        if (place[i] != none) body(i, own + std::size_t{batch_width} * place[i]);
+      }
     });
   };
-  parallel_for(count_of(rhs_), [&](Index p) {
-    if (numbering.user_row[p] == none) std::fill_n(&batch_[p * batch_width], batch_width, 0.0);
-  });
-  for_each_free_row([=](Index i, double* own) {
-    for (std::size_t v = 0; v < batch_width; ++v) own[v] = v < count ? r[v * rows + i] : 0.0;
-  });
-  for (std::size_t v = 0; v < count && reduction_.keeps_columns; ++v)
-    lift(r.subspan(v * rows, rows), &batch_[v], batch_width);
-  scale_entries(scaling().row, batch_);
-  cycle.apply(batch_, batch_);
-  scale_entries(scaling().column, batch_);
-  for_each_free_row([=](Index i, const double* own) {
-    for (std::size_t v = 0; v < count; ++v) z[v * rows + i] = own[v];
+  // The last vector stands in for any that are missing.
+  std::array<const double*, batch_width> in;
+  std::array<double, batch_width> size;
+  for (std::size_t v = 0; v < batch_width; ++v) {
+    in[v] = &r[std::min(v, count - 1) * rows];
+    size[v] = !in_float ? 1 : v < count ? size_on_free_rows({in[v], rows}, place) : size[v - 1];
+  }
+  for_each_free_row(
+      [in, down = Lanes<double>::of([&](int v) { return 1 / size[v]; })](std::size_t i, Real* own) {
+        (Lanes<double>::of([&](int v) { return in[v][i]; }) * down).store(own);
+      });
+  if constexpr (in_float) {
+    cycle.apply(batch, batch);
+    for (double& own : size) own *= cycle.unit();
+  } else {
+    for (std::size_t v = 0; v < count && reduction_.keeps_columns; ++v)
+      lift(r.subspan(v * rows, rows), &batch[v], batch_width);
+    scale_entries(scaling().row, batch);
+    cycle.apply(ConstVector(batch), Vector(batch));
+    scale_entries(scaling().column, batch);
+  }
+  for_each_free_row([=](std::size_t i, const Real* own) {
+    for (std::size_t v = 0; v < count; ++v) z[v * rows + i] = size[v] * own[v];
   });
   for (std::size_t v = 0; v < count; ++v)
     solve_dirichlet_rows(r.subspan(v * rows, rows), z.subspan(v * rows, rows));

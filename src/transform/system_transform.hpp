@@ -64,7 +64,8 @@ class SystemTransform {
 
  private:
   void apply_to_one(Cycle& cycle, ConstVector r, Vector z);
-  void apply_to_batch(Cycle& cycle, ConstVector r, Vector z);
+  template <class Real>
+  void apply_to_batch(Cycle& cycle, ConstVector r, Vector z, Buffer<Real>& batch);
   void lift(ConstVector r, double* rhs, int width) const;
   void solve_dirichlet_rows(ConstVector r, Vector z) const;
   void gather(ConstVector r, Vector rhs) const;
@@ -84,6 +85,7 @@ class SystemTransform {
   Buffer<double> rhs_;
   Buffer<double> solution_;
   Buffer<double> batch_;
+  Buffer<float> float_batch_;
   Buffer<double> kept_residual_;  ///< only with a border
 };
 

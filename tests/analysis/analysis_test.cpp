@@ -82,9 +82,7 @@ TEST(Traits, DoNotTakeHighOrderRowsBesideADirichletColumnForUnits) {
 }
 
 TEST(Traits, OfALevelTellADirectionAndAFlow) {
-  const auto of = [](const Csr& a) {
-    return analyze_level(with_diagonal_first(a), threshold::scalar_strength, true);
-  };
+  const auto of = [](const Csr& a) { return analyze_level(with_diagonal_first(a), {}, true); };
   const LevelTraits plain = of(grid::matrix(40, {.wind = 0.1}));
   EXPECT_FALSE(plain.anisotropic || plain.advection_rules);
   const LevelTraits windy = of(grid::matrix(40, {.wind = 50}));
@@ -109,7 +107,7 @@ TEST(Plan, FollowsTheTraitsUnlessAnOptionSaysOtherwise) {
       choose(traits, {.strength_threshold = 0.6, .prolongation = ProlongationKind::tentative});
   const LevelPlan level = choose_level(told, 3, {true, true});
   EXPECT_EQ(level.smoothing_steps, 0);
-  EXPECT_EQ(level.root_strength_threshold, 0.6);
+  EXPECT_EQ(level.root_strength.threshold, 0.6);
 
   traits.symmetric = false;
   EXPECT_TRUE(choose(traits, {}).advective());

@@ -3,6 +3,7 @@
 #include "coarsening/seeded/seeded.hpp"
 #include "coarsening/seeded/weights.hpp"
 #include "core/parallel.hpp"
+#include "linalg/triplets.hpp"
 #include "mesh/shortest_paths.hpp"
 #include "support/property.hpp"
 #include "support/random_mesh.hpp"
@@ -63,10 +64,10 @@ WeightedGraph reversed_edges(const StrongGraph& graph) {
   Csr lengths = csr_with_shape(graph.nodes(), graph.nodes());
   lengths.start[0] = 0;
   for (Index i = 0; i < graph.nodes(); ++i) {
-    for (const Edge edge : graph[i]) {
-      lengths.column.push_back(edge.node);
-      lengths.value.push_back(1 / edge.strength());
-    }
+    graph.for_each_edge(i, [&](Index j, float strength) {
+      lengths.column.push_back(j);
+      lengths.value.push_back(1 / strength);
+    });
     lengths.start[i + 1] = count_of(lengths.column);
   }
   const Csr reversed = transpose(lengths);
@@ -76,27 +77,47 @@ WeightedGraph reversed_edges(const StrongGraph& graph) {
 TEST(Seeded, WeightsFallWithDistancesThatBoostGraphConfirms) {
   test::expect_property(12, [] {
     const RandomLevel level;
-    const StrongGraph graph(level.matrix, level.matrix.value, threshold::scalar_strength);
+    const StrongGraph graph(level.matrix, level.matrix.value, {});
     const Roots roots = pick_roots(graph, false);
-    const Buffer<RootWeights> reach = tentative_weights(graph, roots);
+    const Buffer<RootWeights> reach = tentative_weights(graph, roots, false);
     const WeightedGraph edges = reversed_edges(graph);
     ShortestPaths paths;
+    // Each node's weights times their distances, which would all be the same for shortest ways.
+    std::vector<std::vector<double>> products(graph.nodes());
     for (Index s = 0; s < count_of(roots.nodes); ++s) {
       const Indices reached = paths.search(edges, Indices(roots.nodes).subspan(s, 1),
                                            [](Index, Index) { return true; });
       for (Index i = 0; i < graph.nodes(); ++i) {
+        if (roots.nearest[i].root == s && i != roots.nodes[s]) {
+          RC_ASSERT(roots.nearest[i].distance > 0.999 * paths.distance(i));
+          RC_ASSERT(roots.nearest[i].distance < 2.9 * paths.distance(i));
+        }
         for (int q = 0; q < RootWeights::capacity; ++q) {
           if (reach[i].root[q] != s || i == roots.nodes[s]) continue;
           RC_ASSERT(std::ranges::count(reached, i) == 1);
-          // A way of few edges may be a little longer than the shortest.
-          const double stretch = 1 / (reach[i].weight[q] * paths.distance(i));
-          RC_ASSERT(stretch > 0.999);
-          RC_ASSERT(stretch < 2.9);
+          if (paths.distance(i) > 0) products[i].push_back(reach[i].weight[q] * paths.distance(i));
           if (q > 0) RC_ASSERT(reach[i].weight[q] <= reach[i].weight[q - 1]);
         }
       }
     }
+    // A way of few edges may be a little longer than the shortest.
+    for (const std::vector<double>& own : products) {
+      if (!own.empty()) RC_ASSERT(std::ranges::max(own) < 2.9 * std::ranges::min(own));
+    }
   });
+}
+
+TEST(Seeded, ACoarseRowKeepsMoreCouplingsUnlessItHasOneOfTheWrongSign) {
+  const auto degree = [](double wrong, StrengthRule rule) {
+    const std::vector<Triplet> row{{0, 0, 2}, {0, 1, -1}, {0, 2, -0.25}, {0, 3, wrong},
+                                   {1, 1, 1}, {2, 2, 1},  {3, 3, 1}};
+    const Csr a = csr_from_triplets(4, 4, row);
+    return StrongGraph(a, a.value, rule).degree(0);
+  };
+  const Plan plan = choose({}, {});
+  EXPECT_EQ(degree(0, plan.strength(0)), 1);
+  EXPECT_EQ(degree(0, plan.strength(1)), 2);
+  EXPECT_EQ(degree(0.1, plan.strength(1)), 1);
 }
 
 }  // namespace

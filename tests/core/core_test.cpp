@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include <optional>
+
 #include "core/error.hpp"
 #include "core/lists.hpp"
 #include "core/noise.hpp"
@@ -51,10 +53,12 @@ TEST(Lists, InvertingSkipsItemsThatAreNone) {
 }
 
 TEST(Buffer, RecycledPagesNeverServeTwoBuffersAtOnce) {
-  const MemoryScope memory(nullptr);
+  const KeptPages between_calls(9 << 20);
   constexpr Index megabyte = 1 << 18;
   std::vector<Buffer<Index>> alive(4);
+  std::optional<MemoryScope> call;
   for (Index round = 0; round < 24; ++round) {
+    if (round % 5 == 0) call.emplace(nullptr);
     alive[round % 4] = {};
     alive[round % 4] = Buffer<Index>((1 + round * 5 % 7) * megabyte + round, round);
     for (Index earlier = std::max(round - 3, 0); earlier <= round; ++earlier) {

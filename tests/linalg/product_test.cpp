@@ -80,10 +80,11 @@ TEST(Mirror, HoldsTheMatrixAndItsTransposeOnOnePattern) {
   test::expect_property(20, [] {
     const Index size = draw(1, 30);
     const Csr a = with_diagonal_first(random_matrix(size, size, {}, 5));
-    Mirrored both = with_mirror(a);
-    RC_ASSERT(agree(both.matrix, dense(a)));
-    both.matrix.value = both.mirror;
-    RC_ASSERT(agree(both.matrix, dense(a).transpose()));
+    const Mirrored mirrored = mirror_of(a);
+    Csr both = mirrored.padded.value_or(a);
+    RC_ASSERT(agree(both, dense(a)));
+    both.value = mirrored.mirror;
+    RC_ASSERT(agree(both, dense(a).transpose()));
   });
 }
 

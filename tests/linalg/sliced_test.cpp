@@ -56,6 +56,34 @@ TEST(SlicedMatrix, GivesBackEveryBitOfEntriesOfAnySize) {
   });
 }
 
+TEST(SlicedMatrix, TakesNewValuesFromScalarRowsAndMeasuresTheirDistance) {
+  test::expect_property(20, [] {
+    const Csr a = random_level(draw(1, 4), 20);
+    const double factor = std::pow(10, draw(-50, 50));
+    Csr next = a;
+    const Buffer<double> change = grid::noise(count_of(a.value));
+    for (Index k = 0; k < count_of(change); ++k) next.value[k] *= factor * (1 + change[k] / 4);
+    const Csr before = to_scalar(a);
+    const Csr after = to_scalar(next);
+    double distance = 0;
+    for (Index i = 0; i < after.rows; ++i) {
+      double difference = 0;
+      double total = 0;
+      for (Offset k = after.start[i]; k < after.start[i + 1]; ++k) {
+        difference += std::abs(after.value[k] - factor * before.value[k]);
+        total += std::abs(factor * before.value[k]);
+      }
+      if (total > 0) distance = std::max(distance, difference / total);
+    }
+
+    const SlicedMatrix old = sliced(a);
+    const Buffer<Index> row_at = old.order().to_places(all_indices(after.rows), none);
+    const SlicedMatrix now(old, {after, row_at, positions_in(row_at, after.rows), {}});
+    RC_ASSERT(same_entries(now.to_csr(), next));
+    RC_ASSERT(std::abs(now.distance_from(old, factor) - distance) < 1e-5);
+  });
+}
+
 TEST(SlicedMatrix, MultipliesAsCompressedRowsDo) {
   test::expect_property(20, [] {
     const InstructionScope instructions(static_cast<InstructionSet>(draw(0, 1)));
@@ -111,9 +139,16 @@ TEST(SlicedMatrix, MultipliesFloatsToTheirRoundingAndConstantsToTheRoundingOfThe
 Prolongation random_prolongation(const Csr& fine, const Csr& coarse) {
   const BlockShape block{fine.block.height, coarse.block.height};
   const int form = draw(0, block.height == block.width ? 2 : 1);
-  if (form == 0) return {scattered_blocks(fine.rows, coarse.rows, block, 4, 3), 1, {}, {}};
-  Prolongation p{scattered_blocks(fine.rows, coarse.rows, {}, 4, 3), block.width, {}, {}};
-  if (form == 2) return p;
+  Prolongation p{scattered_blocks(fine.rows, coarse.rows, form == 0 ? block : BlockShape(), 4, 3),
+                 form == 0 ? 1 : block.width,
+                 {},
+                 {}};
+  if (draw(0, 1) == 1) {
+    for (double& weight : p.weights.value)
+      weight =
+          (1 + std::floor(std::fmod(std::abs(weight), 1) / short_weight_unit)) * short_weight_unit;
+  }
+  if (form != 1) return p;
   p.modes = {fine.scalar_rows(), block.width, grid::noise(fine.scalar_rows() * block.width, 1)};
   p.basis = {coarse.scalar_rows(), block.width, grid::noise(coarse.scalar_rows() * block.width, 2)};
   return p;

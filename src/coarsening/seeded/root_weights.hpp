@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "core/buffer.hpp"
-#include "core/types.hpp"
+#include "linalg/words.hpp"
 
 namespace acmg {
 
@@ -23,6 +23,34 @@ struct alignas(32) HeaviestRoots {
 using RootWeights = HeaviestRoots<4>;
 using WideRootWeights = HeaviestRoots<8>;
 
+/// The same for the nodes of a slice, each in a lane.
+template <int Capacity>
+struct SliceOfWeights {
+  Ints root[Capacity];
+  Floats weight[Capacity];
+
+  /// Of the rows row_of(0), ..., row_of(7).
+  template <class RowOf>
+  static SliceOfWeights of(const RowOf& row_of) {
+    SliceOfWeights slice;
+    auto* const words = reinterpret_cast<Ints*>(&slice);
+    for (int lane = 0; lane < word_lanes; ++lane) {
+      const HeaviestRoots<Capacity>& row = row_of(lane);
+      for (int k = 0; k < Capacity / 4; ++k)
+        words[k * word_lanes + lane] = reinterpret_cast<const Ints*>(&row)[k];
+    }
+    for (int k = 0; k < Capacity / 4; ++k) transpose_words(words + k * word_lanes);
+    return slice;
+  }
+
+  void normalise() {
+    Floats sum{};
+    for (const Floats& each : weight) sum += each;
+    const Floats scale = sum > 0 ? 1 / sum : 0;
+    for (Floats& each : weight) each *= scale;
+  }
+};
+
 /// One thread's means to collect weights by root, a node at a time.
 class RootTally {
  public:
@@ -30,11 +58,12 @@ class RootTally {
    public:
     Node(float* total, Index* listed) : total_(total), listed_(listed) {}
 
-    // No weight is negative.
-    void add(Index root, float weight) { note(root) += weight; }
-    void raise(Index root, float weight) {
-      float& total = note(root);
-      total = std::max(total, weight);
+    /// No weight is negative.
+    void add(Index root, float weight) {
+      listed_[count_] = root;
+      count_ += static_cast<int>(std::bit_cast<std::uint32_t>(total_[root]) == 0) &
+                static_cast<int>(root != none);
+      total_[root] += weight;
     }
 
     /// The heaviest first. Also clears the tally for the next node.
@@ -62,14 +91,6 @@ class RootTally {
     }
 
    private:
-    float& note(Index root) {
-      float& total = total_[root];
-      listed_[count_] = root;
-      count_ += static_cast<int>(std::bit_cast<std::uint32_t>(total) == 0) &
-                static_cast<int>(root != none);
-      return total;
-    }
-
     float* total_;
     Index* listed_;
     Index count_ = 0;

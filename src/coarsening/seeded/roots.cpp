@@ -3,7 +3,7 @@
 #include <limits>
 
 #include "analysis/thresholds.hpp"
-#include "core/parallel.hpp"
+#include "core/instructions.hpp"
 
 namespace acmg {
 namespace {
@@ -12,15 +12,20 @@ constexpr float unreached = std::numeric_limits<float>::infinity();
 
 Buffer<Mark> independent_set(const StrongGraph& graph, bool share_neighbours) {
   Buffer<Mark> marks(graph.nodes());
-  const auto try_root = [&](Index i) {
-    const std::span<const Edge> edges = graph[i];
-    if (marks[i] != Mark::free || edges.empty()) return;
-    const Mark too_near = share_neighbours ? Mark::root : Mark::covered;
-    for (const Edge edge : edges) {
-      if (marks[edge.node] >= too_near) return;
-    }
-    for (const Edge edge : edges) marks[edge.node] = Mark::covered;
-    marks[i] = Mark::root;
+  const Mark too_near = share_neighbours ? Mark::root : Mark::covered;
+  // Returns false for a node that must wait, since it has neighbours outside `own`.
+  const auto try_root = [&, mark = marks.data()](Index i, Range own) {
+    if (mark[i] != Mark::free || graph.degree(i) == 0) return true;
+    bool inside = true;
+    Mark highest = Mark::free;
+    graph.for_each_edge(i, [&](Index j, float) {
+      inside &= own.contains(j);
+      highest = std::max(highest, mark[own.contains(j) ? j : i]);
+    });
+    if (!inside || highest >= too_near) return inside;
+    graph.for_each_edge(i, [&](Index j, float) { mark[j] = Mark::covered; });
+    mark[i] = Mark::root;
+    return true;
   };
 
   // Stretches of the front go in parallel; the nodes on their seams wait until the end.
@@ -31,30 +36,43 @@ Buffer<Mark> independent_set(const StrongGraph& graph, bool share_neighbours) {
     std::fill(marks.begin() + own.begin, marks.begin() + own.end, Mark::free);
     Buffer<Index> seam;
     for (Index i = own.begin; i < own.end; ++i) {
-      if (marks[i] != Mark::free) continue;
-      bool inside = true;
-      for (const Edge edge : graph[i]) inside &= own.contains(edge.node);
-      inside ? try_root(i) : seam.push_back(i);
+      if (!try_root(i, own)) seam.push_back(i);
     }
     seams[part] = std::move(seam);
   });
   for (const Buffer<Index>& seam : seams) {
-    for (const Index i : seam) try_root(i);
+    for (const Index i : seam) try_root(i, {0, graph.nodes()});
   }
   return marks;
 }
 
-/// The shortest way from a node to a root by way of a neighbour, whose own way `known` gives.
-template <class Known>
-NearestRoot nearest_through_neighbours(std::span<const Edge> edges, const Known& known) {
-  NearestRoot best{none, unreached};
-  for (const Edge edge : edges) {
-    const NearestRoot through = known(edge.node);
-    const float distance = through.distance + 1 / edge.strength();
-    best.root = distance < best.distance ? through.root : best.root;
-    best.distance = std::min(distance, best.distance);
-  }
-  return best;
+/// For each node itself or its most strongly connected root, by the number of that root's node.
+Buffer<NearestRoot> adjacent_roots(const StrongGraph& graph, std::span<const Mark> marks) {
+  Buffer<NearestRoot> nearest(in_words(graph.nodes()));
+  const auto find = [&, mark = marks.data()](Range slices) {
+    for (Index s = slices.begin; s < slices.end; ++s) {
+      Ints root = Ints{} + none;
+      Floats strongest{};
+      for (const EdgeStep& step : graph.steps(s)) {
+        const Floats strength = step.strengths().part[0];
+        const Floats kind =
+            Lanes<float>::of([&](int lane) {
+              return std::bit_cast<float>(static_cast<Index>(mark[step.node[lane]]));
+            }).part[0];
+        const Ints is_nearer = (reinterpret_cast<Ints>(kind) == static_cast<Index>(Mark::root)) &
+                               (strength > strongest);
+        root = is_nearer ? *reinterpret_cast<const Ints*>(step.node.data()) : root;
+        strongest = is_nearer ? strength : strongest;
+      }
+      const Floats distance = 1 / strongest;
+      for (Index lane = 0, i = s * word_lanes; lane < word_lanes; ++lane, ++i) {
+        const std::array<NearestRoot, 2> either{{{root[lane], distance[lane]}, {i, 0}}};
+        nearest[i] = either[i < graph.nodes() && mark[i] == Mark::root];
+      }
+    }
+  };
+  vectorized_ranges(graph.slices(), find, graph.grain());
+  return nearest;
 }
 
 }  // namespace
@@ -65,20 +83,19 @@ Roots pick_roots(const StrongGraph& graph, bool share_neighbours, const ReviseRo
   if (revise) revise(graph, marks);
 
   // Until the roots are all known, each goes by the number of its node.
-  const auto root_itself = [&](Index j) {
-    static constexpr std::array<float, 3> distance{unreached, unreached, 0};
-    return NearestRoot{j, distance[static_cast<int>(marks[j])]};
-  };
-  Buffer<NearestRoot> nearest = tabulate<NearestRoot>(nodes, [&](Index i) {
-    return marks[i] == Mark::root ? root_itself(i)
-                                  : nearest_through_neighbours(graph[i], root_itself);
-  });
+  Buffer<NearestRoot> nearest = adjacent_roots(graph, marks);
   const auto through_neighbours = [&](Index i) {
-    return nearest_through_neighbours(graph[i], [&](Index j) { return nearest[j]; });
+    NearestRoot best{none, unreached};
+    graph.for_each_edge(i, [&](Index j, float strength) {
+      const float distance = nearest[j].distance + 1 / strength;
+      best.root ^= (best.root ^ nearest[j].root) & -Index{distance < best.distance};
+      best.distance = std::min(distance, best.distance);
+    });
+    return best;
   };
 
-  const Buffer<Index> far =
-      indices_where(nodes, [&](Index i) { return nearest[i].root == none && !graph[i].empty(); });
+  const Buffer<Index> far = indices_where(
+      nodes, [&](Index i) { return Index{nearest[i].root == none} & Index{graph.degree(i) > 0}; });
   const Buffer<NearestRoot> second_ring =
       tabulate<NearestRoot>(count_of(far), [&](Index f) { return through_neighbours(far[f]); });
   parallel_for(count_of(far), [&](Index f) { nearest[far[f]] = second_ring[f]; });

@@ -6,7 +6,7 @@
 
 namespace acmg {
 
-struct NearestRoot {
+struct alignas(8) NearestRoot {
   Index root;  ///< `none` for a node with no strong connection
   float distance;
 };
@@ -14,7 +14,7 @@ struct NearestRoot {
 /// The roots of the aggregates, which are the coarse nodes of `seeded`.
 struct Roots {
   Buffer<Index> nodes;          ///< the node that each root stands on, rising
-  Buffer<NearestRoot> nearest;  ///< for each node
+  Buffer<NearestRoot> nearest;  ///< for each node, up to whole slices
 };
 
 enum class Mark : std::uint8_t { free, covered, root };

@@ -17,7 +17,7 @@ Buffer<RootWeights> agglomerate(const StrongGraph& graph, const LevelPlan& plan,
   timer.lap("strength");
   Roots roots = pick_roots(graph, plan.roots_may_share_neighbours, revise);
   timer.lap("seeds");
-  Buffer<RootWeights> weights = tentative_weights(graph, roots);
+  Buffer<RootWeights> weights = tentative_weights(graph, roots, plan.square_weights);
   aggregates.roots = std::move(roots.nodes);
   aggregates.nearest_root =
       tabulate<Index>(graph.nodes(), [&](Index i) { return weights[i].root[0]; });
@@ -25,20 +25,17 @@ Buffer<RootWeights> agglomerate(const StrongGraph& graph, const LevelPlan& plan,
     return static_cast<std::uint8_t>(255 / (1 + 1.5F * roots.nearest[i].distance));
   });
   timer.lap("macroelements");
-  normalise_weights(weights, plan.square_weights);
   return weights;
 }
 
-/// For each pair of nodes, the more negative of a_ij and a_ji, where a_ii > 0.
-Buffer<double> stronger_way(const Mirrored& both) {
-  const Csr& m = both.matrix;
-  Buffer<double> values(m.entries());
-  parallel_for(m.rows, [&](Index i) {
-    const double sign = std::copysign(1.0, m.value[m.start[i]]);
-    for (Offset k = m.start[i]; k < m.start[i + 1]; ++k)
-      values[k] = sign * std::min(sign * m.value[k], sign * both.mirror[k]);
-  });
-  return values;
+/// Replaces each a_ji by the more negative of a_ij and a_ji, where a_ii > 0.
+void take_stronger_way(const Csr& a, Vector mirror) {
+  const auto take = [&](Index i) {
+    const double sign = std::copysign(1.0, a.value[a.start[i]]);
+    for (Offset k = a.start[i], end = a.start[i + 1]; k < end; ++k)
+      mirror[k] = sign * std::min(sign * a.value[k], sign * mirror[k]);
+  };
+  parallel_for(a.rows, take, a.grain());
 }
 
 /// `nodes` is the level's matrix or its node_matrix.
@@ -51,23 +48,24 @@ CoarseningStep weigh_nodes(const Csr& nodes, const LevelPlan& plan, PhaseTimer& 
                                count_of(step.aggregates.roots), plan);
   };
   if (plan.prolongation != ProlongationKind::advective || plan.smoothing_steps == 0) {
-    auto graph = std::make_unique<StrongGraph>(nodes, nodes.value, plan.strength_threshold);
+    auto graph = std::make_unique<StrongGraph>(nodes, nodes.value, plan.strength);
     Buffer<RootWeights> weights = agglomerate(*graph, plan, revise, step.aggregates, timer);
     step.prolongation.weights = smoothed(std::move(graph), std::move(weights));
     return step;
   }
   // Petrov-Galerkin: the aggregates follow the stronger way of each coupling. Smoothing with A then
   // leans the weights of P downstream, and with A^T those of R upstream.
-  const Mirrored both = with_mirror(nodes);
-  const Csr& m = both.matrix;
-  auto either_way =
-      std::make_unique<StrongGraph>(m, stronger_way(both), plan.root_strength_threshold);
+  Mirrored both = mirror_of(nodes);
+  const Csr& m = both.padded ? *both.padded : nodes;
+  auto upstream = std::make_unique<StrongGraph>(m, both.mirror, plan.strength);
+  take_stronger_way(m, both.mirror);
+  auto either_way = std::make_unique<StrongGraph>(m, both.mirror, plan.root_strength);
+  release(both.mirror);
   Buffer<RootWeights> weights = agglomerate(*either_way, plan, revise, step.aggregates, timer);
   either_way.reset();
-  step.prolongation.weights =
-      smoothed(std::make_unique<StrongGraph>(m, m.value, plan.strength_threshold), weights);
-  step.restriction = smoothed(
-      std::make_unique<StrongGraph>(m, both.mirror, plan.strength_threshold), std::move(weights));
+  step.restriction = smoothed(std::move(upstream), weights);
+  step.prolongation.weights = smoothed(
+      std::make_unique<StrongGraph>(nodes, nodes.value, plan.strength), std::move(weights));
   return step;
 }
 
@@ -76,7 +74,7 @@ CoarseningStep weigh_nodes(const Csr& nodes, const LevelPlan& plan, PhaseTimer& 
 CoarseningStep seeded_weights(const Csr& a, const Table& modes, const Plan& plan, int depth,
                               PhaseTimer& timer, const ReviseRoots& revise) {
   if (plan.scalar) {
-    const LevelTraits traits = analyze_level(a, plan.strength_threshold(depth), plan.advective());
+    const LevelTraits traits = analyze_level(a, plan.strength(depth), plan.advective());
     return weigh_nodes(a, choose_level(plan, depth, traits), timer, revise);
   }
   Csr nodes = node_matrix(a, modes);

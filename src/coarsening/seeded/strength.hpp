@@ -1,42 +1,60 @@
 #pragma once
 
+#include "analysis/row_strength.hpp"
 #include "linalg/csr.hpp"
 
 namespace acmg {
 
-/// Packed, since the edges are the largest part of a setup's workspace.
-struct [[gnu::packed]] Edge {
+/// One edge for each node of a slice: eight consecutive nodes. A node that has run out of edges has
+/// one of strength 0 to the slice's first node.
+struct EdgeStep {
   static constexpr float full_strength = 32768;
 
-  Index node;
-  std::uint16_t fixed_point;
+  std::array<Index, word_lanes> node;
+  std::array<std::uint16_t, word_lanes> fixed_point;
 
   /// In (0, 1]: the coupling over its row's largest. The edge's length is 1 / this.
-  [[nodiscard]] float strength() const { return fixed_point / full_strength; }
+  [[nodiscard]] float strength(int lane) const { return fixed_point[lane] / full_strength; }
+  [[nodiscard]] Lanes<float> strengths() const {
+    return Lanes<float>::load(fixed_point.data()) * Lanes<float>::all(1 / full_strength);
+  }
 };
 
 /// The strong connections of a level: for each node, the neighbours on which it depends strongly.
+/// The edges of a slice are interleaved, so that most passes take its nodes at once.
 class StrongGraph {
  public:
-  /// Keeps the couplings whose strength, as RowStrength has it, is at least `threshold`. The matrix
+  /// Keeps the couplings that the rule finds strong. The matrix
   /// has the `values` on the pattern of `a`, which has the diagonal first in each row.
-  StrongGraph(const Csr& a, ConstVector values, double threshold);
+  StrongGraph(const Csr& a, ConstVector values, StrengthRule rule);
 
-  [[nodiscard]] Index nodes() const { return count_of(row_sums); }
-  std::span<const Edge> operator[](Index node) const {
-    const Index piece = node >> piece_bits;
-    const Edge* const edges = pieces_[piece].data();
-    return {edges + start_[node + piece], edges + start_[node + piece + 1]};
+  [[nodiscard]] Index nodes() const { return nodes_; }
+  [[nodiscard]] Index slices() const { return count_of(steps_); }
+  [[nodiscard]] Index degree(Index node) const { return degree_[node]; }
+  [[nodiscard]] std::span<const EdgeStep> steps(Index slice) const { return steps_[slice]; }
+
+  /// Calls visit(neighbour, strength).
+  template <class Visit>
+  void for_each_edge(unsigned node, const Visit& visit) const {
+    for (const EdgeStep& step : steps_[node / word_lanes].first(degree_[node]))
+      visit(step.node[node % word_lanes], step.strength(node % word_lanes));
   }
 
-  Buffer<float> row_sums;  ///< that P should have: under 1 beside a constraint or with a reaction
+  /// How many slices are worth a task.
+  [[nodiscard]] Index grain() const { return grain_; }
+
+  /// That P should have: under 1 beside a constraint or with a reaction. For whole slices.
+  Buffer<float> row_sums;
 
  private:
-  /// The edges of so many rows have an array of their own, which needs no count beforehand.
-  static constexpr int piece_bits = 11;
+  Index find_edges(const Csr& a, ConstVector values, Index slice, EdgeStep* steps);
 
-  std::vector<Buffer<Edge>> pieces_;
-  Buffer<Index> start_;  ///< within each piece, and then its end
+  StrengthRule rule_;
+  Index nodes_;
+  Index grain_;
+  Buffer<Index> degree_;
+  Buffer<std::span<const EdgeStep>> steps_;
+  std::vector<Buffer<EdgeStep>> pieces_;  ///< one for each task, which needs no count beforehand
 };
 
 }  // namespace acmg

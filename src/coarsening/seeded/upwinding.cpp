@@ -8,9 +8,9 @@
 
 namespace acmg {
 
-Csr with_upwinding(const Csr& a) {
-  Mirrored both = with_mirror(a);
-  Csr& m = both.matrix;
+Csr with_upwinding(Csr a) {
+  Mirrored both = mirror_of(a);
+  Csr& m = both.padded ? *both.padded : a;
   parallel_for(
       m.rows,
       [&](Index i) {

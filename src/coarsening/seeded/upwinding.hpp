@@ -9,6 +9,6 @@ namespace acmg {
 /// max(0, |a_ij - a_ji| / 4 - max(0, -(a_ij + a_ji) / 2)): none where diffusion still rules.
 /// Row and column sums stay; the pattern becomes symmetric, the diagonal
 /// still first.
-Csr with_upwinding(const Csr& a);
+Csr with_upwinding(Csr a);
 
 }  // namespace acmg

@@ -4,66 +4,73 @@
 
 #include "analysis/thresholds.hpp"
 #include "core/instructions.hpp"
-#include "linalg/lanes.hpp"
+#include "linalg/transfer.hpp"
 
 namespace acmg {
 namespace {
 
 constexpr float damping = threshold::weight_damping;
 
-/// What a node's own weights count for, beside neighbours of this total strength.
-float own_factor(float total_strength) {
-  return total_strength > 0 ? total_strength * ((1 - damping) / damping) : 1;
-}
+/// What a node's own weights count for, over its neighbours' total strength.
+constexpr float own_share = (1 - damping) / damping;
+constexpr int few = RootWeights::capacity;
+constexpr int many = WideRootWeights::capacity;
 
-template <std::size_t Count>
-void normalise(std::array<float, Count>& weights) {
-  const float sum = std::accumulate(weights.begin(), weights.end(), 0.0F);
-  const float scale = sum > 0 ? 1 / sum : 0;
-  for (float& weight : weights) weight *= scale;
-}
-
+/// Not yet normalised.
 template <int To, int From>
-HeaviestRoots<To> smooth_row(Index node, std::span<const Edge> edges,
+HeaviestRoots<To> smooth_row(const StrongGraph& graph, Index node,
                              const HeaviestRoots<From>* weights, Index roots, RootTally& tally) {
-  RootTally::Node sum = tally.open(roots, (edges.size() + 1) * From);
+  RootTally::Node sum = tally.open(roots, (graph.degree(node) + std::size_t{1}) * From);
   const auto add_row = [&](const HeaviestRoots<From>& row, float factor) {
     for (int q = 0; q < From; ++q) sum.add(row.root[q], factor * row.weight[q]);
   };
   float total_strength = 0;
-  for (const Edge edge : edges) {
-    add_row(weights[edge.node], edge.strength());
-    total_strength += edge.strength();
-  }
-  add_row(weights[node], own_factor(total_strength));
-  HeaviestRoots<To> smoothed = sum.take_heaviest<To>();
-  normalise(smoothed.weight);
-  return smoothed;
+  graph.for_each_edge(node, [&](Index j, float strength) {
+    add_row(weights[j], strength);
+    total_strength += strength;
+  });
+  add_row(weights[node], total_strength > 0 ? total_strength * own_share : 1);
+  return sum.take_heaviest<To>();
 }
 
-/// Several times faster, but the node takes no new root. Where diffusion is alike in all
-/// directions, that loses nothing.
-RootWeights smooth_row_within_pattern(Index node, std::span<const Edge> edges,
-                                      const RootWeights* weights) {
-  using RootLanes = LanesOf<Index, RootWeights::capacity>::Type;
-  using WeightLanes = LanesOf<float, RootWeights::capacity>::Type;
-  RootWeights smoothed = weights[node];
-  const RootLanes own = *reinterpret_cast<const RootLanes*>(smoothed.root.data());
-  WeightLanes sum{};
-  float total_strength = 0;
-  for (const Edge edge : edges) {
-    const RootWeights& other = weights[edge.node];
-    RootLanes matched{};
-    for (int q = 0; q < RootWeights::capacity; ++q) {
-      matched |= (own == other.root[q]) & std::bit_cast<Index>(other.weight[q]);
+/// Several times faster, but no node takes a new root. Where diffusion is alike in all directions,
+/// that loses nothing.
+SliceOfWeights<few> smooth_within_pattern(const StrongGraph& graph, Index slice,
+                                          const RootWeights* weights) {
+  auto own = SliceOfWeights<few>::of([&](int lane) -> auto& {
+    return weights[slice * word_lanes + lane];
+  });
+  Floats sum[few] = {};
+  Floats total_strength{};
+  for (const EdgeStep& step : graph.steps(slice)) {
+    const auto other =
+        SliceOfWeights<few>::of([&](int lane) -> auto& { return weights[step.node[lane]]; });
+    const Floats strength = step.strengths().part[0];
+    for (int q = 0; q < few; ++q) {
+      Ints matched{};
+      for (int t = 0; t < few; ++t)
+        matched |= (own.root[q] == other.root[t]) & reinterpret_cast<Ints>(other.weight[t]);
+      sum[q] += strength * reinterpret_cast<Floats>(matched);
     }
-    sum += edge.strength() * reinterpret_cast<WeightLanes>(matched);
-    total_strength += edge.strength();
+    total_strength += strength;
   }
-  WeightLanes& result = *reinterpret_cast<WeightLanes*>(smoothed.weight.data());
-  result = sum + own_factor(total_strength) * result;
-  normalise(smoothed.weight);
-  return smoothed;
+  for (int q = 0; q < few; ++q) own.weight[q] = sum[q] + own_share * total_strength * own.weight[q];
+  return own;
+}
+
+/// Keeps each lane's heaviest roots in order, with one weight for each: the largest offered.
+void offer(SliceOfWeights<few>& kept, const Ints& offered, const Floats& its_weight) {
+  Ints root = offered;
+  Floats weight = its_weight;
+  for (int q = 0; q < few; ++q) {
+    const Ints was = kept.root[q];
+    const Floats old = kept.weight[q];
+    const Ints is_heavier = (weight > old) | ((weight == old) & (weight > 0) & (root > was));
+    kept.root[q] = is_heavier ? root : was;
+    kept.weight[q] = is_heavier ? weight : old;
+    root = is_heavier ? was : root;
+    weight = was == offered ? 0 : is_heavier ? old : weight;
+  }
 }
 
 /// The rows of P, in pieces until their lengths are all known.
@@ -71,33 +78,34 @@ class TruncatedRows {
  public:
   TruncatedRows(const StrongGraph& graph, Index roots)
       : row_sums_(graph.row_sums),
-        partition_(graph.nodes(), default_grain),
+        partition_(graph.slices(), graph.grain()),
         pieces_(partition_.parts()),
         p_(csr_with_shape(graph.nodes(), roots)) {}
 
-  /// Keeps the weights of row_of(i, tally) that are above `least` times their largest.
-  template <class RowOf>
-  void fill(float least, const RowOf& row_of) {
+  /// Keeps the weights of slice_of(s, tally) that are above `least` times their row's largest.
+  template <class SliceOf>
+  void fill(float least, const SliceOf& slice_of) {
     PerThread<RootTally> tallies;
     PerThread<Buffer<Weight>> workspaces;
     run_tasks(partition_.parts(), [&](Index part) {
-      const Range rows = partition_[part];
+      const Range slices = partition_[part];
       RootTally& tally = tallies.local();
       Buffer<Weight>& weights = workspaces.local();
-      weights.resize(std::size_t{WideRootWeights::capacity} * rows.size() + 1);
+      weights.resize(std::size_t{many} * word_lanes * slices.size() + 1);
       Weight* out = weights.data();
       run_with(instruction_set(), [&] {
-        for (Index i = rows.begin; i < rows.end; ++i)
-          out += p_.start[i + 1] = truncate(row_of(i, tally), least, row_sums_[i], out);
+        for (Index s = slices.begin; s < slices.end; ++s)
+          out = truncate(slice_of(s, tally), s * word_lanes, least, out);
       });
-      pieces_[part].assign(weights.data(), out);
+      pieces_[part].resize(out - weights.data());
+      std::copy(weights.data(), out, pieces_[part].data());
     });
   }
 
   Csr join() {
     p_.allocate_from_row_lengths();
     run_tasks(partition_.parts(), [&](Index part) {
-      Offset k = p_.start[partition_[part].begin];
+      Offset k = p_.start[word_lanes * partition_[part].begin];
       for (const Weight weight : pieces_[part]) {
         p_.column[k] = weight.root;
         p_.value[k++] = weight.value;
@@ -114,21 +122,27 @@ class TruncatedRows {
 
   /// Dropped weights are written too, and then overwritten, which spares a branch for each.
   template <int Capacity>
-  static Index truncate(const HeaviestRoots<Capacity>& row, float least, float row_sum,
-                        Weight* out) {
-    float largest = 0;
-    for (const float weight : row.weight) largest = std::max(largest, weight);
-    const auto is_kept = [&](int q) { return static_cast<int>(row.weight[q] > least * largest); };
-    std::array<double, Capacity + 1> sum{};
-    for (int q = 0; q < Capacity; ++q)
-      sum[q + 1] = sum[q] + static_cast<float>(is_kept(q)) * row.weight[q];
+  Weight* truncate(const SliceOfWeights<Capacity>& rows, Index first, float least, Weight* out) {
+    Floats largest{};
+    for (const Floats& weight : rows.weight) largest = weight > largest ? weight : largest;
+    Ints is_kept[Capacity];
+    Floats sum[Capacity + 1] = {};
+    for (int q = 0; q < Capacity; ++q) {
+      is_kept[q] = rows.weight[q] > least * largest;
+      sum[q + 1] = sum[q] + (is_kept[q] ? rows.weight[q] : 0);
+    }
     // Rounding the partial sums, rather than the weights, keeps the row's sum exact.
-    const double scale = row_sum / sum.back();
-    for (double& partial : sum) partial = (scale * partial + 0x1p28) - 0x1p28;
-    Index kept = 0;
-    for (int q = 0; q < Capacity; kept += is_kept(q++))
-      out[kept] = {row.root[q], static_cast<float>(sum[q + 1] - sum[q])};
-    return kept;
+    constexpr float rounder = 0x1p23F * short_weight_unit;
+    const Floats scale = *reinterpret_cast<const Floats*>(&row_sums_[first]) / sum[Capacity];
+    for (Floats& partial : sum) partial = scale * partial + rounder;
+    for (int q = 0; q < Capacity; ++q) sum[q] = sum[q + 1] - sum[q];
+    for (int lane = 0; lane < std::min(word_lanes, p_.rows - first); ++lane) {
+      const Weight* const begin = out;
+      for (int q = 0; q < Capacity; out -= is_kept[q++][lane])
+        *out = {rows.root[q][lane], sum[q][lane]};
+      p_.start[first + lane + 1] = static_cast<Index>(out - begin);
+    }
+    return out;
   }
 
   std::span<const float> row_sums_;
@@ -139,60 +153,80 @@ class TruncatedRows {
 
 }  // namespace
 
-Buffer<RootWeights> tentative_weights(const StrongGraph& graph, const Roots& roots) {
-  Buffer<RootWeights> reach(graph.nodes());
-  PerThread<RootTally> tallies;
-  vectorized_ranges(graph.nodes(), [&](Range nodes) {
-    RootTally& tally = tallies.local();
-    for (Index i = nodes.begin; i < nodes.end; ++i) {
-      const NearestRoot own = roots.nearest[i];
-      if (own.distance == 0) {
-        reach[i] = {{own.root, none, none, none}, {1, 0, 0, 0}};
-        continue;
+Buffer<RootWeights> tentative_weights(const StrongGraph& graph, const Roots& roots, bool squared) {
+  Buffer<RootWeights> weights(in_words(graph.nodes()));
+  const auto weigh = [&, nearest = roots.nearest.data()](Range slices) {
+    for (Index s = slices.begin; s < slices.end; ++s) {
+      SliceOfWeights<few> kept{};
+      for (Ints& root : kept.root) root += none;
+      for (const EdgeStep& step : graph.steps(s)) {
+        const auto both = Lanes<double>::of(
+            [&](int lane) { return std::bit_cast<double>(nearest[step.node[lane]]); });
+        const auto first = reinterpret_cast<Floats>(both.part[0]);
+        const auto second = reinterpret_cast<Floats>(both.part[1]);
+        const Floats root = __builtin_shufflevector(first, second, 0, 2, 4, 6, 8, 10, 12, 14);
+        const Floats distance = __builtin_shufflevector(first, second, 1, 3, 5, 7, 9, 11, 13, 15);
+        const Floats strength = step.strengths().part[0];
+        offer(kept, reinterpret_cast<Ints>(root),
+              strength > 0 ? strength / (distance * strength + 1) : 0);
       }
-      RootTally::Node ways = tally.open(count_of(roots.nodes), graph[i].size());
-      for (const Edge edge : graph[i]) {
-        const NearestRoot through = roots.nearest[edge.node];
-        ways.raise(through.root, edge.strength() / (through.distance * edge.strength() + 1));
-      }
-      reach[i] = ways.take_heaviest<RootWeights::capacity>();
+      for (Floats& weight : kept.weight) weight *= squared ? weight : Floats{} + 1;
+      kept.normalise();
+      transpose_words(&kept);
+      std::memcpy(&weights[s * word_lanes], &kept, sizeof kept);
     }
+  };
+  vectorized_ranges(graph.slices(), weigh, graph.grain());
+  parallel_for(count_of(roots.nodes), [&](Index root) {
+    weights[roots.nodes[root]] = {{root, none, none, none}, {1, 0, 0, 0}};
   });
-  return reach;
-}
-
-void normalise_weights(std::span<RootWeights> weights, bool squared) {
-  parallel_for(count_of(weights), [&](Index i) {
-    for (float& weight : weights[i].weight) weight *= squared ? weight : 1;
-    normalise(weights[i].weight);
-  });
+  return weights;
 }
 
 Csr smooth_and_truncate(std::unique_ptr<StrongGraph> graph, Buffer<RootWeights> weights,
                         Index roots, const LevelPlan& plan) {
-  constexpr int few = RootWeights::capacity;
-  constexpr int many = WideRootWeights::capacity;
   const StrongGraph& edges = *graph;
   TruncatedRows rows(edges, roots);
+  const auto row_by_row = [&]<int Capacity>(const HeaviestRoots<Capacity>* from) {
+    return [&, from](Index s, RootTally& tally) {
+      return SliceOfWeights<Capacity>::of([&](int lane) {
+        return smooth_row<Capacity>(edges, s * word_lanes + lane, from, roots, tally);
+      });
+    };
+  };
   if (plan.smoothing_steps == 0) {
-    rows.fill(0, [&](Index i, RootTally&) { return weights[i]; });
+    rows.fill(0, [&](Index s, RootTally&) {
+      return SliceOfWeights<few>::of([&](int lane) { return weights[s * word_lanes + lane]; });
+    });
+  } else if (plan.smoothing_steps == 1 && plan.keep_pattern) {
+    rows.fill(plan.truncation, [&](Index s, RootTally& tally) {
+      SliceOfWeights<few> slice = smooth_within_pattern(edges, s, weights.data());
+      for (Index lane = 0, i = s * word_lanes; lane < word_lanes; ++lane, ++i) {
+        // A node on a line has too few roots of its own.
+        if (edges.degree(i) > 2) continue;
+        const RootWeights row = smooth_row<few>(edges, i, weights.data(), roots, tally);
+        for (int q = 0; q < few; ++q) {
+          slice.root[q][lane] = row.root[q];
+          slice.weight[q][lane] = row.weight[q];
+        }
+      }
+      return slice;
+    });
   } else if (plan.smoothing_steps == 1) {
-    rows.fill(plan.truncation, [&](Index i, RootTally& tally) {
-      return plan.keep_pattern && edges[i].size() > 2
-                 ? smooth_row_within_pattern(i, edges[i], weights.data())
-                 : smooth_row<few>(i, edges[i], weights.data(), roots, tally);
-    });
+    rows.fill(plan.truncation, row_by_row(weights.data()));
   } else {
-    Buffer<WideRootWeights> wide(edges.nodes());
+    Buffer<WideRootWeights> wide(weights.size());
     PerThread<RootTally> tallies;
-    vectorized_ranges(edges.nodes(), [&](Range nodes) {
-      for (Index i = nodes.begin; i < nodes.end; ++i)
-        wide[i] = smooth_row<many>(i, edges[i], weights.data(), roots, tallies.local());
-    });
+    const auto widen = [&](Range nodes) {
+      for (Index i = nodes.begin; i < nodes.end; ++i) {
+        wide[i] = smooth_row<many>(edges, i, weights.data(), roots, tallies.local());
+        const float sum = std::accumulate(wide[i].weight.begin(), wide[i].weight.end(), 0.0F);
+        for (float& weight : wide[i].weight) weight *= sum > 0 ? 1 / sum : 0;
+      }
+    };
+    vectorized_ranges(count_of(wide), widen, word_lanes * edges.grain());
     release(weights);
-    rows.fill(threshold::anisotropic_truncation, [&](Index i, RootTally& tally) {
-      return smooth_row<many>(i, edges[i], wide.data(), roots, tally);
-    });
+    rows.fill(threshold::anisotropic_truncation, row_by_row(wide.data()));
   }
   graph.reset();
   release(weights);

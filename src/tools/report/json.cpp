@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <mutex>
 #include <nlohmann/json.hpp>
 
 #include "tools/report/report.hpp"
@@ -12,7 +13,16 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
+/// Reading and writing both call localeconv(), which fills one structure for all threads.
+std::mutex locale_mutex;
+
+Json parse(std::string_view text) {
+  const std::lock_guard lock(locale_mutex);
+  return Json::parse(text);
+}
+
 std::string dump(const Json& json) {
+  const std::lock_guard lock(locale_mutex);
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
@@ -108,7 +118,7 @@ void decode(const Json& json, T& value) {
 }  // namespace
 
 std::string valid_utf8(std::string_view text) {
-  return Json::parse(dump(text)).get<std::string>();
+  return parse(dump(text)).get<std::string>();
 }
 
 std::string json_string(std::string_view text) {
@@ -143,7 +153,7 @@ std::string json_report(const Statistics& statistics) {
 }
 
 Statistics statistics_from_json(std::string_view json) {
-  const Json report = Json::parse(json);
+  const Json report = parse(json);
   Statistics statistics;
   decode(report, statistics);
   const auto status = report.at("status").get<std::string>();

@@ -1,0 +1,52 @@
+// A huge page is a third as costly as the small pages that it replaces, where the system has one
+// at hand. Where it must first compact memory, or get it back from a hypervisor, it is five times
+// as costly. That changes within seconds, so both kinds are timed as they are used.
+#include "core/first_touch.hpp"
+
+#include <sys/mman.h>
+
+#include <atomic>
+
+#include "core/parallel.hpp"
+#include "core/stopwatch.hpp"
+
+namespace acmg {
+namespace {
+
+/// Seconds by which a huge page may be slower to get, for being quicker to use.
+constexpr double huge_page_bonus = 6e-4;
+/// The least that small pages take to cover as much.
+constexpr double quick_small_pages = 3e-4;
+/// With each page, the other kind's time shrinks by this, so that it is tried again in the end.
+constexpr double fading = 0.99;
+
+/// What a huge page's worth took last, in small pages and as a huge one.
+std::atomic<double> seconds_of[2];
+
+}  // namespace
+
+void touch_new_pages(char* begin, const char* end) noexcept {
+  while (begin < end) {
+    const bool huge =
+        seconds_of[1] < std::max<double>(seconds_of[0], quick_small_pages) + huge_page_bonus;
+    const auto pages = std::min<Index>((end - begin) / huge_page, (huge ? 1 : 4) * thread_count());
+    madvise(begin, pages * huge_page, huge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+    // Most requests are for a single page's worth, which the threads can share if it is not huge.
+    const Index parts = huge ? 1 : 4;
+    std::atomic<double> seconds = 0;
+    run_tasks(pages * parts, [&, bytes = huge_page / parts](Index part) {
+      const Stopwatch watch;
+      // Older systems refuse, and then fault each page in when it is first written.
+      constexpr int populate_write = 23;
+      madvise(begin + part * bytes, bytes, populate_write);
+      seconds += watch.seconds();
+    });
+    for (Index page = 0; page < pages; ++page) {
+      seconds_of[huge] = (seconds_of[huge] + seconds / pages) / 2;
+      seconds_of[!huge] = seconds_of[!huge] * fading;
+    }
+    begin += pages * huge_page;
+  }
+}
+
+}  // namespace acmg
