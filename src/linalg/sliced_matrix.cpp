@@ -173,12 +173,11 @@ double SlicedMatrix::distance_from(const SlicedMatrix& b, double factor) const {
     Lanes<float> largest{};
     for (std::size_t row = 0; row < size * slices.size(); ++row) {
       const std::size_t place = slices.begin * width + row * slice_lanes;
-      const Floats scale =
-          Lanes<float>::of([&](int lane) {
-            return factor *
-                   power_of_two(std::clamp(b.exponents_[place + lane] - exponents_[place + lane],
-                                           -1000, 1000));
-          }).part[0];
+      const auto scale_of = [&](int lane) {
+        const int shift = b.exponents_[place + lane] - exponents_[place + lane];
+        return std::min(factor * power_of_two(std::clamp(shift, -1000, 1000)), 1e20);
+      };
+      const Floats scale = Lanes<float>::of(scale_of).part[0];
       Floats difference{};
       Floats total{};
       const auto add = [&](const SplitValues& x, const SplitValues& y, std::size_t step) {

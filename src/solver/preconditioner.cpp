@@ -1,12 +1,9 @@
 #include "solver/preconditioner.hpp"
 
 #include <bit>
-#include <numeric>
 
-#include "analysis/sample.hpp"
 #include "coarsening/given/given.hpp"
 #include "coarsening/seeded/seeded.hpp"
-#include "multigrid/lag.hpp"
 #include "transform/reduced_hints.hpp"
 
 namespace acmg {
@@ -103,111 +100,6 @@ Preconditioner::Preconditioner(const Problem& problem, const MethodOptions& opti
       traits_, std::move(subdomains), pattern_hash(a), std::move(element_rows)});
   timer.lap("detection");
   log.progress("setup", 1);
-}
-
-std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, bool is_worn,
-                                                        const Log& log, PhaseTimer& timer) {
-  check_same_pattern(a);
-  const auto has_own_operator = [](const Level& level) {
-    return level.descent && level.descent->coarse_operator;
-  };
-  if (decide(options().rebuild, [&] { return is_worn; }) ||
-      std::ranges::any_of(hierarchy().levels, has_own_operator))
-    return nullptr;
-  const DirichletRows& before = transform_->reduction().dirichlet;
-  DirichletRows dirichlet = find_dirichlet_rows(a, options().dirichlet_rows, before.border);
-  if (dirichlet.rows != before.rows || dirichlet.border != before.border) return nullptr;
-  Reduction reduction(a, std::move(dirichlet), transform_->reduction().lifted_rows);
-  timer.lap("detection");
-
-  std::unique_ptr<Preconditioner> next(new Preconditioner());
-  next->settled_ = settled_;
-  next->workspace_ = workspace_;
-  next->traits_ = traits_;
-  std::optional<SlicedMatrix> finest;
-  if (const std::optional<double> factor = factor_for_lagging(a)) {
-    const Numbering& numbering = transform_->space()->numbering;
-    finest.emplace(cycle_->matrix(),
-                   NewValues{a, numbering.user_row, numbering.reduced_row, transform_->scaling()});
-    timer.lap("slicing");
-    log.progress("update", 0.25);
-    next->cycle_ = on_lagged_levels(*finest, *factor, *cycle_, options());
-  }
-  if (!next->cycle_) {
-    Csr reduced = reduced_values(a);
-    timer.lap("renumbering");
-    analyze(reduced, {}, options().symmetry, next->traits_);
-    if (needs_another_plan(settled_->findings.plan, !transform_->scaling().empty(),
-                           settled_->traits, next->traits_))
-      return nullptr;
-    timer.lap("detection");
-    std::optional<Hierarchy> levels =
-        with_new_values(hierarchy(), std::move(reduced), std::move(finest), next->traits_.symmetric,
-                        options().rebuild == Choice::automatic, log, timer);
-    if (!levels) return nullptr;
-    next->cycle_.emplace(std::move(*levels), options(), settled_->subdomains);
-  }
-  timer.lap("smoothers");
-  next->transform_.emplace(a, std::move(reduction), transform_->space(), *next->cycle_,
-                           options().null_space_detection);
-  return next;
-}
-
-Csr Preconditioner::reduced_values(const CsrView& a) const {
-  const Numbering numbering = numbering_by_nodes();
-  Csr reduced = reduce_matrix(a, numbering,
-                              numbering.rows_are_nodes()
-                                  ? FreeRows(a, transform_->reduction().dirichlet).lengths
-                                  : Buffer<Index>());
-  const SweepOrder& order = cycle_->matrix().order();
-  const Scaling& scaling = transform_->scaling();
-  Scaling{order.to_nodes(scaling.row), order.to_nodes(scaling.column)}.apply_to(reduced);
-  return reduced;
-}
-
-/// Of which multiple of the old matrix `a` is, if a sample of rows says that it is near one.
-std::optional<double> Preconditioner::factor_for_lagging(const CsrView& a) const {
-  // The coarse levels decide what the null space is.
-  if (!is_multigrid() || hierarchy().levels.size() == 1 || transform_->nullity() > 0)
-    return std::nullopt;
-  const UserMatrix old = user_matrix();
-  double least = INFINITY;
-  double most = 0;
-  for (const Index i : sample_indices(a.rows, threshold::small_sample)) {
-    if (old.numbering.reduced_row[i] == none) continue;
-    old.for_each_entry(i, [&](Index j, double value) {
-      if (j != i) return;
-      least = std::min(least, a.at(i, i) / value);
-      most = std::max(most, a.at(i, i) / value);
-    });
-  }
-  const double factor = std::midpoint(least, most);
-  const double drift = hierarchy().lag.drift + most / factor - 1;
-  return 0 < least && least <= most && drift <= threshold::lagged_drift ? std::optional(factor)
-                                                                        : std::nullopt;
-}
-
-void Preconditioner::check_same_pattern(const CsrView& a) const {
-  const Index rows = user_matrix().rows();
-  if (a.rows != rows || a.columns != rows) {
-    fail(Fault::matrix,
-         "the matrix has {} rows, but the setup had {}; an update needs the same pattern", a.rows,
-         rows);
-  }
-  if (pattern_hash(a) == settled_->pattern) return;
-  parallel_for(rows, [&, old = user_matrix()](Index i) {
-    Index unmatched = a.length(i);
-    bool lost = false;
-    old.for_each_entry(i, [&](Index j, double) {
-      lost |= a.find(i, j) == none;
-      --unmatched;
-    });
-    if (!lost && unmatched == 0) return;
-    fail(Fault::matrix,
-         "the pattern of row {} has changed since the setup; keep its zeros as entries, or set up "
-         "again",
-         i + settled_->problem.base);
-  });
 }
 
 bool Preconditioner::raise_precision() {

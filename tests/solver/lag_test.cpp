@@ -28,7 +28,7 @@ TEST(LaggedLevels, ServeAMultipleOfTheMatrixAsItsOwnWould) {
       const Values r = grid::noise(system.a.rows);
       Values before(r.size());
       (solver.*apply)(r, before);
-      for (const double factor : {7.0, 3e-40}) {
+      for (const double factor : {7.0, 3e-40, 1e50}) {
         const Csr a = times_factor(system.a, factor);
         EXPECT_TRUE(update_lags(solver, a));
         EXPECT_EQ(solver.level_matrix(0).value, a.value);
