@@ -6,7 +6,7 @@
 #include <stdexcept>
 
 #include "arguments.hpp"
-#include "core/float_traps.hpp"
+#include "core/float_environment.hpp"
 #include "handles.hpp"
 
 namespace acmg::capi {
@@ -43,7 +43,7 @@ class ExclusiveUse {
 }  // namespace
 
 acmg_status guarded(const char* function, FunctionRef<void()> body) noexcept {
-  const NoFloatTraps no_traps;
+  const DefaultFloatEnvironment environment;
   try {
     body();
     return ACMG_OK;

@@ -8,7 +8,7 @@
 #include <numeric>
 
 #include "core/error.hpp"
-#include "core/float_traps.hpp"
+#include "core/float_environment.hpp"
 #include "core/instructions.hpp"
 
 namespace acmg {
@@ -55,7 +55,7 @@ void run_tasks(Index count, FunctionRef<void(Index)> task) {
   const InstructionSet instructions = instruction_set();
 #pragma omp parallel num_threads(threads)
   {
-    const NoFloatTraps no_traps;
+    const DefaultFloatEnvironment environment;
     const InstructionScope same_instructions(instructions);
     worker = omp_get_thread_num();
     Ledger* const previous = std::exchange(current_ledger(), ledger);

@@ -125,9 +125,6 @@ struct RowsAsLanes {
           pairs[lane / 2] >> (lane % 2 == upper ? 8 * sizeof(Column) : 0))];
     });
   }
-  void scatter_add(const Lanes<Real>& terms, Real* x, const Index* column) const {
-    for (int lane = 0; lane < slice_lanes; ++lane) x[column[lane]] += terms[lane];
-  }
 };
 
 /// The same for a batch, whose vectors fill the lanes, for `Rows` rows of the slice at a time.
@@ -168,10 +165,6 @@ struct BatchAsLanes {
           x + std::size_t{width} * column[pass * Rows + p / parts])[p % parts];
     }
     return lanes;
-  }
-  void scatter_add(Lanes<Real> terms, Real* x, const Index* column) const {
-    terms += gather(x, column);
-    terms.store(x + std::size_t{width} * column[pass]);
   }
 };
 

@@ -4,8 +4,8 @@
 #include "core/instructions.hpp"
 #include "linalg/block_dispatch.hpp"
 #include "linalg/prefetch.hpp"
+#include "linalg/transfer_kernel.hpp"
 #include "linalg/vectors.hpp"
-#include "linalg/words.hpp"
 
 namespace acmg {
 namespace {
@@ -89,112 +89,6 @@ Transfer::Piece slice_weights(const Csr& w, double scale, const SweepOrder& fine
   }
   return piece;
 }
-
-/// Multiplies by the rows of one fine stretch, or by their transpose. All sums are in double, since
-/// they cross from the units of one row to another's.
-template <class Real, class Fill, class Fine, class Coarse>
-struct TransferKernel {
-  using Sums = std::array<Lanes<double>, std::max(capacity_of<Fine>, capacity_of<Coarse>)>;
-
-  const Index* start;
-  const Index* column;
-  Index column_bits;
-  SplitPointer value;
-  Range slices;
-  Fine fine_size;
-  Coarse coarse_size;
-  bool is_factored;
-  const double* modes;
-  double* copies;
-  Real* fine;
-
-  void prolong() const {
-    for_each_slice([&](Fill fill, std::size_t place, std::size_t step, std::size_t end) {
-      Sums sum;
-      for (int r = 0; r < std::max<int>(fine_size, coarse_size); ++r) sum[r] = {};
-      for (; step < end; ++step) {
-        const Step own = unpack(fill, step);
-        for (int c = 0; c < coarse_size; ++c) {
-          const Lanes<double> x = Fill().gather(copies + c * Fill::width, own.column.data());
-          if (factored()) sum[c] += own.weight * x;
-          for (int r = 0; r < fine_size && !factored(); ++r) sum[r] += block(fill, step, r, c) * x;
-        }
-      }
-      for (int r = 0; r < fine_size; ++r) {
-        Real* const out = fine + fill.at(place + r * slice_lanes);
-        Lanes<double> total = Lanes<double>::load(out);
-        if (modes == nullptr) total += sum[r];
-        for (int c = 0; c < coarse_size && modes != nullptr; ++c)
-          total += mode(fill, place, r, c) * sum[c];
-        total.store(out);
-      }
-    });
-  }
-
-  void restrict(const std::int16_t* exponents) const {
-    for_each_slice([&](Fill fill, std::size_t place, std::size_t step, std::size_t end) {
-      Sums t;
-      for (int c = 0; c < std::max<int>(fine_size, coarse_size); ++c) t[c] = {};
-      for (int r = 0; r < fine_size; ++r) {
-        const std::size_t row = place + r * slice_lanes;
-        const Lanes<double> own =
-            Lanes<double>::load(fine + fill.at(row)) * fill.powers(exponents + row, 1);
-        if (modes == nullptr) t[r] = own;
-        for (int c = 0; c < coarse_size && modes != nullptr; ++c)
-          t[c] += mode(fill, place, r, c) * own;
-      }
-      for (; step < end; ++step) {
-        const Step own = unpack(fill, step);
-        for (int c = 0; c < coarse_size; ++c) {
-          Lanes<double> term = factored() ? own.weight * t[c] : block(fill, step, 0, c) * t[0];
-          for (int r = 1; r < fine_size && !factored(); ++r) term += block(fill, step, r, c) * t[r];
-          Fill().scatter_add(term, copies + c * Fill::width, own.column.data());
-        }
-      }
-    });
-  }
-
-  /// For scalars the two forms are one.
-  [[nodiscard]] bool factored() const { return std::is_same_v<Fine, Fixed<1>> || is_factored; }
-
-  template <class Body>
-  void for_each_slice(const Body& body) const {
-    for (Index s = 0; s < slices.size(); ++s) {
-      const std::size_t place = std::size_t{slice_lanes} * (slices.begin + s) * fine_size;
-      for (Fill fill; fill.pass < Fill::passes; ++fill.pass) {
-        for (int r = 0; r < fine_size; ++r) prefetch(fine + fill.at(place + r * slice_lanes), 2048);
-        body(fill, place, start[s], start[s + 1]);
-      }
-    }
-  }
-  struct Step {
-    std::array<Index, slice_lanes / Fill::passes> column;  ///< of the rows of this pass
-    Lanes<double> weight;                                  ///< where that is a scalar
-  };
-  [[nodiscard]] Step unpack(Fill fill, std::size_t step) const {
-    const Index* const words = column + step * slice_lanes;
-    prefetch(words, 1536);
-    Step own;
-    for (int lane = 0; lane < slice_lanes / Fill::passes; ++lane)
-      own.column[lane] = words[fill.pass + lane] & column_bits;
-    if (column_bits < 0) {
-      own.weight = fill.of_rows(value, step * slice_lanes);
-    } else if constexpr (Fill::width == 1) {
-      std::array<Index, slice_lanes> upper;
-      *reinterpret_cast<Ints*>(&upper) = *reinterpret_cast<const Ints*>(words) >> 16 & 0xffff;
-      own.weight = fill.of_rows(upper.data());
-    } else {
-      own.weight = Lanes<double>::all(words[fill.pass] >> 16 & 0xffff);
-    }
-    return own;
-  }
-  [[nodiscard]] Lanes<double> block(Fill fill, std::size_t step, int r, int c) const {
-    return fill.of_rows(value, ((step * fine_size + r) * coarse_size + c) * slice_lanes);
-  }
-  [[nodiscard]] Lanes<double> mode(Fill fill, std::size_t place, int r, int c) const {
-    return fill.of_rows(modes + (place + r * slice_lanes) * coarse_size + c * slice_lanes);
-  }
-};
 
 }  // namespace
 
@@ -283,7 +177,7 @@ void Transfer::for_each_piece(SlicedVector& fine, const Body& body) {
             body(piece, TransferKernel<Real, Fill, F, C>{
                             piece.start.data(),
                             piece.column.data(),
-                            piece.column_bits(),
+                            piece.value.high.empty(),
                             {piece.value, !fine.in_float()},
                             fine_->stretches[s].slices,
                             f,

@@ -73,5 +73,22 @@ TEST(Threads, TheCallersFloatingPointTrapsAreLeftAloneOnEveryThread) {
   EXPECT_EQ(fedisableexcept(traps), traps);
 }
 
+TEST(Threads, TheCallersRoundingModeStaysAndChangesNoBit) {
+  const test::SquareSystem square(81);
+  const auto applied = [&] {
+    Solver solver = square.ready_solver();
+    return square.applied(solver.set("threads", "2"));
+  };
+  const std::vector<double> nearest = applied();
+#pragma omp parallel num_threads(2)
+  std::fesetround(FE_DOWNWARD);
+  EXPECT_EQ(applied(), nearest);
+#pragma omp parallel num_threads(2)
+  {
+    EXPECT_EQ(std::fegetround(), FE_DOWNWARD);
+    std::fesetround(FE_TONEAREST);
+  }
+}
+
 }  // namespace
 }  // namespace acmg

@@ -1,6 +1,7 @@
 #include "linalg/product.hpp"
 
 #include <Eigen/Core>
+#include <limits>
 #include <random>
 
 #include "core/instructions.hpp"
@@ -58,6 +59,26 @@ TEST(GalerkinProduct, AgreesWithEigenForEveryBlockShapeAndInstructionSet) {
     const Csr product = galerkin_product(TransposedView(r_transposed), a, p);
     RC_ASSERT(agree(product, expected));
     for (Index i = 0; i < coarse; ++i) RC_ASSERT(product.columns_of(i).front() == i);
+  });
+}
+
+TEST(GalerkinProduct, ListsEachColumnOnceWhereTheTermsUnderflow) {
+  test::expect_property(10, [] {
+    Csr a = random_matrix(60, 60, {}, 40);
+    Csr p = random_matrix(60, 5, {}, 4);
+    const Csr ordinary = galerkin_product(TransposedView(p), a, p);
+    for (double& value : a.value) value = -std::numeric_limits<double>::denorm_min();
+    for (double& value : p.value) value = 0.25;
+    RC_ASSERT(galerkin_product(TransposedView(p), a, p).column == ordinary.column);
+  });
+}
+
+TEST(GalerkinProduct, AgreesWithEigenOnRowsOfThousandsOfEntries) {
+  test::expect_property(2, [] {
+    const Csr a = random_matrix(1500, 1500, {}, 3000);
+    const Csr p = random_matrix(1500, 3, {}, 2);
+    const Eigen::MatrixXd expected = dense(p).transpose() * (dense(a) * dense(p)).eval();
+    RC_ASSERT(dense(galerkin_product(TransposedView(p), a, p)).isApprox(expected, 1e-11));
   });
 }
 

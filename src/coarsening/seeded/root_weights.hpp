@@ -59,21 +59,32 @@ class RootTally {
     Node(float* total, Index* listed) : total_(total), listed_(listed) {}
 
     /// No weight is negative.
-    void add(Index root, float weight) {
-      listed_[count_] = root;
-      count_ += static_cast<int>(std::bit_cast<std::uint32_t>(total_[root]) == 0) &
-                static_cast<int>(root != none);
-      total_[root] += weight;
+    template <int Capacity>
+    void add(const HeaviestRoots<Capacity>& row, float factor) {
+      // Each empty slot has a total of its own, since additions to one address wait for each other.
+      Index* const roots = listed_ + count_;
+      for (int q = 0; q < Capacity; ++q) roots[q] = row.root[q] - (q & row.root[q] >> 31);
+      for (int q = 0; q < Capacity; ++q) {
+        const float before = total_[roots[q]];
+        total_[roots[q]] = before + factor * row.weight[q];
+        roots[q] |= -static_cast<Index>(std::bit_cast<std::uint32_t>(before) != 0);
+      }
+      count_ += Capacity;
     }
 
     /// The heaviest first. Also clears the tally for the next node.
     template <int Capacity>
     HeaviestRoots<Capacity> take_heaviest() {
+      // Had `add` skipped a root that it knew, each total would wait for the list's last store.
+      Index* end = listed_;
+      for (Index q = 0; q < count_; ++q) {
+        const Index root = *end = listed_[q];
+        end += root >= 0 ? 1 : 0;
+      }
       // Weights order as their bits do, so a root can ride in the low half of an integer.
       std::array<std::uint64_t, Capacity> best;
       best.fill(UINT32_MAX);
-      for (Index q = 0; q < count_; ++q) {
-        const Index root = listed_[q];
+      for (const Index root : Indices(listed_, end)) {
         const auto bits = std::bit_cast<std::uint32_t>(std::exchange(total_[root], 0.0F));
         std::uint64_t key = std::uint64_t{bits} << 32 | static_cast<std::uint32_t>(root);
         for (std::uint64_t& kept : best) {
@@ -98,9 +109,9 @@ class RootTally {
 
   /// Starts on a node that will be offered at most `offers` weights.
   Node open(Index roots, std::size_t offers) {
-    if (total_.empty()) total_.assign(roots + 1, 0.0F);
+    if (total_.empty()) total_.assign(roots + WideRootWeights::capacity, 0.0F);
     if (listed_.size() <= offers) listed_.resize(offers + 1);
-    return {total_.data() + 1, listed_.data()};
+    return {total_.data() + WideRootWeights::capacity, listed_.data()};
   }
 
  private:

@@ -24,8 +24,8 @@ struct EdgeStep {
 /// The edges of a slice are interleaved, so that most passes take its nodes at once.
 class StrongGraph {
  public:
-  /// Keeps the couplings that the rule finds strong. The matrix
-  /// has the `values` on the pattern of `a`, which has the diagonal first in each row.
+  /// Keeps the couplings that the rule finds strong. The matrix has the `values` on the pattern of
+  /// `a`, which has the diagonal first in each row.
   StrongGraph(const Csr& a, ConstVector values, StrengthRule rule);
 
   [[nodiscard]] Index nodes() const { return nodes_; }

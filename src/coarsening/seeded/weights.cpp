@@ -21,15 +21,12 @@ template <int To, int From>
 HeaviestRoots<To> smooth_row(const StrongGraph& graph, Index node,
                              const HeaviestRoots<From>* weights, Index roots, RootTally& tally) {
   RootTally::Node sum = tally.open(roots, (graph.degree(node) + std::size_t{1}) * From);
-  const auto add_row = [&](const HeaviestRoots<From>& row, float factor) {
-    for (int q = 0; q < From; ++q) sum.add(row.root[q], factor * row.weight[q]);
-  };
   float total_strength = 0;
   graph.for_each_edge(node, [&](Index j, float strength) {
-    add_row(weights[j], strength);
+    sum.add(weights[j], strength);
     total_strength += strength;
   });
-  add_row(weights[node], total_strength > 0 ? total_strength * own_share : 1);
+  sum.add(weights[node], total_strength > 0 ? total_strength * own_share : 1);
   return sum.take_heaviest<To>();
 }
 
