@@ -173,6 +173,7 @@ double SlicedMatrix::distance_from(const SlicedMatrix& b, double factor) const {
     Lanes<float> largest{};
     for (std::size_t row = 0; row < size * slices.size(); ++row) {
       const std::size_t place = slices.begin * width + row * slice_lanes;
+      // Capped, since a float would overflow, and infinity times a zero entry is no number.
       const auto scale_of = [&](int lane) {
         const int shift = b.exponents_[place + lane] - exponents_[place + lane];
         return std::min(factor * power_of_two(std::clamp(shift, -1000, 1000)), 1e20);

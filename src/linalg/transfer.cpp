@@ -177,7 +177,7 @@ void Transfer::for_each_piece(SlicedVector& fine, const Body& body) {
             body(piece, TransferKernel<Real, Fill, F, C>{
                             piece.start.data(),
                             piece.column.data(),
-                            piece.value.high.empty(),
+                            piece.is_short(),
                             {piece.value, !fine.in_float()},
                             fine_->stretches[s].slices,
                             f,
@@ -299,9 +299,8 @@ Csr Transfer::to_csr() const {
       w.column[k] = node_at_place[piece.coarse_place[size == 1 ? column : column / size]];
       for (std::size_t v = 0, area = w.block.area(); v < area; ++v)
         w.value[k * area + v] =
-            scale_ * (piece.value.high.empty()
-                          ? word >> 16 & 0xffff
-                          : piece.value[(step * area + v) * slice_lanes + lane]);
+            scale_ * (piece.is_short() ? word >> 16 & 0xffff
+                                       : piece.value[(step * area + v) * slice_lanes + lane]);
     }
   });
   if (!is_factored_) return std::move(w);

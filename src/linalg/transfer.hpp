@@ -55,7 +55,8 @@ class Transfer {
     Buffer<Index> coarse_place;  ///< of each copy
     Index first_copy = 0;        ///< among those of all pieces
 
-    [[nodiscard]] Index column_bits() const { return value.high.empty() ? 0xffff : -1; }
+    [[nodiscard]] bool is_short() const { return value.high.empty(); }
+    [[nodiscard]] Index column_bits() const { return is_short() ? 0xffff : -1; }
   };
 
  private:

@@ -70,6 +70,11 @@ TEST(GalerkinProduct, ListsEachColumnOnceWhereTheTermsUnderflow) {
     for (double& value : a.value) value = -std::numeric_limits<double>::denorm_min();
     for (double& value : p.value) value = 0.25;
     RC_ASSERT(galerkin_product(TransposedView(p), a, p).column == ordinary.column);
+    // With these, R A is still exact, and only its product with P underflows.
+    Csr ones = p;
+    for (double& value : ones.value) value = 1;
+    for (double& value : p.value) value = 1e-9;
+    RC_ASSERT(galerkin_product(TransposedView(ones), a, p).column == ordinary.column);
   });
 }
 
