@@ -69,6 +69,7 @@ acmg_status acmg_setup(acmg_solver* solver, const acmg_matrix* matrix, const acm
     if (mesh != nullptr) {
       problem.mesh = Held<MeshView>(mesh->view());
       problem.unknowns = mesh->unknowns;
+      problem.borrowed_mesh = mesh->read_again;
     }
     problem.near_nullspace = solver->near_nullspace;
     problem.subdomains = solver->subdomains;

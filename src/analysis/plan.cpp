@@ -110,6 +110,9 @@ LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits) {
   const bool wide = level.prolongation == anisotropic || level.prolongation == fourth_order;
   // So does a mild flow, to spare GMRES a long basis; in a strong one a second sweep may diverge.
   const bool drifts = plan.advective() && !traits.advection_rules;
+  // With that smoothing the finest level, which costs most, needs no restriction of its own.
+  const bool may_be_galerkin = drifts && depth == 0 && plan.options.prolongation == automatic;
+  level.leans = plan.advective() && level.smoothing_steps > 0 && !may_be_galerkin;
   level.sweep_factor = (wide || drifts) && plan.options.extra_sweeps ? 2 : 1;
   return level;
 }

@@ -49,6 +49,7 @@ struct LevelPlan {
   bool square_weights = true;                ///< 1 / distance^2, which gives sparser operators
   int smoothing_steps = 1;                   ///< of Jacobi on the weights
   bool keep_pattern = true;                  ///< whether those add no weights, which is faster
+  bool leans = false;                        ///< whether P leans downstream and R upstream
   float truncation = threshold::truncation;  ///< after a single step
   int sweep_factor = 1;                      ///< for this level and all below, if it is the finest
 };

@@ -187,7 +187,12 @@ inline constexpr int float_exponent_spread = 40;
 inline constexpr double drifted_share = 0.01;
 inline constexpr double drifted_row = 0.2;
 /// Coarse levels that are this far from the finest one's Galerkin products cost no iteration.
-inline constexpr double lagged_drift = 0.125;
+inline constexpr double free_drift = 0.125;
+/// A wider drift d, up to the first of these, costs about 2 d^2 of the iterations, and new Galerkin
+/// products as much as 10. So levels that have served n cycles are kept while n d^2 is below the
+/// second.
+inline constexpr double widest_drift = 0.4;
+inline constexpr double drift_budget = 3;
 /// Another right-hand side alone may take this factor more iterations, and one more.
 inline constexpr double iteration_scatter = 1.1;
 /// What a setup costs beyond an update, in iterations; and what one with a search for modes does.

@@ -45,6 +45,8 @@ struct Lag {
   double drift = 0;  ///< the sum of each update's SlicedMatrix::distance_from the last
   std::shared_ptr<const Buffer<double>> smooth;  ///< a vector v, made on first use
   double energy = 0;                             ///< v'Av
+
+  [[nodiscard]] bool is_present() const { return smooth != nullptr; }
 };
 
 struct Hierarchy {

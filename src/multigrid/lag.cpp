@@ -44,12 +44,12 @@ bool is_symmetric(const SlicedMatrix& a, Vector product) {
 
 }  // namespace
 
-std::optional<Cycle> on_lagged_levels(SlicedMatrix& finest, double factor, Cycle& old,
-                                      const MethodOptions& options) {
+std::optional<Cycle> on_lagged_levels(SlicedMatrix& finest, double factor, double most_drift,
+                                      Cycle& old, const MethodOptions& options) {
   Lag lag = old.hierarchy().lag;
   lag.scale *= factor;
   lag.drift += finest.distance_from(old.matrix(), factor);
-  if (!(lag.drift <= threshold::lagged_drift)) return std::nullopt;
+  if (!(lag.drift <= most_drift)) return std::nullopt;
 
   // Rows do not show a change in what they cancel, such as a mass term or the bending of a shell.
   Buffer<double> product(finest.order().vector_length());
@@ -58,7 +58,7 @@ std::optional<Cycle> on_lagged_levels(SlicedMatrix& finest, double factor, Cycle
     lag.energy = form_of(old.matrix(), *lag.smooth, *lag.smooth, product);
   }
   const double growth = form_of(finest, *lag.smooth, *lag.smooth, product) / lag.energy;
-  if (!(std::abs(growth / lag.scale - 1) <= threshold::lagged_drift)) return std::nullopt;
+  if (!(std::abs(growth / lag.scale - 1) <= most_drift)) return std::nullopt;
   if (decide(options.symmetry, [&] { return is_symmetric(finest, product); }) !=
       old.hierarchy().symmetric)
     return std::nullopt;

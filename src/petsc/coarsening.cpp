@@ -127,6 +127,9 @@ SharedStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const Setti
   const bool coarsens = is_worth_a_level(ranks.sum(own_roots), static_cast<double>(fine.total()));
   const Ownership coarse(ranks, coarsens ? own_roots : 0);
   const Buffer<PetscInt> number = number_roots(patch, step, coarse);
+  // The flow may rule on some ranks only.
+  const bool leans = ranks.any(step.plan->leans);
+  if (leans && !step.plan->leans) step.restriction = step.prolongation.weights;
   hand_over_stray_weights(step.prolongation.weights, number);
   hand_over_stray_weights(step.restriction, number);
 
@@ -144,7 +147,7 @@ SharedStep coarsen(const Ranks& ranks, Shard shard, LevelData level, const Setti
   next.magnitude = gathering.pulled(next.magnitude, p.block.width);
   if (next.modes.columns > 0) next.modes = gathering.pulled(next.modes, p.block.width);
   Owned<Mat> restriction;
-  if (ranks.any(step.restriction.rows > 0)) {
+  if (leans) {
     keep_first_rows(step.restriction, fine.count());
     restriction = make_aij(ranks, step.restriction, number, gathered, Zeros::dropped);
   }

@@ -62,7 +62,7 @@ Buffer<Index> Solver::macroelements(Index level) const {
   }
   // Any other is a node of the next level, and joins that node's nearest root.
   const Numbering numbering = built.numbering_by_nodes();
-  Buffer<Index> holder = follow(built.settled().element_rows, numbering.reduced_row);
+  Buffer<Index> holder = follow(built.element_rows(), numbering.reduced_row);
   for (Index& unknown : holder) unknown = unknown == none ? none : unknown / numbering.block_size;
   if (holder.empty())
     holder.assign(numbering.reduced_nodes().begin(), numbering.reduced_nodes().end());

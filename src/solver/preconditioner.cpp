@@ -24,7 +24,9 @@ Hierarchy build_levels(const Problem& problem, Prepared& prepared, const Log& lo
 
 /// For each element, a free row of its node that is nearest to a root, or `none`.
 Buffer<Index> nearest_rows_of(const MeshView& mesh, const UnknownMap& nodes,
-                              const Numbering& numbering, std::span<const std::uint8_t> nearness) {
+                              const Numbering& numbering, const Hierarchy& hierarchy) {
+  std::span<const std::uint8_t> nearness;
+  if (const auto& first = hierarchy.levels.front().descent) nearness = first->aggregates.nearness;
   // The pass is bound by scattered reads, so a node's claim is one word: its nearness, and in the
   // low bits its row + 1. Claims go by node + 1, which gives `none` a place.
   const std::uint32_t row_bits = std::bit_ceil<std::uint32_t>(numbering.reduced_row.size() + 1) - 1;
@@ -77,12 +79,8 @@ Preconditioner::Preconditioner(const Problem& problem, const MethodOptions& opti
   cycle_.emplace(build_levels(problem, prepared, log, timer), options, subdomains);
   timer.lap("smoothers");
 
-  const Descent* const first = hierarchy().levels.front().descent.get();
-  if (problem.mesh->elements.size() > 0) {
-    element_rows = nearest_rows_of(
-        *problem.mesh, prepared.nodes, numbering,
-        first != nullptr ? first->aggregates.nearness : std::span<const std::uint8_t>());
-  }
+  if (problem.mesh->elements.size() > 0 && !problem.borrowed_mesh)
+    element_rows = nearest_rows_of(*problem.mesh, prepared.nodes, numbering, hierarchy());
   const SweepOrder& order = cycle_->matrix().order();
   numbering = numbering.with_rows(order.to_places(numbering.user_row, none));
   Scaling scaling{order.to_places(prepared.scaling.row, 1.0),
@@ -116,6 +114,13 @@ bool Preconditioner::raise_precision() {
 Numbering Preconditioner::numbering_by_nodes() const {
   const Numbering& numbering = transform_->space()->numbering;
   return numbering.with_rows(cycle_->matrix().order().to_nodes(numbering.user_row));
+}
+
+Buffer<Index> Preconditioner::element_rows() const {
+  const Problem& problem = settled_->problem;
+  if (!problem.borrowed_mesh) return settled_->element_rows;
+  return nearest_rows_of(problem.borrowed_mesh(), problem.unknowns, numbering_by_nodes(),
+                         hierarchy());
 }
 
 bool Preconditioner::is_direct() const {

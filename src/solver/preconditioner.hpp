@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/wear.hpp"
 #include "transform/preparation.hpp"
 #include "transform/system_transform.hpp"
 
@@ -14,11 +15,10 @@ struct Settled {
   Traits traits;
   Lists subdomains;  ///< of reduced nodes
   std::uint64_t pattern = 0;
-  /// For each element a free row of its node that is nearest to a root.
-  Buffer<Index> element_rows;
+  Buffer<Index> element_rows;  ///< see Preconditioner; none for a borrowed mesh
 };
 
-/// All that a setup builds. It refers to none of the caller's arrays.
+/// All that a setup builds. Of the caller's arrays it refers only to a borrowed mesh.
 class Preconditioner {
  public:
   /// `element_rows` stand in for the elements of an earlier setup.
@@ -27,7 +27,7 @@ class Preconditioner {
 
   /// The preconditioner for new values, with the same prolongations; null if they differ so much
   /// that only a new setup will do, or the iterations have shown as much. Refuses another pattern.
-  [[nodiscard]] std::unique_ptr<Preconditioner> updated(const CsrView& a, bool is_worn,
+  [[nodiscard]] std::unique_ptr<Preconditioner> updated(const CsrView& a, Allowance allowed,
                                                         const Log& log, PhaseTimer& timer);
 
   /// Rebuilds a float cycle in double, unless float was asked for. Returns whether it did.
@@ -46,6 +46,9 @@ class Preconditioner {
   /// The numbering in which the reduced unknowns go node by node, as in a setup.
   [[nodiscard]] Numbering numbering_by_nodes() const;
 
+  /// For each element a free row of its node that is nearest to a root.
+  [[nodiscard]] Buffer<Index> element_rows() const;
+
   [[nodiscard]] bool is_direct() const;
   [[nodiscard]] bool is_multigrid() const {
     return options().preconditioner == PreconditionerKind::multigrid && !is_direct();
@@ -55,7 +58,7 @@ class Preconditioner {
   Preconditioner() = default;
   void check_same_pattern(const CsrView& a) const;
   [[nodiscard]] Csr reduced_values(const CsrView& a) const;
-  [[nodiscard]] std::optional<double> factor_for_lagging(const CsrView& a) const;
+  [[nodiscard]] std::optional<double> factor_for_lagging(const CsrView& a, double most_drift) const;
 
   std::shared_ptr<const Settled> settled_;
   /// For a solve's vectors, since new pages would cost as much as an iteration each time.

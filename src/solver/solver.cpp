@@ -49,11 +49,12 @@ bool Solver::update(const Held<CsrView>& matrix) {
   PhaseTimer timer;
   Wear wear = wear_;
   const bool searched = built.settled().traits.mode_source == ModeSource::search;
-  const bool is_worn =
-      wear.calls_for_setup(searched ? threshold::search_iterations : threshold::setup_iterations);
-  if (std::unique_ptr<Preconditioner> next = built.updated(*matrix, is_worn, log, timer)) {
+  const Allowance allowed =
+      wear.allowance(searched ? threshold::search_iterations : threshold::setup_iterations);
+  if (std::unique_ptr<Preconditioner> next = built.updated(*matrix, allowed, log, timer)) {
     adopt(std::move(next), options_at_setup_, watch, timer, false);
     wear_ = wear;
+    if (!preconditioner_->hierarchy().lag.is_present()) wear_.note_new_coarse_levels();
     return true;
   }
   log.message(Severity::info,
@@ -125,7 +126,7 @@ bool Solver::solve(ConstVector b, Vector x, Index count) {
   if (!record.residuals.empty())
     wear_.note_solve(count_of(record.residuals) - 1,
                      std::log10(record.residuals.front() /
-                                std::max(record.residuals.back(), options.tolerance / 10)));
+                                std::max(record.residuals.back(), options.tolerance / 10)), count);
   statistics_.solved = true;
   statistics_.converged = record.converged;
   statistics_.iterations = count_of(record.residuals) - 1;

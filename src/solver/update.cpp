@@ -7,13 +7,13 @@
 
 namespace acmg {
 
-std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, bool is_worn,
+std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, Allowance allowed,
                                                         const Log& log, PhaseTimer& timer) {
   check_same_pattern(a);
   const auto has_own_operator = [](const Level& level) {
     return level.descent && level.descent->coarse_operator;
   };
-  if (decide(options().rebuild, [&] { return is_worn; }) ||
+  if (decide(options().rebuild, [&] { return !allowed.keeps_prolongations; }) ||
       std::ranges::any_of(hierarchy().levels, has_own_operator))
     return nullptr;
   const DirichletRows& before = transform_->reduction().dirichlet;
@@ -27,13 +27,13 @@ std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, bool i
   next->workspace_ = workspace_;
   next->traits_ = traits_;
   std::optional<SlicedMatrix> finest;
-  if (const std::optional<double> factor = factor_for_lagging(a)) {
+  if (const std::optional<double> factor = factor_for_lagging(a, allowed.drift)) {
     const Numbering& numbering = transform_->space()->numbering;
     finest.emplace(cycle_->matrix(),
                    NewValues{a, numbering.user_row, numbering.reduced_row, transform_->scaling()});
     timer.lap("slicing");
     log.progress("update", 0.25);
-    next->cycle_ = on_lagged_levels(*finest, *factor, *cycle_, options());
+    next->cycle_ = on_lagged_levels(*finest, *factor, allowed.drift, *cycle_, options());
   }
   if (!next->cycle_) {
     Csr reduced = reduced_values(a);
@@ -68,7 +68,7 @@ Csr Preconditioner::reduced_values(const CsrView& a) const {
 }
 
 /// The multiple of the old matrix that `a` is near, as far as a sample of the diagonal can tell.
-std::optional<double> Preconditioner::factor_for_lagging(const CsrView& a) const {
+std::optional<double> Preconditioner::factor_for_lagging(const CsrView& a, double most_drift) const {
   // The coarse levels decide what the null space is.
   if (!is_multigrid() || hierarchy().levels.size() == 1 || transform_->nullity() > 0)
     return std::nullopt;
@@ -85,7 +85,7 @@ std::optional<double> Preconditioner::factor_for_lagging(const CsrView& a) const
   }
   const double factor = std::midpoint(least, most);
   const double drift = hierarchy().lag.drift + most / factor - 1;
-  return 0 < least && least <= most && drift <= threshold::lagged_drift ? std::optional(factor)
+  return 0 < least && least <= most && drift <= most_drift ? std::optional(factor)
                                                                         : std::nullopt;
 }
 

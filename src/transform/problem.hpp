@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "analysis/structure.hpp"
 #include "coarsening/given/given_level.hpp"
 
@@ -10,6 +12,8 @@ struct Problem : Hints {
   Held<CsrView> matrix;                 ///< square and finite
   std::vector<GivenLevel> coarsenings;  ///< the first levels, made elsewhere
   Lists subdomains;                     ///< the rows of each Schwarz subdomain
+  /// Where the mesh's arrays outlive the solver: checks them again, and returns them.
+  std::function<MeshView()> borrowed_mesh;
 };
 
 }  // namespace acmg

@@ -53,6 +53,19 @@ TEST_F(Views, GiveTheBitsOfCopiesFromBaseOne) {
   expect_an_update_like_a_copy();
 }
 
+TEST_F(Views, OfAMeshHaveTheMacroelementsOfACopy) {
+  const auto macroelements_of = [&](const Solver& any) {
+    std::vector<std::int32_t> labels(square.elements);
+    check(acmg_level_macroelements(any.get(), 0, square.elements, labels.data(), 0));
+    return labels;
+  };
+  const std::vector<std::int32_t> of_copy = macroelements_of(square.ready_solver());
+  borrow(1);
+  mesh = Mesh();  // The arrays outlive the solver; the handle need not.
+  EXPECT_EQ(macroelements_of(solver), of_copy);
+  EXPECT_GT(std::ranges::max(of_copy), 10);
+}
+
 TEST_F(Views, OfUnsortedRowsFollowTheCallersArraysToo) {
   for (std::int64_t i = 0; i < square.n; ++i) {
     std::reverse(square.columns.begin() + square.row_start[i],

@@ -41,7 +41,14 @@ TEST(LaggedLevels, ServeAMultipleOfTheMatrixAsItsOwnWould) {
   }
 }
 
-TEST(LaggedLevels, AreFormedAgainAsSmallChangesAddUpAndCostAnIterationAtMost) {
+struct Sequence {
+  int lagged = 0;  ///< of its 20 updates
+  int lost = 0;    ///< iterations, beside fresh setups
+  int most_lost = 0;
+};
+
+/// A conductivity that grows by up to 3% a step. Each step solves once, after so many `cycles`.
+Sequence follow_small_changes(int cycles) {
   const auto matrix_at = [](int step) {
     const auto conductivity = [step](Index x, Index y) {
       return std::exp(0.03 * step * std::sin(0.11 * x) * std::cos(0.07 * y));
@@ -50,15 +57,34 @@ TEST(LaggedLevels, AreFormedAgainAsSmallChangesAddUpAndCostAnIterationAtMost) {
   };
   Case now = make_case({matrix_at(0), grid::noise(3600)}, {});
   Solver solver = runs::set_up(problem_of(now, Given::matrix), "");
-  int lagged = 0;
+  Values z(now.b.size());
+  Sequence seen;
   for (int step = 1; step <= 20; ++step) {
     now = make_case({matrix_at(step), now.b}, {});
-    lagged += update_lags(solver, now.a) ? 1 : 0;
+    seen.lagged += update_lags(solver, now.a) ? 1 : 0;
+    for (int k = 0; k < cycles; ++k) solver.apply(now.b, z);
     const Result result = solve_with(solver, now);
     EXPECT_LT(result.error, 1e-6);
-    EXPECT_LE(result.statistics.iterations, solve(now, Given::matrix).statistics.iterations + 1);
+    const int lost = result.statistics.iterations - solve(now, Given::matrix).statistics.iterations;
+    seen.lost += lost;
+    seen.most_lost = std::max(seen.most_lost, lost);
   }
-  EXPECT_THAT(lagged, testing::AllOf(testing::Ge(12), testing::Le(16)));
+  return seen;
+}
+
+TEST(LaggedLevels, InHeavyUseAreFormedAgainAsSmallChangesAddUpAndCostAnIterationAtMost) {
+  const Sequence seen = follow_small_changes(100);
+  EXPECT_LE(seen.most_lost, 1);
+  EXPECT_THAT(seen.lagged, testing::AllOf(testing::Ge(12), testing::Le(16)));
+}
+
+TEST(LaggedLevels, InLightUseAreKeptLongerWhereThatPays) {
+  constexpr int iterations_for_new_levels = 10;
+  const Sequence heavy = follow_small_changes(100);
+  const Sequence light = follow_small_changes(0);
+  EXPECT_GT(light.lagged, heavy.lagged);
+  EXPECT_LT(light.lagged, 20);
+  EXPECT_LT(light.lost - heavy.lost, iterations_for_new_levels * (light.lagged - heavy.lagged));
 }
 
 TEST(LaggedLevels, AreNotKeptPastAChangeThatASampleOfRowsWouldMiss) {

@@ -101,12 +101,26 @@ TEST(Wear, IgnoresScatterButNotAGrowingNumberOfApplications) {
     Wear wear;
     for (int update = 0; update < 100; ++update) {
       for (int k = 0; k < 20 + update % 3 + growth * update; ++k) wear.note_application();
-      if (wear.calls_for_setup(10)) return update;
+      if (!wear.allowance(10).keeps_prolongations) return update;
     }
     return -1;
   };
   EXPECT_EQ(updates_until_setup(0), -1);
   EXPECT_THAT(updates_until_setup(3), testing::AllOf(testing::Ge(3), testing::Le(4)));
+}
+
+TEST(Wear, AllowsLessDriftWithUseAndAfterALoss) {
+  Wear wear;
+  wear.note_solve(12, 8, 1);
+  const double after_one_solve = wear.allowance(10).drift;
+  wear.note_solve(12, 8, 8);
+  const double after_nine = wear.allowance(10).drift;
+  EXPECT_LT(after_nine, after_one_solve);
+  wear.note_new_coarse_levels();
+  wear.note_solve(12, 8, 1);
+  EXPECT_EQ(wear.allowance(10).drift, after_one_solve);
+  wear.note_solve(18, 8, 1);
+  EXPECT_LT(wear.allowance(10).drift, after_nine);
 }
 
 TEST(Macroelements, HoldAllElementsAroundTheirRootAndOnlyThoseNearIt) {

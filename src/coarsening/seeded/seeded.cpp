@@ -47,7 +47,7 @@ CoarseningStep weigh_nodes(const Csr& nodes, const LevelPlan& plan, PhaseTimer& 
     return smooth_and_truncate(std::move(graph), std::move(weights),
                                count_of(step.aggregates.roots), plan);
   };
-  if (plan.prolongation != ProlongationKind::advective || plan.smoothing_steps == 0) {
+  if (!plan.leans) {
     auto graph = std::make_unique<StrongGraph>(nodes, nodes.value, plan.strength);
     Buffer<RootWeights> weights = agglomerate(*graph, plan, revise, step.aggregates, timer);
     step.prolongation.weights = smoothed(std::move(graph), std::move(weights));
