@@ -4,7 +4,7 @@ project(acmg VERSION 1.1.0 LANGUAGES C CXX
 
 option(ACMG_PROGRAM "Build the acmg command" ${PROJECT_IS_TOP_LEVEL})
 option(ACMG_PETSC "Build libacmg_petsc where PETSc is found" ${PROJECT_IS_TOP_LEVEL})
-option(ACMG_NO_GPL "Link no GPL code, which leaves out CHOLMOD" OFF)
+option(ACMG_NO_GPL "Link no GPL code, which leaves out CHOLMOD and UMFPACK" OFF)
 option(ACMG_BENCHMARKS "Build the benchmarks, which need hypre and PETSc" OFF)
 option(ACMG_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(ACMG_WARNINGS_AS_ERRORS "Fail on a compiler warning in the product's source" OFF)

@@ -9,8 +9,9 @@ set(suitesparse_parts klu btf ldl amd colamd suitesparseconfig)
 if(ACMG_NO_GPL)
   add_compile_definitions(ACMG_NO_GPL)
   add_library(acmg_suitesparse::cholmod INTERFACE IMPORTED)
+  add_library(acmg_suitesparse::umfpack INTERFACE IMPORTED)
 else()
-  list(PREPEND suitesparse_parts cholmod)
+  list(PREPEND suitesparse_parts umfpack cholmod)
 endif()
 
 # SuiteSparse 5 ships no CMake files.

@@ -61,6 +61,7 @@ Client::Client(const Job& job) : sample_(job.sample), copies_(job.number("copy",
   check(acmg_create(&solver));
   solver_ = owned(solver, acmg_destroy);
   check(acmg_set_option(solver, "tolerance", fmt::format("{}", job.tolerance()).c_str()));
+  check(acmg_set_option(solver, "direct_fallback", "false"));
   check(acmg_set_option(solver, "threads", fmt::format("{}", job.number("threads", 2)).c_str()));
   constexpr std::string_view prefix = "set.";
   for (const auto& [name, value] : job.arguments) {

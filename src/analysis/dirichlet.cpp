@@ -71,12 +71,32 @@ Buffer<Index> find_dense_rows(const CsrView& a) {
   return rows;
 }
 
+Buffer<Index> find_dependent_rows(const CsrView& a) {
+  // Nearly always a row's first neighbour refers back to it, which spares a serial pass.
+  const auto may_depend = [&](Index i) {
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+      if (a.column[k] != i && a.value[k] != 0 && a.at(a.column[k], i) != 0) return false;
+    }
+    return a.at(i, i) != 0 && !is_diagonal_row(a, i);
+  };
+  Buffer<Index> rows = indices_where(a.rows, may_depend);
+  if (rows.empty()) return rows;
+  Buffer<char> is_referred_to = filled<char>(a.rows, 0);
+  for (Index i = 0; i < a.rows; ++i) {
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+      if (a.column[k] != i && a.value[k] != 0) is_referred_to[a.column[k]] = 1;
+    }
+  }
+  std::erase_if(rows, [&](Index i) { return is_referred_to[i] != 0; });
+  return rows;
+}
+
 bool is_diagonally_decided(const CsrView& a, Index row, double ratio) {
   const auto [largest, rest] = largest_and_rest(a, row);
   return ratio * rest <= largest && std::abs(a.at(row, row)) == largest;
 }
 
-DirichletRows find_dirichlet_rows(const CsrView& a, DirichletTest test, Indices border) {
+DirichletRows find_dirichlet_rows(const CsrView& a, DirichletTest test, const RowsApart& apart) {
   DirichletRows found;
   found.is_dirichlet = tabulate<char>(a.rows, [&](Index i) {
     // Nearly all rows are told by their values alone.
@@ -85,7 +105,12 @@ DirichletRows find_dirichlet_rows(const CsrView& a, DirichletTest test, Indices 
     const bool counts = test == DirichletTest::identity || a.at(i, i) == 0;
     return counts && is_diagonal_row(a, i) ? dirichlet_row : free_row;
   });
-  for (const Index i : border) {
+  for (const Index i : apart.dependent) {
+    if (std::ranges::binary_search(apart.border, i)) continue;
+    if (found.is_dirichlet[i] != dirichlet_row) found.dependent.push_back(i);
+    found.is_dirichlet[i] = dirichlet_row;
+  }
+  for (const Index i : apart.border) {
     if (found.is_dirichlet[i] != dirichlet_row) found.border.push_back(i);
     found.is_dirichlet[i] = dirichlet_row;
   }
@@ -103,7 +128,7 @@ DirichletRows find_dirichlet_rows(const CsrView& a, DirichletTest test, Indices 
   }
   found.penalised = parallel_sum(count, [&](Index c) {
     return found.inverse[c] == 0 || is_diagonal_row(a, found.rows[c]) ? 0 : 1;
-  });
+  }) - count_of(found.dependent);
   return found;
 }
 

@@ -14,7 +14,9 @@ enum class ProlongationKind {
   smoothed,
   anisotropic,
   advective,
-  fourth_order
+  fourth_order,
+  pressure,
+  ideal
 };
 enum class PreconditionerKind {
   multigrid,
@@ -35,9 +37,12 @@ struct MethodOptions {
   int max_levels = 25;
   bool relax_prolongation = true;
   bool sigma_scaling = false;
+  bool direct_fallback = true;
+  Choice ladder = Choice::automatic;
 
   int cycle = 1;     ///< gamma, the corrections from the next level; 0 for the F-cycle
   int smoother = 0;  ///< a row of smoother_table()
+  bool smoother_is_named = false;
   int pre_sweeps = 1;
   int post_sweeps = 1;
   bool extra_sweeps = true;
@@ -61,6 +66,8 @@ struct MethodOptions {
   bool null_space_detection = true;
   bool allows_triangle = false;  ///< follows from krylov=gmres
   Choice discontinuous = Choice::automatic;
+  Choice hierarchical_basis = Choice::automatic;
+  bool constraint_detection = true;
   Choice reordering = Choice::automatic;
   Choice rebuild = Choice::automatic;
 

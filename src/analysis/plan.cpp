@@ -53,6 +53,14 @@ ProlongationKind choose_prolongation(const Traits& traits, ProlongationKind aske
     fail(Fault::option,
          "prolongation=advective is for scalar problems with no near-nullspace; use auto");
   }
+  if (asked == ProlongationKind::ideal && traits.modes > 0) {
+    fail(Fault::option, "prolongation=ideal is for scalar problems with no near-nullspace; use auto");
+  }
+  if (asked == ProlongationKind::pressure) {
+    if (traits.block_size > 1 && !traits.has_given_levels) return ProlongationKind::advective;
+    fail(Fault::option,
+         "prolongation=pressure needs several unknowns a node, and no given levels; set block_size");
+  }
   if (asked != ProlongationKind::automatic) return asked;
   if (traits.modes == 0) return traits.symmetric ? asked : ProlongationKind::advective;
   return traits.fourth_order ? ProlongationKind::fourth_order : ProlongationKind::smoothed;
@@ -65,9 +73,11 @@ Plan choose(const Traits& traits, const MethodOptions& options) {
   plan.options = options;
   plan.direct = is_coarsest(options, 0, traits.unknowns);
   plan.symmetric = traits.symmetric;
-  plan.scalar = traits.modes == 0;
+  plan.pressure_first = options.prolongation == ProlongationKind::pressure;
+  plan.scalar = traits.modes == 0 || plan.pressure_first;
   plan.prolongation = choose_prolongation(traits, options.prolongation);
-  if (plan.direct || traits.has_given_levels) return plan;
+  // Other units would spoil the sums by which the pressure is found.
+  if (plan.direct || traits.has_given_levels || plan.pressure_first) return plan;
 
   plan.scaling = choose_scaling(traits, options);
   // The search runs CG, and looks for the lowest eigenvectors.
@@ -113,12 +123,13 @@ LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits) {
   // With that smoothing the finest level, which costs most, needs no restriction of its own.
   const bool may_be_galerkin = drifts && depth == 0 && plan.options.prolongation == automatic;
   level.leans = plan.advective() && level.smoothing_steps > 0 && !may_be_galerkin;
+  level.is_doubtful = plan.advective() && traits.advection_rules;
   level.sweep_factor = (wide || drifts) && plan.options.extra_sweeps ? 2 : 1;
   return level;
 }
 
 bool needs_another_plan(const Plan& plan, bool is_scaled, const Traits& before, const Traits& now) {
-  if (plan.direct) return false;
+  if (plan.direct || plan.pressure_first) return false;
   if (now.diagonal.nonzero() != before.diagonal.nonzero()) return true;
   if (now.symmetric != before.symmetric && is_scaled) return true;
   return plan.options.scaling == ScalingKind::automatic && !before.has_given_levels &&

@@ -26,6 +26,7 @@ struct Plan {
   bool direct = false;  ///< there will be no coarse level, nor any division by the diagonal
   bool symmetric = true;
   bool scalar = true;  ///< false where each weight of P becomes a block
+  bool pressure_first = false;  ///< whether the first step keeps one unknown of each node
   ScalingPlan scaling;
   bool search_near_nullspace = false;
   /// `automatic` leaves it to each level whether it is `smoothed` or `anisotropic`.
@@ -51,6 +52,8 @@ struct LevelPlan {
   bool keep_pattern = true;                  ///< whether those add no weights, which is faster
   bool leans = false;                        ///< whether P leans downstream and R upstream
   float truncation = threshold::truncation;  ///< after a single step
+  bool is_capped = false;    ///< whether the weights were thinned afterwards, to limit the fill
+  bool is_doubtful = false;  ///< whether a setup should measure how well it does
   int sweep_factor = 1;                      ///< for this level and all below, if it is the finest
 };
 

@@ -6,6 +6,7 @@
 #include "analysis/layout.hpp"
 #include "analysis/nodes.hpp"
 #include "analysis/plan.hpp"
+#include "analysis/sample.hpp"
 
 namespace acmg {
 namespace {
@@ -51,25 +52,49 @@ Triangle judge_triangle(const CsrView& a, std::span<const char> is_dirichlet) {
                                                                  : Triangle::unexplained;
 }
 
+/// Whether, in most of a sample of elements, the first free node is coupled to none of the others.
+bool is_misnumbered(const CsrView& a, const ElementsView& elements, const UnknownMap& nodes,
+                    std::span<const char> is_dirichlet) {
+  const auto free_row = [&](Index node) {
+    if (node == none || node >= (nodes.empty() ? a.rows : nodes.nodes())) return none;
+    const Index row = nodes.empty() ? node : nodes.rows[node * nodes.components];
+    return row == none || is_dirichlet[row] != 0 ? none : row;
+  };
+  int balance = 0;
+  for (const Index e : sample_indices(elements.size(), threshold::small_sample)) {
+    constexpr std::size_t enough = 32;
+    std::vector<Index> rows;
+    for (Index k = elements.first(e); k < elements.first(e + 1) && rows.size() < enough; ++k) {
+      if (const Index row = free_row(elements.node(k)); row != none) rows.push_back(row);
+    }
+    if (rows.size() < 3) continue;
+    const auto is_coupled = [&](Index row) { return row != rows[0] && a.find(rows[0], row) != none; };
+    balance += std::ranges::any_of(rows, is_coupled) ? -1 : 1;
+  }
+  return balance > 0;
+}
+
 }  // namespace
 
 Structure find_structure(const CsrView& a, const Hints& hints, const MethodOptions& options,
-                         Indices border, bool has_given_levels) {
+                         const RowsApart& apart, bool has_given_levels) {
   Structure found;
-  found.dirichlet = find_dirichlet_rows(a, options.dirichlet_rows, border);
+  found.dirichlet = find_dirichlet_rows(a, options.dirichlet_rows, apart);
   const std::span<const char> is_dirichlet = found.dirichlet.is_dirichlet;
-  found.triangle = judge_triangle(a, is_dirichlet);
+  found.triangle = apart.dependent.empty() ? judge_triangle(a, is_dirichlet) : Triangle::no;
   found.nodes =
       group_rows(a, hints.mesh ? &*hints.mesh : nullptr, hints.unknowns, options, hints.base);
   if (is_coarsest(options, 0, a.rows) || has_given_levels) return found;
 
+  found.mesh_is_misnumbered =
+      hints.mesh && is_misnumbered(a, hints.mesh->elements, found.nodes, is_dirichlet);
   const bool told = hints.mesh || !hints.unknowns.empty() || options.block_size > 0;
   found.nodes_were_detected =
       !told && options.block_detection && options.discontinuous != Choice::yes;
   if (found.nodes_were_detected) found.nodes = detect_nodes(a, is_dirichlet);
   found.discontinuous =
       found.nodes.empty() && options.is_seeded() && decide(options.discontinuous, [&] {
-        return !told && !hints.near_nullspace && has_copied_nodes(a, is_dirichlet);
+        return options.block_size == 0 && !hints.near_nullspace && has_copied_nodes(a, is_dirichlet);
       });
   found.hints_at_system = found.nodes_were_detected && found.nodes.empty() &&
                           !found.discontinuous && has_cancelling_pairs(a);

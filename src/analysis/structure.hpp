@@ -27,12 +27,13 @@ struct Structure {
   UnknownMap nodes;                  ///< empty if row i is node i
   bool nodes_were_detected = false;
   bool discontinuous = false;    ///< see discontinuous.hpp
+  bool mesh_is_misnumbered = false;  ///< whether the matrix does not couple its elements' nodes
   bool hints_at_system = false;  ///< though no nodes were found
 };
 
-/// `border` lists rows to leave out besides the Dirichlet rows. With `has_given_levels`, which
+/// With `has_given_levels`, which
 /// speak of rows, no nodes are looked for.
 Structure find_structure(const CsrView& a, const Hints& hints, const MethodOptions& options,
-                         Indices border, bool has_given_levels);
+                         const RowsApart& apart, bool has_given_levels);
 
 }  // namespace acmg

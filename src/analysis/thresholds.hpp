@@ -62,6 +62,12 @@ inline constexpr double copies_energy = 0.2;
 /// More elements seldom meet at a node, and a group that reaches further is a line of thin cells.
 inline constexpr Index most_copies = 64;
 inline constexpr int furthest_copy = 6;
+/// In a hierarchical basis, sweeps on A x = 0 leave the vertices with over this much of the largest
+/// entry around them. They are at most that share of the rows, and A times their sum cancels to
+/// the last figure in most rows.
+inline constexpr double vertex_size = 0.25;
+inline constexpr double most_vertices = 0.6;
+inline constexpr double vertex_cancellation = 0.02;
 /// A numbering is local if all but this share of nodes have their neighbours within this share of
 /// all numbers.
 inline constexpr double scattered_share = 0.05;
@@ -75,6 +81,9 @@ inline constexpr double negative_sum = -0.01;
 inline constexpr double negative_sum_share = 0.1;
 inline constexpr double large_negative_sum = -1;
 inline constexpr double huge_negative_sum = -4;
+/// With this share of such sums, or of rows that positive couplings dominate, a basis may be
+/// hierarchical.
+inline constexpr double odd_share = 0.02;
 /// If this share of rows sums to zero, the constant is smooth.
 inline constexpr double zero_sum_share = 0.2;
 /// A row has positive couplings if they are this much of all, and they dominate it if the couplings
@@ -118,6 +127,8 @@ inline constexpr double missing_constant = 0.5;
 /// better. A trial is given up after the second number, and its rate extrapolated.
 inline constexpr int quick_iterations = 22;
 inline constexpr int trial_iterations = 30;
+/// Computed modes may keep at most this share of a level's unknowns on the next.
+inline constexpr double most_modes_share = 0.75;
 /// A computed vector is rough, and less than this of it outside the others is only its error.
 inline constexpr double new_direction = 0.05;
 /// |A v| below this much of |A| |v| is the rounding of a null vector that P has carried up.
@@ -170,8 +181,54 @@ inline constexpr int stalled_direct_size = 4;
 /// The exact coarse solve of a two-level Schwarz method is quick up to so many entries.
 inline constexpr Index schwarz_coarse_entries = 200000;
 
+/// The coarse levels together hold at most this many times the finest one's values, and each at
+/// most half of what is left. A sample of so many coarse rows tells beforehand.
+inline constexpr double coarse_values = 3;
+inline constexpr Index fill_sample = 32;
+/// A row over dense_row_over_mean times the mean length, with a sum of over this much of a_ii,
+/// belongs to an added function such as a jump. Its column of P takes so many Jacobi steps on each
+/// level, and keeps entries above that share of its largest.
+inline constexpr double enrichment_row_sum = 0.5;
+inline constexpr int enrichment_steps = 4;
+inline constexpr double enrichment_truncation = 0.02;
+
+// ---- The ladder, in iterations ----
+
+/// A setup measures a doubtful plan for at most so long, and a solve looks at its own rate from
+/// then on.
+inline constexpr int probe_iterations = 10;
+inline constexpr int first_look = 8;
+/// A rung costs about 30. A setup serves many solves and climbs for less; a solve must win it back.
+inline constexpr double slow_setup = 32;
+inline constexpr double slow_solve = 60;
+/// A probe is rough, so a rung must promise this much less work.
+inline constexpr double rung_gain = 1.2;
+/// A caller who allows fewer iterations wants just those.
+inline constexpr int fewest_iterations_to_judge = 20;
+/// What a factorization costs besides its operations, and how many of those take as long as a
+/// byte of the cycle.
+inline constexpr double direct_overhead = 60;
+inline constexpr double flops_a_byte = 0.5;
+/// Krylov methods speed up, so a forecast counts for at most this times the iterations so far.
+inline constexpr double trusted_outlook = 4;
+/// The operations that are worth an answer where iterations give none: a minute or two, or for a
+/// large matrix some thousand iterations.
+inline double affordable_flops(double entries) {
+  return entries > 1e6 ? 2e5 * entries : 2e11;
+}
+/// A solve goes on if its error is estimated at over this times the tolerance. That costs a cycle,
+/// and is spared a sound matrix whose diagonals span less than the second number.
+inline constexpr double excessive_error = 1000;
+inline constexpr double deceptive_diagonal_range = 1e8;
+
 // ---- The cycle ----
 
+/// ILU raises the diagonal by each of these shares in turn, until its pivots keep their signs and
+/// the largest eigenvalue of (LU)^-1 A is below the third number. Sweeps converge for eigenvalues
+/// below 2, and are damped to bring a rough estimate down to the second.
+inline constexpr double ilu_shifts[] = {0, 0.03, 0.1, 0.3, 1};
+inline constexpr double ilu_eigenvalue = 1.5;
+inline constexpr double unstable_ilu_eigenvalue = 3;
 /// A sweep with damping w converges while 2 / w - 1 exceeds the l1 sum of its lagged couplings over
 /// a_ii. w = 1 / max(1, 1/2 + this times the sum) leaves a quarter to spare.
 inline constexpr double lagged_damping = 0.625;

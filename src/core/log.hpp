@@ -23,6 +23,12 @@ struct Log {
       fail(Fault::cancelled, "cancelled by the progress callback during {}", stage);
     }
   }
+
+  /// For work within a stage, whose own progress would only confuse. It can still be cancelled.
+  [[nodiscard]] Log within(const char* stage, double fraction) const {
+    if (!on_progress) return {};
+    return {{}, [=, outer = on_progress](const char*, double) { return outer(stage, fraction); }};
+  }
 };
 
 }  // namespace acmg

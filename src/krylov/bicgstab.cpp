@@ -91,10 +91,15 @@ class Bicgstab {
 KrylovResult bicgstab(Operator& a, Operator& m, ConstVector b, Vector x,
                       const KrylovControl& control) {
   Bicgstab iteration(a, m, b, x);
+  BestIterate best(iteration.residual_norm());
   KrylovResult result;
   while (!(iteration.residual_norm() <= control.target)) {
-    if (result.iterations >= control.max_iterations) return result;
-    if (!iteration.iterate(control.target)) return {KrylovStop::breakdown, result.iterations};
+    best.offer(x, iteration.residual_norm());
+    const bool may_go_on = control.allows_more_than(result.iterations);
+    if (!may_go_on || !iteration.iterate(control.target)) {
+      best.restore(x);
+      return {may_go_on ? KrylovStop::breakdown : KrylovStop::iteration_limit, result.iterations};
+    }
     record_iteration(control, iteration.residual_norm(), result);
   }
   return {KrylovStop::converged, result.iterations};

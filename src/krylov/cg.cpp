@@ -11,12 +11,15 @@ namespace {
 /// floats serve only while each float_reduction takes at most so many iterations.
 constexpr int float_patience = 12;
 
-/// The scalars of an iteration.
+/// What an iteration in float hands on to one in double, besides its vectors.
 struct Recurrence {
   PerLane<> rho_{};
   PerLane<> squares_{};  ///< of the residual's norm
   PerLane<> largest_squares_{};
+  PerLane<> least_squares_{};
   PerLane<bool> active_{};
+  PerLane<bool> is_past_best_{};
+  Buffer<double> best_;  ///< the x of each system that is; empty while that is zero
   PerLane<std::vector<double>> alphas_;
   PerLane<std::vector<double>> betas_;
   KrylovResults results_;
@@ -36,7 +39,7 @@ class ConjugateGradients : Recurrence {
     } else {
       r_ = b;
     }
-    squares_ = largest_squares_ =
+    squares_ = largest_squares_ = least_squares_ =
         pass([b, r = r_.data(), p = p_.data(), q = q_.data()](auto i, int) {
           p[i] = q[i] = 0;
           r[i] = static_cast<Real>(b[i]);
@@ -61,6 +64,7 @@ class ConjugateGradients : Recurrence {
             r[i] -= alpha[lane] * q[i];
             return std::array{double{r[i]} * r[i]};
           })[0];
+      keep_best();
       if (has_drifted()) since_mended = mend_residual() ? 0 : float_patience;
       for (int v = 0; v < width_; ++v) {
         if (!active_[v]) continue;
@@ -69,8 +73,13 @@ class ConjugateGradients : Recurrence {
       }
     }
     take_step();
-    for (int v = 0; v < width_; ++v)
+    for (int v = 0; v < width_; ++v) {
       results_[v].condition_number = condition_from_cg(alphas_[v], betas_[v]);
+      if (!is_past_best_[v] || results_[v].stop == KrylovStop::converged) continue;
+      parallel_for(count_of(x_) / width_, [&](std::size_t i) {
+        x_[i * width_ + v] = best_.empty() ? 0 : best_[i * width_ + v];
+      });
+    }
     return results_;
   }
 
@@ -95,7 +104,7 @@ class ConjugateGradients : Recurrence {
     release(p_);
     release(q_);
     for (double& rho : rho_) rho *= unit_;
-    static_cast<Recurrence&>(next) = *this;
+    static_cast<Recurrence&>(next) = std::move(*this);
     return next.run();
   }
 
@@ -104,7 +113,21 @@ class ConjugateGradients : Recurrence {
   void check(int v) {
     const double norm = std::sqrt(squares_[v]);
     if (norm <= controls_[v].target) results_[v].stop = KrylovStop::converged;
-    active_[v] = norm > controls_[v].target && results_[v].iterations < controls_[v].max_iterations;
+    active_[v] = norm > controls_[v].target && controls_[v].allows_more_than(results_[v].iterations);
+  }
+
+  /// x is a step behind the residual, so it needs a copy only where that turns upward.
+  void keep_best() {
+    for (int v = 0; v < width_; ++v) {
+      if (!active_[v]) continue;
+      const bool is_best = squares_[v] < least_squares_[v];
+      if (is_best) least_squares_[v] = squares_[v];
+      if (std::exchange(is_past_best_[v], !is_best) || is_best || results_[v].iterations == 0)
+        continue;
+      if (best_.empty()) best_ = filled(count_of(x_), 0.0);
+      parallel_for(count_of(x_) / width_,
+                   [&](std::size_t i) { best_[i * width_ + v] = x_[i * width_ + v]; });
+    }
   }
 
   /// Rounding in the residual is in proportion to its largest size since it was last mended.

@@ -95,7 +95,7 @@ class Gmres {
     if (std::exchange(active_[v], false)) results_[v].stop = reason;
   }
   [[nodiscard]] bool has_steps(int v) const {
-    return results_[v].iterations < controls_[v].max_iterations;
+    return controls_[v].allows_more_than(results_[v].iterations);
   }
 
   void measure(ConstVector r) {

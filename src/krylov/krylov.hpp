@@ -1,4 +1,5 @@
-// Right-preconditioned iterations for A x = b. In each, x is zero on entry and finite on return.
+// Right-preconditioned iterations for A x = b. In each, x is zero on entry, and on return the
+// iterate with the least residual.
 #pragma once
 
 #include <array>
@@ -17,6 +18,11 @@ struct KrylovControl {
   /// For a singular A: takes from CG's residual what rounding has left outside the range, on which
   /// it would diverge. May be empty.
   std::function<void(Vector)> project_onto_range = {};
+  std::function<bool()> gives_up = {};  ///< whether to stop as at the limit; may be empty
+
+  [[nodiscard]] bool allows_more_than(int iterations) const {
+    return iterations < max_iterations && !(gives_up && gives_up());
+  }
 };
 
 enum class KrylovStop { converged, iteration_limit, breakdown, stagnation };
@@ -52,6 +58,25 @@ KrylovResult bicgstab(Operator& a, Operator& m, ConstVector b, Vector x,
 /// x += M (b - A x), over and over. Divergence is a breakdown.
 KrylovResult stationary(Operator& a, Operator& m, ConstVector b, Vector x,
                         const KrylovControl& control);
+
+/// For a method whose residual may rise.
+class BestIterate {
+ public:
+  explicit BestIterate(double first_norm) : norm_(first_norm) {}
+
+  void offer(ConstVector x, double norm) {
+    if (!(norm < norm_)) return;
+    x_.assign(x.begin(), x.end());
+    norm_ = norm;
+  }
+  void restore(Vector x) const {
+    for (std::size_t i = 0; i < x.size(); ++i) x[i] = x_.empty() ? 0 : x_[i];
+  }
+
+ private:
+  Buffer<double> x_;  ///< empty for the first, which is zero
+  double norm_;
+};
 
 /// Counts an iteration, and tells the listener.
 inline void record_iteration(const KrylovControl& control, double residual_norm,

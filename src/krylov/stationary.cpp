@@ -19,14 +19,18 @@ KrylovResult stationary(Operator& a, Operator& m, ConstVector b, Vector x,
   double least = INFINITY;
   int least_at = 0;
   KrylovResult result;
+  BestIterate best(b_norm);
+  const auto give_up = [&](KrylovStop reason) {
+    best.restore(x);
+    return KrylovResult{reason, result.iterations};
+  };
   while (!(r_norm <= control.target)) {
-    if (result.iterations >= control.max_iterations) return result;
-    if (result.iterations - least_at >= patience)
-      return {KrylovStop::stagnation, result.iterations};
+    best.offer(x, r_norm);
+    if (!control.allows_more_than(result.iterations)) return give_up(KrylovStop::iteration_limit);
+    if (result.iterations - least_at >= patience) return give_up(KrylovStop::stagnation);
     m.apply(r, correction);
-    if (!std::isfinite(max_norm(correction)) || !(r_norm <= divergent_growth * b_norm)) {
-      return {KrylovStop::breakdown, result.iterations};
-    }
+    if (!std::isfinite(max_norm(correction)) || !(r_norm <= divergent_growth * b_norm))
+      return give_up(KrylovStop::breakdown);
     add_scaled(1, correction, x);
     recompute_residual(a, b, x, r, r.data(), 1);
     r_norm = norm(r);

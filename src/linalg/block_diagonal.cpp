@@ -20,19 +20,7 @@ Buffer<double> invert_blocks(Buffer<double> blocks, int block_size, ConstVector 
       std::array<double, capacity_of<Size>> terms;
       for (int p = 0; p < size; ++p)
         terms[p] = magnitude.empty() ? m[p * size + p] : magnitude[node * size + p];
-      // Gauss-Jordan in place.
-      for (int p = 0; p < size; ++p) {
-        const double pivot = m[p * size + p];
-        const double factor = is_lost_in_rounding(pivot, terms[p]) ? 0.0 : 1 / pivot;
-        m[p * size + p] = 1;
-        for (int c = 0; c < size; ++c) m[p * size + c] *= factor;
-        for (int r = 0; r < size; ++r) {
-          if (r == p) continue;
-          const double multiple = m[r * size + p];
-          m[r * size + p] = 0;
-          for (int c = 0; c < size; ++c) m[r * size + c] -= multiple * m[p * size + c];
-        }
-      }
+      invert_block(m, terms.data(), size);
     });
   });
   return blocks;

@@ -119,7 +119,11 @@ Csr Factorization::scaled_and_pinned(const Csr& a) const {
 bool Factorization::factor_and_pin(const Csr& a, ConstVector magnitude, bool on_diagonal) {
   while (true) {
     const Csr scaled = scaled_and_pinned(a);
-    factors_ = on_diagonal ? factor_on_diagonal(scaled) : factor_with_pivoting(scaled);
+    factors_ = {};
+    std::optional<Factors> made =
+        on_diagonal ? factor_on_diagonal(scaled) : factor_with_pivoting(scaled);
+    if (!made) return false;
+    factors_ = std::move(*made);
     const PivotVerdict verdict =
         judge_pivots(factors_, scaled_magnitudes(scaled, scale_, magnitude));
     if (on_diagonal && !verdict.semidefinite) return false;

@@ -1,6 +1,7 @@
 // SuiteSparse's factors as plain data, so that one solve and one test of rank serve them all.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "linalg/scaling.hpp"
@@ -29,7 +30,8 @@ Scaling equilibrate(const Csr& a, bool symmetric, ConstVector magnitude);
 // Both take an equilibrated matrix with its whole diagonal stored, and go on past a zero pivot.
 
 /// Pivots on the diagonal of a symmetric matrix, which is stable only if it is semidefinite.
-Factors factor_on_diagonal(const Csr& a);
+/// Nothing where it stopped at a negative pivot.
+std::optional<Factors> factor_on_diagonal(const Csr& a);
 
 Factors factor_with_pivoting(const Csr& a);
 

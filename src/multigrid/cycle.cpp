@@ -63,7 +63,7 @@ double rhs_scale(double largest) {
              : 1.0;
 }
 
-Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains)
+Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains, const Log& log)
     : hierarchy_(std::move(hierarchy)), depth_(count_of(hierarchy_.levels)) {
   if (options.preconditioner == PreconditionerKind::multigrid || matrix().unknowns() == 0) {
     corrections_ = options.cycle;
@@ -73,10 +73,10 @@ Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& sub
     const bool is_scalar = depth_ == 1 || hierarchy_.levels[1].matrix.block_size() == 1;
     suits_float_iteration_ =
         in_float_ && iterates_in_float(is_scalar, stiffness, matrix().exponent_spread());
-    attach_smoothers(options, depth_);
+    attach_smoothers(options, depth_, log);
   } else {
     additive_ = options.preconditioner != PreconditionerKind::multiplicative_schwarz;
-    depth_ = attach_schwarz_method(hierarchy_, options, subdomains);
+    depth_ = attach_schwarz_method(hierarchy_, options, subdomains, log);
   }
   // The finest level serves the Krylov iteration too.
   for (Index l = 1; in_float_ && l < depth_; ++l) hierarchy_.levels[l].matrix.round_to_float();
@@ -107,7 +107,7 @@ Cycle Cycle::with_finest(SlicedMatrix finest, Lag lag, const MethodOptions& opti
   return made;
 }
 
-void Cycle::attach_smoothers(const MethodOptions& options, Index levels) {
+void Cycle::attach_smoothers(const MethodOptions& options, Index levels, const Log& log) {
   int factor = 1;
   for (Index l = 0; l < levels; ++l) {
     Level& level = hierarchy_.levels[l];
@@ -118,6 +118,7 @@ void Cycle::attach_smoothers(const MethodOptions& options, Index levels) {
            "pre_sweeps and post_sweeps are both 0; a cycle needs at least one sweep");
     if (l == 0 && level.descent && level.descent->plan) factor = level.descent->plan->sweep_factor;
     SmootherInputs inputs = hierarchy_.smoother_inputs(l, in_float_, options);
+    inputs.log = log;
     inputs.macroelements = [&] { return smoothing_macroelements(hierarchy_, l, options); };
     level.use(smoother_table()[options.smoother].make(inputs), factor * options.pre_sweeps,
               factor * options.post_sweeps);
@@ -275,7 +276,7 @@ double Cycle::bytes() const {
     const Level& level = hierarchy_.levels[l];
     // Besides 12 passes over its vectors, each sweep reads the inverse diagonal.
     const int sweeps = level.pre_sweeps + level.post_sweeps;
-    total += sweeps * level.matrix.bytes(in_float_) +
+    total += sweeps * (level.matrix.bytes(in_float_) + (level.smoother ? level.smoother->own_bytes() : 0)) +
              (l + 1 < depth_ ? 2 * level.descent->prolongation.bytes() : 0) +
              (in_float_ ? 4.0 : 8.0) * (12 + sweeps * level.matrix.block_size()) *
                  level.matrix.order().vector_length();

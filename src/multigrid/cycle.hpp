@@ -15,7 +15,7 @@ class Cycle final : public FloatOperator {
   static constexpr int f_cycle = 0;  ///< as the option `cycle`
 
   /// Gives the levels their smoothers and vectors. `subdomains` are for attach_schwarz_method.
-  Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains = {});
+  Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains = {}, const Log& log = {});
 
   /// Shares the coarse levels of this one, which is a multigrid cycle.
   [[nodiscard]] Cycle with_finest(SlicedMatrix finest, Lag lag, const MethodOptions& options) const;
@@ -55,7 +55,7 @@ class Cycle final : public FloatOperator {
 
  private:
   Cycle() = default;
-  void attach_smoothers(const MethodOptions& options, Index levels);
+  void attach_smoothers(const MethodOptions& options, Index levels, const Log& log = {});
   void make_vectors(int width);
   LevelVectors& vectors(Index l);
   void begin(int width);

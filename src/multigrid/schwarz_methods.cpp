@@ -31,8 +31,8 @@ Buffer<Index> join_neighbours(const SlicedMatrix& a, Indices labels) {
 
 class SchwarzBuilder {
  public:
-  SchwarzBuilder(Hierarchy& hierarchy, const MethodOptions& options)
-      : hierarchy_(hierarchy), levels_(hierarchy.levels), options_(options) {}
+  SchwarzBuilder(Hierarchy& hierarchy, const MethodOptions& options, Log log = {})
+      : hierarchy_(hierarchy), levels_(hierarchy.levels), options_(options), log_(std::move(log)) {}
 
   /// The levels between the finest and the coarse space only hand their vectors on.
   Index two_level(const Lists& given) {
@@ -80,7 +80,9 @@ class SchwarzBuilder {
 
  private:
   [[nodiscard]] SmootherInputs inputs(Index level) const {
-    return hierarchy_.smoother_inputs(level, false, options_);
+    SmootherInputs made = hierarchy_.smoother_inputs(level, false, options_);
+    made.log = log_;
+    return made;
   }
   [[nodiscard]] Index last() const { return count_of(levels_) - 1; }
   [[nodiscard]] double rows(Index level) const { return levels_[level].matrix.unknowns(); }
@@ -132,17 +134,18 @@ class SchwarzBuilder {
   Hierarchy& hierarchy_;
   std::vector<Level>& levels_;
   const MethodOptions& options_;
+  Log log_;
 };
 
 }  // namespace
 
 Index attach_schwarz_method(Hierarchy& hierarchy, const MethodOptions& options,
-                            const Lists& subdomains) {
+                            const Lists& subdomains, const Log& log) {
   if (hierarchy.symmetric && !hierarchy.galerkin()) {
     fail(Fault::option,
          "sigma_scaling would cost a Schwarz preconditioner its symmetry; turn it off");
   }
-  SchwarzBuilder builder(hierarchy, options);
+  SchwarzBuilder builder(hierarchy, options, log);
   return options.preconditioner == PreconditionerKind::multilevel_schwarz
              ? builder.multilevel(subdomains)
              : builder.two_level(subdomains);

@@ -88,7 +88,9 @@ void check_fit_for_ranks(const Options& options) {
   require(
       std::ranges::any_of(std::array{"gauss-seidel", "jacobi", "richardson", "chebyshev"}, is_used),
       "smoother", "gauss-seidel or a polynomial one");
-  require(options.prolongation != ProlongationKind::fourth_order, "prolongation", "any other");
+  require(options.prolongation < ProlongationKind::fourth_order, "prolongation",
+          "tentative, smoothed, anisotropic or advective");
+  require(options.hierarchical_basis != Choice::yes, "hierarchical_basis", "false");
   require(options.scaling == ScalingKind::automatic || options.scaling == ScalingKind::off,
           "scaling", "none");
   require(options.near_nullspace_search != Choice::yes, "near_nullspace_search",

@@ -5,6 +5,7 @@
 
 #include "analysis/method_options.hpp"
 #include "core/lists.hpp"
+#include "core/log.hpp"
 #include "linalg/block_diagonal.hpp"
 #include "linalg/sliced_matrix.hpp"
 
@@ -37,6 +38,9 @@ class Smoother {
   /// The smoother of A^T whose sweep in each direction is the transpose of this one's in the other.
   [[nodiscard]] virtual std::unique_ptr<Smoother> adjoint(const SlicedMatrix& a,
                                                           const SlicedMatrix& transposed) const = 0;
+
+  /// What a sweep reads besides the level's matrix, vectors and inverse diagonal.
+  [[nodiscard]] virtual double own_bytes() const { return 0; }
 };
 
 /// What a smoother is made from. It keeps none of this.
@@ -49,6 +53,7 @@ struct SmootherInputs {
   std::function<Lists()> macroelements;  ///< the nodes of each, as the options size them
   /// For each node, the sum of the coupling_size of its couplings to other ranks; or empty.
   ConstVector outside_couplings;
+  Log log{};  ///< for a long build to report to
 };
 
 /// The inverse of each diagonal block of `a`; see invert_blocks.

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "analysis/sample.hpp"
 #include "relaxation/local_solve.hpp"
 #include "schwarz/colouring.hpp"
 #include "schwarz/subdomains.hpp"
@@ -21,6 +22,7 @@ std::vector<Colour> factor_subdomains(const SmootherInputs& inputs, const Csr& a
   std::vector<Colour> colours(classes.size());
   PerThread<Buffer<Index>> maps;
   for (Index colour = 0; colour < classes.size(); ++colour) {
+    inputs.log.progress("setup", 1);
     std::vector<Buffer<Index>> batches;
     for (const Index subdomain : classes[colour]) {
       if (batches.empty() || count_of(batches.back()) * a.block.height >= batch_rows)
@@ -82,6 +84,22 @@ class Schwarz final : public Smoother {
   std::optional<double> additive_weight_;
 };
 
+/// The time of a setup grows with the square of the number of subdomains that hold a node.
+void check_overlap(const Csr& a, const Lists& subdomains, int overlap) {
+  constexpr double most_holders = 100;
+  constexpr double harmless_nodes = 1e6;
+  if (overlap <= 1) return;
+  Lists sample;
+  for (const Index s : sample_indices(subdomains.size(), 8)) sample.push_back(subdomains[s]);
+  const double nodes =
+      1.0 * widen(a, sample, overlap).items.size() * subdomains.size() / std::max(sample.size(), 1);
+  if (nodes <= std::max(most_holders * a.rows, harmless_nodes)) return;
+  fail(Fault::limit,
+       "with overlap={} a node would be in about {:.0f} subdomains, past the limit of {}; lower "
+       "overlap, or raise subdomain_size",
+       overlap, nodes / a.rows, most_holders);
+}
+
 }  // namespace
 
 std::unique_ptr<Smoother> make_multiplicative_schwarz(const SmootherInputs& inputs, const Csr& a,
@@ -101,6 +119,7 @@ std::unique_ptr<Smoother> make_schwarz_smoother(const SmootherInputs& inputs) {
 }
 
 Lists overlapping_cover(const Csr& a, const Lists& subdomains, int overlap) {
+  check_overlap(a, subdomains, overlap);
   Lists widened = widen(a, subdomains, overlap);
   cover_remaining_nodes(a.rows, widened);
   return widened;

@@ -105,13 +105,21 @@ Lists interface_subdomains(const Csr& a, Indices part_of, Index parts) {
 
 Lists coupled_subdomains(const Csr& a, const Lists& subdomains) {
   const Lists holders = invert(subdomains, a.rows);
+  PerThread<Buffer<Index>> marks;
   return gather_sets(subdomains.size(), subdomain_grain, [&](Index subdomain, NodeSet& set) {
-    NodeSet reached(subdomains[subdomain].begin(), subdomains[subdomain].end());
+    // For each node, and then for each subdomain.
+    Buffer<Index>& met_by = marks.local();
+    met_by.resize(a.rows + subdomains.size(), none);
+    const auto reach = [&](Index node) {
+      if (std::exchange(met_by[node], subdomain) == subdomain) return;
+      for (const Index other : holders[node]) {
+        if (std::exchange(met_by[a.rows + other], subdomain) != subdomain) set.push_back(other);
+      }
+    };
     for (const Index node : subdomains[subdomain]) {
-      std::ranges::copy(a.columns_of(node), std::back_inserter(reached));
+      reach(node);
+      std::ranges::for_each(a.columns_of(node), reach);
     }
-    make_set(reached);
-    for (const Index node : reached) std::ranges::copy(holders[node], std::back_inserter(set));
   });
 }
 

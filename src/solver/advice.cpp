@@ -25,7 +25,7 @@ std::string inconsistent_load(const Preconditioner& preconditioner, const Option
       "the matrix is singular, with {} null vector{}, and the load is inconsistent: {:.1e} of b is "
       "out of range, more than the tolerance of {:.1e}, and x solves for the rest; balance the "
       "load "
-      "on each free body, or add the missing boundary conditions",
+      "on each free body, add the missing boundary conditions, or set project_rhs=true",
       nullity, nullity == 1 ? "" : "s", system.history().back(), options.tolerance);
 }
 
@@ -47,41 +47,60 @@ bool breaks_conservation(const UserMatrix& a, ConstVector b, double tolerance) {
          std::abs(dot(ones, b)) > tolerance * norm(ones) * norm(b);
 }
 
-/// What, of all that setup saw, most likely holds the iteration back.
-std::string likely_cause(const Preconditioner& preconditioner, KrylovMethod krylov) {
-  const Hierarchy& hierarchy = preconditioner.hierarchy();
+/// What was seen that holds the iteration back, and what may help.
+std::string observations(const Preconditioner& preconditioner, const Attempt& attempt,
+                         const DefectCorrection& system) {
   if (preconditioner.traits().diagonal.mixes_signs()) {
     return "the diagonal has both signs, so the matrix is indefinite, which multigrid does not "
-           "suit; precondition a definite block alone, or set max_levels=1 to solve it directly";
+           "suit; precondition a definite block alone";
   }
-  if (krylov == KrylovMethod::stationary)
+  if (attempt.found_indefinite) {
+    return fmt::format(
+        "the matrix is indefinite (not positive definite), which CG cannot solve and multigrid "
+        "does not suit; {}",
+        attempt.krylov == KrylovMethod::cg ? "try krylov=gmres"
+                                           : "precondition with a definite part");
+  }
+  if (attempt.krylov == KrylovMethod::stationary)
     return "the preconditioner alone need not converge; set krylov=auto";
-  if (!hierarchy.symmetric) {
-    return "the matrix may be singular, indefinite, or advective with no stabilisation; try "
-           "smoother=schwarz or a larger restart, or set max_levels=1 to solve it directly";
-  }
-  if (preconditioner.traits().guesses_modes()) {
-    return "the smooth modes had to be guessed; give coordinates or a near-nullspace, and check "
-           "that the matrix is not singular or indefinite";
-  }
-  return "the matrix may be singular with an inconsistent load, or indefinite; check the boundary "
-         "conditions, or try cycle=W or smoother=schwarz";
+  if (!preconditioner.hierarchy().symmetric)
+    return "the matrix is nonsymmetric; try smoother=schwarz or a larger restart";
+  const std::string condition =
+      std::isfinite(system.condition_number())
+          ? fmt::format("the preconditioned matrix has a condition number of {:.0e} or more",
+                        system.condition_number())
+          : "the preconditioner is too weak";
+  return condition + (preconditioner.traits().guesses_modes()
+                          ? ", and the smooth modes had to be guessed; give coordinates or a "
+                            "near-nullspace"
+                          : "; try cycle=W or smoother=schwarz");
 }
 
-/// How many more iterations the rate of the latest half would need; infinite if it has stalled.
-double iterations_to_go(const std::vector<double>& history, double tolerance) {
-  const std::size_t half = history.size() / 2;
-  if (half == 0) return 1;
-  const double gained = std::log(history[history.size() - 1 - half] / history.back());
-  if (!(gained > 0)) return INFINITY;
-  return std::max(std::ceil(half * std::log(history.back() / tolerance) / gained), 1.0);
+std::string direct_remedy(const Preconditioner& preconditioner, const Attempt& attempt) {
+  if (preconditioner.is_direct()) return "";
+  return ", or set max_levels=1 to solve it directly" +
+         (attempt.direct_refusal.empty() ? "" : ", though " + attempt.direct_refusal);
 }
 
 }  // namespace
 
+std::string caveat(const Options& options, const DefectCorrection& system) {
+  if (system.is_judged_by_lifted_load()) {
+    return "b is tiny beside the load that its Dirichlet values put on the free rows, and rounding "
+           "hides it; the residual meets the tolerance beside that load";
+  }
+  if (!(system.estimated_error() > threshold::excessive_error * options.tolerance)) return "";
+  return fmt::format(
+      "the residual meets the tolerance, but the matrix is ill-conditioned, and the error may be "
+      "1e{:.0f} times the solution",
+      std::ceil(std::log10(system.estimated_error())) + 0.0);
+}
+
 std::string advise(const Preconditioner& preconditioner, const Options& options,
                    const Attempt& attempt, const DefectCorrection& system) {
   const double reached = system.history().back();
+  if (system.outcome() == Outcome::overflow)
+    return "the solution is too large for a double, so x is zero; scale b down";
   if (system.outcome() == Outcome::inconsistent)
     return inconsistent_load(preconditioner, options, system);
   if (preconditioner.transform().nullity() == 0 &&
@@ -91,9 +110,9 @@ std::string advise(const Preconditioner& preconditioner, const Options& options,
   }
   if (system.rounding_floor() > 1e-3 && reached > 1e-4) {
     return fmt::format(
-        "the terms of A x are {:.0e} times b, so rounding hides the residual: the matrix is "
-        "singular or nearly so and the load inconsistent, or its rows are in very different units; "
-        "check the boundary conditions",
+        "the terms of A x are {:.0e} times b, so rounding hides the residual: in these units the "
+        "matrix is singular to working precision; check the boundary conditions, and that the load "
+        "is not inconsistent",
         system.rounding_floor() * 0x1p53);
   }
   if (system.is_at_rounding_floor()) return rounding_limit(options, system);
@@ -112,21 +131,12 @@ std::string advise(const Preconditioner& preconditioner, const Options& options,
     return fmt::format("{}: CG needs a symmetric {}, and this one is not; set krylov=auto", symptom,
                        symmetric ? "preconditioner" : "matrix");
   }
-  const double to_go = iterations_to_go(system.history(), options.tolerance);
-  constexpr int too_few_to_tell = 20;
-  if (at_limit &&
-      (to_go < 4.0 * options.max_iterations || options.max_iterations < too_few_to_tell))
+  if (at_limit && (system.iterations_to_go() < 4.0 * options.max_iterations ||
+                   options.max_iterations < threshold::fewest_iterations_to_judge))
     return symptom + "; raise max_iterations";
-  if (attempt.found_indefinite) {
-    return fmt::format(
-        "{}: the matrix is indefinite (not positive definite), which CG cannot solve and multigrid "
-        "does not suit; {}, or set max_levels=1 to solve it directly",
-        symptom,
-        attempt.krylov == KrylovMethod::cg ? "try krylov=gmres"
-                                           : "precondition with a definite part");
-  }
-  return fmt::format("{}{}: {}", symptom, at_limit ? " (max_iterations)" : "",
-                     likely_cause(preconditioner, attempt.krylov));
+  return fmt::format("{}{}: {}{}", symptom, at_limit ? " (max_iterations)" : "",
+                     observations(preconditioner, attempt, system),
+                     direct_remedy(preconditioner, attempt));
 }
 
 }  // namespace acmg

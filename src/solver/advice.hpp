@@ -10,9 +10,13 @@ namespace acmg {
 struct Attempt {
   KrylovMethod krylov = KrylovMethod::automatic;
   bool found_indefinite = false;
+  std::string direct_refusal;  ///< why it was not factored, if that was looked into
 };
 
-/// The likely cause of a failed solve, and what to try.
+/// What a caller should know of a solve that has converged; mostly nothing.
+std::string caveat(const Options& options, const DefectCorrection& system);
+
+/// What was measured in a failed solve, and what to try.
 std::string advise(const Preconditioner& preconditioner, const Options& options,
                    const Attempt& attempt, const DefectCorrection& system);
 

@@ -13,6 +13,7 @@ enum class Outcome {
   iteration_limit,
   breakdown,
   rounding,     ///< the Krylov method converged, but the true residual did not follow
+  overflow,     ///< of the solution
   inconsistent  ///< all is solved but the part of b that no solution meets
 };
 
@@ -34,11 +35,28 @@ class DefectCorrection {
   /// Goes on after a failure, for the caller has changed the method. Returns whether it can.
   bool try_again();
 
+  /// Keeps the solution so far, and goes on with another preconditioner of the same matrix.
+  void move_to(Preconditioner& other);
+  [[nodiscard]] bool is_on(const Preconditioner& other) const { return preconditioner_ == &other; }
+
+  /// Once it has converged: where a small residual may hide a large error, estimates that, and if
+  /// it is large asks for a smaller residual. Returns whether it did.
+  bool goes_on_for_its_error();
+
+  /// Settles the outcome, after the last pass.
+  void conclude();
+
   [[nodiscard]] Outcome outcome() const { return outcome_; }
   [[nodiscard]] ConstVector rhs() const { return b_; }
   /// Empty for zeros.
-  Buffer<double> take_solution() { return std::move(x_); }
+  Buffer<double> take_solution();
   [[nodiscard]] int iterations() const { return count_of(history_) - 1; }
+  [[nodiscard]] int iterations_since_move() const { return iterations() - moved_at_; }
+  [[nodiscard]] double iterations_to_go() const;
+  /// max |M r| / max |x| at the last convergence, or NaN.
+  [[nodiscard]] double estimated_error() const { return estimated_error_; }
+  /// Whether success was judged beside the load that the Dirichlet values put on the free rows.
+  [[nodiscard]] bool is_judged_by_lifted_load() const { return by_lifted_load_; }
   [[nodiscard]] const std::vector<double>& history() const { return history_; }
   [[nodiscard]] double condition_number() const { return condition_number_; }
 
@@ -60,6 +78,9 @@ class DefectCorrection {
     double equilibrated = 0;
   };
 
+  [[nodiscard]] SystemTransform& transform() const { return preconditioner_->transform(); }
+  void take_own_rhs();
+  void measure_rhs();
   void take_residual(ConstVector r);
   void measure_residual();
   [[nodiscard]] double excess() const;
@@ -67,11 +88,13 @@ class DefectCorrection {
   [[nodiscard]] Outcome judge(const KrylovResult& result, const Norms& before,
                               double excess_before) const;
 
-  const Preconditioner& preconditioner_;
-  SystemTransform& transform_;
+  Preconditioner* preconditioner_;
   const Options& options_;
   const Log& log_;
+  double tolerance_;  ///< the caller's, until the error asks for less
   ConstVector b_;
+  Buffer<double> own_b_;  ///< where it is projected or scaled
+  double unit_ = 1;       ///< in which b and x count
   Buffer<double> x_;  ///< empty while it is zero
   Buffer<double> computed_residual_;
   ConstVector residual_;  ///< that, or b while x is zero
@@ -81,6 +104,10 @@ class DefectCorrection {
   bool distorted_ = false;  ///< whether the equilibrated residual must meet the tolerance too
   std::vector<double> history_;
   double condition_number_ = not_measured;
+  double goal_ = 0;  ///< of the pass in hand, as the history counts
+  int moved_at_ = 0;
+  double estimated_error_ = not_measured;
+  bool by_lifted_load_ = false;
   Outcome outcome_ = Outcome::running;
 };
 

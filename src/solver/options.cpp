@@ -128,6 +128,13 @@ std::vector<Option> method_options() {
       {"tolerance", number(&O::tolerance, {1e-300, 1.0}),
        "A solve succeeds when the recomputed residual is at most this times the load, in the "
        "2-norm."},
+      {"absolute_tolerance", number(&O::absolute_tolerance, {0.0, 1e300}),
+       "A solve also succeeds when the residual's 2-norm is at most this."},
+      {"project_rhs", flag(&O::project_rhs),
+       "On a singular system, success is judged on the part of the load that a solution can meet."},
+      {"direct_fallback", flag(&O::direct_fallback),
+       "Whether a solve may end with a sparse factorization, where that fits in memory and is "
+       "cheaper than going on; and whether a setup factors what multigrid cannot serve."},
       {"max_iterations", number(&O::max_iterations, {0, many}), "The most iterations of a solve."},
       {"krylov",
        choice(&O::krylov, {{"auto", KrylovMethod::automatic},
@@ -181,7 +188,8 @@ std::vector<Option> method_options() {
       {"full_multigrid", flag(&O::full_multigrid),
        "A solve's first iteration is a pass of full multigrid, from the coarsest level up."},
       {"smoother", choice(&O::smoother, smoother_names()),
-       "Gauss-Seidel and Schwarz sweep forward on the way down and backward on the way up."},
+       "Gauss-Seidel and Schwarz sweep forward on the way down and backward on the way up. Unless "
+       "this is set, the ladder may take ilu."},
       {"pre_sweeps", number(&O::pre_sweeps, {0, 1000}), "Sweeps before the coarse correction."},
       {"post_sweeps", number(&O::post_sweeps, {0, 1000}),
        "Sweeps after it. The cycle is symmetric when the two counts agree."},
@@ -218,6 +226,9 @@ std::vector<Option> method_options() {
 /// Those that overrule a part of the plan.
 std::vector<Option> plan_options() {
   return {
+      {"ladder", switch_or_auto(&O::ladder),
+       "Whether other plans are tried where the first is measured to be slow. true has every setup "
+       "measure; auto leaves that to the solve unless the matrix is doubtful."},
       {"strength_threshold", number(&O::strength_threshold, {0.0, 1.0}, {{"auto", -1.0}}),
        "A coupling is strong if it is at least this times its row's largest. auto is 0.25 to 0.5, "
        "by the kind of problem and the level."},
@@ -227,8 +238,11 @@ std::vector<Option> plan_options() {
                                  {"smoothed", ProlongationKind::smoothed},
                                  {"anisotropic", ProlongationKind::anisotropic},
                                  {"advective", ProlongationKind::advective},
-                                 {"fourth-order", ProlongationKind::fourth_order}}),
-       "The kind of prolongation on every seeded level."},
+                                 {"fourth-order", ProlongationKind::fourth_order},
+                                 {"pressure", ProlongationKind::pressure},
+                                 {"ideal", ProlongationKind::ideal}}),
+       "The kind of prolongation on every seeded level. pressure is the first step of CPR, and ideal "
+       "is approximate ideal restriction."},
       {"symmetry", switch_or_auto(&O::symmetry, "symmetric", "nonsymmetric"),
        "Of the matrix without its Dirichlet rows and columns."},
       {"scaling",
@@ -262,6 +276,11 @@ std::vector<Option> plan_options() {
       {"discontinuous", switch_or_auto(&O::discontinuous),
        "Whether the first coarse level joins the copies of each node of a discontinuous Galerkin "
        "method."},
+      {"hierarchical_basis", switch_or_auto(&O::hierarchical_basis),
+       "Whether the first coarse level is the vertex functions of a hierarchical basis."},
+      {"constraint_detection", flag(&O::constraint_detection),
+       "Keeps rows that no other row refers to, such as those of hanging nodes, out of the "
+       "hierarchy."},
       {"reordering", switch_or_auto(&O::reordering),
        "Renumbers the nodes breadth first. auto does so unless their numbering is local."},
       {"rebuild", switch_or_auto(&O::rebuild),
@@ -306,6 +325,7 @@ void set_option(Options& options, std::string_view name, std::string_view value)
   if (!option.codec.read(options, trimmed_lower_case(value))) {
     fail(Fault::option, "option {} cannot be '{}'; it takes {}", name, value, option.codec.values);
   }
+  options.smoother_is_named |= name == "smoother";
 }
 
 std::string get_option(const Options& options, std::string_view name) {

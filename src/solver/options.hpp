@@ -15,6 +15,8 @@ enum class CompositeForm { automatic, algebraic, geometric, recovered };
 /// Adds the options of a solve, of the machine and of the composite mesh to those of a setup.
 struct Options : MethodOptions {
   double tolerance = 1e-8;
+  double absolute_tolerance = 0;
+  bool project_rhs = false;
   int max_iterations = 500;
   KrylovMethod krylov = KrylovMethod::automatic;
   int restart = 50;

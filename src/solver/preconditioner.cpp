@@ -3,6 +3,8 @@
 #include <bit>
 
 #include "coarsening/given/given.hpp"
+#include "coarsening/ideal/ideal.hpp"
+#include "coarsening/pressure/pressure.hpp"
 #include "coarsening/seeded/seeded.hpp"
 #include "transform/reduced_hints.hpp"
 
@@ -17,9 +19,11 @@ Hierarchy build_levels(const Problem& problem, Prepared& prepared, const Log& lo
   const std::vector<GivenLevel> chain = std::move(prepared.chain);
   GivenCoarsening given(is_given ? problem.coarsenings : chain, reduced_node,
                         plan.options.agglomeration != Agglomeration::corner, plan);
+  PressureCoarsening pressure(plan);
+  IdealCoarsening ideal(plan);
   SeededCoarsening seeded(plan, timer);
   return build_hierarchy(std::move(prepared.system.matrix), std::move(prepared.modes), plan,
-                         std::array<Coarsening*, 2>{&given, &seeded}, log, timer);
+                         std::array<Coarsening*, 4>{&given, &pressure, &ideal, &seeded}, log, timer);
 }
 
 /// For each element, a free row of its node that is nearest to a root, or `none`.
@@ -76,7 +80,7 @@ Preconditioner::Preconditioner(const Problem& problem, const MethodOptions& opti
   Prepared prepared = prepare(problem, options, log, timer);
   Numbering& numbering = prepared.system.numbering;
   Lists subdomains = reduced_subdomains(problem, numbering);
-  cycle_.emplace(build_levels(problem, prepared, log, timer), options, subdomains);
+  cycle_.emplace(build_levels(problem, prepared, log, timer), prepared.findings.plan.options, subdomains, log);
   timer.lap("smoothers");
 
   if (problem.mesh->elements.size() > 0 && !problem.borrowed_mesh)
@@ -101,11 +105,11 @@ Preconditioner::Preconditioner(const Problem& problem, const MethodOptions& opti
 }
 
 bool Preconditioner::raise_precision() {
-  if (!cycle_->in_float() || options().precision == Precision::single) return false;
+  if (!solving_cycle().in_float() || options().precision == Precision::single) return false;
   MethodOptions in_double = options();
   in_double.precision = Precision::full;
   PhaseTimer unused;
-  cycle_ = Cycle(*with_new_values(hierarchy(), cycle_->matrix().to_csr(), {}, hierarchy().symmetric,
+  in_double_ = Cycle(*with_new_values(hierarchy(), cycle_->matrix().to_csr(), {}, hierarchy().symmetric,
                                   false, {}, unused),
                  in_double);
   return true;
@@ -121,6 +125,14 @@ Buffer<Index> Preconditioner::element_rows() const {
   if (!problem.borrowed_mesh) return settled_->element_rows;
   return nearest_rows_of(problem.borrowed_mesh(), problem.unknowns, numbering_by_nodes(),
                          hierarchy());
+}
+
+double Preconditioner::iteration_bytes() const {
+  const Cycle& m = solving_cycle();
+  // GMRES reads a basis of some twenty vectors twice.
+  const double vectors = traits_.symmetric ? 10 : 40;
+  return (is_multigrid() ? m.bytes() : 0) + m.matrix().bytes(false) +
+         vectors * sizeof(double) * m.matrix().unknowns();
 }
 
 bool Preconditioner::is_direct() const {

@@ -30,7 +30,8 @@ class Preconditioner {
   [[nodiscard]] std::unique_ptr<Preconditioner> updated(const CsrView& a, Allowance allowed,
                                                         const Log& log, PhaseTimer& timer);
 
-  /// Rebuilds a float cycle in double, unless float was asked for. Returns whether it did.
+  /// Gives solves a cycle in double beside one in float, unless float was asked for. Returns whether
+  /// it did.
   bool raise_precision();
 
   [[nodiscard]] const Settled& settled() const { return *settled_; }
@@ -40,6 +41,8 @@ class Preconditioner {
   SystemTransform& transform() { return *transform_; }
   [[nodiscard]] const Cycle& cycle() const { return *cycle_; }
   Cycle& cycle() { return *cycle_; }
+  [[nodiscard]] const Cycle& solving_cycle() const { return in_double_ ? *in_double_ : *cycle_; }
+  Cycle& solving_cycle() { return in_double_ ? *in_double_ : *cycle_; }
   [[nodiscard]] const Hierarchy& hierarchy() const { return cycle_->hierarchy(); }
   [[nodiscard]] UserMatrix user_matrix() const { return transform_->user_matrix(*cycle_); }
 
@@ -48,6 +51,9 @@ class Preconditioner {
 
   /// For each element a free row of its node that is nearest to a root.
   [[nodiscard]] Buffer<Index> element_rows() const;
+
+  /// The bytes that a Krylov iteration moves: the measure of its time.
+  [[nodiscard]] double iteration_bytes() const;
 
   [[nodiscard]] bool is_direct() const;
   [[nodiscard]] bool is_multigrid() const {
@@ -65,6 +71,7 @@ class Preconditioner {
   std::shared_ptr<const KeptPages> workspace_;
   Traits traits_;  ///< of the present values
   std::optional<Cycle> cycle_;
+  std::optional<Cycle> in_double_;  ///< apart from it, since acmg_apply must stay one map
   std::optional<SystemTransform> transform_;
 };
 

@@ -14,10 +14,12 @@ namespace {
 
 class Driver {
  public:
-  Driver(Preconditioner& preconditioner, const Options& options)
-      : preconditioner_(preconditioner), options_(options) {
-    record_.krylov = choose_krylov(preconditioner, options);
+  Driver(Preconditioner& own, Reserve& reserve, const Options& options, const Log& log)
+      : own_(own), reserve_(reserve), options_(options), log_(log) {
+    follow_reserve();
   }
+
+  [[nodiscard]] Preconditioner& preconditioner() const { return *preconditioner_; }
 
   /// The first pass of up to batch_width systems together, where that is possible and pays.
   void start_together(std::deque<DefectCorrection>& systems) {
@@ -26,12 +28,11 @@ class Driver {
       if (system.outcome() == Outcome::running) running.push_back(&system);
     }
     if (count_of(running) < smallest_batch || (record_.krylov != KrylovMethod::cg && !in_float()) ||
-        !preconditioner_.is_multigrid() || options_.full_multigrid ||
-        !preconditioner_.cycle().takes_batches()) {
+        !preconditioner_->is_multigrid() || options_.full_multigrid || !cycle().takes_batches()) {
       return;
     }
     std::array<KrylovControl, batch_width> controls;
-    for (Index v = 0; v < count_of(running); ++v) controls[v] = running[v]->control();
+    for (Index v = 0; v < count_of(running); ++v) controls[v] = watched_control(*running[v]);
     Buffer<double> rhs = filled(size() * batch_width, 0.0);
     Buffer<double> corrections = filled(count_of(rhs), 0.0);
     for (Index v = 0; v < count_of(running); ++v) {
@@ -39,9 +40,9 @@ class Driver {
       parallel_for(size(), [&](Index i) { rhs[i * batch_width + v] = own[i]; });
     }
     const KrylovResults results = iterate(rhs, corrections, controls);
-    preconditioner_.cycle().release_batch();
+    cycle().release_batch();
     release(rhs);
-    const Vector correction = preconditioner_.transform().solution_workspace();
+    const Vector correction = preconditioner_->transform().solution_workspace();
     for (Index v = 0; v < count_of(running); ++v) {
       parallel_for(size(), [&](Index i) { correction[i] = corrections[i * batch_width + v]; });
       running[v]->finish_pass(correction, results[v]);
@@ -50,38 +51,92 @@ class Driver {
 
   void finish(DefectCorrection& system) {
     float_has_failed_ = false;
-    while (system.outcome() == Outcome::running || (change_method(system) && system.try_again())) {
-      const Vector correction = preconditioner_.transform().solution_workspace();
+    while (goes_on(system)) {
+      const Vector correction = preconditioner_->transform().solution_workspace();
       fill(correction, 0);
       system.finish_pass(correction, run_pass(system, correction));
     }
+    system.conclude();
     if (system.history().size() > record_.residuals.size()) {
       record_.residuals = system.history();
       record_.condition_number = system.condition_number();
     }
     record_.relative_residual = std::max(record_.relative_residual, system.history().back());
-    if (system.outcome() != Outcome::converged && record_.converged) {
-      record_.converged = false;
+    if (system.outcome() == Outcome::converged) {
+      if (std::string doubt = caveat(options_, system); !doubt.empty())
+        record_.warnings.push_back(std::move(doubt));
+    } else if (std::exchange(record_.converged, false)) {
       record_.advice =
-          advise(preconditioner_, options_, {record_.krylov, found_indefinite_}, system);
+          advise(own_, options_, {record_.krylov, found_indefinite_, reserve_.refusal()}, system);
     }
   }
 
-  SolveRecord& record() { return record_; }
-
- private:
-  [[nodiscard]] Index size() const {
-    return preconditioner_.cycle().matrix().order().vector_length();
+  SolveRecord take_record() {
+    record_.cycle_seconds = cycle().take_seconds();
+    record_.is_direct = preconditioner_->is_direct();
+    if (record_.is_direct && !own_.is_direct())
+      record_.warnings.emplace_back("the iteration was slow, so the matrix was factored instead");
+    return std::move(record_);
   }
 
+ private:
+  [[nodiscard]] Cycle& cycle() const { return preconditioner_->solving_cycle(); }
+  [[nodiscard]] Index size() const { return cycle().matrix().order().vector_length(); }
+
   [[nodiscard]] bool in_float() const {
-    return preconditioner_.cycle().suits_float_iteration() && !float_has_failed_ &&
-           preconditioner_.transform().nullity() == 0 &&
+    return cycle().suits_float_iteration() && !float_has_failed_ &&
+           preconditioner_->transform().nullity() == 0 &&
            (record_.krylov == KrylovMethod::cg || record_.krylov == KrylovMethod::gmres);
   }
 
+  [[nodiscard]] bool is_outdone() const {
+    return &reserve_.choose(own_, options_) != preconditioner_;
+  }
+
+  void follow_reserve() {
+    if (!is_outdone()) return;
+    preconditioner_ = &reserve_.choose(own_, options_);
+    float_has_failed_ = false;
+    // GMRES mends the rounding of any factors, definite or not.
+    record_.krylov = preconditioner_->is_direct() && !own_.is_direct()
+                         ? KrylovMethod::gmres
+                         : choose_krylov(*preconditioner_, options_);
+  }
+
+  /// Whether another pass is due, after any change of method that the last one calls for.
+  bool goes_on(DefectCorrection& system) {
+    if (system.outcome() == Outcome::converged && !system.goes_on_for_its_error()) return false;
+    if (!is_outdone() && system.is_on(*preconditioner_)) {
+      if (system.outcome() == Outcome::running) return true;
+      if (change_method(system)) return system.try_again();
+      if (system.outcome() == Outcome::inconsistent || system.is_at_rounding_floor()) return false;
+      if (system.iterations() >= options_.max_iterations) return false;
+      reserve_.consider(own_, options_, log_, threshold::first_look, INFINITY, true);
+      if (!is_outdone()) return false;
+    }
+    follow_reserve();
+    system.move_to(*preconditioner_);
+    return system.try_again();
+  }
+
+  /// Shows the reserve how the iteration fares, and ends it once that has something better.
+  KrylovControl watched_control(DefectCorrection& system) {
+    KrylovControl control = system.control();
+    control.gives_up = [this] { return is_outdone(); };
+    control.on_iteration = [this, &system, record = control.on_iteration](double reduction) {
+      record(reduction);
+      constexpr int for_refinement = 5;
+      const int left = options_.max_iterations - system.iterations();
+      const int done = system.iterations_since_move();
+      if (is_outdone() || (done % (1 + done / 16) != 0 && left != for_refinement)) return;
+      const double to_go = system.iterations_to_go();
+      reserve_.consider(own_, options_, log_, done, to_go, left == for_refinement && 2 * to_go > left);
+    };
+    return control;
+  }
+
   KrylovResults iterate(Vector rhs, Vector correction, Controls controls) {
-    Cycle& m = preconditioner_.cycle();
+    Cycle& m = cycle();
     SlicedMatrix& a = m.matrix();
     const bool is_cg = record_.krylov == KrylovMethod::cg;
     if (in_float()) return (is_cg ? cg_in_float : gmres_in_float)(a, m, rhs, correction, controls);
@@ -93,8 +148,8 @@ class Driver {
   }
 
   KrylovResult run_pass(DefectCorrection& system, Vector correction) {
-    const KrylovControl control = system.control();
-    if (options_.full_multigrid && preconditioner_.is_multigrid() && system.iterations() == 0)
+    const KrylovControl control = watched_control(system);
+    if (options_.full_multigrid && preconditioner_->is_multigrid() && system.iterations() == 0)
       return full_multigrid(system.reduced_rhs(), correction, control);
     if (control.target >= 1) return {KrylovStop::converged};
     return iterate(system.reduced_rhs(), correction, {&control, 1})[0];
@@ -104,7 +159,7 @@ class Driver {
     KrylovResult result{control.max_iterations > 1 ? KrylovStop::stagnation
                                                    : KrylovStop::iteration_limit};
     if (control.max_iterations == 0) return result;
-    preconditioner_.cycle().full_multigrid(rhs, correction);
+    cycle().full_multigrid(rhs, correction);
     record_iteration(control, 1, result);
     just_started_ = control.max_iterations > 1;
     return result;
@@ -117,22 +172,27 @@ class Driver {
     if (std::exchange(just_started_, false)) return true;
     if (system.is_at_rounding_floor()) return false;
     if (in_float()) return float_has_failed_ = true;
-    if (preconditioner_.raise_precision()) {
+    if (preconditioner_->raise_precision()) {
       record_.warnings.emplace_back(
           "the iteration stalled with the cycle in float, so it went on in double");
       return true;
     }
     if (record_.krylov != KrylovMethod::cg) return false;
     found_indefinite_ = system.outcome() == Outcome::breakdown &&
-                        preconditioner_.hierarchy().symmetric && preconditioner_.cycle().suits_cg();
+                        preconditioner_->hierarchy().symmetric && cycle().suits_cg();
     if (options_.krylov != KrylovMethod::automatic) return false;
     record_.krylov = KrylovMethod::gmres;
-    record_.warnings.emplace_back("CG broke down, so the matrix is not definite; GMRES took over");
+    record_.warnings.emplace_back(found_indefinite_
+                                      ? "CG broke down, so the matrix is not definite; GMRES took over"
+                                      : "CG stalled, so GMRES took over");
     return true;
   }
 
-  Preconditioner& preconditioner_;
+  Preconditioner& own_;
+  Reserve& reserve_;
   const Options& options_;
+  const Log& log_;
+  Preconditioner* preconditioner_ = nullptr;  ///< the setup's own, or one of the reserve
   SolveRecord record_;
   bool float_has_failed_ = false;  ///< on the system in hand
   bool just_started_ = false;
@@ -148,15 +208,15 @@ KrylovMethod choose_krylov(const Preconditioner& preconditioner, const Options& 
              : KrylovMethod::gmres;
 }
 
-SolveRecord solve_systems(Preconditioner& preconditioner, const Options& options, const Log& log,
-                          ConstVector b, Vector x, Index count) {
-  const std::size_t rows = preconditioner.user_matrix().rows();
-  Driver driver(preconditioner, options);
+SolveRecord solve_systems(Preconditioner& own, Reserve& reserve, const Options& options,
+                          const Log& log, ConstVector b, Vector x, Index count) {
+  const std::size_t rows = own.user_matrix().rows();
+  Driver driver(own, reserve, options, log);
   std::vector<Buffer<double>> solutions;
   for (Index first = 0; first < count; first += batch_width) {
     std::deque<DefectCorrection> systems;
     for (Index s = first; s < std::min(count, first + batch_width); ++s) {
-      systems.emplace_back(preconditioner, options, log, b.subspan(s * rows, rows),
+      systems.emplace_back(driver.preconditioner(), options, log, b.subspan(s * rows, rows),
                            x.subspan(s * rows, rows));
     }
     driver.start_together(systems);
@@ -166,11 +226,10 @@ SolveRecord solve_systems(Preconditioner& preconditioner, const Options& options
     }
   }
   for (Index s = 0; s < count; ++s) {
-    const Vector own = x.subspan(s * rows, rows);
-    solutions[s].empty() ? fill(own, 0) : assign_scaled(1, solutions[s], own);
+    const Vector one = x.subspan(s * rows, rows);
+    solutions[s].empty() ? fill(one, 0) : assign_scaled(1, solutions[s], one);
   }
-  driver.record().cycle_seconds = preconditioner.cycle().take_seconds();
-  return std::move(driver.record());
+  return driver.take_record();
 }
 
 }  // namespace acmg

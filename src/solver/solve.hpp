@@ -1,7 +1,6 @@
 #pragma once
 
-#include "solver/options.hpp"
-#include "solver/preconditioner.hpp"
+#include "solver/reserve.hpp"
 #include "solver/statistics.hpp"
 
 namespace acmg {
@@ -11,6 +10,7 @@ KrylovMethod choose_krylov(const Preconditioner& preconditioner, const Options& 
 
 struct SolveRecord {
   bool converged = true;
+  bool is_direct = false;
   KrylovMethod krylov = KrylovMethod::automatic;
   std::vector<double> residuals;  ///< of the right-hand side that took longest
   double relative_residual = 0;   ///< the largest
@@ -21,7 +21,7 @@ struct SolveRecord {
 };
 
 /// Solves for `count` right-hand sides stored one after another. x changes only on return.
-SolveRecord solve_systems(Preconditioner& preconditioner, const Options& options, const Log& log,
-                          ConstVector b, Vector x, Index count);
+SolveRecord solve_systems(Preconditioner& own, Reserve& reserve, const Options& options,
+                          const Log& log, ConstVector b, Vector x, Index count);
 
 }  // namespace acmg

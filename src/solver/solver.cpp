@@ -5,7 +5,7 @@
 #include "krylov/spectrum.hpp"
 #include "linalg/vectors.hpp"
 #include "solver/machine.hpp"
-#include "solver/preconditioner.hpp"
+#include "solver/probe.hpp"
 #include "solver/solve.hpp"
 #include "solver/summary.hpp"
 
@@ -37,13 +37,26 @@ void Solver::build(const Problem& problem, Options chosen, Buffer<Index> element
   PhaseTimer timer;
   chosen.allows_triangle = chosen.krylov == KrylovMethod::gmres;
   ledger_.peak = ledger_.held;
-  adopt(std::make_unique<Preconditioner>(problem, chosen, log, timer, std::move(element_rows)),
-        chosen, watch, timer, true);
+  chosen.direct_fallback = options.direct_fallback;
+  auto built =
+      std::make_unique<Preconditioner>(problem, chosen, log, timer, std::move(element_rows));
+  auto reserve = std::make_unique<Reserve>();
+  Ladder& ladder = reserve->ladder = Ladder(*built, chosen);
+  if (ladder.has_rungs() && decide(chosen.ladder, [&] { return is_doubtful(*built); })) {
+    const double iterations = probe_iterations(built->cycle(), built->transform(), log);
+    ladder.note_iterations("the first plan", iterations);
+    if (auto better = ladder.climb(problem, *built, iterations, threshold::slow_setup, log))
+      built = std::move(better);
+    timer.lap("trials");
+  }
+  adopt(std::move(built), chosen, watch, timer, std::move(reserve));
   wear_ = {};
 }
 
 bool Solver::update(const Held<CsrView>& matrix) {
-  Preconditioner& built = ready("an update");
+  Preconditioner& own = ready("an update");
+  // What a solve has found to be better serves the new values from the start.
+  Preconditioner& built = reserve_->rung() != nullptr ? *reserve_->rung() : own;
   const Machine machine(options, options_at_setup_, &ledger_);
   const Stopwatch watch;
   PhaseTimer timer;
@@ -52,7 +65,7 @@ bool Solver::update(const Held<CsrView>& matrix) {
   const Allowance allowed =
       wear.allowance(searched ? threshold::search_iterations : threshold::setup_iterations);
   if (std::unique_ptr<Preconditioner> next = built.updated(*matrix, allowed, log, timer)) {
-    adopt(std::move(next), options_at_setup_, watch, timer, false);
+    adopt(std::move(next), options_at_setup_, watch, timer, nullptr);
     wear_ = wear;
     if (!preconditioner_->hierarchy().lag.is_present()) wear_.note_new_coarse_levels();
     return true;
@@ -67,8 +80,10 @@ bool Solver::update(const Held<CsrView>& matrix) {
 
 /// The old preconditioner stays until nothing can fail any more.
 void Solver::adopt(std::unique_ptr<Preconditioner> built, const Options& chosen,
-                   const Stopwatch& watch, const PhaseTimer& timer, bool is_new) {
+                   const Stopwatch& watch, const PhaseTimer& timer,
+                   std::unique_ptr<Reserve> new_reserve) {
   Statistics statistics = summarise_setup(*built);
+  statistics.plan = plan_facts(*built, (new_reserve ? new_reserve : reserve_)->ladder.tried());
   statistics.options = options_in_use(*built, chosen, options, choose_krylov(*built, options));
   statistics.setup_seconds = watch.seconds();
   statistics.setup_phases = timer.phases();
@@ -81,13 +96,15 @@ void Solver::adopt(std::unique_ptr<Preconditioner> built, const Options& chosen,
         "a nonsymmetric matrix has no energy norm to measure contraction in");
   }
   statistics.peak_bytes = ledger_.peak;
-  if (is_new) {
+  if (new_reserve) {
     log.message(Severity::info,
                 fmt::format("set up {} levels with an operator complexity of {:.2f}",
                             statistics.levels.size(), statistics.operator_complexity));
     for (const std::string& warning : statistics.warnings) log.message(Severity::warning, warning);
   }
   preconditioner_ = std::move(built);
+  if (new_reserve) reserve_ = std::move(new_reserve);
+  reserve_->forget_values();
   options_at_setup_ = chosen;
   statistics_ = std::move(statistics);
 }
@@ -121,13 +138,15 @@ bool Solver::solve(ConstVector b, Vector x, Index count) {
   check_finite_vectors(x, rows(), "the initial guess x", base());
   Options used = options;
   used.full_multigrid = options_at_setup_.full_multigrid;
-  SolveRecord record = solve_systems(built, used, log, b, x, count);
+  SolveRecord record = solve_systems(built, *reserve_, used, log, b, x, count);
+  reserve_->drop_outdone();
 
-  if (!record.residuals.empty())
+  if (!record.residuals.empty() && !record.is_direct)
     wear_.note_solve(count_of(record.residuals) - 1,
                      std::log10(record.residuals.front() /
                                 std::max(record.residuals.back(), options.tolerance / 10)), count);
   statistics_.solved = true;
+  statistics_.direct = record.is_direct;
   statistics_.converged = record.converged;
   statistics_.iterations = count_of(record.residuals) - 1;
   statistics_.relative_residual = record.relative_residual;
@@ -141,7 +160,7 @@ bool Solver::solve(ConstVector b, Vector x, Index count) {
     if (std::ranges::count(statistics_.warnings, warning) == 0)
       statistics_.warnings.push_back(std::move(warning));
   }
-  statistics_.plan = plan_facts(built);
+  statistics_.plan = plan_facts(built, reserve_->ladder.tried());
   statistics_.peak_bytes = ledger_.peak;
   statistics_.solve_seconds = watch.seconds();
   return record.converged;

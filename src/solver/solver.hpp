@@ -11,6 +11,7 @@
 namespace acmg {
 
 class Preconditioner;
+class Reserve;
 
 /// Keeps the options, the order of calls and the statistics. A call that throws changes nothing.
 /// Options of the Krylov iteration and `threads` hold from the next call, the rest from the next
@@ -63,10 +64,11 @@ class Solver {
  private:
   void build(const Problem& problem, Options chosen, Buffer<Index> element_rows);
   void adopt(std::unique_ptr<Preconditioner> built, const Options& chosen, const Stopwatch& watch,
-             const PhaseTimer& timer, bool is_new);
+             const PhaseTimer& timer, std::unique_ptr<Reserve> new_reserve);
   [[nodiscard]] Preconditioner& ready(const char* call) const;
 
   std::unique_ptr<Preconditioner> preconditioner_;
+  std::unique_ptr<Reserve> reserve_;
   Options options_at_setup_;
   Statistics statistics_;
   Wear wear_;

@@ -29,7 +29,7 @@ struct Statistics {
   std::vector<Phase> setup_phases;
   double contraction = not_measured;  ///< of one cycle, in the energy norm
 
-  bool direct = false;  ///< whether the finest level is factored
+  bool direct = false;  ///< whether the matrix is factored, by the setup or for the last solve
   bool solved = false;
   bool converged = false;
   int iterations = 0;  ///< with several right-hand sides, this and the residual are the worst one's

@@ -16,7 +16,8 @@ Facts detected_facts(const Preconditioner& preconditioner) {
                            : keeps_columns                 ? "symmetric on the free rows"
                                                            : "symmetric"}};
   const Index identity = count_of(dirichlet.rows) - dirichlet.penalised -
-                         count_of(dirichlet.empty) - count_of(dirichlet.border);
+                         count_of(dirichlet.empty) - count_of(dirichlet.border) -
+ count_of(dirichlet.dependent);
   if (identity > 0) {
     facts.emplace_back("identity_rows", fmt::format("{}, their columns {}", identity,
                                                     keeps_columns ? "kept" : "cleared"));
@@ -26,6 +27,7 @@ Facts detected_facts(const Preconditioner& preconditioner) {
   };
   note_count("penalty_rows", dirichlet.penalised + count_of(dirichlet.mildly_penalised));
   note_count("empty_rows", count_of(dirichlet.empty));
+  note_count("constraint_rows", count_of(dirichlet.dependent));
   note_count("border_rows", count_of(dirichlet.border));
   // A border may hold what the rest leaves free.
   if (dirichlet.border.empty()) note_count("null_vectors", preconditioner.transform().nullity());
@@ -43,13 +45,14 @@ Facts detected_facts(const Preconditioner& preconditioner) {
 Options as_options(const Preconditioner& preconditioner, Options used, Index level) {
   const Findings& findings = preconditioner.settled().findings;
   const auto as_choice = [](bool done) { return done ? Choice::yes : Choice::no; };
-  used.precision = preconditioner.cycle().in_float() ? Precision::single : Precision::full;
+  used.precision = preconditioner.solving_cycle().in_float() ? Precision::single : Precision::full;
   used.block_size = preconditioner.cycle().matrix().block_size();
   if (used.is_seeded()) used.agglomeration = Agglomeration::seeded;
   used.symmetry = as_choice(preconditioner.hierarchy().symmetric);
   used.scaling = findings.scaling;
   used.near_nullspace_search = as_choice(findings.plan.search_near_nullspace);
   used.discontinuous = as_choice(findings.discontinuous);
+  used.hierarchical_basis = as_choice(findings.hierarchical_basis);
   used.reordering = as_choice(findings.reordered);
   if (const auto& descent = preconditioner.hierarchy().levels[level].descent;
       descent && descent->plan) {
@@ -65,7 +68,6 @@ Statistics summarise_setup(const Preconditioner& preconditioner) {
   const UserMatrix a = preconditioner.user_matrix();
   Statistics statistics;
   statistics.detected = detected_facts(preconditioner);
-  statistics.plan = plan_facts(preconditioner);
   statistics.warnings = preconditioner.settled().findings.warnings;
   statistics.direct = preconditioner.is_direct();
   for (const Level& level : preconditioner.hierarchy().levels) {
@@ -90,7 +92,7 @@ Statistics summarise_setup(const Preconditioner& preconditioner) {
   return statistics;
 }
 
-Facts plan_facts(const Preconditioner& preconditioner) {
+Facts plan_facts(const Preconditioner& preconditioner, const std::string& tried) {
   Options asked;
   static_cast<MethodOptions&>(asked) = preconditioner.options();
   const Options used = as_options(preconditioner, asked, 0);
@@ -110,6 +112,13 @@ Facts plan_facts(const Preconditioner& preconditioner) {
     }
     facts.emplace_back(name, each.empty() ? "none" : each);
   }
+  std::string capped;
+  for (Index l = 0; l + 1 < count_of(levels); ++l) {
+    if (const auto& plan = levels[l].descent->plan; plan && plan->is_capped)
+      capped += fmt::format("{}{}", capped.empty() ? "thinner weights on level " : ", ", l);
+  }
+  if (!capped.empty()) facts.emplace_back("fill_cap", capped);
+  if (!tried.empty()) facts.emplace_back("tried", tried);
   return facts;
 }
 
@@ -117,9 +126,13 @@ Facts options_in_use(const Preconditioner& preconditioner, const Options& at_set
                      const Options& current, KrylovMethod krylov) {
   Options used = as_options(preconditioner, at_setup, 0);
   // These may differ from level to level, which the plan shows.
-  used.strength_threshold = at_setup.strength_threshold;
-  used.prolongation = at_setup.prolongation;
+  used.strength_threshold = preconditioner.options().strength_threshold;
+  used.prolongation = preconditioner.options().prolongation;
+  used.smoother = preconditioner.options().smoother;
   used.tolerance = current.tolerance;
+  used.absolute_tolerance = current.absolute_tolerance;
+  used.project_rhs = current.project_rhs;
+  used.direct_fallback = current.direct_fallback;
   used.max_iterations = current.max_iterations;
   used.restart = current.restart;
   used.krylov = krylov;

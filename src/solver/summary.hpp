@@ -10,7 +10,7 @@ namespace acmg {
 Statistics summarise_setup(const Preconditioner& preconditioner);
 
 /// What it chose, under the names of the options that overrule it.
-Facts plan_facts(const Preconditioner& preconditioner);
+Facts plan_facts(const Preconditioner& preconditioner, const std::string& tried);
 
 /// Every option, with `auto` replaced by what was used. `current` supplies those that need no
 /// setup.

@@ -17,7 +17,7 @@ std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, Allowa
       std::ranges::any_of(hierarchy().levels, has_own_operator))
     return nullptr;
   const DirichletRows& before = transform_->reduction().dirichlet;
-  DirichletRows dirichlet = find_dirichlet_rows(a, options().dirichlet_rows, before.border);
+  DirichletRows dirichlet = find_dirichlet_rows(a, options().dirichlet_rows, {before.border, before.dependent.empty() ? Buffer<Index>() : find_dependent_rows(a)});
   if (dirichlet.rows != before.rows || dirichlet.border != before.border) return nullptr;
   Reduction reduction(a, std::move(dirichlet), transform_->reduction().lifted_rows);
   timer.lap("detection");
@@ -47,7 +47,7 @@ std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, Allowa
         with_new_values(hierarchy(), std::move(reduced), std::move(finest), next->traits_.symmetric,
                         options().rebuild == Choice::automatic, log, timer);
     if (!levels) return nullptr;
-    next->cycle_.emplace(std::move(*levels), options(), settled_->subdomains);
+    next->cycle_.emplace(std::move(*levels), options(), settled_->subdomains, log.within("update", 1));
   }
   timer.lap("smoothers");
   next->transform_.emplace(a, std::move(reduction), transform_->space(), *next->cycle_,

@@ -64,14 +64,21 @@ Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& m
   const Buffer<Index> place = order.to_nodes(all_indices(order.vector_length()));
   // As many as there are rotations, and then more.
   const int few = size == 2 ? 1 : 3;
-  const int most = std::min(batch_width, largest_block - size);
+  // A coarse node's modes must be clearly fewer than the unknowns of its aggregate.
+  const std::vector<Level>& levels = trial->hierarchy().levels;
+  const Index coarse_nodes = levels.size() > 1 ? levels[1].matrix.order().nodes : 1;
+  const double room = threshold::most_modes_share * count_of(root) / coarse_nodes;
+  const int most = static_cast<int>(
+      std::clamp<double>(room - (size > 1 ? size : 0), 1, std::min(batch_width, largest_block - size)));
   Table best;
   Table lowest;
   for (const int enough : {threshold::quick_iterations, threshold::trial_iterations - 1}) {
     if (iterations <= enough) break;
     if (!trial) trial = make_trial(fresh_matrix(), best.empty() ? modes : best);
     improve_lowest_modes(*trial, lowest);
+    int last_count = 0;
     for (const int count : {few, 2 * few, most}) {
+      if (std::exchange(last_count, std::min(count, most)) == most) break;
       log.progress("setup", 0);
       trial.reset();
       Table tried = extend_translations(size, root, lowest, place, std::min(count, most));

@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "analysis/discontinuous.hpp"
+#include "analysis/hierarchical.hpp"
 #include "core/parallel.hpp"
+#include "linalg/fill.hpp"
 #include "transform/near_nullspace_search.hpp"
 #include "transform/reduced_hints.hpp"
 
@@ -17,9 +19,15 @@ class Preparer {
 
   Prepared prepare(const Log& log) {
     const bool has_border = options_.border_detection && !is_coarsest(options_, 0, a_.rows);
-    Buffer<Index> border = has_border ? find_dense_rows(a_) : Buffer<Index>();
-    reduce(border);
-    if (add_multipliers(border)) reduce(border);
+    RowsApart apart{has_border ? find_dense_rows(a_) : Buffer<Index>(), {}};
+    reduce(apart);
+    if (add_dependent_rows(apart)) reduce(apart);
+    if (add_multipliers(apart.border)) reduce(apart);
+    if (options_.max_levels < asked_levels_) {
+      made_.findings.warnings.emplace_back(
+          "many rows have a zero diagonal, which multigrid cannot smooth, so the matrix was factored");
+    }
+    find_vertices();
 
     Units units = choose_units(matrix(), made_.modes, made_.traits, options_);
     made_.scaling = std::move(units.scaling);
@@ -50,10 +58,10 @@ class Preparer {
     made_.findings.facts.emplace_back(name, std::move(text));
   }
 
-  void reduce(Indices border) {
+  void reduce(const RowsApart& apart) {
     made_ = {};
     const bool given = !problem_.coarsenings.empty();
-    Structure structure = find_structure(a_, problem_, options_, border, given);
+    Structure structure = find_structure(a_, problem_, options_, apart, given);
     take_in(structure);
     auto [lengths, lifted] = FreeRows(a_, structure.dirichlet);
     const Reduction& reduction =
@@ -69,13 +77,18 @@ class Preparer {
 
     Traits& traits = made_.traits;
     traits.has_given_levels = given || structure.discontinuous;
-    traits.doubtful_modes = structure.hints_at_system;
+    traits.doubtful_modes = structure.hints_at_system || (structure.mesh_is_misnumbered && made_.nodes.components > 1);
     made_.modes = reduced_modes(problem_, made_.system.numbering, traits.mode_source);
     analyze(matrix(), made_.modes, options_.symmetry, traits);
   }
 
   void take_in(const Structure& structure) {
     if (structure.triangle != Triangle::no) check_triangle(structure.triangle);
+    if (structure.mesh_is_misnumbered) {
+      made_.findings.warnings.emplace_back(
+          "the matrix does not couple the nodes of the mesh's elements, so the two seem to be "
+          "numbered differently; check the base, or give a map of unknowns");
+    }
     made_.findings.discontinuous = structure.discontinuous;
     if (structure.discontinuous) {
       const Csr& joined = made_.chain.emplace_back().prolongation =
@@ -93,6 +106,7 @@ class Preparer {
 
   void check_triangle(Triangle triangle) {
     note("shape", "triangular");
+    is_triangular_ = true;
     if (triangle == Triangle::upwind || options_.allows_triangle) return;
     constexpr const char* remedy =
         "the matrix has entries in one triangle only; if that is half of a symmetric matrix, say "
@@ -103,7 +117,43 @@ class Preparer {
     made_.findings.warnings.emplace_back(remedy);
   }
 
-  /// A few rows with no diagonal join the border; many are refused. Returns whether any joined.
+  bool add_dependent_rows(RowsApart& apart) {
+    // A triangular matrix is a flow, whose last rows are no constraints.
+    if (made_.traits.symmetric || !options_.constraint_detection || is_triangular_ ||
+        made_.traits.has_given_levels || is_coarsest(options_, 0, made_.traits.unknowns))
+      return false;
+    apart.dependent = find_dependent_rows(a_);
+    return !apart.dependent.empty();
+  }
+
+  void find_vertices() {
+    Traits& traits = made_.traits;
+    if (!options_.is_seeded() || traits.has_given_levels || traits.modes > 0 ||
+        traits.block_size > 1 || is_coarsest(options_, 0, traits.unknowns) ||
+        !decide(options_.hierarchical_basis, [&] { return traits.rows.suggests_hierarchical(); }))
+      return;
+    const Buffer<Index> vertices =
+        hierarchical_vertices(matrix(), options_.hierarchical_basis == Choice::yes);
+    if (vertices.empty()) return;
+    GivenLevel& level = made_.chain.emplace_back();
+    level.coarse_rows = follow(vertices, made_.system.numbering.user_row);
+    const Buffer<Index> column = positions_in(level.coarse_rows, a_.rows);
+    level.prolongation = collect_rows(a_.rows, count_of(vertices), [&](Index i, const auto& visit) {
+      if (column[i] != none) visit(column[i], 1);
+    });
+    traits.has_given_levels = made_.findings.hierarchical_basis = true;
+    note("basis", fmt::format("hierarchical, with {} vertex functions", vertices.size()));
+  }
+
+  [[nodiscard]] bool can_be_factored() const {
+    if (!options_.direct_fallback || options_.preconditioner != PreconditionerKind::multigrid)
+      return false;
+    const FactorCost cost = estimate_factor_cost(a_, false);
+    return cost.flops <= threshold::affordable_flops(a_.entries()) && cost.fits();
+  }
+
+  /// A few rows with no diagonal join the border. With many, the matrix is factored or refused.
+  /// Returns whether anything changed.
   bool add_multipliers(Buffer<Index>& border) {
     const Index free_rows = a_.rows - count_of(made_.reduction->dirichlet.rows);
     if (made_.traits.diagonal.nonzero() == free_rows ||
@@ -115,6 +165,11 @@ class Preparer {
     });
     if (count_of(border) + count_of(rows) >
         (options_.border_detection ? threshold::largest_border : 0)) {
+      if (can_be_factored()) {
+        options_.max_levels = 1;
+        border.clear();
+        return true;
+      }
       fail(Fault::matrix,
            "row {} has a zero diagonal, and so do {} more, as in a saddle-point system, which "
            "multigrid cannot smooth; precondition its definite block alone, or set max_levels=1 to "
@@ -150,7 +205,9 @@ class Preparer {
 
   const Problem& problem_;
   const CsrView& a_;
-  const MethodOptions& options_;
+  MethodOptions options_;
+  int asked_levels_ = options_.max_levels;
+  bool is_triangular_ = false;
   PhaseTimer& timer_;
   Prepared made_;
 };

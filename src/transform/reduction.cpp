@@ -31,6 +31,13 @@ Reduction::Reduction(const CsrView& a, DirichletRows found, Buffer<Index> lifted
     return lifting.value[k] != 0 && on_identity ? 1 : 0;
   });
   keeps_columns = kept > 0;
+  dependence = collect_rows(count_of(dirichlet.dependent), a.rows, [&](Index d, const auto& visit) {
+    const Index i = dirichlet.dependent[d];
+    const double diagonal = a.at(i, i);
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+      if (a.column[k] != i && a.value[k] != 0) visit(a.column[k], a.value[k] / diagonal);
+    }
+  });
 }
 
 }  // namespace acmg

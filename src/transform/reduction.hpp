@@ -12,6 +12,7 @@ struct Reduction {
   DirichletRows dirichlet;
   Buffer<Index> lifted_rows;  ///< the free rows that have an entry in a Dirichlet column
   Csr lifting;                ///< those entries over their column's diagonal
+  Csr dependence;             ///< a_ij / a_ii for j != i, in each dependent row
   /// Whether free rows still refer to rows of the identity, which makes the matrix nonsymmetric.
   bool keeps_columns = false;
 };

@@ -1,6 +1,7 @@
 #include "transform/system_transform.hpp"
 
 #include "core/instructions.hpp"
+#include "linalg/block_diagonal.hpp"
 #include "linalg/prefetch.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
@@ -36,6 +37,7 @@ SystemTransform::SystemTransform(const CsrView& a, Reduction reduction,
   if (detect_null_space) null_space_ = find_null_space(cycle);
   rhs_.resize(space_->numbering.user_row.size());
   solution_.resize(rhs_.size());
+  if (reduction_.dependence.rows > 0) kept_residual_.resize(a.rows);
   if (!reduction_.dirichlet.border.empty()) find_border(cycle);
 }
 
@@ -56,7 +58,8 @@ void SystemTransform::find_border(Cycle& cycle) {
   const Buffer<double> zero = filled(a.rows(), 0.0);
   Border& border = border_.emplace();
   bool symmetric =
-      cycle.hierarchy().symmetric && !reduction_.keeps_columns && scaling().row == scaling().column;
+      cycle.hierarchy().symmetric && !reduction_.keeps_columns && reduction_.dependence.rows == 0 &&
+      scaling().row == scaling().column;
   Buffer<double>& column = kept_residual_ = zero;
   for (const Index row : reduction_.dirichlet.border) {
     Buffer<double> unit = zero;
@@ -96,6 +99,29 @@ void SystemTransform::find_border(Cycle& cycle) {
 void SystemTransform::reduce(ConstVector r, Vector rhs) {
   to_reduced(r, rhs, true);
   null_space_.left->remove_from(rhs);
+}
+
+void SystemTransform::project_onto_range(Vector b) {
+  const double before = norm(b);
+  for (const Index row : reduction_.dirichlet.empty) b[row] = 0;
+  // A border holds the modes that the rest leaves free.
+  if (null_space_.left->dimension() == 0 || border_) return;
+  gather(b, rhs_);
+  lift(b, rhs_.data(), 1);
+  assign_scaled(1, rhs_, solution_);
+  if (scaling().empty()) {
+    null_space_.left->remove_from(rhs_);
+  } else {
+    Csr vectors = null_space_.left->vectors();
+    for (Offset k = 0; k < vectors.entries(); ++k)
+      vectors.value[k] *= scaling().row[vectors.column[k]];
+    Subspace(std::move(vectors)).remove_from(rhs_);
+  }
+  const Indices place = space_->numbering.reduced_row;
+  parallel_for(count_of(b), [&](Index i) {
+    if (place[i] != none) b[i] = (b[i] - solution_[place[i]]) + rhs_[place[i]];
+  });
+  if (is_lost_in_rounding(norm(b), before)) fill(b, 0);
 }
 
 void SystemTransform::expand(Vector solution, ConstVector r, Vector z) {
@@ -165,8 +191,10 @@ void SystemTransform::apply_to_batch(Cycle& cycle, ConstVector r, Vector z, Buff
   for_each_free_row([=](std::size_t i, const Real* own) {
     for (std::size_t v = 0; v < count; ++v) z[v * rows + i] = size[v] * own[v];
   });
-  for (std::size_t v = 0; v < count; ++v)
+  for (std::size_t v = 0; v < count; ++v) {
     solve_dirichlet_rows(r.subspan(v * rows, rows), z.subspan(v * rows, rows));
+    solve_dependent_rows(z.subspan(v * rows, rows));
+  }
 }
 
 void SystemTransform::apply_to_one(Cycle& cycle, ConstVector r, Vector z) {
@@ -183,10 +211,15 @@ void SystemTransform::apply_to_one(Cycle& cycle, ConstVector r, Vector z) {
 }
 
 void SystemTransform::apply_transposed(Cycle& cycle, ConstVector r, Vector z) {
-  if (border_) {
+  if (const Csr& dependence = reduction_.dependence; border_ || dependence.rows > 0) {
     assign_scaled(1, r, kept_residual_);
     r = kept_residual_;
-    if (!border_->symmetric()) border_->begin_transposed(kept_residual_);
+    if (border_ && !border_->symmetric()) border_->begin_transposed(kept_residual_);
+    for (Index d = 0; d < dependence.rows; ++d) {
+      for (Offset k = dependence.start[d]; k < dependence.start[d + 1]; ++k)
+        kept_residual_[dependence.column[k]] -=
+            dependence.value[k] * r[reduction_.dirichlet.dependent[d]];
+    }
   }
   gather(r, rhs_);
   scale_entries(scaling().column, rhs_);
@@ -201,6 +234,12 @@ void SystemTransform::apply_transposed(Cycle& cycle, ConstVector r, Vector z) {
 
 double SystemTransform::equilibrated_norm(ConstVector rhs) const {
   return norm(tabulate<double>(count_of(rhs), [&](Index i) { return weights_[i] * rhs[i]; }));
+}
+
+double SystemTransform::equilibrated_norm_of_rows(ConstVector r) const {
+  Buffer<double> rhs(rhs_.size());
+  to_reduced(r, rhs, false);
+  return is_weighted() ? equilibrated_norm(rhs) : norm(rhs);
 }
 
 double SystemTransform::norm_in_callers_units(ConstVector rhs) const {
@@ -243,9 +282,19 @@ void SystemTransform::solve_dirichlet_rows(ConstVector r, Vector z) const {
   });
 }
 
+void SystemTransform::solve_dependent_rows(Vector z) const {
+  const Csr& dependence = reduction_.dependence;
+  parallel_for(dependence.rows, [&](Index d) {
+    double& own = z[reduction_.dirichlet.dependent[d]];
+    for (Offset k = dependence.start[d]; k < dependence.start[d + 1]; ++k)
+      own -= dependence.value[k] * z[dependence.column[k]];
+  });
+}
+
 void SystemTransform::to_user(Vector solution, ConstVector r, Vector z) const {
   scale_entries(scaling().column, solution);
   scatter(solution, r, z);
+  solve_dependent_rows(z);
 }
 
 void SystemTransform::to_user_transposed(Vector solution, ConstVector r, Vector z) const {

@@ -48,6 +48,9 @@ class SystemTransform {
   /// The reduced right-hand side that r comes to, without the part that no solution can meet.
   void reduce(ConstVector r, Vector rhs);
 
+  /// Takes from b, orthogonally, what no solution can meet. Overwrites the workspace.
+  void project_onto_range(Vector b);
+
   /// The correction z for r, from the reduced solution for it, which is overwritten.
   void expand(Vector solution, ConstVector r, Vector z);
 
@@ -60,6 +63,8 @@ class SystemTransform {
   /// Whether units or mild penalties make the reduced norm differ from the equilibrated one.
   [[nodiscard]] bool is_weighted() const { return !weights_.empty(); }
   [[nodiscard]] double equilibrated_norm(ConstVector rhs) const;
+  /// The same for the free rows of one of the caller's vectors.
+  [[nodiscard]] double equilibrated_norm_of_rows(ConstVector r) const;
   [[nodiscard]] double norm_in_callers_units(ConstVector rhs) const;
 
  private:
@@ -68,6 +73,7 @@ class SystemTransform {
   void apply_to_batch(Cycle& cycle, ConstVector r, Vector z, Buffer<Real>& batch);
   void lift(ConstVector r, double* rhs, int width) const;
   void solve_dirichlet_rows(ConstVector r, Vector z) const;
+  void solve_dependent_rows(Vector z) const;
   void gather(ConstVector r, Vector rhs) const;
   void to_reduced(ConstVector r, Vector rhs, bool lifted) const;
   void scatter(ConstVector solution, ConstVector r, Vector z) const;
@@ -86,7 +92,7 @@ class SystemTransform {
   Buffer<double> solution_;
   Buffer<double> batch_;
   Buffer<float> float_batch_;
-  Buffer<double> kept_residual_;  ///< only with a border
+  Buffer<double> kept_residual_;  ///< only with a border or dependent rows
 };
 
 }  // namespace acmg

@@ -86,5 +86,6 @@ for language in C Fortran; do
   consume "$language" -DGIT_URL="file://$work/repository" -DACMG_NO_GPL=ON \
     -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache)"
   libraries=$(ldd project/shared)
-  [[ $libraries == *libacmg* && $libraries != *cholmod* ]] || refute "linked: $libraries"
+  [[ $libraries == *libacmg* && $libraries != *cholmod* && $libraries != *umfpack* ]] ||
+    refute "linked: $libraries"
 done

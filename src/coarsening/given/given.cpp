@@ -73,6 +73,8 @@ std::optional<CoarseningStep> GivenCoarsening::next(const LevelToCoarsen& level)
   p.weights = submatrix(given.prolongation, outer, coarse_inner, count);
   step.aggregates = {heaviest_columns(transpose(p.weights)), heaviest_columns(p.weights),
                      given.macroelement_of};
+  step.aggregates.nearness = tabulate<std::uint8_t>(
+      p.weights.rows, [&](Index i) { return step.aggregates.nearest_root[i] == none ? 0 : 255; });
   for (Index j = 0; j < count && !given.coarse_rows.empty(); ++j) {
     if (given.coarse_rows[columns[j]] != none)
       step.aggregates.roots[j] = inner_[given.coarse_rows[columns[j]]];

@@ -28,6 +28,10 @@ void even_out_strengths(Csr& nodes) {
   });
 }
 
+Csr smoothed_pattern(const Csr& a, const Csr& p) {
+  return multiply(pattern_of(a), pattern_of(p));
+}
+
 Csr smooth_prolongation(const Csr& a, ConstVector magnitude, const Csr& p) {
   Csr inverse{a.rows, a.rows, all_indices(a.rows + 1), all_indices(a.rows), {}, a.block};
   inverse.value = invert_blocks(diagonal_blocks(a), a.block.height, magnitude);
@@ -39,7 +43,7 @@ Csr smooth_prolongation(const Csr& a, ConstVector magnitude, const Csr& p) {
   // Eight steps come within a tenth of rho, from below.
   const double damping = 4 / (3 * 1.1 * largest_eigenvalue(a.scalar_rows(), 8, jacobi));
 
-  Csr smoothed = multiply(pattern_of(a), pattern_of(p));
+  Csr smoothed = smoothed_pattern(a, p);
   smoothed.block = p.block;
   smoothed.value.assign(smoothed.entries() * p.block.area(), 0.0);
   PerThread<Buffer<Offset>> places;

@@ -14,4 +14,7 @@ void even_out_strengths(Csr& nodes);
 /// largest eigenvalue of D^-1 A. `magnitude` is that of invert_blocks.
 Csr smooth_prolongation(const Csr& a, ConstVector magnitude, const Csr& p);
 
+/// The pattern of that result.
+Csr smoothed_pattern(const Csr& a, const Csr& p);
+
 }  // namespace acmg

@@ -3,6 +3,8 @@
 #include <cmath>
 
 #include "coarsening/near_nullspace.hpp"
+#include "coarsening/seeded/enrichment.hpp"
+#include "coarsening/seeded/fill_cap.hpp"
 #include "coarsening/seeded/fourth_order.hpp"
 #include "coarsening/seeded/weights.hpp"
 #include "linalg/mirrored.hpp"
@@ -82,16 +84,59 @@ CoarseningStep seeded_weights(const Csr& a, const Table& modes, const Plan& plan
   return weigh_nodes(nodes, choose_level(plan, depth, {}), timer, revise);
 }
 
-std::optional<CoarseningStep> SeededCoarsening::next(const LevelToCoarsen& level) {
-  if (level.is_small) return std::nullopt;
-  const Csr& a = level.matrix;
+/// Where the coarse level would have more than these `entries`, takes sparser weights, and then
+/// larger aggregates.
+CoarseningStep SeededCoarsening::weigh_within(double entries, const Csr& a,
+                                              const LevelToCoarsen& level) {
   CoarseningStep step = seeded_weights(a, level.modes, plan_, level.depth, timer_);
+  const auto fits = [&] {
+    return estimate_coarse_entries(a, step.prolongation.weights, step.aggregates) <= entries;
+  };
+  const auto flatten = [&] {
+    step.prolongation.weights = piecewise_constant(step.prolongation.weights);
+    if (step.restriction.rows > 0) step.restriction = piecewise_constant(step.restriction);
+    step.plan->is_capped = true;
+  };
+  if (fits()) return step;
+  flatten();
+  if (fits()) return step;
+  Plan bolder = plan_;
+  bolder.options.strength_threshold = 0;
+  step = seeded_weights(a, level.modes, bolder, level.depth, timer_);
+  if (!fits()) flatten();
+  return step;
+}
+
+std::optional<CoarseningStep> SeededCoarsening::next(const LevelToCoarsen& level) {
+  if (level.is_small || plan_.prolongation == ProlongationKind::ideal) return std::nullopt;
+  const Csr& a = level.matrix;
+  const auto values = static_cast<double>(a.value.size());
+  if (spare_values_ < 0) {
+    spare_values_ = threshold::coarse_values * values;
+    if (plan_.scalar && plan_.symmetric) enrichments_ = find_enrichments(a);
+  } else {
+    spare_values_ = std::max(spare_values_ - values, values);
+  }
+  const double coarse_block = plan_.scalar ? 1 : level.modes.columns * level.modes.columns;
+  const double entries = plan_.options.prolongation == ProlongationKind::automatic
+                             ? spare_values_ / 2 / coarse_block
+                             : INFINITY;
+  CoarseningStep step = enrichments_.empty()
+                            ? weigh_within(entries, a, level)
+                            : weigh_within(entries, without_enrichments(a, enrichments_), level);
+  if (!enrichments_.empty()) enrichments_ = add_enrichments(a, enrichments_, step);
   if (!is_worth_a_level(count_of(step.aggregates.roots), a.rows)) return std::nullopt;
 
   if (!plan_.scalar) spread_over_modes(step, a, std::move(level.modes));
   Prolongation& p = step.prolongation;
-  if (plan_.prolongation == ProlongationKind::fourth_order)
-    p = {smooth_prolongation(a, level.magnitude, plan_.scalar ? p.weights : p.blocks()), 1, {}, {}};
+  if (plan_.prolongation == ProlongationKind::fourth_order) {
+    if (std::isinf(entries) ||
+        estimate_coarse_entries(a, smoothed_pattern(a, p.weights), step.aggregates) <= entries) {
+      p = {smooth_prolongation(a, level.magnitude, plan_.scalar ? p.weights : p.blocks()), 1, {}, {}};
+    } else {
+      step.plan->is_capped = true;
+    }
+  }
   return step;
 }
 

@@ -18,8 +18,12 @@ class SeededCoarsening final : public Coarsening {
   std::optional<CoarseningStep> next(const LevelToCoarsen& level) override;
 
  private:
+  CoarseningStep weigh_within(double entries, const Csr& a, const LevelToCoarsen& level);
+
   const Plan& plan_;
   PhaseTimer& timer_;
+  double spare_values_ = -1;   ///< that the levels still to come may hold
+  Buffer<Index> enrichments_;  ///< of the next level
 };
 
 }  // namespace acmg

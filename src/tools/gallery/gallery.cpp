@@ -38,6 +38,8 @@ Request completed(const Entry& entry, Request request) {
 std::span<const Entry> entries() {
   static const std::vector<Entry> all = [] {
     std::vector<Entry> found = model_problems();
+    std::ranges::move(awkward_problems(), std::back_inserter(found));
+    std::ranges::move(transport_problems(), std::back_inserter(found));
     std::ranges::move(published_problems(), std::back_inserter(found));
     found.push_back(slab_problem());
     return found;

@@ -15,10 +15,6 @@ using fem::Shape;
 /// At 30 degrees to the x axis, so that no structured mesh is aligned with it.
 constexpr Point oblique{std::numbers::sqrt3 / 2, 0.5, 0};
 
-double unit_source(const Point& /*p*/) {
-  return 1;
-}
-
 System poisson(Mesh mesh, const Request& request) {
   const Bounds bounds = bounds_of(mesh);
   const Point waves{3, mesh.dimension > 1 ? 4.0 : 0, mesh.dimension > 2 ? 2.0 : 0};
@@ -30,22 +26,6 @@ System poisson(Mesh mesh, const Request& request) {
   const auto source = [&](const Point& p) { return eigenvalue * solution(p); };
   return assemble_problem(std::move(mesh), {{.source = source}, solution, fem::everywhere, true},
                           request);
-}
-
-/// The boundary facets within a flat side of the mesh, at the lowest x or the highest. Where the
-/// mesh has no such side, those within a tenth of its length of the outermost one.
-fem::Region end_of(const Mesh& mesh, double direction) {
-  const Bounds bounds = bounds_of(mesh);
-  const double span = bounds.upper.x - bounds.lower.x;
-  const double end = direction * (direction < 0 ? bounds.lower.x : bounds.upper.x);
-  const Lists facets = fem::boundary_facets(mesh);
-  double outermost = end - span;
-  for (Index facet = 0; facet < facets.size(); ++facet) {
-    outermost = std::max(outermost, direction * fem::centre(mesh, facets[facet]).x);
-  }
-  const double rounding = 1e-9 * span;
-  const double limit = outermost - (outermost >= end - rounding ? rounding : 0.1 * span);
-  return [=](const Point& p) { return direction * p.x >= limit; };
 }
 
 System inclusions(Mesh mesh, const Request& request) {

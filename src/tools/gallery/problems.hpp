@@ -10,6 +10,12 @@ namespace acmg::gallery {
 /// Poisson's equation and the problems that are hard for multigrid. They suit any mesh.
 std::vector<Entry> model_problems();
 
+/// Poisson's equation on cells, in bases and with additions that mislead a coarsening.
+std::vector<Entry> awkward_problems();
+
+/// Flows in which advection rules.
+std::vector<Entry> transport_problems();
+
 /// The test problems of S. S. Sarraf's thesis on the composite-mesh technique (2011).
 std::vector<Entry> published_problems();
 

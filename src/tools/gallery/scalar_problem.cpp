@@ -54,6 +54,28 @@ System assemble_manufactured(Mesh mesh, const Manufactured& problem, const Reque
   return assemble_problem(std::move(mesh), {equation, solution, problem.fixed, true}, request);
 }
 
+fem::Region end_of(const Mesh& mesh, double direction) {
+  const Bounds bounds = bounds_of(mesh);
+  const double span = bounds.upper.x - bounds.lower.x;
+  const double end = direction * (direction < 0 ? bounds.lower.x : bounds.upper.x);
+  const Lists facets = fem::boundary_facets(mesh);
+  double outermost = end - span;
+  for (Index facet = 0; facet < facets.size(); ++facet) {
+    outermost = std::max(outermost, direction * fem::centre(mesh, facets[facet]).x);
+  }
+  const double rounding = 1e-9 * span;
+  const double limit = outermost - (outermost >= end - rounding ? rounding : 0.1 * span);
+  return [=](const Point& p) { return direction * p.x >= limit; };
+}
+
+void hold_at_zero(fem::LinearSystem& system, const Mesh& mesh, const fem::Region& region,
+                  const Request& request) {
+  Buffer<char> fixed = fem::fixed_nodes(mesh, region);
+  fem::anchor_free_bodies(mesh, fixed);
+  fixed.resize(system.rhs.size(), 0);
+  fem::constrain(system, fixed, Buffer<double>(fixed.size(), 0.0), request.columns);
+}
+
 bool is_flat(const Mesh& mesh) {
   const Bounds bounds = bounds_of(mesh);
   return (mesh.dimension > 1 || !bounds.spans(1)) && (mesh.dimension > 2 || !bounds.spans(2));

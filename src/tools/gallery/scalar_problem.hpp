@@ -34,6 +34,18 @@ inline Bounds bounds_of(const Mesh& mesh) {
   return {mesh.coordinates, mesh.elements.items};
 }
 
+inline double unit_source(const Point& /*p*/) {
+  return 1;
+}
+
+/// The boundary facets within a flat side of the mesh, at the lowest x or the highest. Where the
+/// mesh has no such side, those within a tenth of its length of the outermost one.
+fem::Region end_of(const Mesh& mesh, double direction);
+
+/// Sets u = 0 on a part of the boundary, in a system whose first rows are the nodes'.
+void hold_at_zero(fem::LinearSystem& system, const Mesh& mesh, const fem::Region& region,
+                  const Request& request);
+
 /// Whether a mesh lies along the first axes, as many as its dimension: exact solutions assume so.
 bool is_flat(const Mesh& mesh);
 

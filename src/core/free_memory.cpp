@@ -1,0 +1,54 @@
+#include "core/free_memory.hpp"
+
+#include <sys/resource.h>
+
+#include <cmath>
+#include <cstdint>
+#include <fstream>
+#include <string>
+#include <string_view>
+
+namespace acmg {
+namespace {
+
+/// The whole number after the word `key` in a file, or with no key its first word; else NaN.
+double number_in(const std::string& path, std::string_view key = {}) {
+  std::ifstream file(path);
+  file.imbue(std::locale::classic());
+  for (std::string word; word != key && file >> word;) {
+  }
+  std::int64_t number = 0;
+  return file >> number ? static_cast<double>(number) : NAN;
+}
+
+/// The least room in this process's control group and in those above it. Cached files can go.
+double room_in_control_groups() {
+  std::ifstream groups("/proc/self/cgroup");
+  double room = NAN;
+  for (std::string line; std::getline(groups, line);) {
+    const bool is_unified = line.starts_with("0::");
+    if (!is_unified && line.find(":memory:") == std::string::npos) continue;
+    const std::string root = is_unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
+    const std::string path = line.substr(line.find(':', line.find(':') + 1) + 1) + "/";
+    for (std::size_t end = 0; (end = path.find('/', end)) != std::string::npos; ++end) {
+      const std::string prefix = root + path.substr(0, end) + "/memory.";
+      const double limit = number_in(prefix + (is_unified ? "max" : "limit_in_bytes"));
+      room = std::fmin(room, limit - number_in(prefix + "stat", is_unified ? "anon" : "total_rss"));
+    }
+  }
+  return room;
+}
+
+}  // namespace
+
+double free_memory() {
+  double room = std::fmin(1024 * number_in("/proc/meminfo", "MemAvailable:"), INFINITY);
+  room = std::fmin(room, room_in_control_groups());
+  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+    room = std::fmin(room, static_cast<double>(limit.rlim_cur) -
+                               1024 * number_in("/proc/self/status", "VmSize:"));
+  }
+  return room;
+}
+
+}  // namespace acmg

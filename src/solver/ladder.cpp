@@ -1,0 +1,53 @@
+#include "solver/ladder.hpp"
+
+#include "solver/probe.hpp"
+
+namespace acmg {
+namespace {
+
+/// Null where the rung does not suit the problem, or the memory.
+std::unique_ptr<Preconditioner> build_rung(const Problem& problem, const Rung& rung,
+                                           const Preconditioner& from, const Log& log) {
+  try {
+    PhaseTimer unused;
+    return std::make_unique<Preconditioner>(problem, rung.options, log.within("setup", 1), unused,
+                                            from.settled().element_rows);
+  } catch (const Error& error) {
+    if (error.fault() == Fault::cancelled) throw;
+    return nullptr;
+  } catch (const std::bad_alloc&) {
+    return nullptr;
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> Ladder::climb(const Problem& problem, const Preconditioner& from,
+                                              double iterations, double enough, const Log& log) {
+  std::unique_ptr<Preconditioner> best;
+  std::string taken;
+  double least_work = iterations * from.iteration_bytes();
+  for (; has_rungs() && iterations > enough; rungs_.erase(rungs_.begin())) {
+    const Rung& rung = rungs_.front();
+    std::unique_ptr<Preconditioner> built = build_rung(problem, rung, from, log);
+    const double needed =
+        built ? probe_iterations(built->cycle(), built->transform(), log) : INFINITY;
+    note_iterations(rung.settings, needed);
+    if (!built || !(threshold::rung_gain * needed * built->iteration_bytes() < least_work))
+      continue;
+    iterations = needed;
+    least_work = needed * built->iteration_bytes();
+    best = std::move(built);
+    taken = rung.settings;
+  }
+  if (best) note("took " + taken);
+  return best;
+}
+
+void Ladder::note_iterations(const std::string& plan, double iterations) {
+  constexpr double countless = 1e4;
+  note(iterations < countless ? fmt::format("{}: about {:.0f} iterations", plan, iterations)
+                              : plan + ": no convergence");
+}
+
+}  // namespace acmg

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "solver/options.hpp"
+#include "solver/preconditioner.hpp"
+
+namespace acmg {
+
+/// Another plan, as the options that ask for it.
+struct Rung {
+  std::string settings;  ///< such as "smoother=ilu"
+  MethodOptions options;
+};
+
+/// What to try if `first` is slow, the most promising first. No rung touches an option that the
+/// caller has set.
+std::vector<Rung> rungs_above(const Preconditioner& first, const Options& asked);
+
+/// Whether the matrix is of a kind on which the first plan fails often, so that a setup should
+/// measure it.
+bool is_doubtful(const Preconditioner& first);
+
+}  // namespace acmg
