@@ -5,47 +5,55 @@
 namespace acmg {
 namespace {
 
-/// Gauss-Seidel on A x = 0, from ones: only the smooth part of these survives.
-Buffer<double> relaxed_ones(const Csr& a) {
-  constexpr int sweeps = 12;
-  Buffer<double> x = filled(a.rows, 1.0);
-  // Stretches see each other's old values, so that the result is the same for any threads.
-  for (int sweep = 0; sweep < sweeps; ++sweep) {
-    const Buffer<double> old = x;
-    const auto relax = [&](Range own) {
-      for (Index step = 0; step < own.size(); ++step) {
-        const Index i = sweep % 2 == 0 ? own.begin + step : own.end - 1 - step;
-        double sum = 0;
-        for (Offset k = a.start[i] + 1; k < a.start[i + 1]; ++k)
-          sum -= a.value[k] * (own.contains(a.column[k]) ? x : old)[a.column[k]];
-        x[i] = a.value[a.start[i]] == 0 ? 0 : sum / a.value[a.start[i]];
-      }
-    };
-    parallel_ranges(a.rows, relax, 32768);
-  }
-  return x;
+/// A vertex function covers more elements than any other that it meets.
+bool is_among_longest(const CsrView& a, Index row) {
+  Index longest = 0;
+  for (const Index j : a.columns_of(row)) longest = std::max(longest, a.length(j));
+  return a.length(row) > threshold::vertex_length * longest;
+}
+
+/// sum_j a_ij v_j / a_ii, where v is 1 on the rows that count.
+double row_sum(const CsrView& a, Index row, const auto& counts) {
+  double sum = 0;
+  for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) sum += counts(a.column[k]) ? a.value[k] : 0;
+  return sum / a.at(row, row);
+}
+
+bool may_be_hierarchical(const CsrView& a, std::span<const char> is_dirichlet) {
+  const auto share = [&](const auto& test) {
+    return sampled_share(a.rows, threshold::small_sample, test, is_dirichlet);
+  };
+  const auto sums_to_zero = [&](Index i) {
+    return std::abs(row_sum(a, i, [](Index) { return true; })) < threshold::vertex_cancellation;
+  };
+  return share(sums_to_zero) < 0.5 &&
+         share([&](Index i) { return is_among_longest(a, i); }) < threshold::most_vertices;
 }
 
 }  // namespace
 
-Buffer<Index> hierarchical_vertices(const Csr& a, bool is_known) {
-  const Buffer<double> x = relaxed_ones(a);
-  const Buffer<char> is_vertex = tabulate<char>(a.rows, [&](Index i) {
-    double largest = 0;
-    const double diagonal = std::abs(a.value[a.start[i]]);
-    for (const Index j : a.columns_of(i)) largest = std::max(largest, std::abs(x[j]));
-    // Where zeros were dropped, a function inside an element may meet no vertex; but it dies out.
-    return static_cast<char>(diagonal > 0 && x[i] > threshold::vertex_size * largest &&
-                             x[i] > threshold::vertex_cancellation);
+Buffer<Index> hierarchical_vertices(const CsrView& a, std::span<const char> is_dirichlet,
+                                    bool is_known) {
+  if (!is_known && !may_be_hierarchical(a, is_dirichlet)) return {};
+  Buffer<char> is_vertex = tabulate<char>(a.rows, [&](Index i) {
+    return static_cast<char>(is_dirichlet[i] == 0 && is_among_longest(a, i));
   });
+  const auto vertex_sum = [&](Index i) {
+    return row_sum(a, i, [&](Index j) { return is_vertex[j] != 0; });
+  };
+  // Gauss-Seidel on A v = 0, rounded to 0 or 1, finds the vertices that have few elements.
+  Buffer<Index> rows = indices_where(a.rows, [&](Index i) { return is_dirichlet[i] == 0; });
+  std::ranges::stable_sort(rows, std::greater<>(), [&](Index i) { return a.length(i); });
+  for (int sweep = 0; sweep < 2; ++sweep) {
+    for (const Index i : rows)
+      is_vertex[i] = static_cast<char>(is_vertex[i] - vertex_sum(i) > threshold::vertex_value);
+  }
+
   Buffer<Index> vertices = indices_where(a.rows, [&](Index i) { return is_vertex[i] != 0; });
   const auto cancels = [&](Index v) {
-    const Index i = vertices[v];
-    double sum = 0;
-    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) sum += is_vertex[a.column[k]] * a.value[k];
-    return std::abs(sum) < threshold::vertex_cancellation * std::abs(a.value[a.start[i]]);
+    return std::abs(vertex_sum(vertices[v])) < threshold::vertex_cancellation;
   };
-  if (!is_known && (count_of(vertices) > threshold::most_vertices * a.rows ||
+  if (!is_known && (count_of(vertices) > threshold::most_vertices * count_of(rows) ||
                     sampled_share(count_of(vertices), threshold::large_sample, cancels) < 0.5))
     vertices.clear();
   return vertices;

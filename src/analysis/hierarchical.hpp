@@ -6,8 +6,9 @@
 
 namespace acmg {
 
-/// The rows of the vertex functions. Unless the basis `is_known` to be hierarchical, none where
-/// their sum is not smooth. `a` is scalar, with the diagonal first in each row.
-Buffer<Index> hierarchical_vertices(const Csr& a, bool is_known);
+/// The free rows of the vertex functions. Unless the basis `is_known` to be hierarchical, none where
+/// all functions sum to the constant, or those that were found do not.
+Buffer<Index> hierarchical_vertices(const CsrView& a, std::span<const char> is_dirichlet,
+                                    bool is_known);
 
 }  // namespace acmg

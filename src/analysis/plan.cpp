@@ -71,6 +71,11 @@ ProlongationKind choose_prolongation(const Traits& traits, ProlongationKind aske
 Plan choose(const Traits& traits, const MethodOptions& options) {
   Plan plan;
   plan.options = options;
+  // The functions of an element are far from orthogonal, and only the smoother deals with them.
+  if (traits.hierarchical_basis && options.extra_sweeps) {
+    plan.options.pre_sweeps *= 2;
+    plan.options.post_sweeps *= 2;
+  }
   plan.direct = is_coarsest(options, 0, traits.unknowns);
   plan.symmetric = traits.symmetric;
   plan.pressure_first = options.prolongation == ProlongationKind::pressure;
@@ -123,7 +128,7 @@ LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits) {
   // With that smoothing the finest level, which costs most, needs no restriction of its own.
   const bool may_be_galerkin = drifts && depth == 0 && plan.options.prolongation == automatic;
   level.leans = plan.advective() && level.smoothing_steps > 0 && !may_be_galerkin;
-  level.is_doubtful = plan.advective() && traits.advection_rules;
+  level.flow_rules = plan.advective() && traits.advection_rules;
   level.sweep_factor = (wide || drifts) && plan.options.extra_sweeps ? 2 : 1;
   return level;
 }

@@ -53,7 +53,7 @@ struct LevelPlan {
   bool leans = false;                        ///< whether P leans downstream and R upstream
   float truncation = threshold::truncation;  ///< after a single step
   bool is_capped = false;    ///< whether the weights were thinned afterwards, to limit the fill
-  bool is_doubtful = false;  ///< whether a setup should measure how well it does
+  bool flow_rules = false;
   int sweep_factor = 1;                      ///< for this level and all below, if it is the finest
 };
 

@@ -42,9 +42,6 @@ struct RowSumStatistics {
     if (high_order()) return huge_negative > 0;
     return large_negative > 0 || (!often_zero() && negative > threshold::negative_sum_share * rows);
   }
-  [[nodiscard]] bool suggests_hierarchical() const {
-    return !often_zero() && negative + dominated_by_positive_couplings > threshold::odd_share * rows;
-  }
   [[nodiscard]] bool suggests_signs() const {
     // Where rows that sum to zero have positive couplings too, a flip is chance.
     return (flipped > 0 && !high_order()) ||

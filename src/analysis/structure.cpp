@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "analysis/discontinuous.hpp"
+#include "analysis/hierarchical.hpp"
 #include "analysis/layout.hpp"
 #include "analysis/nodes.hpp"
 #include "analysis/plan.hpp"
@@ -88,6 +89,11 @@ Structure find_structure(const CsrView& a, const Hints& hints, const MethodOptio
 
   found.mesh_is_misnumbered =
       hints.mesh && is_misnumbered(a, hints.mesh->elements, found.nodes, is_dirichlet);
+  if (found.nodes.empty() && options.is_seeded() && !hints.near_nullspace &&
+      options.hierarchical_basis != Choice::no) {
+    found.vertices = hierarchical_vertices(a, is_dirichlet, options.hierarchical_basis == Choice::yes);
+    if (!found.vertices.empty()) return found;
+  }
   const bool told = hints.mesh || !hints.unknowns.empty() || options.block_size > 0;
   found.nodes_were_detected =
       !told && options.block_detection && options.discontinuous != Choice::yes;

@@ -27,6 +27,7 @@ struct Structure {
   UnknownMap nodes;                  ///< empty if row i is node i
   bool nodes_were_detected = false;
   bool discontinuous = false;    ///< see discontinuous.hpp
+  Buffer<Index> vertices;        ///< see hierarchical.hpp; empty for another basis
   bool mesh_is_misnumbered = false;  ///< whether the matrix does not couple its elements' nodes
   bool hints_at_system = false;  ///< though no nodes were found
 };

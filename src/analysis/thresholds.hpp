@@ -62,10 +62,11 @@ inline constexpr double copies_energy = 0.2;
 /// More elements seldom meet at a node, and a group that reaches further is a line of thin cells.
 inline constexpr Index most_copies = 64;
 inline constexpr int furthest_copy = 6;
-/// In a hierarchical basis, sweeps on A x = 0 leave the vertices with over this much of the largest
-/// entry around them. They are at most that share of the rows, and A times their sum cancels to
-/// the last figure in most rows.
-inline constexpr double vertex_size = 0.25;
+/// In a hierarchical basis, an edge's row has at most 0.6 of the length of a vertex's. A sweep on
+/// the sum of the vertex functions gives a vertex at least 3/8, and any other function 0. The
+/// vertices are at most the third share of the rows, and most of their rows cancel to the fourth.
+inline constexpr double vertex_length = 0.65;
+inline constexpr double vertex_value = 0.35;
 inline constexpr double most_vertices = 0.6;
 inline constexpr double vertex_cancellation = 0.02;
 /// A numbering is local if all but this share of nodes have their neighbours within this share of
@@ -81,9 +82,6 @@ inline constexpr double negative_sum = -0.01;
 inline constexpr double negative_sum_share = 0.1;
 inline constexpr double large_negative_sum = -1;
 inline constexpr double huge_negative_sum = -4;
-/// With this share of such sums, or of rows that positive couplings dominate, a basis may be
-/// hierarchical.
-inline constexpr double odd_share = 0.02;
 /// If this share of rows sums to zero, the constant is smooth.
 inline constexpr double zero_sum_share = 0.2;
 /// A row has positive couplings if they are this much of all, and they dominate it if the couplings
@@ -186,11 +184,18 @@ inline constexpr Index schwarz_coarse_entries = 200000;
 inline constexpr double coarse_values = 3;
 inline constexpr Index fill_sample = 32;
 /// A row over dense_row_over_mean times the mean length, with a sum of over this much of a_ii,
-/// belongs to an added function such as a jump. Its column of P takes so many Jacobi steps on each
+/// belongs to an added function such as a jump. Its column of P takes so many Chebyshev steps on each
 /// level, and keeps entries above that share of its largest.
 inline constexpr double enrichment_row_sum = 0.5;
-inline constexpr int enrichment_steps = 4;
+inline constexpr int enrichment_steps = 6;
 inline constexpr double enrichment_truncation = 0.02;
+
+/// Ideal restriction splits the nodes at this strength. A row of R is solved for on at most so many
+/// fine nodes, whose weights by a Neumann series pass the first of the truncations. Each next one
+/// is for a level that would pass the cap.
+inline constexpr double ideal_strength = 0.25;
+inline constexpr Index ideal_neighbours = 16;
+inline constexpr double ideal_truncations[] = {0.02, 0.06, 0.2, 0.5};
 
 // ---- The ladder, in iterations ----
 
@@ -201,6 +206,8 @@ inline constexpr int first_look = 8;
 /// A rung costs about 30. A setup serves many solves and climbs for less; a solve must win it back.
 inline constexpr double slow_setup = 32;
 inline constexpr double slow_solve = 60;
+/// A forecast of more shows only that the residual has not begun to fall.
+inline constexpr double countless_iterations = 1000;
 /// A probe is rough, so a rung must promise this much less work.
 inline constexpr double rung_gain = 1.2;
 /// A caller who allows fewer iterations wants just those.
@@ -226,9 +233,13 @@ inline constexpr double deceptive_diagonal_range = 1e8;
 /// ILU raises the diagonal by each of these shares in turn, until its pivots keep their signs and
 /// the largest eigenvalue of (LU)^-1 A is below the third number. Sweeps converge for eigenvalues
 /// below 2, and are damped to bring a rough estimate down to the second.
-inline constexpr double ilu_shifts[] = {0, 0.03, 0.1, 0.3, 1};
+inline constexpr double ilu_shifts[] = {0, 0.1, 0.3, 1, 3};
 inline constexpr double ilu_eigenvalue = 1.5;
 inline constexpr double unstable_ilu_eigenvalue = 3;
+/// On a nonsymmetric level, the test is instead that its fourth sweep lets a random error grow by
+/// less than this. On a coarse scalar one, the factors leave out couplings below that much of a_ii.
+inline constexpr double ilu_growth = 1.1;
+inline constexpr double ilu_weak_coupling = 0.03;
 /// A sweep with damping w converges while 2 / w - 1 exceeds the l1 sum of its lagged couplings over
 /// a_ii. w = 1 / max(1, 1/2 + this times the sum) leaves a quarter to spare.
 inline constexpr double lagged_damping = 0.625;

@@ -82,6 +82,19 @@ bool is_fourth_order(const Csr& a, const Table& modes) {
   return !kept.empty() && kept.back() >= modes.columns;
 }
 
+bool feels_strain(const Csr& a) {
+  const auto cancels = [&](Index i) {
+    double sum = 0;
+    double magnitude = 0;
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+      sum += a.block_at(k)[1];
+      magnitude += std::abs(a.block_at(k)[1]);
+    }
+    return 2 * std::abs(sum) < magnitude;
+  };
+  return sampled_share(a.rows, threshold::small_sample, cancels) > threshold::cancelling_share;
+}
+
 bool is_locally_numbered(const CsrView& graph, std::span<const char> excluded) {
   const auto is_scattered = [&](Index i) {
     Index reach = 0;

@@ -26,6 +26,7 @@ struct Traits {
   // The rest is not in the matrix, and stays as it was given.
   ModeSource mode_source = ModeSource::constant;
   bool has_given_levels = false;  ///< whose prolongations are in the caller's units
+  bool hierarchical_basis = false;
   bool doubtful_modes = false;    ///< whether the pattern or a scaling speaks against the modes
 
   /// Whether the caller could tell more about the smooth modes.
@@ -47,6 +48,10 @@ bool is_symmetric(const Csr& a);
 /// each component that a second-order system has. A scalar problem counts if it has 3 modes or
 /// more.
 bool is_fourth_order(const Csr& a, const Table& modes);
+
+/// Whether, in a sample, a node's first unknown is coupled to the second ones around it by entries
+/// that cancel, as the shear of a solid or a fluid makes them.
+bool feels_strain(const Csr& a);
 
 /// Whether, in a sample, nearly every node is near its neighbours in number.
 bool is_locally_numbered(const CsrView& graph, std::span<const char> excluded);

@@ -33,6 +33,20 @@ struct LevelToCoarsen {
   bool is_small;  ///< whether it needs no further level
 };
 
+/// Shares out the values that the coarse levels may hold.
+class FillBudget {
+ public:
+  /// Call it once for each level in turn.
+  double values_below(const Csr& level) {
+    const auto values = static_cast<double>(level.value.size());
+    spare_ = spare_ < 0 ? threshold::coarse_values * values : std::max(spare_ - values, values);
+    return spare_ / 2;
+  }
+
+ private:
+  double spare_ = -1;
+};
+
 /// A way to make levels. A hierarchy asks one for steps until it has no more, and then the next.
 class Coarsening {
  public:

@@ -64,12 +64,15 @@ void subtract_row(const Csr& m, Index row, const double* x, double* sum, Size si
 
 }  // namespace
 
-std::optional<IncompleteLu> IncompleteLu::of(const Csr& a, double shift, ConstVector magnitude) {
-  IncompleteLu made;
-  made.order_by_fronts(a);
-  made.split(a);
+IncompleteLu::IncompleteLu(const Csr& a) {
+  order_by_fronts(a);
+  split(a);
+}
+
+std::optional<IncompleteLu> IncompleteLu::factored(double shift, ConstVector magnitude) const {
+  IncompleteLu made = *this;
   bool is_sound = false;
-  with_block_size(a.block.height,
+  with_block_size(lower_.block.height,
                   [&](auto size) { is_sound = made.eliminate(shift, magnitude, size); });
   return is_sound ? std::optional(std::move(made)) : std::nullopt;
 }

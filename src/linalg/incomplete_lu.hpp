@@ -12,9 +12,12 @@ namespace acmg {
 /// those of one front are not coupled. Threads share a front, which changes no result.
 class IncompleteLu {
  public:
-  /// Factors A + shift diag(A). Nothing if a pivot is lost or turns its sign. `a` has the diagonal
-  /// first in each row. `magnitude` is as for invert_blocks.
-  static std::optional<IncompleteLu> of(const Csr& a, double shift, ConstVector magnitude);
+  /// Only lays out `a`, which has the diagonal first in each row.
+  explicit IncompleteLu(const Csr& a);
+
+  /// The factors of A + shift diag(A). Nothing if a pivot is lost or turns its sign. `magnitude` is
+  /// as for invert_blocks.
+  [[nodiscard]] std::optional<IncompleteLu> factored(double shift, ConstVector magnitude) const;
 
   /// The node at each position of the vector of solve().
   [[nodiscard]] Indices nodes() const { return nodes_; }
@@ -34,6 +37,7 @@ class IncompleteLu {
     bool is_one_front;
   };
 
+  IncompleteLu() = default;
   void order_by_fronts(const Csr& a);
   void split(const Csr& a);
   template <class Size>

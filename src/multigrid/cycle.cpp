@@ -83,27 +83,28 @@ Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& sub
   make_vectors(1);
 }
 
-Cycle Cycle::with_finest(SlicedMatrix finest, Lag lag, const MethodOptions& options) const {
+Cycle Cycle::shared() const {
   Cycle made;
-  made.hierarchy_ = {{}, hierarchy_.symmetric, hierarchy_.coarsest, std::move(lag)};
-  for (const Level& level : hierarchy_.levels) {
-    made.hierarchy_.levels.push_back({level.matrix,
-                                      level.magnitude,
-                                      level.descent,
-                                      level.reuse,
-                                      level.smoother,
-                                      level.pre_sweeps,
-                                      level.post_sweeps,
-                                      {},
-                                      {}});
-  }
-  made.matrix() = std::move(finest);
+  made.hierarchy_ = hierarchy_.shared();
   made.depth_ = depth_;
   made.corrections_ = corrections_;
   made.in_float_ = in_float_;
   made.suits_float_iteration_ = suits_float_iteration_;
-  made.attach_smoothers(options, 1);
   made.make_vectors(1);
+  return made;
+}
+
+Cycle Cycle::with_finest(SlicedMatrix finest, Lag lag, const MethodOptions& options) const {
+  Cycle made = shared();
+  made.hierarchy_.lag = std::move(lag);
+  made.matrix() = std::move(finest);
+  made.attach_smoothers(options, 1);
+  return made;
+}
+
+Cycle Cycle::with_smoothers(const MethodOptions& options, const Log& log) const {
+  Cycle made = shared();
+  made.attach_smoothers(options, depth_, log);
   return made;
 }
 

@@ -20,6 +20,9 @@ class Cycle final : public FloatOperator {
   /// Shares the coarse levels of this one, which is a multigrid cycle.
   [[nodiscard]] Cycle with_finest(SlicedMatrix finest, Lag lag, const MethodOptions& options) const;
 
+  /// Shares the levels of this one, which is a multigrid cycle.
+  [[nodiscard]] Cycle with_smoothers(const MethodOptions& options, const Log& log) const;
+
   void apply(ConstVector in, Vector out) override;
   void apply(const Buffer<float>& in, Buffer<float>& out) override;
   [[nodiscard]] double unit() const override { return matrix().unit(); }
@@ -55,6 +58,7 @@ class Cycle final : public FloatOperator {
 
  private:
   Cycle() = default;
+  [[nodiscard]] Cycle shared() const;
   void attach_smoothers(const MethodOptions& options, Index levels, const Log& log = {});
   void make_vectors(int width);
   LevelVectors& vectors(Index l);

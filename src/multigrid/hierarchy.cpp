@@ -144,6 +144,15 @@ bool Hierarchy::galerkin() const {
       levels, [](const Level& level) { return level.descent && level.descent->restriction; });
 }
 
+Hierarchy Hierarchy::shared() const {
+  Hierarchy made{{}, symmetric, coarsest, lag};
+  for (const Level& level : levels) {
+    made.levels.push_back({level.matrix, level.magnitude, level.descent, level.reuse, level.smoother,
+                           level.pre_sweeps, level.post_sweeps, {}, {}});
+  }
+  return made;
+}
+
 SmootherInputs Hierarchy::smoother_inputs(Index level, bool in_float,
                                           const MethodOptions& options) const {
   return {levels[level].matrix,

@@ -58,6 +58,9 @@ struct Hierarchy {
   /// Whether each restriction is its prolongation's transpose.
   [[nodiscard]] bool galerkin() const;
 
+  /// Shares the matrices, transfers and smoothers, and has no vectors.
+  [[nodiscard]] Hierarchy shared() const;
+
   [[nodiscard]] SmootherInputs smoother_inputs(Index level, bool in_float,
                                                const MethodOptions& options) const;
 

@@ -40,20 +40,36 @@ class Ilu final : public Smoother {
 
   /// Damps the sweeps as far as their convergence needs. Returns false if that is very far.
   bool damp(const SlicedMatrix& a) {
-    Buffer<double> product(a.order().vector_length());
-    const auto precondition_product = [&](Vector x) {
-      a.multiply(x, product);
-      parallel_for(count_of(work_), [&](Index k) { work_[k] = product[places_[k]]; });
-      factors_.solve(work_);
+    const double rho = largest_eigenvalue(a.order().vector_length(), 8, [&](Vector x) {
+      const Buffer<double> in(x.begin(), x.end());
       fill(x, 0);
-      parallel_for(count_of(work_), [&](Index k) { x[places_[k]] = work_[k]; });
-    };
-    const double rho = largest_eigenvalue(count_of(product), 8, precondition_product);
+      add_preconditioned_product(a, 1, in, x);
+    });
     damping_ = std::min(1.0, threshold::ilu_eigenvalue / rho);
     return rho < threshold::unstable_ilu_eigenvalue;
   }
 
+  /// Whether a few sweeps let no error grow. Along a flow, factors with good pivots can still
+  /// multiply it from node to node.
+  bool is_stable(const SlicedMatrix& a) {
+    const auto sweep = [&](Vector x) { add_preconditioned_product(a, -1, x, x); };
+    return largest_eigenvalue(a.order().vector_length(), 4, sweep) < threshold::ilu_growth;
+  }
+
  private:
+  /// y += factor (LU)^-1 A x
+  void add_preconditioned_product(const SlicedMatrix& a, double factor, ConstVector x, Vector y) {
+    Buffer<double> product(x.size());
+    a.multiply(x, product);
+    parallel_for(count_of(work_), [&](Index k) { work_[k] = product[places_[k]]; });
+    factors_.solve(work_);
+    // Padding would stay as it is, and pass for an error that no sweep reduces.
+    fill(product, 0);
+    parallel_for(count_of(work_),
+                 [&](Index k) { product[places_[k]] = y[places_[k]] + factor * work_[k]; });
+    assign_scaled(1, product, y);
+  }
+
   void correct(const SlicedMatrix& a, SlicedVector& r, SlicedVector& x) {
     x.visit([&]<class Real>(Real* solution) {
       const Real* const rhs = r.data<Real>();
@@ -75,15 +91,26 @@ class Ilu final : public Smoother {
   double damping_ = 1;
 };
 
+/// Coarse levels of a flow have many, which would double the cost of a sweep.
+Csr without_weak_couplings(const Csr& a) {
+  return collect_rows(a.rows, a.rows, [&](Index i, const auto& visit) {
+    const double least = threshold::ilu_weak_coupling * std::abs(a.value[a.start[i]]);
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+      if (std::abs(a.value[k]) >= least) visit(a.column[k], a.value[k]);
+    }
+  });
+}
+
 }  // namespace
 
 std::unique_ptr<Smoother> make_ilu(const SmootherInputs& inputs) {
-  const Csr a = inputs.a.to_csr();
+  const bool is_filtered = !inputs.symmetric && inputs.a.block_size() == 1 && !inputs.magnitude.empty();
+  const IncompleteLu laid_out(is_filtered ? without_weak_couplings(inputs.a.to_csr()) : inputs.a.to_csr());
   for (const double shift : threshold::ilu_shifts) {
-    std::optional<IncompleteLu> factors = IncompleteLu::of(a, shift, inputs.magnitude);
+    std::optional<IncompleteLu> factors = laid_out.factored(shift, inputs.magnitude);
     if (!factors) continue;
     auto smoother = std::make_unique<Ilu>(std::move(*factors), inputs.a.order());
-    if (!inputs.symmetric || smoother->damp(inputs.a)) return smoother;
+    if (inputs.symmetric ? smoother->damp(inputs.a) : smoother->is_stable(inputs.a)) return smoother;
   }
   return make_gauss_seidel(inputs);
 }

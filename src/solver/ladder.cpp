@@ -9,6 +9,8 @@ namespace {
 std::unique_ptr<Preconditioner> build_rung(const Problem& problem, const Rung& rung,
                                            const Preconditioner& from, const Log& log) {
   try {
+    if (rung.keeps_levels_of(from.options()))
+      return from.with_smoother(rung.options.smoother, *problem.matrix, log.within("setup", 1));
     PhaseTimer unused;
     return std::make_unique<Preconditioner>(problem, rung.options, log.within("setup", 1), unused,
                                             from.settled().element_rows);
@@ -27,13 +29,17 @@ std::unique_ptr<Preconditioner> Ladder::climb(const Problem& problem, const Prec
   std::unique_ptr<Preconditioner> best;
   std::string taken;
   double least_work = iterations * from.iteration_bytes();
-  for (; has_rungs() && iterations > enough; rungs_.erase(rungs_.begin())) {
+  for (; has_rungs() && iterations > enough; rungs_.erase(rungs_.begin()), enough *= 2) {
     const Rung& rung = rungs_.front();
-    std::unique_ptr<Preconditioner> built = build_rung(problem, rung, from, log);
+    std::unique_ptr<Preconditioner> built = build_rung(problem, rung, best ? *best : from, log);
     const double needed =
         built ? probe_iterations(built->cycle(), built->transform(), log) : INFINITY;
     note_iterations(rung.settings, needed);
-    if (!built || !(threshold::rung_gain * needed * built->iteration_bytes() < least_work))
+    if (!built) continue;
+    // GMRES may gain nothing for longer than a probe, and then a sturdier plan ends that sooner.
+    const bool is_tied = !from.traits().symmetric && rung.is_sturdier &&
+                         std::min(iterations, needed) > threshold::countless_iterations;
+    if (!is_tied && !(threshold::rung_gain * needed * built->iteration_bytes() < least_work))
       continue;
     iterations = needed;
     least_work = needed * built->iteration_bytes();
@@ -45,8 +51,7 @@ std::unique_ptr<Preconditioner> Ladder::climb(const Problem& problem, const Prec
 }
 
 void Ladder::note_iterations(const std::string& plan, double iterations) {
-  constexpr double countless = 1e4;
-  note(iterations < countless ? fmt::format("{}: about {:.0f} iterations", plan, iterations)
+  note(iterations < threshold::countless_iterations ? fmt::format("{}: about {:.0f} iterations", plan, iterations)
                               : plan + ": no convergence");
 }
 

@@ -14,7 +14,8 @@ class Ladder {
   [[nodiscard]] bool has_rungs() const { return !rungs_.empty(); }
 
   /// A preconditioner of `problem` that is faster than `from`, which needs so many `iterations`; or
-  /// null. Any count above `enough` pays for a rung. No rung is tried twice.
+  /// null. Any count above `enough` pays for a rung, and each further one, being less
+  /// promising, needs twice as many. No rung is tried twice.
   std::unique_ptr<Preconditioner> climb(const Problem& problem, const Preconditioner& from,
                                         double iterations, double enough, const Log& log);
 

@@ -104,6 +104,20 @@ Preconditioner::Preconditioner(const Problem& problem, const MethodOptions& opti
   log.progress("setup", 1);
 }
 
+std::unique_ptr<Preconditioner> Preconditioner::with_smoother(int smoother, const CsrView& a,
+                                                              const Log& log) const {
+  auto settled = std::make_shared<Settled>(*settled_);
+  settled->findings.plan.options.smoother = smoother;
+  std::unique_ptr<Preconditioner> made(new Preconditioner());
+  made->settled_ = std::move(settled);
+  made->workspace_ = workspace_;
+  made->traits_ = traits_;
+  made->cycle_ = solving_cycle().with_smoothers(made->options(), log);
+  made->transform_.emplace(a, transform_->reduction(), transform_->space(), *made->cycle_,
+                           options().null_space_detection);
+  return made;
+}
+
 bool Preconditioner::raise_precision() {
   if (!solving_cycle().in_float() || options().precision == Precision::single) return false;
   MethodOptions in_double = options();

@@ -30,6 +30,10 @@ class Preconditioner {
   [[nodiscard]] std::unique_ptr<Preconditioner> updated(const CsrView& a, Allowance allowed,
                                                         const Log& log, PhaseTimer& timer);
 
+  /// The same levels with another smoother. `a` is the caller's matrix.
+  [[nodiscard]] std::unique_ptr<Preconditioner> with_smoother(int smoother, const CsrView& a,
+                                                              const Log& log) const;
+
   /// Gives solves a cycle in double beside one in float, unless float was asked for. Returns whether
   /// it did.
   bool raise_precision();

@@ -5,12 +5,24 @@ namespace {
 
 using Settings = std::vector<std::pair<const char*, const char*>>;
 
-std::vector<Settings> promising_settings(const Traits& traits) {
+bool flow_rules(const Preconditioner& first) {
+  const Descent* const descent = first.hierarchy().levels.front().descent.get();
+  return descent != nullptr && descent->plan && descent->plan->flow_rules;
+}
+
+std::vector<Settings> promising_settings(const Preconditioner& first) {
+  const Traits& traits = first.traits();
+  const std::pair ideal{"prolongation", "ideal"};
   const std::pair ilu{"smoother", "ilu"};
   const bool is_scalar = traits.block_size == 1 && traits.modes == 0;
   if (traits.symmetric && is_scalar) return {{{"strength_threshold", "0.6"}}, {ilu}};
   if (traits.symmetric) return {{ilu}, {{"near_nullspace_search", "true"}}};
-  if (is_scalar) return {{ilu}, {{"prolongation", "ideal"}}};
+  // Ideal restriction does not depend on the scale of the rows.
+  if (is_scalar && !first.transform().scaling().empty()) return {{ideal}, {ideal, ilu}, {ilu}};
+  // Two fields with a skew coupling look like a flow.
+  if (is_scalar && !first.settled().problem.mesh && first.user_matrix().rows() % 2 == 0)
+    return {{ilu}, {ideal, ilu}, {{"block_size", "2"}}};
+  if (is_scalar) return {{ilu}, {ideal, ilu}};
   if (traits.block_size == 1) return {{ilu}};
   return {{ilu, {"prolongation", "pressure"}}, {ilu}};
 }
@@ -27,7 +39,7 @@ std::vector<Rung> rungs_above(const Preconditioner& first, const Options& asked)
       !first.settled().problem.coarsenings.empty())
     return {};
   std::vector<Rung> rungs;
-  for (const Settings& settings : promising_settings(first.traits())) {
+  for (const Settings& settings : promising_settings(first)) {
     if (!std::ranges::all_of(settings, [&](auto one) { return is_open(asked, one.first); }))
       continue;
     if (settings[0].first == std::string_view("near_nullspace_search") &&
@@ -40,15 +52,14 @@ std::vector<Rung> rungs_above(const Preconditioner& first, const Options& asked)
       set_option(options, name, value);
       words += fmt::format("{}{}={}", words.empty() ? "" : " ", name, value);
     }
-    rungs.push_back({words, options});
+    rungs.push_back({words, options, options.block_size == asked.block_size});
   }
   return rungs;
 }
 
 bool is_doubtful(const Preconditioner& first) {
   const Traits& traits = first.traits();
-  const Descent* const descent = first.hierarchy().levels.front().descent.get();
-  if (descent != nullptr && descent->plan && descent->plan->is_doubtful) return true;
+  if (flow_rules(first)) return true;
   return !traits.symmetric && (traits.block_size > 1 || !traits.rows.often_zero() ||
                                !first.transform().scaling().empty());
 }

@@ -9,6 +9,14 @@ namespace acmg {
 struct Rung {
   std::string settings;  ///< such as "smoother=ilu"
   MethodOptions options;
+  bool is_sturdier;  ///< than those below it, rather than a guess at another structure
+
+  /// Whether only the smoother sets it apart from a rung that was built with `other`.
+  [[nodiscard]] bool keeps_levels_of(const MethodOptions& other) const {
+    return options.block_size == other.block_size && options.prolongation == other.prolongation &&
+           options.strength_threshold == other.strength_threshold &&
+           options.near_nullspace_search == other.near_nullspace_search;
+  }
 };
 
 /// What to try if `first` is slow, the most promising first. No rung touches an option that the

@@ -52,7 +52,7 @@ Options as_options(const Preconditioner& preconditioner, Options used, Index lev
   used.scaling = findings.scaling;
   used.near_nullspace_search = as_choice(findings.plan.search_near_nullspace);
   used.discontinuous = as_choice(findings.discontinuous);
-  used.hierarchical_basis = as_choice(findings.hierarchical_basis);
+  used.hierarchical_basis = as_choice(preconditioner.traits().hierarchical_basis);
   used.reordering = as_choice(findings.reordered);
   if (const auto& descent = preconditioner.hierarchy().levels[level].descent;
       descent && descent->plan) {

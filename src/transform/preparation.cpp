@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "analysis/discontinuous.hpp"
-#include "analysis/hierarchical.hpp"
 #include "core/parallel.hpp"
 #include "linalg/fill.hpp"
 #include "transform/near_nullspace_search.hpp"
@@ -27,7 +26,6 @@ class Preparer {
       made_.findings.warnings.emplace_back(
           "many rows have a zero diagonal, which multigrid cannot smooth, so the matrix was factored");
     }
-    find_vertices();
 
     Units units = choose_units(matrix(), made_.modes, made_.traits, options_);
     made_.scaling = std::move(units.scaling);
@@ -76,10 +74,16 @@ class Preparer {
     timer_.lap("renumbering");
 
     Traits& traits = made_.traits;
-    traits.has_given_levels = given || structure.discontinuous;
+    traits.has_given_levels = given || !made_.chain.empty();
+    traits.hierarchical_basis = !structure.vertices.empty();
     traits.doubtful_modes = structure.hints_at_system || (structure.mesh_is_misnumbered && made_.nodes.components > 1);
     made_.modes = reduced_modes(problem_, made_.system.numbering, traits.mode_source);
     analyze(matrix(), made_.modes, options_.symmetry, traits);
+    if (traits.symmetric || traits.mode_source != ModeSource::rigid_body || feels_strain(matrix()))
+      return;
+    // Fields that only share a mesh do not rotate, and skew couplings make such a mode harmful.
+    made_.modes = reduced_modes({}, made_.system.numbering, traits.mode_source);
+    analyze(matrix(), made_.modes, Choice::no, traits);
   }
 
   void take_in(const Structure& structure) {
@@ -95,6 +99,7 @@ class Preparer {
           join_copies(a_, structure.dirichlet.is_dirichlet);
       note("discontinuous", fmt::format("copies of {} nodes, tied by penalties", joined.columns));
     }
+    if (!structure.vertices.empty()) keep_vertices(structure.vertices);
     const UnknownMap& nodes = structure.nodes;
     if (nodes.components == 1 || nodes.empty()) return;
     const bool by_component = problem_.unknowns.empty() && nodes.rows[1] != 1;
@@ -126,22 +131,13 @@ class Preparer {
     return !apart.dependent.empty();
   }
 
-  void find_vertices() {
-    Traits& traits = made_.traits;
-    if (!options_.is_seeded() || traits.has_given_levels || traits.modes > 0 ||
-        traits.block_size > 1 || is_coarsest(options_, 0, traits.unknowns) ||
-        !decide(options_.hierarchical_basis, [&] { return traits.rows.suggests_hierarchical(); }))
-      return;
-    const Buffer<Index> vertices =
-        hierarchical_vertices(matrix(), options_.hierarchical_basis == Choice::yes);
-    if (vertices.empty()) return;
+  void keep_vertices(const Buffer<Index>& vertices) {
     GivenLevel& level = made_.chain.emplace_back();
-    level.coarse_rows = follow(vertices, made_.system.numbering.user_row);
-    const Buffer<Index> column = positions_in(level.coarse_rows, a_.rows);
+    level.coarse_rows = vertices;
+    const Buffer<Index> column = positions_in(vertices, a_.rows);
     level.prolongation = collect_rows(a_.rows, count_of(vertices), [&](Index i, const auto& visit) {
       if (column[i] != none) visit(column[i], 1);
     });
-    traits.has_given_levels = made_.findings.hierarchical_basis = true;
     note("basis", fmt::format("hierarchical, with {} vertex functions", vertices.size()));
   }
 

@@ -18,7 +18,6 @@ struct Findings {
   std::vector<std::string> warnings;
   bool reordered = false;
   bool discontinuous = false;
-  bool hierarchical_basis = false;
   ScalingKind scaling = ScalingKind::off;
 };
 

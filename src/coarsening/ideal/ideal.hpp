@@ -16,6 +16,7 @@ class IdealCoarsening final : public Coarsening {
 
  private:
   const Plan& plan_;
+  FillBudget budget_;
 };
 
 }  // namespace acmg

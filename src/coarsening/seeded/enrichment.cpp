@@ -1,5 +1,6 @@
 #include "coarsening/seeded/enrichment.hpp"
 
+#include <numbers>
 #include <numeric>
 
 #include "linalg/product.hpp"
@@ -7,18 +8,33 @@
 namespace acmg {
 namespace {
 
-/// I - damping D^-1 A, but I in the rows of the enrichments.
-Csr jacobi_step(const Csr& a, Indices position) {
+/// I - damping D^-1 A, but I in the rows of the enrichments. D holds the rows' l1 norms, so that
+/// no eigenvalue of D^-1 A is above 1.
+Csr jacobi_step(const Csr& a, Indices position, double damping) {
   return collect_rows(a.rows, a.rows, [&](Index i, const auto& visit) {
     const double diagonal = a.value[a.start[i]];
     if (position[i] != none || diagonal == 0) return visit(i, 1);
     double magnitude = 0;
     for (Offset k = a.start[i]; k < a.start[i + 1]; ++k)
       magnitude += position[a.column[k]] == none ? std::abs(a.value[k]) : 0;
-    const double factor = std::copysign(2 * threshold::weight_damping / magnitude, diagonal);
+    const double factor = std::copysign(damping / magnitude, diagonal);
     for (Offset k = a.start[i]; k < a.start[i + 1]; ++k)
       visit(a.column[k], (a.column[k] == i ? 1 : 0) - factor * a.value[k]);
   });
+}
+
+/// Each enrichment with the response of the nodes around it, by a Chebyshev polynomial. The mild
+/// steps come first, so that it can stop at any.
+Csr smoothed_columns(const Csr& a, Indices position, Index count) {
+  Csr columns = collect_rows(a.rows, count, [&](Index i, const auto& visit) {
+    if (position[i] != none) visit(position[i], 1);
+  });
+  constexpr int steps = threshold::enrichment_steps;
+  for (int k = steps; k > 0 && columns.entries() < a.entries(); --k) {
+    const double damping = std::pow(std::sin(k * std::numbers::pi / (2 * steps + 1)), -2);
+    columns = multiply(jacobi_step(a, position, damping), columns);
+  }
+  return columns;
 }
 
 }  // namespace
@@ -46,11 +62,7 @@ Csr without_enrichments(const Csr& a, Indices enrichments) {
 Buffer<Index> add_enrichments(const Csr& a, Indices enrichments, CoarseningStep& step) {
   const Buffer<Index> position = positions_in(enrichments, a.rows);
   const Index count = count_of(enrichments);
-  Csr columns = collect_rows(a.rows, count, [&](Index i, const auto& visit) {
-    if (position[i] != none) visit(position[i], 1);
-  });
-  const Csr jacobi = jacobi_step(a, position);
-  for (int s = 0; s < threshold::enrichment_steps; ++s) columns = multiply(jacobi, columns);
+  const Csr columns = smoothed_columns(a, position, count);
   Buffer<double> largest(count, 0.0);
   for (Offset k = 0; k < columns.entries(); ++k) {
     double& own = largest[columns.column[k]];

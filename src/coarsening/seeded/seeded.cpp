@@ -110,16 +110,10 @@ CoarseningStep SeededCoarsening::weigh_within(double entries, const Csr& a,
 std::optional<CoarseningStep> SeededCoarsening::next(const LevelToCoarsen& level) {
   if (level.is_small || plan_.prolongation == ProlongationKind::ideal) return std::nullopt;
   const Csr& a = level.matrix;
-  const auto values = static_cast<double>(a.value.size());
-  if (spare_values_ < 0) {
-    spare_values_ = threshold::coarse_values * values;
-    if (plan_.scalar && plan_.symmetric) enrichments_ = find_enrichments(a);
-  } else {
-    spare_values_ = std::max(spare_values_ - values, values);
-  }
+  if (level.depth == 0 && plan_.scalar && plan_.symmetric) enrichments_ = find_enrichments(a);
   const double coarse_block = plan_.scalar ? 1 : level.modes.columns * level.modes.columns;
   const double entries = plan_.options.prolongation == ProlongationKind::automatic
-                             ? spare_values_ / 2 / coarse_block
+                             ? budget_.values_below(a) / coarse_block
                              : INFINITY;
   CoarseningStep step = enrichments_.empty()
                             ? weigh_within(entries, a, level)

@@ -22,7 +22,7 @@ class SeededCoarsening final : public Coarsening {
 
   const Plan& plan_;
   PhaseTimer& timer_;
-  double spare_values_ = -1;   ///< that the levels still to come may hold
+  FillBudget budget_;
   Buffer<Index> enrichments_;  ///< of the next level
 };
 
