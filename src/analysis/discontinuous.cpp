@@ -41,6 +41,13 @@ bool has_face_mass(const CsrView& a, Index row) {
   return alike > threshold::face_mass;
 }
 
+/// Copies lie in two elements, so their rows share just these, and not the elements around them.
+bool lie_in_two_elements(const CsrView& a, Index row, Index copy) {
+  Index shared = 0;
+  for (const Index j : a.columns_of(row)) shared += a.find(copy, j) != none ? 1 : 0;
+  return shared <= threshold::copies_overlap * a.length(row);
+}
+
 bool moves_cheaply(const CsrView& a, const std::vector<Index>& group) {
   double energy = 0;
   double diagonals = 0;
@@ -53,12 +60,13 @@ bool moves_cheaply(const CsrView& a, const std::vector<Index>& group) {
 
 }  // namespace
 
-bool has_copied_nodes(const CsrView& a, std::span<const char> is_dirichlet) {
+bool has_copied_nodes(const CsrView& a, std::span<const char> is_dirichlet, double least_share) {
   const auto is_copy = [&](Index row) {
-    return has_face_mass(a, row) &&
-           moves_cheaply(a, copies_of(a, row, [&](Index j) { return is_dirichlet[j] != 0; }));
+    if (!has_face_mass(a, row)) return false;
+    const std::vector<Index> group = copies_of(a, row, [&](Index j) { return is_dirichlet[j] != 0; });
+    return group.size() > 1 && lie_in_two_elements(a, row, group[1]) && moves_cheaply(a, group);
   };
-  return sampled_share(a.rows, threshold::small_sample / 2, is_copy, is_dirichlet) > 0.5;
+  return sampled_share(a.rows, threshold::small_sample, is_copy, is_dirichlet) > least_share;
 }
 
 Csr join_copies(const CsrView& a, std::span<const char> is_dirichlet) {

@@ -78,6 +78,7 @@ Plan choose(const Traits& traits, const MethodOptions& options) {
   }
   plan.direct = is_coarsest(options, 0, traits.unknowns);
   plan.symmetric = traits.symmetric;
+  plan.stretched_cells = traits.stretched_cells;
   plan.pressure_first = options.prolongation == ProlongationKind::pressure;
   plan.scalar = traits.modes == 0 || plan.pressure_first;
   plan.prolongation = choose_prolongation(traits, options.prolongation);
@@ -94,8 +95,10 @@ Plan choose(const Traits& traits, const MethodOptions& options) {
 
 StrengthRule Plan::strength(int depth) const {
   if (options.strength_threshold >= 0) return {options.strength_threshold};
-  if (scalar && depth > 0 && !advective())
-    return {threshold::scalar_strength, threshold::lowest_coarse_strength};
+  if (scalar && !advective()) {
+    return {threshold::scalar_strength, depth > 0 ? threshold::lowest_coarse_strength : 1,
+            stretched_cells ? threshold::stretched_strength : 0};
+  }
   if (scalar) return {threshold::scalar_strength};
   if (prolongation == ProlongationKind::fourth_order) return {threshold::fourth_order_strength};
   return {depth == 0 ? threshold::fine_system_strength : threshold::coarse_system_strength};
@@ -112,6 +115,7 @@ LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits) {
       plan.advective() && traits.advection_rules && plan.options.strength_threshold < 0;
   level.root_strength = follows_flow ? StrengthRule{threshold::advective_strength} : level.strength;
   level.roots_may_share_neighbours = level.prolongation == fourth_order && depth > 0;
+  level.follows_lines = plan.stretched_cells && level.prolongation == anisotropic;
   level.square_weights = depth == 0 || plan.advective() || !plan.scalar;
   // Errors that are smooth in one direction only are lost unless the weights are much smoother.
   level.smoothing_steps = level.prolongation == tentative || !plan.options.relax_prolongation ? 0

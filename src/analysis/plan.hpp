@@ -26,6 +26,7 @@ struct Plan {
   bool direct = false;  ///< there will be no coarse level, nor any division by the diagonal
   bool symmetric = true;
   bool scalar = true;  ///< false where each weight of P becomes a block
+  bool stretched_cells = false;
   bool pressure_first = false;  ///< whether the first step keeps one unknown of each node
   ScalingPlan scaling;
   bool search_near_nullspace = false;
@@ -47,6 +48,7 @@ struct LevelPlan {
   StrengthRule strength;
   StrengthRule root_strength;                ///< for picking the roots
   bool roots_may_share_neighbours = false;   ///< a distance-1 independent set, not distance-2
+  bool follows_lines = false;  ///< whether roots are spaced along lines from their ends
   bool square_weights = true;                ///< 1 / distance^2, which gives sparser operators
   int smoothing_steps = 1;                   ///< of Jacobi on the weights
   bool keep_pattern = true;                  ///< whether those add no weights, which is faster

@@ -41,13 +41,15 @@ struct RowStrength {
   }
 };
 
-/// A connection is strong if s_ij >= min(threshold, lowest + max_k(-s_ik)).
+/// With w = max_k(-s_ik), a connection is strong if s_ij >= min(threshold, lowest + w), and also
+/// s_ij >= min(stretched, w times a margin).
 struct StrengthRule {
   double threshold = threshold::scalar_strength;
   double lowest = 1;
+  double stretched = 0;
 
   [[nodiscard]] double threshold_of(const RowStrength& row) const {
-    return std::min(threshold, lowest + row.wrong_sign);
+    return std::max(std::min(threshold, lowest + row.wrong_sign), std::min(stretched, threshold::stretched_margin * row.wrong_sign));
   }
 };
 

@@ -100,7 +100,11 @@ Structure find_structure(const CsrView& a, const Hints& hints, const MethodOptio
   if (found.nodes_were_detected) found.nodes = detect_nodes(a, is_dirichlet);
   found.discontinuous =
       found.nodes.empty() && options.is_seeded() && decide(options.discontinuous, [&] {
-        return options.block_size == 0 && !hints.near_nullspace && has_copied_nodes(a, is_dirichlet);
+        if (options.block_size > 0 || hints.near_nullspace) return false;
+        const ElementsView& elements = hints.mesh->elements;
+        if (elements.size() == 0) return has_copied_nodes(a, is_dirichlet, threshold::copies_share);
+        return count_of(elements.items) <= a.rows &&
+               has_copied_nodes(a, is_dirichlet, threshold::copies_share_on_mesh);
       });
   found.hints_at_system = found.nodes_were_detected && found.nodes.empty() &&
                           !found.discontinuous && has_cancelling_pairs(a);

@@ -59,6 +59,11 @@ inline constexpr double likely_supervariables = 0.4;
 inline constexpr double copy_strength = 0.75;
 inline constexpr double face_mass = 0.15;
 inline constexpr double copies_energy = 0.2;
+/// The rows of two copies have at most this much of their columns in common. So many rows must pass
+/// these tests; or far fewer, if a mesh shows that no two elements share a node.
+inline constexpr double copies_overlap = 0.6;
+inline constexpr double copies_share = 0.35;
+inline constexpr double copies_share_on_mesh = 0.05;
 /// More elements seldom meet at a node, and a group that reaches further is a line of thin cells.
 inline constexpr Index most_copies = 64;
 inline constexpr int furthest_copy = 6;
@@ -145,6 +150,15 @@ inline constexpr double scalar_strength = 0.35;
 /// to coarsen by. Stretched cells show in couplings of the wrong sign, so there theta is this plus
 /// max_k(a_ik) / max_k(-a_ik), up to the above.
 inline constexpr double lowest_coarse_strength = 0.2;
+/// Beside each coupling of the wrong sign, a flat cell has others of up to the same size that only
+/// cancel it, and on the boundary these reach 0.5. So there theta is a margin above max_k(a_ik) /
+/// max_k(-a_ik), up to the first number. Cells count as flat if so large a share of the rows has
+/// that ratio above the fourth, and two couplings that balance a_ii to within the last.
+inline constexpr double stretched_strength = 0.6;
+inline constexpr double stretched_margin = 1.1;
+inline constexpr double stretched_share = 0.1;
+inline constexpr double stretched_wrong_sign = 0.2;
+inline constexpr double stretched_balance = 0.02;
 /// Where the flow rules, errors are smooth along it only, and more is cut across it.
 inline constexpr double advective_strength = 0.45;
 /// Block norms differ less than scalar couplings do, and each coarse node is costly.
@@ -203,9 +217,9 @@ inline constexpr double ideal_truncations[] = {0.02, 0.06, 0.2, 0.5};
 /// then on.
 inline constexpr int probe_iterations = 10;
 inline constexpr int first_look = 8;
-/// A rung costs about 30. A setup serves many solves and climbs for less; a solve must win it back.
-inline constexpr double slow_setup = 32;
-inline constexpr double slow_solve = 60;
+/// A setup serves many solves. One solve must win a rung back, and stakes on it at most this share
+/// of what it has to go.
+inline constexpr double solve_stake = 0.5;
 /// A forecast of more shows only that the residual has not begun to fall.
 inline constexpr double countless_iterations = 1000;
 /// A probe is rough, so a rung must promise this much less work.

@@ -40,6 +40,22 @@ bool is_symmetric(const Csr& a, ConstVector diagonal) {
   return std::abs(skew_product(a, probes)) <= threshold::asymmetry * std::sqrt(a.scalar_rows());
 }
 
+/// Across flat quadrilaterals, hexahedra or prisms, two couplings balance the diagonal. The others
+/// come from the mass matrix of the wide face: they are large, but cancel.
+bool lies_on_line(const Csr& a, Index i) {
+  const Index length = count_of(a.columns_of(i));
+  const RowStrength row(a.value, a.start[i], length);
+  if (row.wrong_sign < threshold::stretched_wrong_sign) return false;
+  int strong = 0;
+  double sum = 1;
+  for (Offset k = a.start[i] + 1; k < a.start[i + 1]; ++k) {
+    if (row.scale * a.value[k] < threshold::stretched_strength) continue;
+    ++strong;
+    sum += a.value[k] / a.value[a.start[i]];
+  }
+  return strong <= 2 && std::abs(sum) < threshold::stretched_balance;
+}
+
 }  // namespace
 
 void analyze(const Csr& a, const Table& modes, Choice symmetry, Traits& traits) {
@@ -54,6 +70,10 @@ void analyze(const Csr& a, const Table& modes, Choice symmetry, Traits& traits) 
       traits.symmetric ? RowSumStatistics() : sample_row_sums(a, traits.diagonal, Sums::of_columns);
   const std::vector<double> typical = typical_diagonals(a);
   traits.component_range = std::ranges::max(typical) / std::ranges::min(typical);
+  traits.stretched_cells =
+      a.block.height == 1 && sampled_share(a.rows, 4 * threshold::small_sample, [&](Index i) {
+                               return lies_on_line(a, i);
+                             }) > threshold::stretched_share;
   traits.fourth_order = is_fourth_order(a, modes);
 }
 

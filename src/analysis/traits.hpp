@@ -21,6 +21,7 @@ struct Traits {
   RowSumStatistics rows;
   RowSumStatistics columns;    ///< only of a nonsymmetric matrix
   double component_range = 1;  ///< between the typical diagonals of a node's unknowns
+  bool stretched_cells = false;  ///< whether many nodes lie on lines through flat elements
   bool fourth_order = false;   ///< see is_fourth_order
 
   // The rest is not in the matrix, and stays as it was given.

@@ -25,11 +25,11 @@ std::unique_ptr<Preconditioner> build_rung(const Problem& problem, const Rung& r
 }  // namespace
 
 std::unique_ptr<Preconditioner> Ladder::climb(const Problem& problem, const Preconditioner& from,
-                                              double iterations, double enough, const Log& log) {
+                                              double iterations, Stake stake, const Log& log) {
   std::unique_ptr<Preconditioner> best;
   std::string taken;
   double least_work = iterations * from.iteration_bytes();
-  for (; has_rungs() && iterations > enough; rungs_.erase(rungs_.begin()), enough *= 2) {
+  for (; is_worth_climbing(iterations, stake); rungs_.erase(rungs_.begin())) {
     const Rung& rung = rungs_.front();
     std::unique_ptr<Preconditioner> built = build_rung(problem, rung, best ? *best : from, log);
     const double needed =

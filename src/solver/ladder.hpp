@@ -4,6 +4,12 @@
 
 namespace acmg {
 
+/// What a rung may cost: a share of the iterations to come, up to a count.
+struct Stake {
+  double share = 1;
+  double most = INFINITY;
+};
+
 /// Tries further plans, one by one, for as long as the best so far is slow enough to pay for the
 /// next. It counts iterations and bytes and reads no clock, so that results repeat.
 class Ladder {
@@ -13,11 +19,15 @@ class Ladder {
 
   [[nodiscard]] bool has_rungs() const { return !rungs_.empty(); }
 
+  /// Whether the next rung is worth trying on a plan that needs so many `iterations`.
+  [[nodiscard]] bool is_worth_climbing(double iterations, Stake stake) const {
+    return has_rungs() && rungs_.front().cost < std::min(stake.share * iterations, stake.most);
+  }
+
   /// A preconditioner of `problem` that is faster than `from`, which needs so many `iterations`; or
-  /// null. Any count above `enough` pays for a rung, and each further one, being less
-  /// promising, needs twice as many. No rung is tried twice.
+  /// null. No rung is tried twice.
   std::unique_ptr<Preconditioner> climb(const Problem& problem, const Preconditioner& from,
-                                        double iterations, double enough, const Log& log);
+                                        double iterations, Stake stake, const Log& log);
 
   /// Adds to what was tried.
   void note(const std::string& text) { tried_ += (tried_.empty() ? "" : "; ") + text; }

@@ -31,11 +31,12 @@ void Reserve::consider(Preconditioner& own, const Options& options, const Log& l
   if (current.is_direct() || options.max_iterations < fewest_iterations_to_judge) return;
   // A method that the caller has named runs to its end.
   const bool is_free = options.krylov == KrylovMethod::automatic && own.is_multigrid();
-  if (is_free && ladder.has_rungs() && to_go > slow_solve && done >= first_look &&
+  const Stake stake{solve_stake, std::isinf(to_go) ? to_go : trusted_outlook * done};
+  if (is_free && done >= first_look && ladder.is_worth_climbing(to_go, stake) &&
       options.max_iterations - done > fewest_iterations_to_judge) {
     if (ladder.tried().empty()) ladder.note_iterations("the first plan", done + to_go);
     std::unique_ptr<Preconditioner> better = ladder.climb(
-        with_matrix(own.settled().problem, own), current, to_go, slow_solve, log.within("solve", 0));
+        with_matrix(own.settled().problem, own), current, to_go, stake, log.within("solve", 0));
     if (better) return rungs_.push_back(std::move(better));
   }
   if (!options.direct_fallback) return;

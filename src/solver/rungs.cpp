@@ -3,28 +3,37 @@
 namespace acmg {
 namespace {
 
-using Settings = std::vector<std::pair<const char*, const char*>>;
+struct Candidate {
+  std::vector<std::pair<const char*, const char*>> settings;
+  double cost;  ///< see Rung
+};
 
 bool flow_rules(const Preconditioner& first) {
   const Descent* const descent = first.hierarchy().levels.front().descent.get();
   return descent != nullptr && descent->plan && descent->plan->flow_rules;
 }
 
-std::vector<Settings> promising_settings(const Preconditioner& first) {
+std::vector<Candidate> candidates(const Preconditioner& first) {
   const Traits& traits = first.traits();
-  const std::pair ideal{"prolongation", "ideal"};
   const std::pair ilu{"smoother", "ilu"};
+  const std::pair ideal{"prolongation", "ideal"};
   const bool is_scalar = traits.block_size == 1 && traits.modes == 0;
-  if (traits.symmetric && is_scalar) return {{{"strength_threshold", "0.6"}}, {ilu}};
-  if (traits.symmetric) return {{ilu}, {{"near_nullspace_search", "true"}}};
+  if (traits.symmetric && is_scalar) return {{{{"strength_threshold", "0.6"}}, 22}, {{ilu}, 80}};
+  if (traits.symmetric) {
+    const bool may_search = !first.settled().findings.plan.search_near_nullspace &&
+                            traits.mode_source != ModeSource::caller;
+    if (!may_search) return {{{ilu}, 200}};
+    return {{{ilu}, 200}, {{{"near_nullspace_search", "true"}}, 600}};
+  }
+  if (traits.block_size > 1) return {{{ilu, {"prolongation", "pressure"}}, 45}, {{ilu}, 60}};
+  if (!is_scalar) return {{{ilu}, 32}};
   // Ideal restriction does not depend on the scale of the rows.
-  if (is_scalar && !first.transform().scaling().empty()) return {{ideal}, {ideal, ilu}, {ilu}};
+  if (!first.transform().scaling().empty()) return {{{ideal}, 32}, {{ideal, ilu}, 64}, {{ilu}, 100}};
+  std::vector<Candidate> for_flows{{{ilu}, 32}, {{ideal, ilu}, 100}};
   // Two fields with a skew coupling look like a flow.
-  if (is_scalar && !first.settled().problem.mesh && first.user_matrix().rows() % 2 == 0)
-    return {{ilu}, {ideal, ilu}, {{"block_size", "2"}}};
-  if (is_scalar) return {{ilu}, {ideal, ilu}};
-  if (traits.block_size == 1) return {{ilu}};
-  return {{ilu, {"prolongation", "pressure"}}, {ilu}};
+  if (!first.settled().problem.mesh && first.user_matrix().rows() % 2 == 0)
+    for_flows.push_back({{{"block_size", "2"}}, 200});
+  return for_flows;
 }
 
 bool is_open(const Options& asked, std::string_view name) {
@@ -39,12 +48,8 @@ std::vector<Rung> rungs_above(const Preconditioner& first, const Options& asked)
       !first.settled().problem.coarsenings.empty())
     return {};
   std::vector<Rung> rungs;
-  for (const Settings& settings : promising_settings(first)) {
+  for (const auto& [settings, cost] : candidates(first)) {
     if (!std::ranges::all_of(settings, [&](auto one) { return is_open(asked, one.first); }))
-      continue;
-    if (settings[0].first == std::string_view("near_nullspace_search") &&
-        (first.settled().findings.plan.search_near_nullspace ||
-         first.traits().mode_source == ModeSource::caller))
       continue;
     Options options = asked;
     std::string words;
@@ -52,7 +57,7 @@ std::vector<Rung> rungs_above(const Preconditioner& first, const Options& asked)
       set_option(options, name, value);
       words += fmt::format("{}{}={}", words.empty() ? "" : " ", name, value);
     }
-    rungs.push_back({words, options, options.block_size == asked.block_size});
+    rungs.push_back({words, options, cost, options.block_size == asked.block_size});
   }
   return rungs;
 }

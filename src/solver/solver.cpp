@@ -45,7 +45,7 @@ void Solver::build(const Problem& problem, Options chosen, Buffer<Index> element
   if (ladder.has_rungs() && decide(chosen.ladder, [&] { return is_doubtful(*built); })) {
     const double iterations = probe_iterations(built->cycle(), built->transform(), log);
     ladder.note_iterations("the first plan", iterations);
-    if (auto better = ladder.climb(problem, *built, iterations, threshold::slow_setup, log))
+    if (auto better = ladder.climb(problem, *built, iterations, {}, log))
       built = std::move(better);
     timer.lap("trials");
   }

@@ -34,6 +34,7 @@ Facts detected_facts(const Preconditioner& preconditioner) {
   if (preconditioner.traits().diagonal.negative > 0)
     facts.emplace_back(
         "diagonal", preconditioner.traits().diagonal.mixes_signs() ? "of both signs" : "negative");
+  if (preconditioner.settled().traits.stretched_cells) facts.emplace_back("cells", "flat");
   if (preconditioner.settled().traits.fourth_order)
     facts.emplace_back("order", "fourth, or unknown: smoothed prolongations");
   const Facts& found = preconditioner.settled().findings.facts;

@@ -78,7 +78,7 @@ TEST(Seeded, WeightsFallWithDistancesThatBoostGraphConfirms) {
   test::expect_property(12, [] {
     const RandomLevel level;
     const StrongGraph graph(level.matrix, level.matrix.value, {});
-    const Roots roots = pick_roots(graph, false);
+    const Roots roots = pick_roots(graph, {});
     const Buffer<RootWeights> reach = tentative_weights(graph, roots, false);
     const WeightedGraph edges = reversed_edges(graph);
     ShortestPaths paths;

@@ -10,9 +10,42 @@ namespace {
 
 constexpr float unreached = std::numeric_limits<float>::infinity();
 
-Buffer<Mark> independent_set(const StrongGraph& graph, bool share_neighbours) {
-  Buffer<Mark> marks(graph.nodes());
-  const Mark too_near = share_neighbours ? Mark::root : Mark::covered;
+/// The node after `node` on a line: one of at most two neighbours, each strong for the other.
+Index next_on_line(const StrongGraph& graph, Index node, Index previous) {
+  Index next = none;
+  graph.for_each_edge(node, [&](Index j, float) {
+    if (j == previous || graph.degree(j) > 2) return;
+    graph.for_each_edge(j, [&](Index k, float) { next = k == node ? j : next; });
+  });
+  return next;
+}
+
+/// Makes every third node of a line a root, from its free end. Roots then stand side by side on
+/// neighbouring lines, whatever the numbering, and the next level has clean lines too.
+void space_roots_along_lines(const StrongGraph& graph, std::span<Mark> marks) {
+  const Buffer<Index> ends = indices_where(graph.nodes(), [&](Index i) { return graph.degree(i) == 1; });
+  const auto space = [&](Range own) {
+    std::vector<Index> line;
+    for (const Index end : Indices(ends).subspan(own.begin, own.size())) {
+      line.assign({none, end});
+      while (line.back() != none) line.push_back(next_on_line(graph, line.back(), line.end()[-2]));
+      const Index last = line.end()[-2];
+      if (last < end && graph.degree(last) == 1) continue;
+      // The last node may lead on to others, which this thread must leave alone.
+      for (std::size_t k = 1; k + 2 < line.size(); k += 3) {
+        if (k > 1) marks[line[k - 1]] = Mark::covered;
+        marks[line[k]] = Mark::root;
+        marks[line[k + 1]] = Mark::covered;
+      }
+    }
+  };
+  parallel_ranges(count_of(ends), space, 64);
+}
+
+Buffer<Mark> independent_set(const StrongGraph& graph, const LevelPlan& plan) {
+  Buffer<Mark> marks = filled(graph.nodes(), Mark::free);
+  if (plan.follows_lines) space_roots_along_lines(graph, marks);
+  const Mark too_near = plan.roots_may_share_neighbours ? Mark::root : Mark::covered;
   // Returns false for a node that must wait, since it has neighbours outside `own`.
   const auto try_root = [&, mark = marks.data()](Index i, Range own) {
     if (mark[i] != Mark::free || graph.degree(i) == 0) return true;
@@ -33,7 +66,6 @@ Buffer<Mark> independent_set(const StrongGraph& graph, bool share_neighbours) {
   std::vector<Buffer<Index>> seams(stretches.parts());
   run_tasks(stretches.parts(), [&](Index part) {
     const Range own = stretches[part];
-    std::fill(marks.begin() + own.begin, marks.begin() + own.end, Mark::free);
     Buffer<Index> seam;
     for (Index i = own.begin; i < own.end; ++i) {
       if (!try_root(i, own)) seam.push_back(i);
@@ -77,9 +109,9 @@ Buffer<NearestRoot> adjacent_roots(const StrongGraph& graph, std::span<const Mar
 
 }  // namespace
 
-Roots pick_roots(const StrongGraph& graph, bool share_neighbours, const ReviseRoots& revise) {
+Roots pick_roots(const StrongGraph& graph, const LevelPlan& plan, const ReviseRoots& revise) {
   const Index nodes = graph.nodes();
-  Buffer<Mark> marks = independent_set(graph, share_neighbours);
+  Buffer<Mark> marks = independent_set(graph, plan);
   if (revise) revise(graph, marks);
 
   // Until the roots are all known, each goes by the number of its node.

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "analysis/plan.hpp"
 #include "coarsening/seeded/strength.hpp"
 
 namespace acmg {
@@ -24,6 +25,6 @@ using ReviseRoots = std::function<void(const StrongGraph&, std::span<Mark>)>;
 
 /// Picks a distance-2 independent set greedily, in the order of the nodes, and grows outward from
 /// it. With `share_neighbours` it is a distance-1 set.
-Roots pick_roots(const StrongGraph& graph, bool share_neighbours, const ReviseRoots& revise = {});
+Roots pick_roots(const StrongGraph& graph, const LevelPlan& plan, const ReviseRoots& revise = {});
 
 }  // namespace acmg

@@ -17,7 +17,7 @@ Buffer<RootWeights> agglomerate(const StrongGraph& graph, const LevelPlan& plan,
                                 const ReviseRoots& revise, Aggregates& aggregates,
                                 PhaseTimer& timer) {
   timer.lap("strength");
-  Roots roots = pick_roots(graph, plan.roots_may_share_neighbours, revise);
+  Roots roots = pick_roots(graph, plan, revise);
   timer.lap("seeds");
   Buffer<RootWeights> weights = tentative_weights(graph, roots, plan.square_weights);
   aggregates.roots = std::move(roots.nodes);
