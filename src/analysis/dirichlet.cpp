@@ -126,9 +126,12 @@ DirichletRows find_dirichlet_rows(const CsrView& a, DirichletTest test, const Ro
   for (Index c = 0; c < count; ++c) {
     if (found.inverse[c] == 0 && !on_border(found.rows[c])) found.empty.push_back(found.rows[c]);
   }
-  found.penalised = parallel_sum(count, [&](Index c) {
-    return found.inverse[c] == 0 || is_diagonal_row(a, found.rows[c]) ? 0 : 1;
-  }) - count_of(found.dependent);
+  found.penalised =
+      parallel_sum(count,
+                   [&](Index c) {
+                     return found.inverse[c] == 0 || is_diagonal_row(a, found.rows[c]) ? 0 : 1;
+                   }) -
+      count_of(found.dependent);
   return found;
 }
 

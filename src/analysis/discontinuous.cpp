@@ -63,7 +63,8 @@ bool moves_cheaply(const CsrView& a, const std::vector<Index>& group) {
 bool has_copied_nodes(const CsrView& a, std::span<const char> is_dirichlet, double least_share) {
   const auto is_copy = [&](Index row) {
     if (!has_face_mass(a, row)) return false;
-    const std::vector<Index> group = copies_of(a, row, [&](Index j) { return is_dirichlet[j] != 0; });
+    const std::vector<Index> group =
+        copies_of(a, row, [&](Index j) { return is_dirichlet[j] != 0; });
     return group.size() > 1 && lie_in_two_elements(a, row, group[1]) && moves_cheaply(a, group);
   };
   return sampled_share(a.rows, threshold::small_sample, is_copy, is_dirichlet) > least_share;

@@ -15,7 +15,8 @@ bool is_among_longest(const CsrView& a, Index row) {
 /// sum_j a_ij v_j / a_ii, where v is 1 on the rows that count.
 double row_sum(const CsrView& a, Index row, const auto& counts) {
   double sum = 0;
-  for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) sum += counts(a.column[k]) ? a.value[k] : 0;
+  for (Offset k = a.start[row]; k < a.start[row + 1]; ++k)
+    sum += counts(a.column[k]) ? a.value[k] : 0;
   return sum / a.at(row, row);
 }
 

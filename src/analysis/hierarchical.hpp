@@ -6,8 +6,8 @@
 
 namespace acmg {
 
-/// The free rows of the vertex functions. Unless the basis `is_known` to be hierarchical, none where
-/// all functions sum to the constant, or those that were found do not.
+/// The free rows of the vertex functions. Unless the basis `is_known` to be hierarchical, none
+/// where all functions sum to the constant, or those that were found do not.
 Buffer<Index> hierarchical_vertices(const CsrView& a, std::span<const char> is_dirichlet,
                                     bool is_known);
 

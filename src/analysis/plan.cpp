@@ -54,12 +54,14 @@ ProlongationKind choose_prolongation(const Traits& traits, ProlongationKind aske
          "prolongation=advective is for scalar problems with no near-nullspace; use auto");
   }
   if (asked == ProlongationKind::ideal && traits.modes > 0) {
-    fail(Fault::option, "prolongation=ideal is for scalar problems with no near-nullspace; use auto");
+    fail(Fault::option,
+         "prolongation=ideal is for scalar problems with no near-nullspace; use auto");
   }
   if (asked == ProlongationKind::pressure) {
     if (traits.block_size > 1 && !traits.has_given_levels) return ProlongationKind::advective;
-    fail(Fault::option,
-         "prolongation=pressure needs several unknowns a node, and no given levels; set block_size");
+    fail(
+        Fault::option,
+        "prolongation=pressure needs several unknowns a node, and no given levels; set block_size");
   }
   if (asked != ProlongationKind::automatic) return asked;
   if (traits.modes == 0) return traits.symmetric ? asked : ProlongationKind::advective;

@@ -46,17 +46,17 @@ Plan choose(const Traits& traits, const MethodOptions& options);
 struct LevelPlan {
   ProlongationKind prolongation = ProlongationKind::smoothed;
   StrengthRule strength;
-  StrengthRule root_strength;                ///< for picking the roots
-  bool roots_may_share_neighbours = false;   ///< a distance-1 independent set, not distance-2
+  StrengthRule root_strength;               ///< for picking the roots
+  bool roots_may_share_neighbours = false;  ///< a distance-1 independent set, not distance-2
   bool follows_lines = false;  ///< whether roots are spaced along lines from their ends
-  bool square_weights = true;                ///< 1 / distance^2, which gives sparser operators
-  int smoothing_steps = 1;                   ///< of Jacobi on the weights
-  bool keep_pattern = true;                  ///< whether those add no weights, which is faster
-  bool leans = false;                        ///< whether P leans downstream and R upstream
+  bool square_weights = true;  ///< 1 / distance^2, which gives sparser operators
+  int smoothing_steps = 1;     ///< of Jacobi on the weights
+  bool keep_pattern = true;    ///< whether those add no weights, which is faster
+  bool leans = false;          ///< whether P leans downstream and R upstream
   float truncation = threshold::truncation;  ///< after a single step
-  bool is_capped = false;    ///< whether the weights were thinned afterwards, to limit the fill
+  bool is_capped = false;  ///< whether the weights were thinned afterwards, to limit the fill
   bool flow_rules = false;
-  int sweep_factor = 1;                      ///< for this level and all below, if it is the finest
+  int sweep_factor = 1;  ///< for this level and all below, if it is the finest
 };
 
 LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits);

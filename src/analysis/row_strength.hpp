@@ -49,7 +49,8 @@ struct StrengthRule {
   double stretched = 0;
 
   [[nodiscard]] double threshold_of(const RowStrength& row) const {
-    return std::max(std::min(threshold, lowest + row.wrong_sign), std::min(stretched, threshold::stretched_margin * row.wrong_sign));
+    return std::max(std::min(threshold, lowest + row.wrong_sign),
+                    std::min(stretched, threshold::stretched_margin * row.wrong_sign));
   }
 };
 

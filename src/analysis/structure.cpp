@@ -69,7 +69,9 @@ bool is_misnumbered(const CsrView& a, const ElementsView& elements, const Unknow
       if (const Index row = free_row(elements.node(k)); row != none) rows.push_back(row);
     }
     if (rows.size() < 3) continue;
-    const auto is_coupled = [&](Index row) { return row != rows[0] && a.find(rows[0], row) != none; };
+    const auto is_coupled = [&](Index row) {
+      return row != rows[0] && a.find(rows[0], row) != none;
+    };
     balance += std::ranges::any_of(rows, is_coupled) ? -1 : 1;
   }
   return balance > 0;
@@ -91,7 +93,8 @@ Structure find_structure(const CsrView& a, const Hints& hints, const MethodOptio
       hints.mesh && is_misnumbered(a, hints.mesh->elements, found.nodes, is_dirichlet);
   if (found.nodes.empty() && options.is_seeded() && !hints.near_nullspace &&
       options.hierarchical_basis != Choice::no) {
-    found.vertices = hierarchical_vertices(a, is_dirichlet, options.hierarchical_basis == Choice::yes);
+    found.vertices =
+        hierarchical_vertices(a, is_dirichlet, options.hierarchical_basis == Choice::yes);
     if (!found.vertices.empty()) return found;
   }
   const bool told = hints.mesh || !hints.unknowns.empty() || options.block_size > 0;

@@ -26,10 +26,10 @@ struct Structure {
   Triangle triangle = Triangle::no;  ///< whether the free rows have entries on one side only
   UnknownMap nodes;                  ///< empty if row i is node i
   bool nodes_were_detected = false;
-  bool discontinuous = false;    ///< see discontinuous.hpp
-  Buffer<Index> vertices;        ///< see hierarchical.hpp; empty for another basis
+  bool discontinuous = false;        ///< see discontinuous.hpp
+  Buffer<Index> vertices;            ///< see hierarchical.hpp; empty for another basis
   bool mesh_is_misnumbered = false;  ///< whether the matrix does not couple its elements' nodes
-  bool hints_at_system = false;  ///< though no nodes were found
+  bool hints_at_system = false;      ///< though no nodes were found
 };
 
 /// With `has_given_levels`, which

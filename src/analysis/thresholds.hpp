@@ -198,18 +198,21 @@ inline constexpr Index schwarz_coarse_entries = 200000;
 inline constexpr double coarse_values = 3;
 inline constexpr Index fill_sample = 32;
 /// A row over dense_row_over_mean times the mean length, with a sum of over this much of a_ii,
-/// belongs to an added function such as a jump. Its column of P takes so many Chebyshev steps on each
-/// level, and keeps entries above that share of its largest.
+/// belongs to an added function such as a jump. Its column of P takes so many Chebyshev steps on
+/// each level, and keeps entries above that share of its largest.
 inline constexpr double enrichment_row_sum = 0.5;
 inline constexpr int enrichment_steps = 6;
 inline constexpr double enrichment_truncation = 0.02;
 
 /// Ideal restriction splits the nodes at this strength. A row of R is solved for on at most so many
-/// fine nodes, whose weights by a Neumann series pass the first of the truncations. Each next one
-/// is for a level that would pass the cap.
+/// fine nodes, whose weights by a Neumann series pass that share of the truncation. Each truncation
+/// after the first is for a level that would pass the cap. That is wider than `coarse_values`,
+/// since these levels only halve, and lose much by thinning.
 inline constexpr double ideal_strength = 0.25;
-inline constexpr Index ideal_neighbours = 16;
-inline constexpr double ideal_truncations[] = {0.02, 0.06, 0.2, 0.5};
+inline constexpr Index ideal_neighbours = 32;
+inline constexpr double ideal_reach = 0.2;
+inline constexpr double ideal_truncations[] = {0.03, 0.06, 0.2, 0.5};
+inline constexpr double ideal_coarse_values = 4;
 
 // ---- The ladder, in iterations ----
 

@@ -19,16 +19,16 @@ struct Traits {
   bool symmetric = true;
   DiagonalStatistics diagonal;
   RowSumStatistics rows;
-  RowSumStatistics columns;    ///< only of a nonsymmetric matrix
-  double component_range = 1;  ///< between the typical diagonals of a node's unknowns
+  RowSumStatistics columns;      ///< only of a nonsymmetric matrix
+  double component_range = 1;    ///< between the typical diagonals of a node's unknowns
   bool stretched_cells = false;  ///< whether many nodes lie on lines through flat elements
-  bool fourth_order = false;   ///< see is_fourth_order
+  bool fourth_order = false;     ///< see is_fourth_order
 
   // The rest is not in the matrix, and stays as it was given.
   ModeSource mode_source = ModeSource::constant;
   bool has_given_levels = false;  ///< whose prolongations are in the caller's units
   bool hierarchical_basis = false;
-  bool doubtful_modes = false;    ///< whether the pattern or a scaling speaks against the modes
+  bool doubtful_modes = false;  ///< whether the pattern or a scaling speaks against the modes
 
   /// Whether the caller could tell more about the smooth modes.
   [[nodiscard]] bool guesses_modes() const {

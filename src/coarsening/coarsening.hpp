@@ -36,14 +36,18 @@ struct LevelToCoarsen {
 /// Shares out the values that the coarse levels may hold.
 class FillBudget {
  public:
+  /// `multiple` is of the finest level's values.
+  explicit FillBudget(double multiple) : multiple_(multiple) {}
+
   /// Call it once for each level in turn.
   double values_below(const Csr& level) {
     const auto values = static_cast<double>(level.value.size());
-    spare_ = spare_ < 0 ? threshold::coarse_values * values : std::max(spare_ - values, values);
+    spare_ = spare_ < 0 ? multiple_ * values : std::max(spare_ - values, values);
     return spare_ / 2;
   }
 
  private:
+  double multiple_;
   double spare_ = -1;
 };
 

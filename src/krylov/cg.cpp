@@ -113,7 +113,8 @@ class ConjugateGradients : Recurrence {
   void check(int v) {
     const double norm = std::sqrt(squares_[v]);
     if (norm <= controls_[v].target) results_[v].stop = KrylovStop::converged;
-    active_[v] = norm > controls_[v].target && controls_[v].allows_more_than(results_[v].iterations);
+    active_[v] =
+        norm > controls_[v].target && controls_[v].allows_more_than(results_[v].iterations);
   }
 
   /// x is a step behind the residual, so it needs a copy only where that turns upward.

@@ -113,7 +113,8 @@ void IncompleteLu::for_each_position(bool backward, const Body& body) const {
     const Range all = stages_[backward ? stages_.size() - 1 - s : s].positions;
     const bool is_shared = stages_[backward ? stages_.size() - 1 - s : s].is_one_front;
     const auto each = [&](Range part) {
-      for (Index k = part.begin; k < part.end; ++k) body(backward ? all.end - 1 - k : all.begin + k);
+      for (Index k = part.begin; k < part.end; ++k)
+        body(backward ? all.end - 1 - k : all.begin + k);
     };
     parallel_ranges(all.size(), each, is_shared ? lower_.grain() / 8 + 1 : all.size());
   }

@@ -8,8 +8,8 @@ namespace acmg {
 
 /// ILU(0) with blocks: A is about (D + L) D^-1 (D + U), where L and U keep to its pattern.
 ///
-/// The nodes are renumbered by wavefronts: each comes after the coupled nodes of a lower number, and
-/// those of one front are not coupled. Threads share a front, which changes no result.
+/// The nodes are renumbered by wavefronts: each comes after the coupled nodes of a lower number,
+/// and those of one front are not coupled. Threads share a front, which changes no result.
 class IncompleteLu {
  public:
   /// Only lays out `a`, which has the diagonal first in each row.

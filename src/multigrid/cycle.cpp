@@ -63,7 +63,8 @@ double rhs_scale(double largest) {
              : 1.0;
 }
 
-Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains, const Log& log)
+Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains,
+             const Log& log)
     : hierarchy_(std::move(hierarchy)), depth_(count_of(hierarchy_.levels)) {
   if (options.preconditioner == PreconditionerKind::multigrid || matrix().unknowns() == 0) {
     corrections_ = options.cycle;
@@ -277,7 +278,8 @@ double Cycle::bytes() const {
     const Level& level = hierarchy_.levels[l];
     // Besides 12 passes over its vectors, each sweep reads the inverse diagonal.
     const int sweeps = level.pre_sweeps + level.post_sweeps;
-    total += sweeps * (level.matrix.bytes(in_float_) + (level.smoother ? level.smoother->own_bytes() : 0)) +
+    total += sweeps * (level.matrix.bytes(in_float_) +
+                       (level.smoother ? level.smoother->own_bytes() : 0)) +
              (l + 1 < depth_ ? 2 * level.descent->prolongation.bytes() : 0) +
              (in_float_ ? 4.0 : 8.0) * (12 + sweeps * level.matrix.block_size()) *
                  level.matrix.order().vector_length();

@@ -15,7 +15,8 @@ class Cycle final : public FloatOperator {
   static constexpr int f_cycle = 0;  ///< as the option `cycle`
 
   /// Gives the levels their smoothers and vectors. `subdomains` are for attach_schwarz_method.
-  Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains = {}, const Log& log = {});
+  Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains = {},
+        const Log& log = {});
 
   /// Shares the coarse levels of this one, which is a multigrid cycle.
   [[nodiscard]] Cycle with_finest(SlicedMatrix finest, Lag lag, const MethodOptions& options) const;

@@ -147,8 +147,15 @@ bool Hierarchy::galerkin() const {
 Hierarchy Hierarchy::shared() const {
   Hierarchy made{{}, symmetric, coarsest, lag};
   for (const Level& level : levels) {
-    made.levels.push_back({level.matrix, level.magnitude, level.descent, level.reuse, level.smoother,
-                           level.pre_sweeps, level.post_sweeps, {}, {}});
+    made.levels.push_back({level.matrix,
+                           level.magnitude,
+                           level.descent,
+                           level.reuse,
+                           level.smoother,
+                           level.pre_sweeps,
+                           level.post_sweeps,
+                           {},
+                           {}});
   }
   return made;
 }

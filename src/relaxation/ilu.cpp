@@ -29,8 +29,8 @@ class Ilu final : public Smoother {
     return false;
   }
 
-  [[nodiscard]] std::unique_ptr<Smoother> adjoint(
-      const SlicedMatrix& /*a*/, const SlicedMatrix& transposed) const override {
+  [[nodiscard]] std::unique_ptr<Smoother> adjoint(const SlicedMatrix& /*a*/,
+                                                  const SlicedMatrix& transposed) const override {
     auto made = std::make_unique<Ilu>(factors_.transposed(), transposed.order());
     made->damping_ = damping_;
     return made;
@@ -104,13 +104,16 @@ Csr without_weak_couplings(const Csr& a) {
 }  // namespace
 
 std::unique_ptr<Smoother> make_ilu(const SmootherInputs& inputs) {
-  const bool is_filtered = !inputs.symmetric && inputs.a.block_size() == 1 && !inputs.magnitude.empty();
-  const IncompleteLu laid_out(is_filtered ? without_weak_couplings(inputs.a.to_csr()) : inputs.a.to_csr());
+  const bool is_filtered =
+      !inputs.symmetric && inputs.a.block_size() == 1 && !inputs.magnitude.empty();
+  const IncompleteLu laid_out(is_filtered ? without_weak_couplings(inputs.a.to_csr())
+                                          : inputs.a.to_csr());
   for (const double shift : threshold::ilu_shifts) {
     std::optional<IncompleteLu> factors = laid_out.factored(shift, inputs.magnitude);
     if (!factors) continue;
     auto smoother = std::make_unique<Ilu>(std::move(*factors), inputs.a.order());
-    if (inputs.symmetric ? smoother->damp(inputs.a) : smoother->is_stable(inputs.a)) return smoother;
+    if (inputs.symmetric ? smoother->damp(inputs.a) : smoother->is_stable(inputs.a))
+      return smoother;
   }
   return make_gauss_seidel(inputs);
 }

@@ -126,8 +126,8 @@ KrylovControl DefectCorrection::control() {
   const double needed =
       std::fmax(reduction_needed(), options_.absolute_tolerance / unit_ / now_.in_callers_units);
   const double margin = !transform().scaling().empty() && needed < 1 ? 0.2
-                        : iterations() == 0                         ? 0.98
-                                                                    : 0.5;
+                        : iterations() == 0                          ? 0.98
+                                                                     : 0.5;
   KrylovControl control;
   control.target = std::clamp(margin * needed, deepest_reduction, 1.0);
   goal_ = control.target * now_.in_callers_units / of_b_.whole;
@@ -177,7 +177,8 @@ Outcome DefectCorrection::judge(const KrylovResult& result, const Norms& before,
   }
   if (excess() < 0.5 * excess_before || now_.reduced < 0.01 * before.reduced)
     return Outcome::running;
-  const bool singular = transform().nullity() > 0 || !transform().reduction().dirichlet.empty.empty();
+  const bool singular =
+      transform().nullity() > 0 || !transform().reduction().dirichlet.empty.empty();
   const bool unmet = now_.in_callers_units < 0.7 * now_.whole && reached > tolerance_;
   return singular && unmet && reached > rounding_floor() ? Outcome::inconsistent
                                                          : Outcome::rounding;
@@ -193,14 +194,18 @@ double DefectCorrection::iterations_to_go() const {
   return acmg::iterations_to_go(ConstVector(history_).subspan(moved_at_), goal_);
 }
 
+double DefectCorrection::estimate_error() const {
+  Buffer<double> error(x_.size());
+  transform().apply(preconditioner_->solving_cycle(), residual_, error);
+  return max_norm(error) / max_norm(x_);
+}
+
 bool DefectCorrection::goes_on_for_its_error() {
   const Preconditioner& m = *preconditioner_;
   const bool may_deceive = tolerance_ < options_.tolerance || is_doubtful(m) ||
                            m.traits().diagonal.range() > threshold::deceptive_diagonal_range;
   if (!may_deceive || x_.empty() || iterations() == 0 || history_.back() > tolerance_) return false;
-  Buffer<double> error(x_.size());
-  transform().apply(preconditioner_->solving_cycle(), residual_, error);
-  const double before = std::exchange(estimated_error_, max_norm(error) / max_norm(x_));
+  const double before = std::exchange(estimated_error_, estimate_error());
   const double times = estimated_error_ / options_.tolerance;
   if (!(times > threshold::excessive_error) || estimated_error_ > 0.5 * before) return false;
   // Aims well inside, since the estimate is rough.
@@ -210,6 +215,8 @@ bool DefectCorrection::goes_on_for_its_error() {
 
 void DefectCorrection::conclude() {
   const bool was_at_floor = outcome_ != Outcome::converged && is_at_rounding_floor();
+  if (outcome_ != Outcome::converged && tolerance_ < options_.tolerance)
+    estimated_error_ = estimate_error();
   tolerance_ = options_.tolerance;
   if (outcome_ != Outcome::converged && excess() <= 1) outcome_ = Outcome::converged;
   // Values of size 1 in b, beside entries of 1e11 that refer to them, make |b| no measure.
@@ -244,8 +251,8 @@ bool DefectCorrection::is_at_rounding_floor() const {
   };
   // A penalty's rounding says nothing of the free rows.
   return is_done(now_.whole, norm(terms), of_b_.whole) &&
-         (!distorted_ ||
-          is_done(now_.equilibrated, transform().equilibrated_norm_of_rows(terms), of_b_.equilibrated));
+         (!distorted_ || is_done(now_.equilibrated, transform().equilibrated_norm_of_rows(terms),
+                                 of_b_.equilibrated));
 }
 
 }  // namespace acmg

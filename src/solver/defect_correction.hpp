@@ -83,6 +83,7 @@ class DefectCorrection {
   void measure_rhs();
   void take_residual(ConstVector r);
   void measure_residual();
+  [[nodiscard]] double estimate_error() const;
   [[nodiscard]] double excess() const;
   [[nodiscard]] double reduction_needed() const;
   [[nodiscard]] Outcome judge(const KrylovResult& result, const Norms& before,
@@ -95,7 +96,7 @@ class DefectCorrection {
   ConstVector b_;
   Buffer<double> own_b_;  ///< where it is projected or scaled
   double unit_ = 1;       ///< in which b and x count
-  Buffer<double> x_;  ///< empty while it is zero
+  Buffer<double> x_;      ///< empty while it is zero
   Buffer<double> computed_residual_;
   ConstVector residual_;  ///< that, or b while x is zero
 

@@ -51,8 +51,9 @@ std::unique_ptr<Preconditioner> Ladder::climb(const Problem& problem, const Prec
 }
 
 void Ladder::note_iterations(const std::string& plan, double iterations) {
-  note(iterations < threshold::countless_iterations ? fmt::format("{}: about {:.0f} iterations", plan, iterations)
-                              : plan + ": no convergence");
+  note(iterations < threshold::countless_iterations
+           ? fmt::format("{}: about {:.0f} iterations", plan, iterations)
+           : plan + ": no convergence");
 }
 
 }  // namespace acmg

@@ -23,7 +23,8 @@ Hierarchy build_levels(const Problem& problem, Prepared& prepared, const Log& lo
   IdealCoarsening ideal(plan);
   SeededCoarsening seeded(plan, timer);
   return build_hierarchy(std::move(prepared.system.matrix), std::move(prepared.modes), plan,
-                         std::array<Coarsening*, 4>{&given, &pressure, &ideal, &seeded}, log, timer);
+                         std::array<Coarsening*, 4>{&given, &pressure, &ideal, &seeded}, log,
+                         timer);
 }
 
 /// For each element, a free row of its node that is nearest to a root, or `none`.
@@ -80,7 +81,8 @@ Preconditioner::Preconditioner(const Problem& problem, const MethodOptions& opti
   Prepared prepared = prepare(problem, options, log, timer);
   Numbering& numbering = prepared.system.numbering;
   Lists subdomains = reduced_subdomains(problem, numbering);
-  cycle_.emplace(build_levels(problem, prepared, log, timer), prepared.findings.plan.options, subdomains, log);
+  cycle_.emplace(build_levels(problem, prepared, log, timer), prepared.findings.plan.options,
+                 subdomains, log);
   timer.lap("smoothers");
 
   if (problem.mesh->elements.size() > 0 && !problem.borrowed_mesh)
@@ -123,9 +125,9 @@ bool Preconditioner::raise_precision() {
   MethodOptions in_double = options();
   in_double.precision = Precision::full;
   PhaseTimer unused;
-  in_double_ = Cycle(*with_new_values(hierarchy(), cycle_->matrix().to_csr(), {}, hierarchy().symmetric,
-                                  false, {}, unused),
-                 in_double);
+  in_double_ = Cycle(*with_new_values(hierarchy(), cycle_->matrix().to_csr(), {},
+                                      hierarchy().symmetric, false, {}, unused),
+                     in_double);
   return true;
 }
 

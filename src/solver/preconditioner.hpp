@@ -34,8 +34,8 @@ class Preconditioner {
   [[nodiscard]] std::unique_ptr<Preconditioner> with_smoother(int smoother, const CsrView& a,
                                                               const Log& log) const;
 
-  /// Gives solves a cycle in double beside one in float, unless float was asked for. Returns whether
-  /// it did.
+  /// Gives solves a cycle in double beside one in float, unless float was asked for. Returns
+  /// whether it did.
   bool raise_precision();
 
   [[nodiscard]] const Settled& settled() const { return *settled_; }

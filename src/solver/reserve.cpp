@@ -64,9 +64,8 @@ void Reserve::factor_if_within(double flops, const Preconditioner& own, const Lo
       Problem alone;
       alone.base = own.settled().problem.base;
       PhaseTimer unused;
-      direct_ = std::make_unique<Preconditioner>(with_matrix(alone, own),
-                                                 direct_options(own.options()),
-                                                 log.within("solve", 0), unused);
+      direct_ = std::make_unique<Preconditioner>(
+          with_matrix(alone, own), direct_options(own.options()), log.within("solve", 0), unused);
       refusal_.clear();
       return ladder.note("took a sparse factorization");
     }

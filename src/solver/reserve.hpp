@@ -15,7 +15,9 @@ class Reserve {
   /// The one that a solve should use now.
   Preconditioner& choose(Preconditioner& own, const Options& options) const;
 
-  [[nodiscard]] Preconditioner* rung() const { return rungs_.empty() ? nullptr : rungs_.back().get(); }
+  [[nodiscard]] Preconditioner* rung() const {
+    return rungs_.empty() ? nullptr : rungs_.back().get();
+  }
 
   /// Builds what is cheaper than going on, if anything is, after `done` iterations with the chosen
   /// one and with about `to_go` to come. `is_last_chance` once the limit is about to end them.

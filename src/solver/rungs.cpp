@@ -28,7 +28,8 @@ std::vector<Candidate> candidates(const Preconditioner& first) {
   if (traits.block_size > 1) return {{{ilu, {"prolongation", "pressure"}}, 45}, {{ilu}, 60}};
   if (!is_scalar) return {{{ilu}, 32}};
   // Ideal restriction does not depend on the scale of the rows.
-  if (!first.transform().scaling().empty()) return {{{ideal}, 32}, {{ideal, ilu}, 64}, {{ilu}, 100}};
+  if (!first.transform().scaling().empty())
+    return {{{ideal}, 32}, {{ideal, ilu}, 64}, {{ilu}, 100}};
   std::vector<Candidate> for_flows{{{ilu}, 32}, {{ideal, ilu}, 100}};
   // Two fields with a skew coupling look like a flow.
   if (!first.settled().problem.mesh && first.user_matrix().rows() % 2 == 0)

@@ -9,7 +9,7 @@ namespace acmg {
 struct Rung {
   std::string settings;  ///< such as "smoother=ilu"
   MethodOptions options;
-  double cost;  ///< the iterations that are worth trying it: its time, over its chance to help
+  double cost;       ///< the iterations that are worth trying it: its time, over its chance to help
   bool is_sturdier;  ///< than those below it, rather than a guess at another structure
 
   /// Whether only the smoother sets it apart from a rung that was built with `other`.

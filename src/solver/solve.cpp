@@ -130,7 +130,8 @@ class Driver {
       const int done = system.iterations_since_move();
       if (is_outdone() || (done % (1 + done / 16) != 0 && left != for_refinement)) return;
       const double to_go = system.iterations_to_go();
-      reserve_.consider(own_, options_, log_, done, to_go, left == for_refinement && 2 * to_go > left);
+      reserve_.consider(own_, options_, log_, done, to_go,
+                        left == for_refinement && 2 * to_go > left);
     };
     return control;
   }
@@ -182,9 +183,9 @@ class Driver {
                         preconditioner_->hierarchy().symmetric && cycle().suits_cg();
     if (options_.krylov != KrylovMethod::automatic) return false;
     record_.krylov = KrylovMethod::gmres;
-    record_.warnings.emplace_back(found_indefinite_
-                                      ? "CG broke down, so the matrix is not definite; GMRES took over"
-                                      : "CG stalled, so GMRES took over");
+    record_.warnings.emplace_back(
+        found_indefinite_ ? "CG broke down, so the matrix is not definite; GMRES took over"
+                          : "CG stalled, so GMRES took over");
     return true;
   }
 

@@ -45,8 +45,7 @@ void Solver::build(const Problem& problem, Options chosen, Buffer<Index> element
   if (ladder.has_rungs() && decide(chosen.ladder, [&] { return is_doubtful(*built); })) {
     const double iterations = probe_iterations(built->cycle(), built->transform(), log);
     ladder.note_iterations("the first plan", iterations);
-    if (auto better = ladder.climb(problem, *built, iterations, {}, log))
-      built = std::move(better);
+    if (auto better = ladder.climb(problem, *built, iterations, {}, log)) built = std::move(better);
     timer.lap("trials");
   }
   adopt(std::move(built), chosen, watch, timer, std::move(reserve));
@@ -144,7 +143,8 @@ bool Solver::solve(ConstVector b, Vector x, Index count) {
   if (!record.residuals.empty() && !record.is_direct)
     wear_.note_solve(count_of(record.residuals) - 1,
                      std::log10(record.residuals.front() /
-                                std::max(record.residuals.back(), options.tolerance / 10)), count);
+                                std::max(record.residuals.back(), options.tolerance / 10)),
+                     count);
   statistics_.solved = true;
   statistics_.direct = record.is_direct;
   statistics_.converged = record.converged;

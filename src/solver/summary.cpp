@@ -17,7 +17,7 @@ Facts detected_facts(const Preconditioner& preconditioner) {
                                                            : "symmetric"}};
   const Index identity = count_of(dirichlet.rows) - dirichlet.penalised -
                          count_of(dirichlet.empty) - count_of(dirichlet.border) -
- count_of(dirichlet.dependent);
+                         count_of(dirichlet.dependent);
   if (identity > 0) {
     facts.emplace_back("identity_rows", fmt::format("{}, their columns {}", identity,
                                                     keeps_columns ? "kept" : "cleared"));

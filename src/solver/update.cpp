@@ -17,7 +17,9 @@ std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, Allowa
       std::ranges::any_of(hierarchy().levels, has_own_operator))
     return nullptr;
   const DirichletRows& before = transform_->reduction().dirichlet;
-  DirichletRows dirichlet = find_dirichlet_rows(a, options().dirichlet_rows, {before.border, before.dependent.empty() ? Buffer<Index>() : find_dependent_rows(a)});
+  DirichletRows dirichlet = find_dirichlet_rows(
+      a, options().dirichlet_rows,
+      {before.border, before.dependent.empty() ? Buffer<Index>() : find_dependent_rows(a)});
   if (dirichlet.rows != before.rows || dirichlet.border != before.border) return nullptr;
   Reduction reduction(a, std::move(dirichlet), transform_->reduction().lifted_rows);
   timer.lap("detection");
@@ -47,7 +49,8 @@ std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, Allowa
         with_new_values(hierarchy(), std::move(reduced), std::move(finest), next->traits_.symmetric,
                         options().rebuild == Choice::automatic, log, timer);
     if (!levels) return nullptr;
-    next->cycle_.emplace(std::move(*levels), options(), settled_->subdomains, log.within("update", 1));
+    next->cycle_.emplace(std::move(*levels), options(), settled_->subdomains,
+                         log.within("update", 1));
   }
   timer.lap("smoothers");
   next->transform_.emplace(a, std::move(reduction), transform_->space(), *next->cycle_,
@@ -68,7 +71,8 @@ Csr Preconditioner::reduced_values(const CsrView& a) const {
 }
 
 /// The multiple of the old matrix that `a` is near, as far as a sample of the diagonal can tell.
-std::optional<double> Preconditioner::factor_for_lagging(const CsrView& a, double most_drift) const {
+std::optional<double> Preconditioner::factor_for_lagging(const CsrView& a,
+                                                         double most_drift) const {
   // The coarse levels decide what the null space is.
   if (!is_multigrid() || hierarchy().levels.size() == 1 || transform_->nullity() > 0)
     return std::nullopt;
@@ -85,8 +89,7 @@ std::optional<double> Preconditioner::factor_for_lagging(const CsrView& a, doubl
   }
   const double factor = std::midpoint(least, most);
   const double drift = hierarchy().lag.drift + most / factor - 1;
-  return 0 < least && least <= most && drift <= most_drift ? std::optional(factor)
-                                                                        : std::nullopt;
+  return 0 < least && least <= most && drift <= most_drift ? std::optional(factor) : std::nullopt;
 }
 
 void Preconditioner::check_same_pattern(const CsrView& a) const {

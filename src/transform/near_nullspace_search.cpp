@@ -68,8 +68,8 @@ Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& m
   const std::vector<Level>& levels = trial->hierarchy().levels;
   const Index coarse_nodes = levels.size() > 1 ? levels[1].matrix.order().nodes : 1;
   const double room = threshold::most_modes_share * count_of(root) / coarse_nodes;
-  const int most = static_cast<int>(
-      std::clamp<double>(room - (size > 1 ? size : 0), 1, std::min(batch_width, largest_block - size)));
+  const int most = static_cast<int>(std::clamp<double>(
+      room - (size > 1 ? size : 0), 1, std::min(batch_width, largest_block - size)));
   Table best;
   Table lowest;
   for (const int enough : {threshold::quick_iterations, threshold::trial_iterations - 1}) {

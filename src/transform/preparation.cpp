@@ -24,7 +24,8 @@ class Preparer {
     if (add_multipliers(apart.border)) reduce(apart);
     if (options_.max_levels < asked_levels_) {
       made_.findings.warnings.emplace_back(
-          "many rows have a zero diagonal, which multigrid cannot smooth, so the matrix was factored");
+          "many rows have a zero diagonal, which multigrid cannot smooth, so the matrix was "
+          "factored");
     }
 
     Units units = choose_units(matrix(), made_.modes, made_.traits, options_);
@@ -76,7 +77,8 @@ class Preparer {
     Traits& traits = made_.traits;
     traits.has_given_levels = given || !made_.chain.empty();
     traits.hierarchical_basis = !structure.vertices.empty();
-    traits.doubtful_modes = structure.hints_at_system || (structure.mesh_is_misnumbered && made_.nodes.components > 1);
+    traits.doubtful_modes =
+        structure.hints_at_system || (structure.mesh_is_misnumbered && made_.nodes.components > 1);
     made_.modes = reduced_modes(problem_, made_.system.numbering, traits.mode_source);
     analyze(matrix(), made_.modes, options_.symmetry, traits);
     if (traits.symmetric || traits.mode_source != ModeSource::rigid_body || feels_strain(matrix()))

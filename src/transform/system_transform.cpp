@@ -57,9 +57,8 @@ void SystemTransform::find_border(Cycle& cycle) {
   const UserMatrix a = user_matrix(cycle);
   const Buffer<double> zero = filled(a.rows(), 0.0);
   Border& border = border_.emplace();
-  bool symmetric =
-      cycle.hierarchy().symmetric && !reduction_.keeps_columns && reduction_.dependence.rows == 0 &&
-      scaling().row == scaling().column;
+  bool symmetric = cycle.hierarchy().symmetric && !reduction_.keeps_columns &&
+                   reduction_.dependence.rows == 0 && scaling().row == scaling().column;
   Buffer<double>& column = kept_residual_ = zero;
   for (const Index row : reduction_.dirichlet.border) {
     Buffer<double> unit = zero;

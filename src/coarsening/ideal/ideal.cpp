@@ -51,6 +51,7 @@ std::optional<CoarseningStep> IdealCoarsening::next(const LevelToCoarsen& level)
   CoarseningStep step;
   LevelPlan& plan = step.plan.emplace();
   plan.prolongation = ProlongationKind::ideal;
+  plan.flow_rules = true;
   const double asked = plan_.options.strength_threshold;
   plan.strength = {asked >= 0 ? asked : threshold::ideal_strength};
   const Csr dependences = strong_dependences(a, plan.strength.threshold);

@@ -16,7 +16,7 @@ class IdealCoarsening final : public Coarsening {
 
  private:
   const Plan& plan_;
-  FillBudget budget_;
+  FillBudget budget_{threshold::ideal_coarse_values};
 };
 
 }  // namespace acmg

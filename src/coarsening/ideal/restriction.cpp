@@ -25,7 +25,8 @@ std::span<const RestrictionRow::Weight> RestrictionRow::find(const Csr& a, Indic
   for (Index c = 0; c < count; ++c) {
     double weight = 0;
     for (Index r = 0; r < count; ++r) weight -= block_[r] * block_[count + r * count + c];
-    near_[c + 1].value = std::abs(weight * diagonal_[c]) > least && std::isfinite(weight) ? weight : 0;
+    near_[c + 1].value =
+        std::abs(weight * diagonal_[c]) > least && std::isfinite(weight) ? weight : 0;
   }
   std::erase_if(near_, [](const Weight& one) { return one.value == 0; });
   return near_;
@@ -44,7 +45,9 @@ void RestrictionRow::gather_neighbourhood(const Csr& a, Indices coarse_number, I
       if (count_of(near_) > threshold::ideal_neighbours) return;
       const Index j = a.column[k];
       const double weight = scale * std::abs(a.value[k]);
-      if (!(weight > truncation) || coarse_number[j] != none || place_[j] != none) continue;
+      if (!(weight > threshold::ideal_reach * truncation) || coarse_number[j] != none ||
+          place_[j] != none)
+        continue;
       place_[j] = count_of(near_);
       near_.push_back({j, weight});
     }

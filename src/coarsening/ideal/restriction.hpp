@@ -4,8 +4,8 @@
 
 namespace acmg {
 
-/// Finds rows of R one by one: for a coarse node c, the z that makes (e_c + z)' A vanish on the fine
-/// nodes upstream of it.
+/// Finds rows of R one by one: for a coarse node c, the z that makes (e_c + z)' A vanish on the
+/// fine nodes upstream of it.
 class RestrictionRow {
  public:
   struct Weight {

@@ -31,7 +31,8 @@ double estimate_coarse_entries(const Csr& a, const Csr& p, const Aggregates& agg
     reach(first);
     reach(aggregates.roots[root]);
     // NOLINTNEXTLINE(modernize-loop-convert): it grows
-    for (std::size_t q = 0; q < support.size(); ++q) std::ranges::for_each(a.columns_of(support[q]), reach);
+    for (std::size_t q = 0; q < support.size(); ++q)
+      std::ranges::for_each(a.columns_of(support[q]), reach);
     entries_a_node += entries / members;
   }
   return entries_a_node * a.rows / std::max(count_of(sample), 1);
@@ -39,7 +40,8 @@ double estimate_coarse_entries(const Csr& a, const Csr& p, const Aggregates& agg
 
 Csr piecewise_constant(const Csr& weights) {
   return collect_rows(weights.rows, weights.columns, [&](Index i, const auto& visit) {
-    const ConstVector row(weights.block_at(weights.start[i]), weights.block_at(weights.start[i + 1]));
+    const ConstVector row(weights.block_at(weights.start[i]),
+                          weights.block_at(weights.start[i + 1]));
     if (row.empty()) return;
     visit(weights.columns_of(i)[std::ranges::max_element(row) - row.begin()],
           std::accumulate(row.begin(), row.end(), 0.0));

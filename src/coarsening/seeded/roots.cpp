@@ -23,7 +23,8 @@ Index next_on_line(const StrongGraph& graph, Index node, Index previous) {
 /// Makes every third node of a line a root, from its free end. Roots then stand side by side on
 /// neighbouring lines, whatever the numbering, and the next level has clean lines too.
 void space_roots_along_lines(const StrongGraph& graph, std::span<Mark> marks) {
-  const Buffer<Index> ends = indices_where(graph.nodes(), [&](Index i) { return graph.degree(i) == 1; });
+  const Buffer<Index> ends =
+      indices_where(graph.nodes(), [&](Index i) { return graph.degree(i) == 1; });
   const auto space = [&](Range own) {
     std::vector<Index> line;
     for (const Index end : Indices(ends).subspan(own.begin, own.size())) {

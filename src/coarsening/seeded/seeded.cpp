@@ -126,7 +126,10 @@ std::optional<CoarseningStep> SeededCoarsening::next(const LevelToCoarsen& level
   if (plan_.prolongation == ProlongationKind::fourth_order) {
     if (std::isinf(entries) ||
         estimate_coarse_entries(a, smoothed_pattern(a, p.weights), step.aggregates) <= entries) {
-      p = {smooth_prolongation(a, level.magnitude, plan_.scalar ? p.weights : p.blocks()), 1, {}, {}};
+      p = {smooth_prolongation(a, level.magnitude, plan_.scalar ? p.weights : p.blocks()),
+           1,
+           {},
+           {}};
     } else {
       step.plan->is_capped = true;
     }

@@ -22,7 +22,7 @@ class SeededCoarsening final : public Coarsening {
 
   const Plan& plan_;
   PhaseTimer& timer_;
-  FillBudget budget_;
+  FillBudget budget_{threshold::coarse_values};
   Buffer<Index> enrichments_;  ///< of the next level
 };
 

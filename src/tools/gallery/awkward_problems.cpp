@@ -89,7 +89,8 @@ System hierarchical(Mesh mesh, const Request& request) {
 System hanging(Mesh mesh, const Request& request) {
   const double size = positive_parameter(request);
   const Bounds bounds = bounds_of(mesh);
-  const Csr means = midpoint_means(mesh, [&](const Point& p) { return bounds.relative(p).x > 0.7; });
+  const Csr means =
+      midpoint_means(mesh, [&](const Point& p) { return bounds.relative(p).x > 0.7; });
   fem::LinearSystem system =
       in_basis(add(1, selection(means, false), 1, means), free_poisson(mesh, request));
   system.matrix = add(1, system.matrix, size, add(1, selection(means, true), -1, means));
@@ -160,17 +161,43 @@ System hubs(Mesh mesh, const Request& request) {
 std::vector<Entry> awkward_problems() {
   using enum fem::Shape;
   return {
-      {"flat", "Poisson's equation on flat cells", hexahedron, flat_box, flat,
+      {"flat",
+       "Poisson's equation on flat cells",
+       hexahedron,
+       flat_box,
+       flat,
        {"the aspect ratio", 100}},
-      {"hierarchical", "Poisson's equation in a hierarchical quadratic basis", triangle, unit_box,
-       hierarchical, {}, 2},
-      {"hanging", "Poisson's equation with constraint rows for hanging nodes", triangle, unit_box,
-       hanging, {"the size of those rows", 1e4}, 2},
-      {"cuts", "Poisson's equation with an added unknown for the jump across each cut", triangle,
-       unit_box, cuts, {"the number of cuts", 20}},
-      {"links", "a mesh with a random link from each node: an expander", triangle, unit_box, links,
+      {"hierarchical",
+       "Poisson's equation in a hierarchical quadratic basis",
+       triangle,
+       unit_box,
+       hierarchical,
+       {},
+       2},
+      {"hanging",
+       "Poisson's equation with constraint rows for hanging nodes",
+       triangle,
+       unit_box,
+       hanging,
+       {"the size of those rows", 1e4},
+       2},
+      {"cuts",
+       "Poisson's equation with an added unknown for the jump across each cut",
+       triangle,
+       unit_box,
+       cuts,
+       {"the number of cuts", 20}},
+      {"links",
+       "a mesh with a random link from each node: an expander",
+       triangle,
+       unit_box,
+       links,
        {"a link's share of the diagonal", 0.25}},
-      {"hubs", "a mesh whose nodes are weakly tied to hubs", triangle, unit_box, hubs,
+      {"hubs",
+       "a mesh whose nodes are weakly tied to hubs",
+       triangle,
+       unit_box,
+       hubs,
        {"the nodes for each hub", 300}},
   };
 }

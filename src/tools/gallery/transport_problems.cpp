@@ -13,12 +13,13 @@ fem::ScalarEquation eddy_equation(const Mesh& mesh, const Request& request, bool
     const Point r = 2 * bounds.relative(p) - Point{1, 1, 0};
     return Point{r.y * (1 - r.x * r.x), -r.x * (1 - r.y * r.y), 0};
   };
-  return {.diffusion = [k = fem::isotropic(positive_parameter(request))](const Point&) { return k; },
-          .velocity = velocity,
-          .source = unit_source,
-          .supg = supg,
-          .load = request.load,
-          .gauss_points = request.gauss_points};
+  return {
+      .diffusion = [k = fem::isotropic(positive_parameter(request))](const Point&) { return k; },
+      .velocity = velocity,
+      .source = unit_source,
+      .supg = supg,
+      .load = request.load,
+      .gauss_points = request.gauss_points};
 }
 
 System eddy(Mesh mesh, const Request& request) {
@@ -72,9 +73,9 @@ System reservoir(Mesh mesh, const Request& request) {
       const double t = transmissibility * (phase == 0 ? std::pow(1 - water, 2) : 5 * water * water);
       const double f = flux * (phase == 0 ? -2 * (1 - water) : 10 * water);
       for (const auto& [row, sign] : {std::pair{2 * i + phase, 1}, std::pair{2 * j + phase, -1}}) {
-        entries.insert(entries.end(), {{row, 2 * i, sign * t},
-                                       {row, 2 * j, -sign * t},
-                                       {row, 2 * upstream + 1, sign * f}});
+        entries.insert(
+            entries.end(),
+            {{row, 2 * i, sign * t}, {row, 2 * j, -sign * t}, {row, 2 * upstream + 1, sign * f}});
       }
     }
   });
@@ -101,12 +102,24 @@ System reservoir(Mesh mesh, const Request& request) {
 std::vector<Entry> transport_problems() {
   using enum fem::Shape;
   return {
-      {"eddy", "advection around closed streamlines, by SUPG", triangle, unit_box, eddy,
+      {"eddy",
+       "advection around closed streamlines, by SUPG",
+       triangle,
+       unit_box,
+       eddy,
        {"the diffusion", 1e-4}},
-      {"upwind", "advection around closed streamlines, by upwinding", triangle, unit_box, upwind,
+      {"upwind",
+       "advection around closed streamlines, by upwinding",
+       triangle,
+       unit_box,
+       upwind,
        {"the diffusion", 1e-6}},
-      {"reservoir", "the Jacobian of an implicit step of oil and water in rock", tetrahedron,
-       unit_box, reservoir, {"the Courant number", 10}},
+      {"reservoir",
+       "the Jacobian of an implicit step of oil and water in rock",
+       tetrahedron,
+       unit_box,
+       reservoir,
+       {"the Courant number", 10}},
   };
 }
 
