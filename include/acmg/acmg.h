@@ -174,8 +174,8 @@ ACMG_API acmg_status acmg_create(acmg_solver** solver);
 ACMG_API void acmg_destroy(acmg_solver** solver);
 
 /* Names and values are those that `acmg options` lists; numbers ignore the locale.
- * `tolerance`, `max_iterations`, `krylov`, `restart` and `threads` hold from the next call, the
- * other options from the next setup. */
+ * `tolerance`, `absolute_tolerance`, `project_rhs`, `direct_fallback`, `max_iterations`, `krylov`,
+ * `restart` and `threads` hold from the next call, the other options from the next setup. */
 ACMG_API acmg_status acmg_set_option(acmg_solver* solver, const char* name, const char* value);
 
 /* Text that a solver returns is valid until the next call on that solver. */
@@ -237,7 +237,10 @@ ACMG_API acmg_status acmg_apply_transposed(acmg_solver* solver, int64_t n, const
 
 /* x: the guess, then the result; it must not overlap b. Succeeds only if the recomputed
  * |b - A x| <= tolerance |b| in the 2-norm, and also on the equilibrated system where penalties or
- * units distort that. Otherwise returns ACMG_NOT_CONVERGED. */
+ * units distort that; see also `absolute_tolerance` and `project_rhs`. Where rounding hides a b of
+ * Dirichlet values, their load on the free rows stands in for it, with a warning. If the iteration
+ * is slow, it may build another preconditioner or factor the matrix, which acmg_apply never sees.
+ * Otherwise returns ACMG_NOT_CONVERGED, with the x of the least residual. */
 ACMG_API acmg_status acmg_solve(acmg_solver* solver, int64_t n, const double* b, double* x);
 
 /* b[count][n] and x[count][n]. Succeeds only if every right-hand side does. */

@@ -16,7 +16,7 @@ bool is_semidefinite(const Csr& a) {
     for (Offset k = scaled.start[i]; k < scaled.start[i + 1]; ++k) sum += std::abs(scaled.value[k]);
     return sum;
   });
-  return judge_pivots(factor_on_diagonal(scaled), magnitude).semidefinite;
+  return judge_pivots(factor_on_diagonal(scaled).value(), magnitude).semidefinite;
 }
 
 using grid::noise;
@@ -143,7 +143,7 @@ TEST(Factorization, TakesTheRoundingOfLargerTermsIntoAccount) {
 
   const Csr only_rounding = csr_from_triplets(1, 1, std::vector<Triplet>{{0, 0, -1e-17}});
   Factorization inverse(only_rounding, true, Buffer<double>{1});
-  EXPECT_TRUE(judge_pivots(factor_on_diagonal(only_rounding), Buffer<double>{1}).semidefinite);
+  EXPECT_TRUE(judge_pivots(factor_on_diagonal(only_rounding).value(), Buffer<double>{1}).semidefinite);
   EXPECT_EQ(solved(inverse, {1})[0], 0);
 }
 
