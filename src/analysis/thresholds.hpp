@@ -271,6 +271,9 @@ inline constexpr int float_exponent_spread = 40;
 /// changed by |new - old| over this much of |new| + |old|, which is a third or more.
 inline constexpr double drifted_share = 0.01;
 inline constexpr double drifted_row = 0.2;
+/// A row sum of this much of the row's largest entry may show in P, and one of that much is none.
+inline constexpr float felt_leak = 1e-6F;
+inline constexpr float lost_leak = 1e-11F;
 /// Coarse levels that are this far from the finest one's Galerkin products cost no iteration.
 inline constexpr double free_drift = 0.125;
 /// A wider drift d, up to the first of these, costs about 2 d^2 of the iterations, and new Galerkin

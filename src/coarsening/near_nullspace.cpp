@@ -1,5 +1,6 @@
 #include "coarsening/near_nullspace.hpp"
 
+#include <cfloat>
 #include <cmath>
 #include <optional>
 
@@ -28,10 +29,16 @@ Table factor_modes(const Csr& weights, ConstVector root, const Table& modes, int
     for (Index node = range.begin; node < range.end; ++node) {
       const std::size_t length = around.columns_of(node).size() * size;
       columns.resize(length * count);
+      // The weights are relative, so that the coarse unknowns are as large as the fine ones, and
+      // fit a float whatever the size of the matrix.
+      double largest = DBL_MIN;
+      for (const Index fine : around.columns_of(node))
+        largest = std::max(largest, std::ranges::max(root.subspan(fine * size, size)));
+      const double unit = std::ldexp(1.0, -std::ilogb(largest));
       std::size_t out = 0;
       for (Offset k = around.start[node]; k < around.start[node + 1]; ++k) {
         for (Index row = around.column[k] * size, end = row + size; row < end; ++row, ++out) {
-          const double weight = around.value[k] * root[row];
+          const double weight = around.value[k] * (unit * root[row]);
           for (int m = 0; m < count; ++m) columns[m * length + out] = weight * modes[row][m];
         }
       }

@@ -163,6 +163,22 @@ SplitValues SlicedMatrix::weights_for(const SlicedMatrix& transposed,
   return result;
 }
 
+Index SlicedMatrix::leaking_rows(float least) const {
+  const std::size_t size = block_size();
+  const auto in_piece = [&](Index s) {
+    const Buffer<float>& sums = pieces_[s].row_sums.high;
+    Index count = 0;
+    for (std::size_t block = 0; block < sums.size(); block += size * size * slice_lanes) {
+      for (std::size_t c = 0; c < size; ++c) {
+        const float* const own = &sums[block + c * (size + 1) * slice_lanes];
+        for (int lane = 0; lane < slice_lanes; ++lane) count += std::abs(own[lane]) > least ? 1 : 0;
+      }
+    }
+    return count;
+  };
+  return parallel_sum(count_of(pieces_), in_piece, 1);
+}
+
 double SlicedMatrix::distance_from(const SlicedMatrix& b, double factor) const {
   const std::size_t size = block_size();
   const std::size_t width = size * slice_lanes;

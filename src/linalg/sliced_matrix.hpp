@@ -119,6 +119,10 @@ class SlicedMatrix final : public FloatOperator {
   /// that was made in the same way from other values.
   [[nodiscard]] double distance_from(const SlicedMatrix& b, double factor) const;
 
+  /// How many rows' couplings to their own component sum to over `least` times their largest entry,
+  /// as beside a support. For a matrix that was given no `magnitude`.
+  [[nodiscard]] Index leaking_rows(float least) const;
+
   /// Rounds the values to float, and frees half of their memory.
   void round_to_float();
 

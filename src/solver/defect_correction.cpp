@@ -71,6 +71,8 @@ void DefectCorrection::measure_rhs() {
 void DefectCorrection::move_to(Preconditioner& other) {
   preconditioner_ = &other;
   moved_at_ = iterations();
+  // It may know of more null vectors.
+  if (options_.project_rhs) transform().project_onto_range(own_b_);
   measure_rhs();
   measure_residual();
   outcome_ = Outcome::iteration_limit;

@@ -99,9 +99,10 @@ Preconditioner::Preconditioner(const Problem& problem, const MethodOptions& opti
   traits_ = prepared.traits;
   workspace_ =
       std::make_shared<const KeptPages>(sizeof(double) * a.rows * (traits_.symmetric ? 4 : 10));
-  settled_ = std::make_shared<Settled>(Settled{
-      kept_part_of(problem, std::move(prepared.nodes), options), std::move(prepared.findings),
-      traits_, std::move(subdomains), pattern_hash(a), std::move(element_rows)});
+  settled_ = std::make_shared<Settled>(
+      Settled{kept_part_of(problem, std::move(prepared.nodes), options),
+              std::move(prepared.findings), traits_, std::move(subdomains), pattern_hash(a),
+              cycle_->matrix().leaking_rows(threshold::felt_leak), std::move(element_rows)});
   timer.lap("detection");
   log.progress("setup", 1);
 }

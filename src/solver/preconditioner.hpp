@@ -15,6 +15,7 @@ struct Settled {
   Traits traits;
   Lists subdomains;  ///< of reduced nodes
   std::uint64_t pattern = 0;
+  Index leaking_rows = 0;
   Buffer<Index> element_rows;  ///< see Preconditioner; none for a borrowed mesh
 };
 

@@ -66,8 +66,8 @@ class Driver {
       if (std::string doubt = caveat(options_, system); !doubt.empty())
         record_.warnings.push_back(std::move(doubt));
     } else if (std::exchange(record_.converged, false)) {
-      record_.advice =
-          advise(own_, options_, {record_.krylov, found_indefinite_, reserve_.refusal()}, system);
+      record_.advice = advise(*preconditioner_, options_,
+                              {record_.krylov, found_indefinite_, reserve_.refusal()}, system);
     }
   }
 

@@ -53,6 +53,10 @@ std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, Allowa
                          log.within("update", 1));
   }
   timer.lap("smoothers");
+  // Beside a support, P does not hold the constant, which may be a null vector once that is gone.
+  if (is_multigrid() && options().null_space_detection &&
+      next->cycle_->matrix().leaking_rows(threshold::lost_leak) < settled_->leaking_rows)
+    return nullptr;
   next->transform_.emplace(a, std::move(reduction), transform_->space(), *next->cycle_,
                            options().null_space_detection);
   return next;

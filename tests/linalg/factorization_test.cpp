@@ -143,7 +143,8 @@ TEST(Factorization, TakesTheRoundingOfLargerTermsIntoAccount) {
 
   const Csr only_rounding = csr_from_triplets(1, 1, std::vector<Triplet>{{0, 0, -1e-17}});
   Factorization inverse(only_rounding, true, Buffer<double>{1});
-  EXPECT_TRUE(judge_pivots(factor_on_diagonal(only_rounding).value(), Buffer<double>{1}).semidefinite);
+  EXPECT_TRUE(
+      judge_pivots(factor_on_diagonal(only_rounding).value(), Buffer<double>{1}).semidefinite);
   EXPECT_EQ(solved(inverse, {1})[0], 0);
 }
 

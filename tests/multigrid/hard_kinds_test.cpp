@@ -34,9 +34,6 @@ void expect_within_bounds(const Kind& kind, const gallery::System& system) {
   EXPECT_LE(run.statistics.iterations, kind.most_iterations);
   EXPECT_LE(run.statistics.operator_complexity, kind.most_complexity);
   EXPECT_LE(grid::relative_distance(grid::times(system.matrix, run.x), system.rhs), 1.01e-8);
-  if (getenv("SHOW"))
-    printf("%s %d %.2f\n", kind.name, run.statistics.iterations,
-           run.statistics.operator_complexity);
 }
 
 class HardKind : public testing::TestWithParam<Kind> {};
@@ -54,15 +51,15 @@ using enum fem::Shape;
 
 INSTANTIATE_TEST_SUITE_P(
     Gallery, HardKind,
-    testing::Values(Kind{"flat", {.size = 20}, 20, 2},
-                    Kind{"flat", {.size = 18, .shape = prism}, 20, 2.2},
-                    Kind{"flat", {.size = 90, .shape = quadrilateral}, 20, 2},
-                    Kind{"hierarchical", {.size = 50}, 20, 1.5},
-                    Kind{"hanging", {.size = 40}, 20, 2}, Kind{"cuts", {.size = 100}, 28, 2},
-                    Kind{"links", {.size = 130}, 25, 4}, Kind{"hubs", {.size = 130}, 32, 4},
-                    Kind{"upwind", {.size = 100}, 25, 3}, Kind{"eddy", {.size = 100}, 35, 4.4},
-                    Kind{"eddy", {.size = 80, .parameter = 1e-6}, 50, 4.4},
-                    Kind{"reservoir", {.size = 16}, 25, 3}),
+    testing::Values(Kind{"flat", {.size = 20}, 25, 2},
+                    Kind{"flat", {.size = 18, .shape = prism}, 14, 1.8},
+                    Kind{"flat", {.size = 90, .shape = quadrilateral}, 17, 1.9},
+                    Kind{"hierarchical", {.size = 50}, 14, 1.5},
+                    Kind{"hanging", {.size = 40}, 18, 1.4}, Kind{"cuts", {.size = 100}, 25, 1.7},
+                    Kind{"links", {.size = 130}, 16, 2}, Kind{"hubs", {.size = 130}, 29, 2.7},
+                    Kind{"upwind", {.size = 100}, 28, 1.7}, Kind{"eddy", {.size = 100}, 33, 2.1},
+                    Kind{"eddy", {.size = 80, .parameter = 1e-6}, 32, 4},
+                    Kind{"reservoir", {.size = 16}, 12, 1.7}),
     [](const testing::TestParamInfo<Kind>& kind) {
       return kind.param.name + std::to_string(kind.index);
     });

@@ -151,7 +151,7 @@ Case helmholtz(double shift) {
 }
 
 TEST(Failure, AnIndefiniteMatrixUnderCg) {
-  const Result result = solve(helmholtz(0.05), Given::matrix, "krylov=cg");
+  const Result result = solve(helmholtz(0.05), Given::matrix, "krylov=cg direct_fallback=false");
   EXPECT_FALSE(result.statistics.converged);
   EXPECT_THAT(result.statistics.advice, AllOf(HasSubstr("indefinite"), HasSubstr("krylov=gmres")));
 }
@@ -161,14 +161,14 @@ TEST(Failure, AnIndefiniteMatrixGoesToGmres) {
   EXPECT_TRUE(mild.statistics.converged);
   EXPECT_LT(mild.error, 1e-5);
   EXPECT_THAT(mild.statistics.warnings, testing::Contains(HasSubstr("GMRES")));
-  const Result hard = solve(helmholtz(2), Given::matrix, "max_iterations=60");
+  const Result hard = solve(helmholtz(2), Given::matrix, "max_iterations=60 direct_fallback=false");
   EXPECT_FALSE(hard.statistics.converged);
   EXPECT_THAT(hard.statistics.advice, HasSubstr("indefinite"));
 }
 
 TEST(Failure, CgOnANonsymmetricMatrix) {
-  const Result result =
-      solve(advection(triangles()), Given::matrix, "tolerance=1e-12 max_iterations=20 krylov=cg");
+  const Result result = solve(advection(triangles()), Given::matrix,
+                              "tolerance=1e-12 max_iterations=20 krylov=cg direct_fallback=false");
   EXPECT_FALSE(result.statistics.converged);
   EXPECT_THAT(result.statistics.advice, HasSubstr("symmetric"));
 }
@@ -183,9 +183,10 @@ TEST(Failure, ASaddlePointIsRefusedOrSolvedDirectly) {
                                    {3 * p + 1, 900 + p, -1}});
   }
   const Case system{csr_from_triplets(1200, 1200, entries), grid::noise(1200), {}};
-  EXPECT_THAT(refusal_of([&] { solve(system, Given::matrix); }),
+  EXPECT_THAT(refusal_of([&] { solve(system, Given::matrix, "direct_fallback=false"); }),
               AllOf(HasSubstr("row 900 has a zero diagonal"), HasSubstr("saddle")));
   EXPECT_TRUE(solve(system, Given::matrix, "max_levels=1").statistics.converged);
+  EXPECT_TRUE(expect_solved(system, Given::matrix).statistics.direct);
 }
 
 TEST(Failure, ATrianglePassedAsGeneral) {
@@ -217,13 +218,14 @@ TEST(Failure, AToleranceBelowRoundingStopsEarly) {
   }
 }
 
-TEST(Failure, KeptColumnsBesideAHugeModulusAndNoSource) {
+TEST(KeptColumns, BesideAHugeModulusAndNoSource) {
   const Mesh mesh = triangles();
   const Case clean = make_case(fem::assemble_scalar(mesh, {}, {.value = boundary_value}), mesh);
   const Buffer<Index> is_free = free_row_numbers(clean.a);
   const auto modulus = [&](Index i) { return is_free[i] == none ? 1 : 2e11; };
   const Result result = solve(rescaled(clean, modulus, unit), Given::matrix);
-  EXPECT_THAT(result.statistics.advice, HasSubstr("rounding stopped"));
+  EXPECT_TRUE(result.statistics.converged);
+  EXPECT_THAT(result.statistics.warnings, testing::Contains(HasSubstr("Dirichlet values")));
   EXPECT_LE(result.statistics.iterations, 30);
   EXPECT_LT(result.error, 1e-10);
 }

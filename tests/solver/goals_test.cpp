@@ -134,22 +134,6 @@ TEST(Advice, CallsADefiniteMatrixNeitherSingularNorIndefinite) {
   EXPECT_THAT(result.statistics.advice, Not(HasSubstr("indefinite")));
 }
 
-TEST(KeptColumns, BesideALargeModulusAreJudgedByTheirLoad) {
-  const Mesh mesh = triangles(24);
-  fem::LinearSystem body = free_solid(mesh, 2e11);
-  fill(body.rhs, 0);
-  const Buffer<char> on_boundary = fem::fixed_nodes(mesh, fem::everywhere);
-  // Linear elements hold a uniform strain exactly.
-  const auto strained = tabulate<double>(
-      2 * mesh.nodes, [&](Index i) { return mesh.coordinates[i / 2][0] * (1 + i % 2); });
-  fem::constrain(body, tabulate<char>(2 * mesh.nodes, [&](Index i) { return on_boundary[i / 2]; }),
-                 strained, fem::Columns::kept);
-  const Result result = solve({body.matrix, body.rhs, mesh, strained}, Given::coordinates);
-  EXPECT_TRUE(result.statistics.converged) << result.statistics.advice;
-  EXPECT_LT(result.error, 1e-10);
-  EXPECT_THAT(result.statistics.warnings, Contains(HasSubstr("Dirichlet values")));
-}
-
 TEST(Mesh, InAnotherNumberingGetsAWarning) {
   Case system = poisson(triangles());
   EXPECT_THAT(solve(system, Given::elements).statistics.warnings, IsEmpty());

@@ -8,8 +8,9 @@ namespace {
 
 using testing::HasSubstr;
 
-Case from_gallery(const char* name, Index size) {
-  gallery::System system = gallery::make_system(name, {.size = size, .gauss_points = 2});
+Case from_gallery(const char* name, Index size, std::optional<double> parameter = {}) {
+  gallery::System system =
+      gallery::make_system(name, {.size = size, .parameter = parameter, .gauss_points = 2});
   return make_case({std::move(system.matrix), std::move(system.rhs)}, std::move(system.mesh));
 }
 
@@ -35,9 +36,9 @@ TEST(Ladder, CostsAnEasyProblemNothing) {
 }
 
 TEST(Ladder, IsClimbedByTheSetupForADoubtfulMatrix) {
-  const Case eddy = from_gallery("upwind", 100);
+  const Case eddy = from_gallery("eddy", 70, 1e-6);
   Solver solver = runs::set_up(problem_of(eddy, Given::matrix), "");
-  EXPECT_THAT(tried(solver.statistics()), HasSubstr("took smoother=ilu"));
+  EXPECT_THAT(tried(solver.statistics()), testing::ContainsRegex("took .*smoother=ilu"));
   EXPECT_EQ(runs::option_used(solver.statistics(), "smoother"), "ilu");
   const Result climbed = solve_with(solver, eddy);
   EXPECT_LT(climbed.error, 1e-5);
@@ -52,11 +53,10 @@ TEST(Ladder, IsClimbedByTheSetupForADoubtfulMatrix) {
 }
 
 TEST(Ladder, IsClimbedByASlowSolveAndServesTheNext) {
-  // Undetected, the copies of a node in flat cells mislead the first plan.
-  Case flat = from_gallery("flat", 14);
-  flat.near_nullspace = {};
+  // So low a threshold hides the lines through flat cells.
+  const Case flat = from_gallery("flat", 14);
   Solver solver = runs::set_up(problem_of(flat, Given::matrix),
-                               "direct_fallback=false prolongation=tentative coarse_size=20");
+                               "direct_fallback=false strength_threshold=0.01");
   EXPECT_EQ(tried(solver.statistics()), "");
   const Result first = solve_with(solver, flat);
   EXPECT_THAT(tried(first.statistics), HasSubstr("took"));

@@ -122,7 +122,9 @@ TEST(Overrule, TheOtherDetectors) {
   const Index middle = multiplier.a.rows / 2;
   multiplier.a.value[CsrView(multiplier.a).find(middle, middle)] = 0;
   EXPECT_EQ(solve(multiplier, Given::matrix).detected("border_rows"), "1");
-  EXPECT_THAT(refusal_of([&] { solve(multiplier, Given::matrix, "border_detection=false"); }),
+  EXPECT_THAT(refusal_of([&] {
+                solve(multiplier, Given::matrix, "border_detection=false direct_fallback=false");
+              }),
               HasSubstr("zero diagonal"));
 }
 

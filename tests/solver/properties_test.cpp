@@ -226,6 +226,7 @@ TEST(Update, ThatIsRefusedChangesNothing) {
   const Csr wider = csr_from_triplets(system.a.rows, system.a.rows, entries);
   EXPECT_THAT(refusal_of([&] { solver.update(std::make_shared<const Csr>(wider)); }),
               testing::HasSubstr("pattern of row 3"));
+  solver.options.direct_fallback = false;
   Csr hollow = system.a;
   for (Index i = 0; i < hollow.rows; ++i) {
     if (hollow.columns_of(i).size() > 3 && i % 4 == 0) hollow.value[CsrView(hollow).find(i, i)] = 0;
