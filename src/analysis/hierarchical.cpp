@@ -5,16 +5,11 @@
 namespace acmg {
 namespace {
 
-/// Of a row and those that it meets.
-Index longest_around(const CsrView& a, Index row) {
-  Index longest = row;
-  for (const Index j : a.columns_of(row)) longest = a.length(j) > a.length(longest) ? j : longest;
-  return longest;
-}
-
 /// A vertex function covers more elements than any other that it meets.
 bool is_among_longest(const CsrView& a, Index row) {
-  return a.length(row) > threshold::vertex_length * a.length(longest_around(a, row));
+  Index longest = 0;
+  for (const Index j : a.columns_of(row)) longest = std::max(longest, a.length(j));
+  return a.length(row) > threshold::vertex_length * longest;
 }
 
 /// sum_j a_ij v_j / a_ii, where v is 1 on the rows that count.
@@ -29,11 +24,10 @@ bool may_be_hierarchical(const CsrView& a, std::span<const char> is_dirichlet) {
   const auto share = [&](const auto& test) {
     return sampled_share(a.rows, threshold::small_sample, test, is_dirichlet);
   };
-  const auto vertex_sums_to_zero = [&](Index i) {
-    return std::abs(row_sum(a, longest_around(a, i), [](Index) { return true; })) <
-           threshold::vertex_cancellation;
+  const auto sums_to_zero = [&](Index i) {
+    return std::abs(row_sum(a, i, [](Index) { return true; })) < threshold::vertex_cancellation;
   };
-  return share(vertex_sums_to_zero) < 0.5 &&
+  return share(sums_to_zero) < threshold::nodal_share &&
          share([&](Index i) { return is_among_longest(a, i); }) < threshold::most_vertices;
 }
 

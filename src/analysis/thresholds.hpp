@@ -74,6 +74,8 @@ inline constexpr double vertex_length = 0.65;
 inline constexpr double vertex_value = 0.35;
 inline constexpr double most_vertices = 0.6;
 inline constexpr double vertex_cancellation = 0.02;
+/// Up to half of such a basis's rows sum to zero too, by symmetry. This share shows a nodal one.
+inline constexpr double nodal_share = 0.75;
 /// A numbering is local if all but this share of nodes have their neighbours within this share of
 /// all numbers.
 inline constexpr double scattered_share = 0.05;
@@ -130,7 +132,8 @@ inline constexpr double missing_constant = 0.5;
 /// better. A trial is given up after the second number, and its rate extrapolated.
 inline constexpr int quick_iterations = 22;
 inline constexpr int trial_iterations = 30;
-/// Computed modes may keep at most this share of a level's unknowns on the next.
+/// With computed modes, the first coarse level has at most this share of the finest one's rows, and
+/// of the cap on all coarse values.
 inline constexpr double most_modes_share = 0.75;
 /// A computed vector is rough, and less than this of it outside the others is only its error.
 inline constexpr double new_direction = 0.05;
@@ -205,13 +208,13 @@ inline constexpr int enrichment_steps = 6;
 inline constexpr double enrichment_truncation = 0.02;
 
 /// Ideal restriction splits the nodes at this strength. A row of R is solved for on at most so many
-/// fine nodes, whose weights by a Neumann series pass that share of the truncation. Each truncation
-/// after the first is for a level that would pass the cap. That is wider than `coarse_values`,
+/// fine nodes, whose weights by a Neumann series pass that share of the truncation. Diffusion starts at the
+/// second truncation, and each next is for a level that would pass the cap. That is wider than `coarse_values`,
 /// since these levels only halve, and lose much by thinning.
 inline constexpr double ideal_strength = 0.25;
 inline constexpr Index ideal_neighbours = 32;
 inline constexpr double ideal_reach = 0.2;
-inline constexpr double ideal_truncations[] = {0.03, 0.06, 0.2, 0.5};
+inline constexpr double ideal_truncations[] = {0.024, 0.06, 0.2, 0.5};
 inline constexpr double ideal_coarse_values = 4;
 
 // ---- The ladder, in iterations ----
@@ -223,6 +226,8 @@ inline constexpr int first_look = 8;
 /// A setup serves many solves. One solve must win a rung back, and stakes on it at most this share
 /// of what it has to go.
 inline constexpr double solve_stake = 0.5;
+/// It waits for twice the iterations that a probe has forecast, up to these.
+inline constexpr double most_patience = 100;
 /// A forecast of more shows only that the residual has not begun to fall.
 inline constexpr double countless_iterations = 1000;
 /// A probe is rough, so a rung must promise this much less work.

@@ -120,7 +120,7 @@ class ConjugateGradients : Recurrence {
   /// x is a step behind the residual, so it needs a copy only where that turns upward.
   void keep_best() {
     for (int v = 0; v < width_; ++v) {
-      if (!active_[v]) continue;
+      if (!active_[v] || !controls_[v].wants_least_residual) continue;
       const bool is_best = squares_[v] < least_squares_[v];
       if (is_best) least_squares_[v] = squares_[v];
       if (std::exchange(is_past_best_[v], !is_best) || is_best || results_[v].iterations == 0)

@@ -1,5 +1,5 @@
 // Right-preconditioned iterations for A x = b. In each, x is zero on entry, and on return the
-// iterate with the least residual.
+// iterate with the least residual, or CG's last.
 #pragma once
 
 #include <array>
@@ -19,6 +19,8 @@ struct KrylovControl {
   /// it would diverge. May be empty.
   std::function<void(Vector)> project_onto_range = {};
   std::function<bool()> gives_up = {};  ///< whether to stop as at the limit; may be empty
+  /// Whether CG too returns its least residual, rather than its least error in energy.
+  bool wants_least_residual = false;
 
   [[nodiscard]] bool allows_more_than(int iterations) const {
     return iterations < max_iterations && !(gives_up && gives_up());

@@ -44,7 +44,15 @@ class Cholmod {
       factor_shifted(0);
       return from_columns();
     }
-    analyze(CHOLMOD_SUPERNODAL, CHOLMOD_GIVEN);
+    if (common_.fl < dissected_factor_flops) {
+      analyze(CHOLMOD_SUPERNODAL, CHOLMOD_GIVEN);
+    } else {
+      // It keeps the better of the two, or the first if it was built without METIS.
+      const MetisScope metis;
+      common_.nmethods = 2;
+      common_.method[1].ordering = CHOLMOD_METIS;
+      analyze(CHOLMOD_SUPERNODAL, CHOLMOD_GIVEN);
+    }
     const SerialLibraries serial;
     // Supernodes stop at a pivot that is not positive. A shift within rounding gets a singular
     // matrix past it, and leaves that pivot to be found vanishing.

@@ -108,8 +108,9 @@ Csr Factorization::scaled_and_pinned(const Csr& a) const {
     };
     visit(i, pinned_column[i] == i ? 1 : scaled(i, CsrView(a).at(i, i)));
     for (Offset e = a.start[i]; e < a.start[i + 1]; ++e) {
-      const double value = scaled(a.column[e], a.value[e]);
-      if (a.column[e] != i && value != 0) visit(a.column[e], value);
+      // Stored zeros stay, since orderings do better on whole blocks.
+      const Index j = a.column[e];
+      if (j != i && scale_.row[i] != 0 && scale_.column[j] != 0) visit(j, scaled(j, a.value[e]));
     }
     if (pinned_column[i] != none && pinned_column[i] != i) visit(pinned_column[i], 1);
   });
@@ -119,6 +120,13 @@ Csr Factorization::scaled_and_pinned(const Csr& a) const {
 bool Factorization::factor_and_pin(const Csr& a, ConstVector magnitude, bool on_diagonal) {
   while (true) {
     const Csr scaled = scaled_and_pinned(a);
+    // On a coarse level, a zero may be what rounding left.
+    const auto shows_indefinite = [&](Index i) {
+      const double own = scaled.value[scaled.start[i]];
+      return own < -0.01 || (own == 0 && magnitude.empty());
+    };
+    if (on_diagonal && std::ranges::any_of(all_indices(a.rows), shows_indefinite))
+      return false;
     factors_ = {};
     std::optional<Factors> made =
         on_diagonal ? factor_on_diagonal(scaled) : factor_with_pivoting(scaled);

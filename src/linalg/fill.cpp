@@ -24,13 +24,12 @@ FactorCost estimate_factor_cost(const CsrView& a, bool definite) {
   if (a.entries() > 0 &&
       amd_order(a.rows, start.data(), column.data(), order.data(), nullptr, info.data()) < 0)
     return {INFINITY, INFINITY, INFINITY};
-  const double size = a.block.height;
   const double triangles = definite ? 1 : 2;
-  const double entries = (info[AMD_LNZ] + a.rows) * size * size;
+  const double entries = info[AMD_LNZ] + a.rows;
   // The library's factors, and our copy of them.
   constexpr double bytes_an_entry = 28;
-  return {2 * triangles * info[AMD_NMULTSUBS_LDL] * size * size * size, entries,
-          bytes_an_entry * (triangles * entries + 2 * size * size * a.entries())};
+  return {2 * triangles * info[AMD_NMULTSUBS_LDL], entries,
+          bytes_an_entry * (triangles * entries + 2.0 * a.entries())};
 }
 
 }  // namespace acmg

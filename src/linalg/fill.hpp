@@ -14,7 +14,7 @@ struct FactorCost {
   [[nodiscard]] bool fits() const;
 };
 
-/// From a minimum-degree ordering of the pattern of `a`, which may have blocks.
+/// From a minimum-degree ordering of the pattern of `a`.
 FactorCost estimate_factor_cost(const CsrView& a, bool definite);
 
 }  // namespace acmg

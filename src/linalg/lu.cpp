@@ -9,6 +9,7 @@
 
 #include "core/error.hpp"
 #include "linalg/factors.hpp"
+#include "linalg/fill.hpp"
 #include "linalg/suitesparse.hpp"
 
 namespace acmg {
@@ -112,9 +113,15 @@ Factors factor_by_umfpack(Csr a) {
   const Buffer<Long> column(a.column.begin(), a.column.end());
   {
     const SerialLibraries serial;
+    std::optional<MetisScope> metis;
+    if (estimate_factor_cost(a, true).flops >= dissected_factor_flops) {
+      metis.emplace();
+      control[UMFPACK_ORDERING] = UMFPACK_ORDERING_CHOLMOD;
+    }
     // Shown no values, it orders a saddle-point matrix symmetrically too, which fills far less.
     check_umfpack(umfpack_dl_symbolic(n, n, start.data(), column.data(), nullptr, &umfpack.symbolic,
                                       control.data(), nullptr));
+    metis.reset();
     check_umfpack(umfpack_dl_numeric(start.data(), column.data(), a.value.data(), umfpack.symbolic,
                                      &umfpack.numeric, control.data(), nullptr));
   }
@@ -162,7 +169,10 @@ std::optional<Factors> factor_on_diagonal(const Csr& a) {
 #else
 
 Factors factor_with_pivoting(const Csr& a) {
-  std::optional<Factors> factors = factor_by_klu(a, pivoting_tolerance, blocked_factor_flops);
+  // The estimate takes the pivots from the diagonal, and each zero there adds to it.
+  const bool is_hollow = std::ranges::count(diagonal(a), 0) > 0;
+  std::optional<Factors> factors =
+      factor_by_klu(a, pivoting_tolerance, blocked_factor_flops / (is_hollow ? 100 : 1));
   return factors ? std::move(*factors) : factor_by_umfpack(a);
 }
 

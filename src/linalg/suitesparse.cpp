@@ -2,7 +2,7 @@
 
 #include <omp.h>
 
-#include <mutex>
+#include <cstdlib>
 
 #include "core/error.hpp"
 
@@ -27,6 +27,8 @@ void count_blas_users(int change) {
   openblas_set_num_threads(users > 0 ? 1 : hosts_threads);
 }
 
+std::mutex metis_mutex;
+
 }  // namespace
 
 void check_status(int status, int out_of_memory, int too_large) {
@@ -47,6 +49,20 @@ SerialLibraries::SerialLibraries() : active_levels_(omp_get_max_active_levels())
 SerialLibraries::~SerialLibraries() {
   omp_set_max_active_levels(active_levels_);
   count_blas_users(-1);
+}
+
+MetisScope::MetisScope()
+    : lock_(metis_mutex),
+      hosts_random_state_(initstate(1, reinterpret_cast<char*>(own_random_state_.data()),
+                                    sizeof own_random_state_)) {
+  sigaction(SIGABRT, nullptr, &on_abort_);
+  sigaction(SIGTERM, nullptr, &on_terminate_);
+}
+
+MetisScope::~MetisScope() {
+  sigaction(SIGABRT, &on_abort_, nullptr);
+  sigaction(SIGTERM, &on_terminate_, nullptr);
+  setstate(hosts_random_state_);
 }
 
 }  // namespace acmg

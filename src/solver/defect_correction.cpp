@@ -134,6 +134,7 @@ KrylovControl DefectCorrection::control() {
   control.target = std::clamp(margin * needed, deepest_reduction, 1.0);
   goal_ = control.target * now_.in_callers_units / of_b_.whole;
   control.max_iterations = options_.max_iterations - iterations();
+  control.wants_least_residual = true;
   control.restart = options_.restart;
   control.project_onto_range = transform().range_projection();
   control.on_iteration = [this, target = control.target](double reduction) {

@@ -37,10 +37,13 @@ std::unique_ptr<Preconditioner> Ladder::climb(const Problem& problem, const Prec
     note_iterations(rung.settings, needed);
     if (!built) continue;
     // GMRES may gain nothing for longer than a probe, and then a sturdier plan ends that sooner.
-    const bool is_tied = !from.traits().symmetric && rung.is_sturdier &&
-                         std::min(iterations, needed) > threshold::countless_iterations;
-    if (!is_tied && !(threshold::rung_gain * needed * built->iteration_bytes() < least_work))
-      continue;
+    const bool is_better =
+        needed < threshold::countless_iterations
+            ? threshold::rung_gain * needed * built->iteration_bytes() < least_work
+            : iterations >= threshold::countless_iterations && stake.is_setup && rung.is_sturdier &&
+                  !from.traits().symmetric;
+    if (!is_better) continue;
+    forecast_ = needed < threshold::countless_iterations ? needed : 0;
     iterations = needed;
     least_work = needed * built->iteration_bytes();
     best = std::move(built);
@@ -48,6 +51,13 @@ std::unique_ptr<Preconditioner> Ladder::climb(const Problem& problem, const Prec
   }
   if (best) note("took " + taken);
   return best;
+}
+
+double Ladder::measure_first(Preconditioner& first, const Log& log) {
+  const double needed = probe_iterations(first.cycle(), first.transform(), log);
+  note_iterations("the first plan", needed);
+  forecast_ = needed < threshold::countless_iterations ? needed : 0;
+  return needed;
 }
 
 void Ladder::note_iterations(const std::string& plan, double iterations) {

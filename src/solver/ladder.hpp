@@ -8,6 +8,7 @@ namespace acmg {
 struct Stake {
   double share = 1;
   double most = INFINITY;
+  bool is_setup = true;  ///< a solve would lose its progress, and so takes no plan on trust
 };
 
 /// Tries further plans, one by one, for as long as the best so far is slow enough to pay for the
@@ -29,6 +30,12 @@ class Ladder {
   std::unique_ptr<Preconditioner> climb(const Problem& problem, const Preconditioner& from,
                                         double iterations, Stake stake, const Log& log);
 
+  /// Probes a setup's first plan, and returns the iterations that it needs.
+  double measure_first(Preconditioner& first, const Log& log);
+
+  /// What the last probe of the plan in use forecast; 0 if none did.
+  [[nodiscard]] double forecast() const { return forecast_; }
+
   /// Adds to what was tried.
   void note(const std::string& text) { tried_ += (tried_.empty() ? "" : "; ") + text; }
   void note_iterations(const std::string& plan, double iterations);
@@ -37,6 +44,7 @@ class Ladder {
  private:
   std::vector<Rung> rungs_;
   std::string tried_;
+  double forecast_ = 0;
 };
 
 }  // namespace acmg

@@ -31,8 +31,10 @@ void Reserve::consider(Preconditioner& own, const Options& options, const Log& l
   if (current.is_direct() || options.max_iterations < fewest_iterations_to_judge) return;
   // A method that the caller has named runs to its end.
   const bool is_free = options.krylov == KrylovMethod::automatic && own.is_multigrid();
-  const Stake stake{solve_stake, std::isinf(to_go) ? to_go : trusted_outlook * done};
-  if (is_free && done >= first_look && ladder.is_worth_climbing(to_go, stake) &&
+  const Stake stake{solve_stake, std::isinf(to_go) ? to_go : trusted_outlook * done, false};
+  // A slow start says less than a probe has.
+  const bool is_overdue = std::isinf(to_go) || done > std::min(2 * ladder.forecast(), most_patience);
+  if (is_free && done >= first_look && is_overdue && ladder.is_worth_climbing(to_go, stake) &&
       options.max_iterations - done > fewest_iterations_to_judge) {
     if (ladder.tried().empty()) ladder.note_iterations("the first plan", done + to_go);
     std::unique_ptr<Preconditioner> better = ladder.climb(
@@ -44,7 +46,7 @@ void Reserve::consider(Preconditioner& own, const Options& options, const Log& l
     const double patience = static_cast<double>(options.max_iterations) / Options().max_iterations;
     factor_if_within(patience * affordable_flops(own.user_matrix().remainder.nonzeros), own, log);
   } else if (const double spare = std::min(to_go, trusted_outlook * done) - direct_overhead;
-             is_free && spare > direct_overhead) {
+             is_free && is_overdue && spare > direct_overhead) {
     factor_if_within(spare * flops_a_byte * current.iteration_bytes(), own, log);
   }
 }
@@ -54,7 +56,7 @@ void Reserve::factor_if_within(double flops, const Preconditioner& own, const Lo
   try {
     const Traits& traits = own.traits();
     if (!cost_) {
-      cost_ = estimate_factor_cost(own.cycle().matrix().to_csr(),
+      cost_ = estimate_factor_cost(own.user_matrix().to_csr(),
                                    traits.symmetric && traits.diagonal.negative == 0);
     }
     refusal_ = fmt::format("a factorization would take {:.0e} operations and {:.1f} GB",

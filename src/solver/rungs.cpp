@@ -53,6 +53,8 @@ std::vector<Rung> rungs_above(const Preconditioner& first, const Options& asked)
     if (!std::ranges::all_of(settings, [&](auto one) { return is_open(asked, one.first); }))
       continue;
     Options options = asked;
+    // That spares it the search for a symmetric form.
+    if (!first.traits().symmetric) options.symmetry = Choice::no;
     std::string words;
     for (const auto& [name, value] : settings) {
       set_option(options, name, value);

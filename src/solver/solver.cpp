@@ -5,7 +5,6 @@
 #include "krylov/spectrum.hpp"
 #include "linalg/vectors.hpp"
 #include "solver/machine.hpp"
-#include "solver/probe.hpp"
 #include "solver/solve.hpp"
 #include "solver/summary.hpp"
 
@@ -43,8 +42,7 @@ void Solver::build(const Problem& problem, Options chosen, Buffer<Index> element
   auto reserve = std::make_unique<Reserve>();
   Ladder& ladder = reserve->ladder = Ladder(*built, chosen);
   if (ladder.has_rungs() && decide(chosen.ladder, [&] { return is_doubtful(*built); })) {
-    const double iterations = probe_iterations(built->cycle(), built->transform(), log);
-    ladder.note_iterations("the first plan", iterations);
+    const double iterations = ladder.measure_first(*built, log);
     if (auto better = ladder.climb(problem, *built, iterations, {}, log)) built = std::move(better);
     timer.lap("trials");
   }

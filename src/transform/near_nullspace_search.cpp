@@ -43,10 +43,25 @@ Table extend_translations(int size, ConstVector root, const Table& lowest, Indic
   return modes;
 }
 
+/// How many modes may join the translations, so that the next level stays smaller than the finest
+/// in rows, and within the cap in values.
+int room_for_modes(const Hierarchy& trial, double nonzeros) {
+  const SlicedMatrix& fine = trial.levels.front().matrix;
+  const int size = fine.block_size();
+  const int most = std::min(batch_width, largest_block - size);
+  if (trial.levels.size() == 1) return most;
+  const SlicedMatrix& coarse = trial.levels[1].matrix;
+  const double by_rows = 1.0 * fine.unknowns() / coarse.unknowns();
+  // The cap itself thins the levels of a scalar matrix, but counts a block's zeros as values.
+  const double by_values = size == 1 ? INFINITY : threshold::coarse_values * nonzeros / static_cast<double>(coarse.nonzeros());
+  const double growth = std::min(threshold::most_modes_share * by_rows,
+                                 std::sqrt(threshold::most_modes_share * by_values));
+  return static_cast<int>(std::clamp<double>(growth * coarse.block_size() - (size > 1 ? size : 0), 1, most));
+}
+
 }  // namespace
 
-Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes,
-                          const Log& log) {
+Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes, double nonzeros, const Log& log) {
   const int size = a.block.height;
   const Buffer<double> root = tabulate<double>(
       a.scalar_rows(), [&](Index i) { return std::sqrt(std::abs(a.leading_diagonal(i))); });
@@ -64,12 +79,7 @@ Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& m
   const Buffer<Index> place = order.to_nodes(all_indices(order.vector_length()));
   // As many as there are rotations, and then more.
   const int few = size == 2 ? 1 : 3;
-  // A coarse node's modes must be clearly fewer than the unknowns of its aggregate.
-  const std::vector<Level>& levels = trial->hierarchy().levels;
-  const Index coarse_nodes = levels.size() > 1 ? levels[1].matrix.order().nodes : 1;
-  const double room = threshold::most_modes_share * count_of(root) / coarse_nodes;
-  const int most = static_cast<int>(std::clamp<double>(
-      room - (size > 1 ? size : 0), 1, std::min(batch_width, largest_block - size)));
+  const int most = room_for_modes(trial->hierarchy(), nonzeros);
   Table best;
   Table lowest;
   for (const int enough : {threshold::quick_iterations, threshold::trial_iterations - 1}) {

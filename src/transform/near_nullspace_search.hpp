@@ -11,7 +11,7 @@ namespace acmg {
 /// ones among the matrix's lowest eigenvectors. Returns those, or nothing if `modes` are the best
 /// found. Empty `modes` stand for a scalar constant. This costs several setups and solves, but
 /// holds only one hierarchy at a time: `fresh_matrix` gives `a` again for each.
-Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes,
-                          const Log& log);
+/// `nonzeros` are those of the caller's matrix.
+Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes, double nonzeros, const Log& log);
 
 }  // namespace acmg

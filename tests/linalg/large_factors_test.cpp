@@ -52,6 +52,20 @@ TEST(LargeFactors, OfNonsymmetricMatrices) {
   expect_solves(cube(0, 0.1), false, 1);
 }
 
+TEST(LargeFactors, LeaveTheHostsRandomNumbersAlone) {
+  const auto next_after = [](const auto& interruption) {
+    srandom(7);
+    random();
+    interruption();
+    return random();
+  };
+  EXPECT_EQ(next_after([] {
+              const MetisScope metis;
+              srandom(1);
+            }),
+            next_after([] {}));
+}
+
 TEST(FactorCost, OfAFullMatrixIsThatOfDenseElimination) {
   constexpr Index n = 90;
   const Csr full = collect_rows(n, n, [](Index, const auto& visit) {

@@ -134,6 +134,13 @@ TEST(Advice, CallsADefiniteMatrixNeitherSingularNorIndefinite) {
   EXPECT_THAT(result.statistics.advice, Not(HasSubstr("indefinite")));
 }
 
+TEST(Mesh, OfOneHugeElementIsAsGoodAsNone) {
+  Case system = shifted_grid(200, 1, 0);
+  system.mesh.nodes = system.a.rows;
+  system.mesh.elements.push_back(all_indices(system.a.rows));
+  EXPECT_EQ(solve(system, Given::elements).x, solve(system, Given::matrix).x);
+}
+
 TEST(Mesh, InAnotherNumberingGetsAWarning) {
   Case system = poisson(triangles());
   EXPECT_THAT(solve(system, Given::elements).statistics.warnings, IsEmpty());

@@ -61,8 +61,10 @@ std::optional<CoarseningStep> IdealCoarsening::next(const LevelToCoarsen& level)
 
   const double most_entries = budget_.values_below(a);
   Csr& p = step.prolongation.weights;
+  // Diffusion needs no long reach upstream.
+  if (level.depth == 0) is_flow_ = analyze_level(a, plan.strength, true).advection_rules;
   double truncation = 0;
-  for (const double tried : threshold::ideal_truncations) {
+  for (const double tried : std::span(threshold::ideal_truncations).subspan(is_flow_ ? 0 : 1)) {
     plan.is_capped = std::exchange(truncation, tried) > 0;
     p = interpolation(dependences, coarse_number, count_of(roots), plan.is_capped ? 1 : 0.5);
     if (estimate_entries(a, p, roots, coarse_number, truncation) <= most_entries) break;

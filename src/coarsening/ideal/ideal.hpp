@@ -16,6 +16,7 @@ class IdealCoarsening final : public Coarsening {
 
  private:
   const Plan& plan_;
+  bool is_flow_ = true;
   FillBudget budget_{threshold::ideal_coarse_values};
 };
 

@@ -8,25 +8,36 @@ namespace acmg {
 std::span<const RestrictionRow::Weight> RestrictionRow::find(const Csr& a, Indices coarse_number,
                                                              Index node, double truncation) {
   gather_neighbourhood(a, coarse_number, node, truncation);
-  // The first row of the block is the coarse node's, and the others are A_ff.
+  // Equation c says that z' A vanishes in the column of near node c + 1. The coarse node's own
+  // entry stands last.
   const Index count = count_of(near_) - 1;
-  block_.assign(std::size_t{1} * (count + 1) * count, 0);
+  const Index width = count + 1;
+  block_.assign(std::size_t{1} * count * width, 0);
   for (Index r = 0; r <= count; ++r) {
     for (Offset k = a.start[near_[r].node]; k < a.start[near_[r].node + 1]; ++k) {
-      if (const Index c = place_[a.column[k]]; c > 0) block_[r * count + c - 1] = a.value[k];
+      if (const Index c = place_[a.column[k]]; c > 0)
+        block_[(c - 1) * width + (r + count) % width] = a.value[k];
     }
   }
   for (const Weight& one : near_) place_[one.node] = none;
-  diagonal_.resize(count);
-  for (Index r = 0; r < count; ++r) diagonal_[r] = block_[count + r * (count + 1)];
-  invert_block(block_.data() + count, diagonal_.data(), count);
 
-  const double least = truncation * std::abs(a.value[a.start[node]]);
-  for (Index c = 0; c < count; ++c) {
-    double weight = 0;
-    for (Index r = 0; r < count; ++r) weight -= block_[r] * block_[count + r * count + c];
-    near_[c + 1].value =
-        std::abs(weight * diagonal_[c]) > least && std::isfinite(weight) ? weight : 0;
+  const auto diagonal = [&](Index r) { return a.value[a.start[near_[r].node]]; };
+  for (Index p = 0; p < count; ++p) {
+    double* const pivot_row = &block_[p * width];
+    const double factor = is_lost_in_rounding(pivot_row[p], diagonal(p + 1)) ? 0 : 1 / pivot_row[p];
+    for (Index c = p + 1; c < width; ++c) pivot_row[c] *= factor;
+    for (double* row = pivot_row + width; row < block_.data() + block_.size(); row += width) {
+      const double multiple = row[p];
+      for (Index c = p + 1; c < width && multiple != 0; ++c) row[c] -= multiple * pivot_row[c];
+    }
+  }
+  for (Index p = count - 1; p >= 0; --p) {
+    double& weight = near_[p + 1].value = -block_[p * width + count];
+    for (Index c = p + 1; c < count; ++c) weight -= block_[p * width + c] * near_[c + 1].value;
+  }
+  for (Index r = 1; r <= count; ++r) {
+    const double size = std::abs(near_[r].value * diagonal(r) / diagonal(0));
+    if (!(size > truncation && std::isfinite(size))) near_[r].value = 0;
   }
   std::erase_if(near_, [](const Weight& one) { return one.value == 0; });
   return near_;

@@ -23,7 +23,6 @@ class RestrictionRow {
   std::vector<Weight> near_;
   Buffer<Index> place_;  ///< of each node among those near
   std::vector<double> block_;
-  std::vector<double> diagonal_;
 };
 
 /// R^T

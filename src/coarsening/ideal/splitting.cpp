@@ -7,10 +7,11 @@
 namespace acmg {
 
 Csr strong_dependences(const Csr& a, double threshold) {
+  const Buffer<double> scale = tabulate<double>(
+      a.rows, [&](Index i) { return RowStrength(a.value, a.start[i], count_of(a.columns_of(i))).scale; });
   return collect_rows(a.rows, a.rows, [&](Index i, const auto& visit) {
-    const double scale = RowStrength(a.value, a.start[i], count_of(a.columns_of(i))).scale;
     for (Offset k = a.start[i] + 1; k < a.start[i + 1]; ++k) {
-      const double strength = scale * a.value[k];
+      const double strength = scale[i] * a.value[k];
       if (strength > 0 && strength >= threshold) visit(a.column[k], strength);
     }
   });
