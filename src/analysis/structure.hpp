@@ -32,8 +32,7 @@ struct Structure {
   bool hints_at_system = false;      ///< though no nodes were found
 };
 
-/// With `has_given_levels`, which
-/// speak of rows, no nodes are looked for.
+/// With `has_given_levels`, which speak of rows, no nodes are looked for.
 Structure find_structure(const CsrView& a, const Hints& hints, const MethodOptions& options,
                          const RowsApart& apart, bool has_given_levels);
 

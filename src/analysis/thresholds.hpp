@@ -208,9 +208,9 @@ inline constexpr int enrichment_steps = 6;
 inline constexpr double enrichment_truncation = 0.02;
 
 /// Ideal restriction splits the nodes at this strength. A row of R is solved for on at most so many
-/// fine nodes, whose weights by a Neumann series pass that share of the truncation. Diffusion starts at the
-/// second truncation, and each next is for a level that would pass the cap. That is wider than `coarse_values`,
-/// since these levels only halve, and lose much by thinning.
+/// fine nodes, whose weights by a Neumann series pass that share of the truncation. Diffusion
+/// starts at the second truncation, and each next is for a level that would pass the cap. That is
+/// wider than `coarse_values`, since these levels only halve, and lose much by thinning.
 inline constexpr double ideal_strength = 0.25;
 inline constexpr Index ideal_neighbours = 32;
 inline constexpr double ideal_reach = 0.2;

@@ -125,8 +125,7 @@ bool Factorization::factor_and_pin(const Csr& a, ConstVector magnitude, bool on_
       const double own = scaled.value[scaled.start[i]];
       return own < -0.01 || (own == 0 && magnitude.empty());
     };
-    if (on_diagonal && std::ranges::any_of(all_indices(a.rows), shows_indefinite))
-      return false;
+    if (on_diagonal && std::ranges::any_of(all_indices(a.rows), shows_indefinite)) return false;
     factors_ = {};
     std::optional<Factors> made =
         on_diagonal ? factor_on_diagonal(scaled) : factor_with_pivoting(scaled);

@@ -94,6 +94,13 @@ Csr transposed_triangle(Index n, Long entries, FunctionRef<Long(Long*, Long*, do
   return transpose(triangle);
 }
 
+/// UMFPACK gives that up at a tenth of zeros on the diagonal, but on saddle-point matrices it
+/// halves the time up to about a third. The rows must be sorted.
+bool suits_symmetric_ordering(const Csr& a) {
+  return std::ranges::count(diagonal(a), 0) < 0.3 * a.rows &&
+         std::ranges::equal(a.column, transpose(a).column);
+}
+
 /// Read as columns, the rows of A are A^T, so the two triangles change places.
 Factors factor_by_umfpack(Csr a) {
   struct State {
@@ -108,6 +115,7 @@ Factors factor_by_umfpack(Csr a) {
   umfpack_dl_defaults(control.data());
   control[UMFPACK_SCALE] = UMFPACK_SCALE_NONE;
   sort_rows(a);
+  if (suits_symmetric_ordering(a)) control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
   const Index n = a.rows;
   const Buffer<Long> start(a.start.begin(), a.start.end());
   const Buffer<Long> column(a.column.begin(), a.column.end());
@@ -118,9 +126,8 @@ Factors factor_by_umfpack(Csr a) {
       metis.emplace();
       control[UMFPACK_ORDERING] = UMFPACK_ORDERING_CHOLMOD;
     }
-    // Shown no values, it orders a saddle-point matrix symmetrically too, which fills far less.
-    check_umfpack(umfpack_dl_symbolic(n, n, start.data(), column.data(), nullptr, &umfpack.symbolic,
-                                      control.data(), nullptr));
+    check_umfpack(umfpack_dl_symbolic(n, n, start.data(), column.data(), a.value.data(),
+                                      &umfpack.symbolic, control.data(), nullptr));
     metis.reset();
     check_umfpack(umfpack_dl_numeric(start.data(), column.data(), a.value.data(), umfpack.symbolic,
                                      &umfpack.numeric, control.data(), nullptr));

@@ -24,8 +24,7 @@ std::string inconsistent_load(const Preconditioner& preconditioner, const Option
   return fmt::format(
       "the matrix is singular, with {} null vector{}, and the load is inconsistent: {:.1e} of b is "
       "out of range, more than the tolerance of {:.1e}, and x solves for the rest; balance the "
-      "load "
-      "on each free body, add the missing boundary conditions, or set project_rhs=true",
+      "load on each free body, add the missing boundary conditions, or set project_rhs=true",
       nullity, nullity == 1 ? "" : "s", system.history().back(), options.tolerance);
 }
 

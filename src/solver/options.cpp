@@ -242,8 +242,7 @@ std::vector<Option> plan_options() {
                                  {"pressure", ProlongationKind::pressure},
                                  {"ideal", ProlongationKind::ideal}}),
        "The kind of prolongation on every seeded level. pressure is the first step of CPR, and "
-       "ideal "
-       "is approximate ideal restriction."},
+       "ideal is approximate ideal restriction."},
       {"symmetry", switch_or_auto(&O::symmetry, "symmetric", "nonsymmetric"),
        "Of the matrix without its Dirichlet rows and columns."},
       {"scaling",

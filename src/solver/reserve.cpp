@@ -33,7 +33,8 @@ void Reserve::consider(Preconditioner& own, const Options& options, const Log& l
   const bool is_free = options.krylov == KrylovMethod::automatic && own.is_multigrid();
   const Stake stake{solve_stake, std::isinf(to_go) ? to_go : trusted_outlook * done, false};
   // A slow start says less than a probe has.
-  const bool is_overdue = std::isinf(to_go) || done > std::min(2 * ladder.forecast(), most_patience);
+  const bool is_overdue =
+      std::isinf(to_go) || done > std::min(2 * ladder.forecast(), most_patience);
   if (is_free && done >= first_look && is_overdue && ladder.is_worth_climbing(to_go, stake) &&
       options.max_iterations - done > fewest_iterations_to_judge) {
     if (ladder.tried().empty()) ladder.note_iterations("the first plan", done + to_go);

@@ -53,15 +53,19 @@ int room_for_modes(const Hierarchy& trial, double nonzeros) {
   const SlicedMatrix& coarse = trial.levels[1].matrix;
   const double by_rows = 1.0 * fine.unknowns() / coarse.unknowns();
   // The cap itself thins the levels of a scalar matrix, but counts a block's zeros as values.
-  const double by_values = size == 1 ? INFINITY : threshold::coarse_values * nonzeros / static_cast<double>(coarse.nonzeros());
+  const double by_values =
+      size == 1 ? INFINITY
+                : threshold::coarse_values * nonzeros / static_cast<double>(coarse.nonzeros());
   const double growth = std::min(threshold::most_modes_share * by_rows,
                                  std::sqrt(threshold::most_modes_share * by_values));
-  return static_cast<int>(std::clamp<double>(growth * coarse.block_size() - (size > 1 ? size : 0), 1, most));
+  return static_cast<int>(
+      std::clamp<double>(growth * coarse.block_size() - (size > 1 ? size : 0), 1, most));
 }
 
 }  // namespace
 
-Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes, double nonzeros, const Log& log) {
+Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes,
+                          double nonzeros, const Log& log) {
   const int size = a.block.height;
   const Buffer<double> root = tabulate<double>(
       a.scalar_rows(), [&](Index i) { return std::sqrt(std::abs(a.leading_diagonal(i))); });

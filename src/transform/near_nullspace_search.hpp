@@ -12,6 +12,7 @@ namespace acmg {
 /// found. Empty `modes` stand for a scalar constant. This costs several setups and solves, but
 /// holds only one hierarchy at a time: `fresh_matrix` gives `a` again for each.
 /// `nonzeros` are those of the caller's matrix.
-Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes, double nonzeros, const Log& log);
+Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes,
+                          double nonzeros, const Log& log);
 
 }  // namespace acmg

@@ -193,7 +193,8 @@ class Preparer {
       made_.scaling.apply_to(a);
       return a;
     };
-    Table better = find_smoother_modes(std::move(matrix()), fresh_matrix, made_.modes, a_.entries(), log);
+    Table better =
+        find_smoother_modes(std::move(matrix()), fresh_matrix, made_.modes, a_.entries(), log);
     matrix() = fresh_matrix();
     if (better.empty()) return;
     made_.modes = std::move(better);

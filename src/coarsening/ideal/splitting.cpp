@@ -7,8 +7,9 @@
 namespace acmg {
 
 Csr strong_dependences(const Csr& a, double threshold) {
-  const Buffer<double> scale = tabulate<double>(
-      a.rows, [&](Index i) { return RowStrength(a.value, a.start[i], count_of(a.columns_of(i))).scale; });
+  const Buffer<double> scale = tabulate<double>(a.rows, [&](Index i) {
+    return RowStrength(a.value, a.start[i], count_of(a.columns_of(i))).scale;
+  });
   return collect_rows(a.rows, a.rows, [&](Index i, const auto& visit) {
     for (Offset k = a.start[i] + 1; k < a.start[i + 1]; ++k) {
       const double strength = scale[i] * a.value[k];
