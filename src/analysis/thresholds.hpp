@@ -207,11 +207,13 @@ inline constexpr double enrichment_row_sum = 0.5;
 inline constexpr int enrichment_steps = 6;
 inline constexpr double enrichment_truncation = 0.02;
 
-/// Ideal restriction splits the nodes at this strength. A row of R is solved for on at most so many
-/// fine nodes, whose weights by a Neumann series pass that share of the truncation. Diffusion
-/// starts at the second truncation, and each next is for a level that would pass the cap. That is
-/// wider than `coarse_values`, since these levels only halve, and lose much by thinning.
+/// Ideal restriction splits the nodes at these strengths; on SUPG the second saves a third of the
+/// iterations. A row of R is solved for on at most so many fine nodes, whose weights by a Neumann
+/// series pass that share of the truncation. Diffusion starts at the second truncation, and each
+/// next is for a level that would pass the cap. That is wider than `coarse_values`, since these
+/// levels only halve, and lose much by thinning.
 inline constexpr double ideal_strength = 0.25;
+inline constexpr double ideal_flow_strength = 0.35;
 inline constexpr Index ideal_neighbours = 32;
 inline constexpr double ideal_reach = 0.2;
 inline constexpr double ideal_truncations[] = {0.024, 0.06, 0.2, 0.5};

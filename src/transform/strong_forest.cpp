@@ -18,19 +18,26 @@ struct Link {
 };
 
 /// Prim's algorithm, tree after tree. ratio(a_ii, a_ij, a_ji) is the factor at j over that at i.
-Buffer<double> carry_factors(const Csr& a, FunctionRef<double(double, double, double)> ratio) {
+/// Nothing if a loop among the first `checked` nodes clearly contradicts it.
+Buffer<double> carry_factors(const Csr& a, Index checked,
+                             FunctionRef<double(double, double, double)> ratio) {
   const Buffer<double> own = diagonal(a);
   Buffer<double> factor(a.rows, 0.0);
   Buffer<double> offered(a.rows, 0.0);
   std::priority_queue<Link> front;
+  bool is_contradicted = false;
   const auto settle = [&](Index i, double value) {
+    const bool checks = checked-- > 0;
     factor[i] = value;
     offered[i] = INFINITY;
     for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
       const Index j = a.column[k];
-      if (std::isinf(offered[j]) || a.value[k] == 0) continue;
+      const bool is_settled = std::isinf(offered[j]);
+      if ((is_settled && !checks) || a.value[k] == 0) continue;
       const double back = CsrView(a).at(j, i);
       const double strength = std::min(std::abs(a.value[k] / own[i] * (back / own[j])), 1e300);
+      if (is_settled && strength > 1e-4)
+        is_contradicted |= std::abs(value * ratio(own[i], a.value[k], back) / factor[j] - 1) > 0.1;
       if (!(strength > offered[j])) continue;
       offered[j] = strength;
       front.push({strength, i, j, ratio(own[i], a.value[k], back)});
@@ -39,6 +46,7 @@ Buffer<double> carry_factors(const Csr& a, FunctionRef<double(double, double, do
   for (Index root = 0; root < a.rows; ++root) {
     if (!std::isinf(offered[root])) settle(root, 1);
     while (!front.empty()) {
+      if (is_contradicted) return {};
       const Link link = front.top();
       front.pop();
       if (!std::isinf(offered[link.to])) settle(link.to, factor[link.from] * link.ratio);
@@ -50,12 +58,12 @@ Buffer<double> carry_factors(const Csr& a, FunctionRef<double(double, double, do
 }  // namespace
 
 Buffer<double> symmetrising_weights(const Csr& a) {
-  return carry_factors(a, [](double, double forth, double back) { return forth / back; });
+  return carry_factors(a, 1000, [](double, double forth, double back) { return forth / back; });
 }
 
 Buffer<double> opposing_signs(const Csr& a) {
   return carry_factors(
-      a, [](double own, double forth, double) { return (own > 0) == (forth > 0) ? -1.0 : 1.0; });
+      a, 0, [](double own, double forth, double) { return (own > 0) == (forth > 0) ? -1.0 : 1.0; });
 }
 
 }  // namespace acmg

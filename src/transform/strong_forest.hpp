@@ -7,7 +7,7 @@
 namespace acmg {
 
 /// Weights w with w_i a_ij = w_j a_ji. If the matrix is a symmetric one with its rows or columns
-/// scaled, diag(w) A is symmetric again.
+/// scaled, diag(w) A is symmetric again. Nothing where it soon shows that there are none.
 Buffer<double> symmetrising_weights(const Csr& a);
 
 /// +1 or -1 for each unknown of a symmetric matrix, such that its strongest couplings come to

@@ -94,7 +94,7 @@ class UnitFinder {
   bool symmetrize(const ScalingPlan& plan) {
     if (plan.symmetrizing_range == 0) return false;
     const Buffer<double> weights = symmetrising_weights(to_scalar(a_));
-    if (!(range_of(weights) < plan.symmetrizing_range)) return false;
+    if (weights.empty() || !(range_of(weights) < plan.symmetrizing_range)) return false;
     const bool columns = plan.symmetrize_columns;
     Scaling step = columns ? Scaling{ones(), reciprocals(weights)} : Scaling{weights, ones()};
     Csr scaled = a_;

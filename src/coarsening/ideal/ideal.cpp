@@ -53,7 +53,11 @@ std::optional<CoarseningStep> IdealCoarsening::next(const LevelToCoarsen& level)
   plan.prolongation = ProlongationKind::ideal;
   plan.flow_rules = true;
   const double asked = plan_.options.strength_threshold;
-  plan.strength = {asked >= 0 ? asked : threshold::ideal_strength};
+  if (level.depth == 0)
+    is_flow_ = analyze_level(a, {threshold::ideal_strength}, true).advection_rules;
+  plan.strength = {asked >= 0 ? asked
+                   : is_flow_ ? threshold::ideal_flow_strength
+                              : threshold::ideal_strength};
   const Csr dependences = strong_dependences(a, plan.strength.threshold);
   const Indices roots = step.aggregates.roots = split_coarse_from_fine(dependences);
   if (!is_worth_a_level(count_of(roots), a.rows)) return std::nullopt;
@@ -62,7 +66,6 @@ std::optional<CoarseningStep> IdealCoarsening::next(const LevelToCoarsen& level)
   const double most_entries = budget_.values_below(a);
   Csr& p = step.prolongation.weights;
   // Diffusion needs no long reach upstream.
-  if (level.depth == 0) is_flow_ = analyze_level(a, plan.strength, true).advection_rules;
   double truncation = 0;
   for (const double tried : std::span(threshold::ideal_truncations).subspan(is_flow_ ? 0 : 1)) {
     plan.is_capped = std::exchange(truncation, tried) > 0;

@@ -52,15 +52,15 @@ void RestrictionRow::gather_neighbourhood(const Csr& a, Indices coarse_number, I
   for (Index q = 0; q < count_of(near_); ++q) {
     const Index i = near_[q].node;
     const double scale = near_[q].value / std::abs(a.value[a.start[i]]);
-    for (Offset k = a.start[i] + 1; k < a.start[i + 1]; ++k) {
-      if (count_of(near_) > threshold::ideal_neighbours) return;
+    for (Offset k = a.start[i] + 1, end = a.start[i + 1]; k < end; ++k) {
       const Index j = a.column[k];
       const double weight = scale * std::abs(a.value[k]);
-      if (!(weight > threshold::ideal_reach * truncation) || coarse_number[j] != none ||
-          place_[j] != none)
-        continue;
+      // One branch, since none of the three tests can be predicted.
+      const bool is_new_and_fine = (coarse_number[j] & place_[j]) == none;
+      if (!((is_new_and_fine ? weight : 0) > threshold::ideal_reach * truncation)) continue;
       place_[j] = count_of(near_);
       near_.push_back({j, weight});
+      if (count_of(near_) > threshold::ideal_neighbours) return;
     }
   }
 }

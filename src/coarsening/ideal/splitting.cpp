@@ -26,23 +26,28 @@ Buffer<Index> split_coarse_from_fine(const Csr& dependences) {
   // Open dependents count once and fine ones twice. Of equals the lowest node goes first.
   Buffer<Index> measure =
       tabulate<Index>(nodes, [&](Index i) { return count_of(dependents.columns_of(i)); });
-  std::priority_queue<std::pair<Index, Index>> queue;
-  const auto change = [&](Index i, Index by) {
-    if (kind[i] == open) queue.emplace(measure[i] += by, -i);
-  };
-  for (Index i = 0; i < nodes; ++i) change(i, 0);
+  const auto key = [&](Index i) { return std::int64_t{measure[i]} << 32 | (INT32_MAX - i); };
+  std::priority_queue queue(std::less<>(), tabulate<std::int64_t>(nodes, key));
   while (!queue.empty()) {
-    const auto [its_measure, negated] = queue.top();
-    const Index i = -negated;
+    const std::int64_t top = queue.top();
+    const Index i = INT32_MAX - static_cast<Index>(top & INT32_MAX);
     queue.pop();
-    if (kind[i] != open || its_measure != measure[i]) continue;
-    kind[i] = its_measure == 0 && dependences.columns_of(i).empty() ? fine : coarse;
+    if (kind[i] != open) continue;
+    // A measure that has fallen is queued anew only here, which most nodes never need.
+    if (top > key(i)) {
+      queue.push(key(i));
+      continue;
+    }
+    kind[i] = measure[i] == 0 && dependences.columns_of(i).empty() ? fine : coarse;
     for (const Index j : dependents.columns_of(i)) {
       if (kind[j] != open) continue;
       kind[j] = fine;
-      for (const Index k : dependences.columns_of(j)) change(k, 1);
+      for (const Index k : dependences.columns_of(j)) {
+        ++measure[k];
+        if (kind[k] == open) queue.push(key(k));
+      }
     }
-    for (const Index j : dependences.columns_of(i)) change(j, -1);
+    for (const Index j : dependences.columns_of(i)) --measure[j];
   }
   return indices_where(nodes, [&](Index i) { return kind[i] == coarse; });
 }
