@@ -47,7 +47,7 @@ TEST_P(HardKind, KeepsItsBoundsInAnyNumbering) {
   expect_within_bounds(GetParam(), shuffled(system, system.matrix.rows / system.mesh.nodes));
 }
 
-using enum fem::Shape;
+using enum CellShape;
 
 INSTANTIATE_TEST_SUITE_P(
     Gallery, HardKind,

@@ -159,7 +159,7 @@ System hubs(Mesh mesh, const Request& request) {
 }  // namespace
 
 std::vector<Entry> awkward_problems() {
-  using enum fem::Shape;
+  using enum CellShape;
   return {
       {"flat",
        "Poisson's equation on flat cells",

@@ -100,7 +100,7 @@ System reservoir(Mesh mesh, const Request& request) {
 }  // namespace
 
 std::vector<Entry> transport_problems() {
-  using enum fem::Shape;
+  using enum CellShape;
   return {
       {"eddy",
        "advection around closed streamlines, by SUPG",
