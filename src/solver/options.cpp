@@ -299,11 +299,12 @@ const std::vector<Option>& all_options() {
 }
 
 const Option& find_option(std::string_view name) {
-  std::string known;
   for (const Option& option : all_options()) {
     if (name == option.name) return option;
-    known += (known.empty() ? "" : ", ") + std::string(option.name);
   }
+  std::string known;
+  for (const Option& option : all_options())
+    known += (known.empty() ? "" : ", ") + std::string(option.name);
   fail(Fault::option, "unknown option '{}'; the options are {}", name, known);
 }
 

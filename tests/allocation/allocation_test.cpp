@@ -61,7 +61,7 @@ struct FailedAllocation : testing::Test {
     const auto call = [&] {
       return in_turn([&] { return acmg_create(&solver); },
                      [&] { return acmg_set_option(solver, "threads", "1"); },
-                     [&] { return acmg_set_option(solver, "coarse_size", "20"); }, steps);
+                     [&] { return acmg_set_option(solver, "coarse_size", "6"); }, steps);
     };
     fail_each_allocation(call, [&](acmg_status status) {
       if (centre == 0) centre = x[square.n / 2];
@@ -72,7 +72,7 @@ struct FailedAllocation : testing::Test {
     });
   }
 
-  test::SquareSystem square{13};
+  test::SquareSystem square{9};
   std::vector<double> x = square.zeros();
   acmg_solver* solver = nullptr;
   acmg_composite* composite = nullptr;
@@ -101,6 +101,8 @@ TEST_F(FailedAllocation, InAMatrixOrMesh) {
 TEST_F(FailedAllocation, InSetupUpdateOrSolve) {
   try_solver("krylov", "cg");
   try_solver("krylov", "gmres");
+  try_solver("smoother", "ilu");
+  try_solver("prolongation", "ideal");
   try_solver("agglomeration", "refined");
   try_solver("preconditioner", "additive-schwarz");
 }
