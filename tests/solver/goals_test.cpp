@@ -122,7 +122,7 @@ TEST(Penalty, DoesNotPassForRoundingInAnIndefiniteMatrix) {
 }
 
 TEST(Advice, CallsADefiniteMatrixNeitherSingularNorIndefinite) {
-  gallery::System plate = gallery::make_system("plate", {});
+  gallery::System plate = gallery::make_system("plate");
   plate.near_nullspace = {};
   plate.prolongations.clear();
   const Result result =
