@@ -167,8 +167,8 @@ void small_section(Session& session) {
 void matrices_section(Session& session) {
   if (session.settings.matrices.empty()) return;
   print_table_head("Matrices given alone",
-                   "Iterations with b all ones: acmg with `coarse_size=100`, BoomerAMG with its "
-                   "defaults on one rank. A dash is a refusal.",
+                   "Iterations with b all ones: acmg with `coarse_size=100` and no direct "
+                   "fallback, BoomerAMG with its defaults on one rank. A dash is a refusal.",
                    {"matrix", "rows", "levels", "acmg", "BoomerAMG"});
   for (const std::filesystem::path& path : matrix_files(session.settings.matrices)) {
     try {

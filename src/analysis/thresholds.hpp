@@ -76,6 +76,10 @@ inline constexpr double most_vertices = 0.6;
 inline constexpr double vertex_cancellation = 0.02;
 /// Up to half of such a basis's rows sum to zero too, by symmetry. This share shows a nodal one.
 inline constexpr double nodal_share = 0.75;
+/// The search for vertices is tried on so many patches first. It marks under half of their rows
+/// in a hierarchical basis; this share shows a nodal one.
+inline constexpr Index trial_patches = 32;
+inline constexpr double patch_share = 0.9;
 /// A numbering is local if all but this share of nodes have their neighbours within this share of
 /// all numbers.
 inline constexpr double scattered_share = 0.05;

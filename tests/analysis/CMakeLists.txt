@@ -1,1 +1,1 @@
-acmg_tests(analysis USES analysis)
+acmg_tests(analysis USES analysis LIBRARIES Eigen3::Eigen)
