@@ -108,7 +108,9 @@ UnknownLayout layout_from_values(const CsrView& a) {
       const UnknownLayout layout{a.rows / components, components, by_component};
       const auto count = std::ranges::count_if(
           sample, [&](Index row) { return cancels_by_component(a, row, layout); });
-      if (count < std::max<std::ptrdiff_t>(most, 1)) continue;
+      // On a regular grid, pairs of nodes may cancel as well as single ones.
+      const bool groups_nodes = best.components > 1 && components % best.components == 0;
+      if (count < std::max<std::ptrdiff_t>(most, 1) + (groups_nodes ? 1 : 0)) continue;
       most = count;
       best = layout;
     }

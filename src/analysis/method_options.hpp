@@ -67,6 +67,10 @@ struct MethodOptions {
   bool allows_triangle = false;  ///< follows from krylov=gmres
   Choice discontinuous = Choice::automatic;
   Choice hierarchical_basis = Choice::automatic;
+  bool vertex_detection = true;
+  bool line_detection = true;
+  bool mode_mending = true;
+  Choice patches = Choice::automatic;
   bool constraint_detection = true;
   Choice reordering = Choice::automatic;
   Choice rebuild = Choice::automatic;

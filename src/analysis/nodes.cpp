@@ -40,9 +40,9 @@ UnknownMap completed(UnknownMap map, Index rows, int base) {
   return map;
 }
 
-/// Whether whole rows sum to zero where their own component's entries do not: then the
-/// supervariables are values of one field, as within an element of high order.
-bool is_one_field(const CsrView& a, const UnknownMap& groups) {
+/// Whether whole rows sum to zero where their own component's entries do not: then some
+/// components are values of one field, as within an element of high order.
+bool splits_a_field(const CsrView& a, const UnknownMap& groups) {
   const Buffer<Index> place = positions_in(groups.rows, a.rows);
   int whole = 0;
   int own = 0;
@@ -58,6 +58,16 @@ bool is_one_field(const CsrView& a, const UnknownMap& groups) {
     own += std::abs(own_sum) < nothing ? 1 : 0;
   }
   return whole > 2 * own + 8;
+}
+
+/// In a single layer of elements the nodes across it look alike, so a group may hold several.
+UnknownMap nodes_among(const CsrView& a, const Lists& groups) {
+  for (int whole = usual_size(groups), size = whole; size > 1; --size) {
+    if (whole % size != 0) continue;
+    UnknownMap nodes = completed(nodes_of_groups(a, groups, size), a.rows, 0);
+    if (!splits_a_field(a, nodes)) return nodes;
+  }
+  return {};
 }
 
 }  // namespace
@@ -94,14 +104,15 @@ UnknownMap group_rows(const CsrView& a, const MeshView* mesh, const UnknownMap& 
 
 UnknownMap detect_nodes(const CsrView& a, std::span<const char> is_dirichlet) {
   const double share = supervariable_share(a, is_dirichlet);
-  if (share < threshold::certain_supervariables) {
-    UnknownMap regular = layout_from_values(a).map();
-    if (!regular.empty() || share < threshold::likely_supervariables) return regular;
-  }
-  UnknownMap groups = group_supervariables(a, is_dirichlet);
-  if (groups.empty()) return groups;
-  groups = completed(std::move(groups), a.rows, 0);
-  return is_one_field(a, groups) ? UnknownMap() : groups;
+  const auto by_patterns = [&] { return nodes_among(a, group_supervariables(a, is_dirichlet)); };
+  UnknownMap nodes = share >= threshold::certain_supervariables ? by_patterns() : UnknownMap();
+  if (nodes.empty()) nodes = layout_from_values(a).map();
+  if (nodes.empty() && equal_extent_share(a, is_dirichlet) >= threshold::certain_supervariables)
+    nodes = nodes_among(a, group_equal_extents(a, is_dirichlet));
+  if (nodes.empty() && share >= threshold::likely_supervariables &&
+      share < threshold::certain_supervariables)
+    nodes = by_patterns();
+  return nodes;
 }
 
 }  // namespace acmg

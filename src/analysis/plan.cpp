@@ -19,6 +19,7 @@ ScalingPlan choose_scaling(const Traits& traits, const MethodOptions& options) {
   plan.unit_diagonal = asked == ScalingKind::diagonal;
   if (asked == ScalingKind::off || asked == ScalingKind::diagonal) return plan;
   const bool forced = asked == ScalingKind::balance;
+  if (traits.confirmed_modes && !forced) return plan;
   const bool told = traits.mode_source == ModeSource::caller && traits.modes > 0;
   plan.by_callers_vector = told && traits.modes == 1 && traits.block_size == 1;
 
@@ -68,6 +69,25 @@ ProlongationKind choose_prolongation(const Traits& traits, ProlongationKind aske
   return traits.fourth_order ? ProlongationKind::fourth_order : ProlongationKind::smoothed;
 }
 
+void plan_for_structures(const Traits& traits, Plan& plan) {
+  const MethodOptions& options = plan.options;
+  const bool is_free = options.agglomeration == Agglomeration::automatic &&
+                       options.prolongation == ProlongationKind::automatic &&
+                       options.preconditioner == PreconditionerKind::multigrid &&
+                       !traits.has_given_levels;
+  const bool is_system = traits.block_size > 1 && !plan.scalar;
+  plan.translations =
+      traits.translations > 0 ? traits.translations : std::min(traits.block_size, traits.modes);
+  // A nonsymmetric system has rotations only if it feels strain.
+  const bool is_solid = is_system && (traits.symmetric || traits.modes > plan.translations);
+  plan.bends = is_solid && traits.modes > plan.translations;
+  plan.seeks_vertices = is_free && options.vertex_detection && !traits.stretched_cells &&
+                        (plan.scalar ? traits.symmetric : is_solid);
+  plan.seeks_clusters = is_free && is_solid && options.line_detection;
+  if (options.preconditioner == PreconditionerKind::multigrid)
+    plan.patches = is_solid || options.patches == Choice::yes ? options.patches : Choice::no;
+}
+
 }  // namespace
 
 Plan choose(const Traits& traits, const MethodOptions& options) {
@@ -84,6 +104,7 @@ Plan choose(const Traits& traits, const MethodOptions& options) {
   plan.pressure_first = options.prolongation == ProlongationKind::pressure;
   plan.scalar = traits.modes == 0 || plan.pressure_first;
   plan.prolongation = choose_prolongation(traits, options.prolongation);
+  plan_for_structures(traits, plan);
   // Other units would spoil the sums by which the pressure is found.
   if (plan.direct || traits.has_given_levels || plan.pressure_first) return plan;
 
@@ -144,7 +165,7 @@ bool needs_another_plan(const Plan& plan, bool is_scaled, const Traits& before, 
   if (now.diagonal.nonzero() != before.diagonal.nonzero()) return true;
   if (now.symmetric != before.symmetric && is_scaled) return true;
   return plan.options.scaling == ScalingKind::automatic && !before.has_given_levels &&
-         suggests_scaling(now) && !suggests_scaling(before);
+         !before.confirmed_modes && suggests_scaling(now) && !suggests_scaling(before);
 }
 
 }  // namespace acmg

@@ -28,6 +28,11 @@ struct Plan {
   bool scalar = true;  ///< false where each weight of P becomes a block
   bool stretched_cells = false;
   bool pressure_first = false;  ///< whether the first step keeps one unknown of each node
+  bool seeks_vertices = false;  ///< of high-order elements
+  bool seeks_clusters = false;  ///< lines and sections
+  Choice patches = Choice::no;
+  int translations = 0;  ///< how many of the first modes are taken for such
+  bool bends = false;    ///< whether there are modes besides, which smoothing P serves
   ScalingPlan scaling;
   bool search_near_nullspace = false;
   /// `automatic` leaves it to each level whether it is `smoothed` or `anisotropic`.

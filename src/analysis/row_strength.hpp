@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "analysis/thresholds.hpp"
 #include "linalg/words.hpp"

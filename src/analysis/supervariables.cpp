@@ -30,16 +30,14 @@ Index first_like_row(const CsrView& a, std::span<const char> is_dirichlet, Index
   return first;
 }
 
-/// The largest size that a fair part of the rows' groups have.
-int usual_size(const Lists& groups) {
-  std::array<std::int64_t, largest_block + 1> rows_in{};
-  for (Index g = 0; g < groups.size(); ++g) {
-    if (groups[g].size() <= largest_block) rows_in[groups[g].size()] += count_of(groups[g]);
+/// A row's first and last free column. Where zeros were dropped from a regular mesh, the rows of a
+/// node differ in between, but still reach the same far corners.
+std::pair<Index, Index> extent(const CsrView& a, std::span<const char> is_dirichlet, Index row) {
+  std::pair<Index, Index> ends{a.rows, 0};
+  for (const Index j : a.columns_of(row)) {
+    if (is_dirichlet[j] == 0) ends = {std::min(ends.first, j), std::max(ends.second, j)};
   }
-  const std::int64_t most = std::ranges::max(rows_in);
-  int size = largest_block;
-  while (size > 1 && 2 * rows_in[size] <= most) --size;
-  return size;
+  return ends;
 }
 
 /// Cuts a group into nodes. Two nodes can have one pattern, as in a corner of the mesh; their rows
@@ -47,11 +45,13 @@ int usual_size(const Lists& groups) {
 void add_nodes(Indices group, UnknownMap& map) {
   const Index size = map.components;
   const Index nodes = (count_of(group) + size - 1) / size;
-  const bool by_node = nodes == 1 || group[size - 1] - group[0] == size - 1;
+  const Index each = count_of(group) % nodes == 0 ? count_of(group) / nodes : size;
+  const bool by_node = nodes == 1 || group[each - 1] - group[0] == each - 1;
   const std::size_t first = map.rows.size();
   map.rows.resize(first + static_cast<std::size_t>(nodes) * size, none);
   for (Index q = 0; q < count_of(group); ++q) {
-    map.rows[first + (by_node ? q : q % nodes * size + q / nodes)] = group[q];
+    map.rows[first + (by_node ? q / each * size + q % each : q % nodes * size + q / nodes)] =
+        group[q];
   }
 }
 
@@ -103,7 +103,7 @@ double supervariable_share(const CsrView& a, std::span<const char> is_dirichlet)
   return sampled_share(a.rows, threshold::small_sample, has_like_row, is_dirichlet);
 }
 
-UnknownMap group_supervariables(const CsrView& a, std::span<const char> is_dirichlet) {
+Lists group_supervariables(const CsrView& a, std::span<const char> is_dirichlet) {
   const Buffer<std::uint64_t> keys =
       tabulate<std::uint64_t>(a.rows, [&](Index i) { return pattern_key(a, is_dirichlet, i); });
   const Buffer<Index> leader = tabulate<Index>(a.rows, [&](Index i) {
@@ -111,9 +111,44 @@ UnknownMap group_supervariables(const CsrView& a, std::span<const char> is_diric
                ? none
                : first_like_row(a, is_dirichlet, i, [&](Index j) { return keys[j]; });
   });
-  const Lists groups = group_by_label(leader, a.rows);
-  UnknownMap map{usual_size(groups), {}};
-  if (map.components == 1) return {};
+  return group_by_label(leader, a.rows);
+}
+
+double equal_extent_share(const CsrView& a, std::span<const char> is_dirichlet) {
+  const auto has_like_row = [&](Index row) {
+    const auto is_like = [&](Index j) {
+      return Range{0, a.rows}.contains(j) &&
+             extent(a, is_dirichlet, j) == extent(a, is_dirichlet, row);
+    };
+    return is_like(row - 1) || is_like(row + 1);
+  };
+  return sampled_share(a.rows, threshold::small_sample, has_like_row, is_dirichlet);
+}
+
+Lists group_equal_extents(const CsrView& a, std::span<const char> is_dirichlet) {
+  const auto ends = tabulate<std::pair<Index, Index>>(
+      a.rows, [&](Index i) { return extent(a, is_dirichlet, i); });
+  Buffer<Index> leader(a.rows, none);
+  for (Index i = 0, first = none; i < a.rows; ++i) {
+    if (is_dirichlet[i] != 0) continue;
+    leader[i] = first = first != none && ends[i] == ends[first] ? first : i;
+  }
+  return group_by_label(leader, a.rows);
+}
+
+int usual_size(const Lists& groups) {
+  std::array<std::int64_t, largest_block + 1> rows_in{};
+  for (Index g = 0; g < groups.size(); ++g) {
+    if (groups[g].size() <= largest_block) rows_in[groups[g].size()] += count_of(groups[g]);
+  }
+  const std::int64_t most = std::ranges::max(rows_in);
+  int size = largest_block;
+  while (size > 1 && 2 * rows_in[size] <= most) --size;
+  return size;
+}
+
+UnknownMap nodes_of_groups(const CsrView& a, const Lists& groups, int size) {
+  UnknownMap map{size, {}};
   for (Index g = 0; g < groups.size(); ++g) {
     if (!groups[g].empty()) add_nodes(groups[g], map);
   }

@@ -7,10 +7,20 @@
 
 namespace acmg {
 
-/// The share of free rows whose pattern another has too, from a sample.
+/// Of a sample of the free rows, the share that has the pattern of another row.
 double supervariable_share(const CsrView& a, std::span<const char> is_dirichlet);
 
-/// Makes nodes of supervariables, with as many components as most have; empty if that is one.
-UnknownMap group_supervariables(const CsrView& a, std::span<const char> is_dirichlet);
+/// The free rows, by their patterns. Some groups are empty.
+Lists group_supervariables(const CsrView& a, std::span<const char> is_dirichlet);
+
+/// The same two for consecutive rows with the same first and last column.
+double equal_extent_share(const CsrView& a, std::span<const char> is_dirichlet);
+Lists group_equal_extents(const CsrView& a, std::span<const char> is_dirichlet);
+
+/// The largest size that a fair part of the rows' groups have.
+int usual_size(const Lists& groups);
+
+/// Cuts the groups into nodes of up to `size` unknowns.
+UnknownMap nodes_of_groups(const CsrView& a, const Lists& groups, int size);
 
 }  // namespace acmg

@@ -119,10 +119,11 @@ inline constexpr double vanishing_range = 1e100;
 inline constexpr double roughest_constant = 0.4;
 inline constexpr double sign_flip_gain = 0.9;
 /// Inverse iteration for the scale ends once a solve to this tolerance takes so few iterations. It
-/// has failed if more than this share of the scale is negative.
+/// has failed if more than this share of the scale is negative, or that share early in a solve.
 inline constexpr double scale_tolerance = 1e-5;
 inline constexpr int quick_scale_solve = 15;
 inline constexpr double negative_scale_share = 0.02;
+inline constexpr double hopeless_scale_share = 0.15;
 
 // ---- The near-nullspace ----
 
@@ -139,13 +140,20 @@ inline constexpr int trial_iterations = 30;
 /// With computed modes, the first coarse level has at most this share of the finest one's rows, and
 /// of the cap on all coarse values.
 inline constexpr double most_modes_share = 0.75;
+/// Better modes are computed if the first leave this many iterations, or came from a trial that was
+/// so many times slower.
+inline constexpr double slow_iterations = 60;
+inline constexpr double poor_trial = 3;
+/// A computed mode with x'Ax / x'Dx below this is a null vector.
+inline constexpr double null_energy = 1e-14;
 /// A computed vector is rough, and less than this of it outside the others is only its error.
 inline constexpr double new_direction = 0.05;
 /// |A v| below this much of |A| |v| is the rounding of a null vector that P has carried up.
 inline constexpr double null_residual = 1e-11;
 /// Where P v is below this much of its largest term, the energy of v is lost in rounding.
 inline constexpr double cancelled_vector = 1e-6;
-/// A rough null vector costs the setup a solve.
+/// A rough null vector costs the setup a solve or two, which leave this much of |A| |v|.
+inline constexpr double null_refinement = 1e-14;
 inline constexpr Index most_refined_null_vectors = 16;
 
 // ---- Coarsening ----
@@ -273,6 +281,8 @@ inline constexpr double ilu_weak_coupling = 0.03;
 inline constexpr double lagged_damping = 0.625;
 /// Rounding a smooth vector to float changes its energy norm by 6e-8 sqrt(x'Dx / x'Ax): 2% at this.
 inline constexpr double float_stiffness = 1e11;
+/// ILU and Schwarz sweeps on a system may multiply that stiffness by this, as patches do by theirs.
+inline constexpr double unmeasured_smoother = 1e4;
 /// A product in float is exact for constants only. It changes the energy of other smooth vectors,
 /// such as rotations, by up to 6e-8 x'Dx / x'Ax, and by far less on all but the thinnest bodies.
 inline constexpr double float_system_stiffness = 1e5;

@@ -22,7 +22,9 @@ struct CoarseningStep {
   Aggregates aggregates;
   Table coarse_modes;                  ///< what P takes to the level's near-nullspace
   std::optional<Csr> coarse_operator;  ///< in place of R A P
-  std::optional<LevelPlan> plan;       ///< of a `seeded` step
+  std::optional<LevelPlan> plan;       ///< of a step that follows the values
+  Lists clusters;                      ///< nodes that a smoother must solve for together
+  bool keeps_vertices = false;         ///< of high-order elements
 };
 
 struct LevelToCoarsen {

@@ -149,6 +149,24 @@ Csr node_matrix(const Csr& a, const Table& modes) {
   return nodes;
 }
 
+double translation_coupling(const Csr& a, const Table& modes, int translations, Index i,
+                            Offset entry) {
+  double sum = 0;
+  with_block_size(a.block.height, [&](auto size) {
+    const double* const block = a.block_at(entry);
+    for (int m = 0; m < translations; ++m) {
+      const double* const left = &modes[i * size][m];
+      const double* const right = &modes[a.column[entry] * size][m];
+      for (int r = 0; r < size; ++r) {
+        double load = 0;
+        for (int c = 0; c < size; ++c) load += block[r * size + c] * right[c * modes.columns];
+        sum += left[r * modes.columns] * load;
+      }
+    }
+  });
+  return sum;
+}
+
 void spread_over_modes(CoarseningStep& step, const Csr& a, Table modes,
                        const std::function<void(Table&)>& revise) {
   Prolongation& p = step.prolongation;

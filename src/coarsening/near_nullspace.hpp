@@ -16,6 +16,11 @@ Table rigid_body_modes(Index nodes, int size, const Table& coordinates);
 /// sum that the modes have. Both matrices have the diagonal first.
 Csr node_matrix(const Csr& a, const Table& modes);
 
+/// An entry, in row i, of the scalar matrix that the first `translations` modes see. For an
+/// isotropic solid that is a Laplacian.
+double translation_coupling(const Csr& a, const Table& modes, int translations, Index i,
+                            Offset entry);
+
 /// Gives each coarse node of a step with scalar weights an unknown for each mode, in a basis that
 /// is orthonormal around the node. A mode that depends on the others there leaves a zero column.
 /// `revise` may replace coarse modes, and with them the basis, as by another rank's.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "core/buffer.hpp"
 #include "core/types.hpp"
 
@@ -22,5 +24,16 @@ struct Table {
   [[nodiscard]] std::size_t width() const { return columns; }
   [[nodiscard]] std::size_t offset(Index row) const { return row * width(); }
 };
+
+/// The listed rows, with zeros for one that the table lacks. Empty stays empty.
+inline Table rows_of(const Table& table, Indices rows) {
+  if (table.empty()) return {};
+  Table chosen = Table::zeros(count_of(rows), table.columns);
+  for (Index k = 0; k < chosen.rows; ++k) {
+    if (Range{0, table.rows}.contains(rows[k]))
+      std::ranges::copy(table[rows[k]], chosen[k].begin());
+  }
+  return chosen;
+}
 
 }  // namespace acmg

@@ -137,6 +137,16 @@ TransposedView::TransposedView(const Csr& a) : original(a), start(a.columns + 1)
   });
 }
 
+Buffer<Index> heaviest_columns(const Csr& m) {
+  return tabulate<Index>(m.rows, [&](Index i) {
+    const auto end = m.value.begin() + m.start[i + 1];
+    const auto found = std::max_element(m.value.begin() + m.start[i], end, [](double x, double y) {
+      return std::abs(x) < std::abs(y);
+    });
+    return found == end ? none : m.column[found - m.value.begin()];
+  });
+}
+
 Csr transpose(const Csr& a) {
   TransposedView view(a);
   const BlockShape block{a.block.width, a.block.height};

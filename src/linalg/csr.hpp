@@ -147,6 +147,9 @@ Csr submatrix(const CsrView& a, Indices rows, Indices new_column, Index columns)
 /// Moves each row's diagonal entry to its front, adding a zero where none is stored.
 Csr with_diagonal_first(const Csr& a);
 
+/// For each row, the column of its largest magnitude, or `none`. For 1 x 1 blocks.
+Buffer<Index> heaviest_columns(const Csr& m);
+
 /// The transpose, with rising columns.
 Csr transpose(const Csr& a);
 

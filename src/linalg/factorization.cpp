@@ -22,12 +22,14 @@ Buffer<Index> absent_unknowns(const Csr& a) {
 }
 
 Buffer<double> scaled_magnitudes(const Csr& scaled, const Scaling& scale, ConstVector magnitude) {
+  // Those count each term once. Overlapping weights add up, and on a regular mesh so does rounding.
+  constexpr double accumulation = 30;
   Buffer<double> result(scaled.rows);
   for (Index i = 0; i < scaled.rows; ++i) {
     double sum = 0;
     for (Offset e = scaled.start[i]; e < scaled.start[i + 1]; ++e) sum += std::abs(scaled.value[e]);
     const double given = magnitude.empty() ? 0 : scale.row[i] * magnitude[i] * scale.column[i];
-    result[i] = std::max(sum, given);
+    result[i] = std::max(sum, accumulation * given);
   }
   return result;
 }

@@ -67,27 +67,42 @@ void SlicedMatrix::for_each_lagged_block(
   });
 }
 
-Csr SlicedMatrix::to_csr() const {
+Csr SlicedMatrix::to_csr(Indices only) const {
   const int size = block_size();
+  Buffer<char> is_wanted = filled<char>(order_->nodes, only.empty() ? 1 : 0);
+  for (const Index node : only) is_wanted[node] = 1;
   Csr a = csr_with_shape(order_->nodes, order_->nodes, {size, size});
   order_->for_each_node([&](Index node, Index place) {
     Index entries = 0;
-    for_each_scaled_entry(place, [&](Part, Index, double) { ++entries; });
-    a.start[node + 1] = entries / size;
+    if (is_wanted[node] != 0) for_each_block(place, [&](auto&&...) { ++entries; });
+    a.start[node + 1] = entries;
   });
   a.allocate_from_row_lengths();
-  order_->for_each_node([&](Index node, Index place) {
-    for (int r = 0; r < size; ++r) {
+  with_block_size(size, [&](auto fixed) {
+    order_->for_each_node([&](Index node, Index place) {
+      if (is_wanted[node] == 0) return;
       Offset k = a.start[node];
-      int c = 0;
-      for_each_entry(place + r * slice_lanes, [&](Index column, double value) {
-        a.column[k] = order_->node_of(column);
-        a.block_at(k)[r * size + c] = value;
-        c = c + 1 == size ? 0 : c + 1;
-        k += c == 0 ? 1 : 0;
+      for_each_block(place, [&](Part, Index column, const SplitValues& values, std::size_t first) {
+        a.column[k] =
+            order_->node_at[column / (fixed * slice_lanes) * slice_lanes + column % slice_lanes];
+        double* const out = a.block_at(k++);
+        for (int r = 0; r < fixed; ++r) {
+          const double unscale = power_of_two(exponents_[place + r * slice_lanes]);
+          for (int v = r * fixed; v < (r + 1) * fixed; ++v)
+            out[v] = values[first + v * slice_lanes] * unscale;
+        }
       });
-    }
+    });
   });
+  for (const Piece& piece : pieces_) {
+    for (const Triplet& entry : piece.tiny) {
+      const Index row = order_->unknown_of(entry.row);
+      const Index column = order_->unknown_of(entry.column);
+      if (is_wanted[row / size] == 0) continue;
+      a.block_at(CsrView(a).find(row / size, column / size))[row % size * size + column % size] =
+          entry.value;
+    }
+  }
   return a;
 }
 

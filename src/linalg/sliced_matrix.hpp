@@ -101,8 +101,9 @@ class SlicedMatrix final : public FloatOperator {
   /// In the same order.
   [[nodiscard]] SlicedMatrix transposed(ConstVector magnitude = {}) const;
 
-  /// In the numbering of the nodes, as is the next.
-  [[nodiscard]] Csr to_csr() const;
+  /// In the numbering of the nodes, as is the next. If some nodes are listed, the others' rows are
+  /// empty.
+  [[nodiscard]] Csr to_csr(Indices only = {}) const;
   [[nodiscard]] Buffer<double> diagonal_blocks() const;
 
   /// As a vector, with zeros for padding.
@@ -148,6 +149,10 @@ class SlicedMatrix final : public FloatOperator {
   void make_piece(Index s, ConstVector magnitude, const MakeSource& make_source);
   template <class Real>
   void run(const BasicPass<Real*>& pass, int width, unsigned form) const;
+  /// Calls visit(part, column's place, values, first) for the blocks of the node that has `place`.
+  /// A block's values lie slice_lanes apart from `first` on, row by row.
+  template <class Visit>
+  void for_each_block(Index place, const Visit& visit) const;
   [[nodiscard]] Index stretch_of(Index place) const;
 
   std::shared_ptr<const SweepOrder> order_;
@@ -159,7 +164,7 @@ class SlicedMatrix final : public FloatOperator {
 };
 
 template <class Visit>
-void SlicedMatrix::for_each_scaled_entry(Index place, const Visit& visit) const {
+void SlicedMatrix::for_each_block(Index place, const Visit& visit) const {
   const Index s = stretch_of(place);
   const Piece& piece = pieces_[s];
   const Range slices = order_->stretches[s].slices;
@@ -170,9 +175,7 @@ void SlicedMatrix::for_each_scaled_entry(Index place, const Visit& visit) const 
   const Index slice = place / order_->slice_length() - slices.begin;
   const auto visit_block = [&](Part part, Index column, const SplitValues& values,
                                std::size_t step) {
-    const std::size_t first = (step * size + component) * size * slice_lanes + lane;
-    for (int c = 0; c < size; ++c)
-      visit(part, column + c * slice_lanes, values[first + c * slice_lanes]);
+    visit(part, column, values, step * size * size * slice_lanes + lane);
   };
   visit_block(diagonal_part, place - component * slice_lanes, piece.diagonal, slice);
   for (const Part part : {earlier_part, later_part, lagged_part}) {
@@ -184,6 +187,16 @@ void SlicedMatrix::for_each_scaled_entry(Index place, const Visit& visit) const 
       if (column != origin) visit_block(part, column, piece.value, step);
     }
   }
+}
+
+template <class Visit>
+void SlicedMatrix::for_each_scaled_entry(Index place, const Visit& visit) const {
+  const int size = block_size();
+  const int row = place / slice_lanes % size * size;
+  for_each_block(place, [&](Part part, Index column, const SplitValues& values, std::size_t first) {
+    for (int c = 0; c < size; ++c)
+      visit(part, column + c * slice_lanes, values[first + (row + c) * slice_lanes]);
+  });
 }
 
 template <class Visit>

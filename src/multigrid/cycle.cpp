@@ -2,10 +2,12 @@
 
 #include <cmath>
 
+#include "analysis/structure_thresholds.hpp"
 #include "core/error.hpp"
 #include "krylov/interleaved.hpp"
 #include "multigrid/schwarz_methods.hpp"
 #include "multigrid/smoothers.hpp"
+#include "schwarz/patch_smoother.hpp"
 
 namespace acmg {
 namespace {
@@ -55,6 +57,13 @@ PerLane<> load_rhs(const SlicedMatrix& a, ConstVector in, Real* b) {
   return scales;
 }
 
+/// A system's levels differ more than a scalar problem's, which all follow the finest.
+int own_sweep_factor(const Level& level, const MethodOptions& options) {
+  if (level.matrix.block_size() == 1 || !level.descent || !options.extra_sweeps) return 1;
+  if (level.patches() != nullptr && level.patches()->softness < threshold::yielding_pivot) return 2;
+  return level.descent->plan ? level.descent->plan->sweep_factor : 1;
+}
+
 }  // namespace
 
 double rhs_scale(double largest) {
@@ -70,8 +79,12 @@ Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& sub
     corrections_ = options.cycle;
     const bool is_direct = depth_ == 1 && hierarchy_.coarsest;
     const double stiffness = is_direct ? 1 : hierarchy_.estimate_stiffness();
-    in_float_ = !is_direct && cycle_runs_in_float(options, stiffness);
     const bool is_scalar = depth_ == 1 || hierarchy_.levels[1].matrix.block_size() == 1;
+    // A smoother that solves for many nodes at once magnifies the rounding of its residual.
+    const double local = smoother_table()[options.smoother].factors && !is_scalar
+                             ? threshold::unmeasured_smoother
+                             : hierarchy_.patch_stiffness();
+    in_float_ = !is_direct && cycle_runs_in_float(options, local * std::max(local, stiffness));
     suits_float_iteration_ =
         in_float_ && iterates_in_float(is_scalar, stiffness, matrix().exponent_spread());
     attach_smoothers(options, depth_, log);
@@ -122,8 +135,14 @@ void Cycle::attach_smoothers(const MethodOptions& options, Index levels, const L
     SmootherInputs inputs = hierarchy_.smoother_inputs(l, in_float_, options);
     inputs.log = log;
     inputs.macroelements = [&] { return smoothing_macroelements(hierarchy_, l, options); };
-    level.use(smoother_table()[options.smoother].make(inputs), factor * options.pre_sweeps,
-              factor * options.post_sweeps);
+    const Patches* const patches = options.smoother == 0 ? level.patches() : nullptr;
+    const bool is_covered = patches != nullptr && patches->cover_the_level;
+    std::unique_ptr<Smoother> smoother =
+        is_covered ? nullptr : smoother_table()[options.smoother].make(inputs);
+    if (patches != nullptr && patches->nodes.size() > 0)
+      smoother = make_patch_smoother(inputs, level.descent->patches, std::move(smoother));
+    const int times = is_covered ? 1 : std::max(factor, own_sweep_factor(level, options));
+    level.use(std::move(smoother), times * options.pre_sweeps, times * options.post_sweeps);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "coarsening/near_nullspace.hpp"
 #include "coarsening/seeded/upwinding.hpp"
 #include "core/noise.hpp"
 #include "linalg/galerkin.hpp"
@@ -80,6 +81,11 @@ Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
                                          nodes > 1 && nodes * options.subdomain_size > finest_rows;
     const bool is_small = rows <= options.coarse_size && !needs_larger_subdomains;
     const bool is_last = depth + 1 >= options.max_levels || nodes == 0;
+    const Buffer<double> stiffness = tabulate<double>(
+        plan.patches == Choice::no || modes.empty() ? 0 : level.matrix.rows, [&](Index i) {
+          return std::abs(translation_coupling(level.matrix, modes, plan.translations, i,
+                                               level.matrix.start[i]));
+        });
     std::optional<CoarseningStep> step;
     while (!is_last && !step && !coarsenings.empty()) {
       step = coarsenings.front()->next({level.matrix, modes, level.magnitude, depth, is_small});
@@ -91,6 +97,15 @@ Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
                                                          options.coarse_size);
     const bool follows_values = step ? step->plan.has_value() : !direct;
     auto reuse = follows_values ? std::make_shared<ReuseCriterion>(level.matrix) : nullptr;
+    std::shared_ptr<const Patches> patches;
+    const Descent* const above = depth > 0 ? hierarchy.levels.back().descent.get() : nullptr;
+    if (step && (!above || above->clusters > 0 || above->keeps_vertices)) {
+      patches = find_patches({level.matrix, level.magnitude, plan.symmetric,
+                              step->coarse_modes.columns, step->aggregates.nearest_root,
+                              count_of(step->aggregates.roots), stiffness, step->clusters},
+                             plan.patches);
+      timer.lap("smoothers");
+    }
     Scaffold next = step ? form_first_time(level, *step) : Scaffold();
     timer.lap("coarse operators");
 
@@ -102,7 +117,8 @@ Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
       timer.lap("sweep order");
       descent = std::make_shared<Descent>(
           Descent{Transfer(std::move(step->prolongation), order, next_order), std::nullopt,
-                  std::move(step->aggregates), std::move(step->coarse_operator), step->plan});
+                  std::move(step->aggregates), std::move(step->coarse_operator), step->plan,
+                  std::move(patches), step->clusters.size(), step->keeps_vertices});
       if (step->restriction.rows > 0)
         descent->restriction.emplace(Prolongation{std::move(step->restriction), 1, {}, {}}, order,
                                      next_order);
@@ -175,6 +191,15 @@ Csr Hierarchy::level_matrix(Index level) const {
   Scaffold formed{levels.front().matrix.to_csr(), {}};
   for (Index l = 0; l < level; ++l) formed = form_again(formed, *levels[l].descent);
   return std::move(formed.matrix);
+}
+
+double Hierarchy::patch_stiffness() const {
+  double stiffness = 1;
+  for (const Level& level : levels) {
+    if (const Patches* patches = level.patches(); patches != nullptr && patches->nodes.size() > 0)
+      stiffness = std::max(stiffness, patches->stiffness);
+  }
+  return stiffness;
 }
 
 double Hierarchy::estimate_stiffness() const {

@@ -5,6 +5,7 @@
 #include "core/log.hpp"
 #include "core/stopwatch.hpp"
 #include "relaxation/local_solve.hpp"
+#include "schwarz/patches.hpp"
 
 namespace acmg {
 
@@ -16,6 +17,9 @@ struct Descent {
   Aggregates aggregates;
   std::optional<Csr> coarse_operator;
   std::optional<LevelPlan> plan;
+  std::shared_ptr<const Patches> patches;  ///< null where single nodes will do
+  Index clusters = 0;
+  bool keeps_vertices = false;
 };
 
 /// Owns all that a cycle needs of it, and nothing in compressed rows.
@@ -31,6 +35,10 @@ struct Level {
   int post_sweeps = 0;
   LevelVectors vectors;
   LevelVectors batch;  ///< made on first use
+
+  [[nodiscard]] const Patches* patches() const {
+    return descent ? descent->patches.get() : nullptr;
+  }
 
   void use(std::shared_ptr<Smoother> made, int before, int after) {
     smoother = std::move(made);
@@ -70,6 +78,9 @@ struct Hierarchy {
   /// Roughly, the largest x'Dx / x'Ax on the finest level: how far rounding in a smooth vector is
   /// magnified in its energy.
   [[nodiscard]] double estimate_stiffness() const;
+
+  /// The same on one patch of the smoother.
+  [[nodiscard]] double patch_stiffness() const;
 };
 
 /// Asks each of the `coarsenings` in turn for levels below `a`, which has the diagonal first in

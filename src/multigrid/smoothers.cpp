@@ -9,9 +9,9 @@ namespace acmg {
 
 std::span<const SmootherKind> smoother_table() {
   static constexpr SmootherKind table[] = {
-      {"gauss-seidel", make_gauss_seidel}, {"jacobi", make_jacobi},
-      {"richardson", make_richardson},     {"chebyshev", make_chebyshev},
-      {"schwarz", make_schwarz_smoother},  {"ilu", make_ilu},
+      {"gauss-seidel", make_gauss_seidel},      {"jacobi", make_jacobi},
+      {"richardson", make_richardson},          {"chebyshev", make_chebyshev},
+      {"schwarz", make_schwarz_smoother, true}, {"ilu", make_ilu, true},
   };
   return table;
 }

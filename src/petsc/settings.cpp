@@ -91,6 +91,7 @@ void check_fit_for_ranks(const Options& options) {
   require(options.prolongation < ProlongationKind::fourth_order, "prolongation",
           "tentative, smoothed, anisotropic or advective");
   require(options.ladder != Choice::yes, "ladder", "auto");
+  require(options.patches != Choice::yes, "patches", "auto");
   require(options.hierarchical_basis != Choice::yes, "hierarchical_basis", "false");
   require(options.scaling == ScalingKind::automatic || options.scaling == ScalingKind::off,
           "scaling", "none");

@@ -194,8 +194,8 @@ std::vector<Option> method_options() {
       {"post_sweeps", number(&O::post_sweeps, {0, 1000}),
        "Sweeps after it. The cycle is symmetric when the two counts agree."},
       {"extra_sweeps", flag(&O::extra_sweeps),
-       "Doubles both counts for plates, for mild advection, and where diffusion has a strong "
-       "direction."},
+       "Doubles both counts for plates, for soft solids, for mild advection, and where diffusion "
+       "has a strong direction."},
       {"damping", number(&O::damping, {0.0, 2.0}, {{"auto", 0.0}}),
        "Of the Jacobi smoother. auto is 4/3 over each level's largest eigenvalue."},
       {"measure_contraction", flag(&O::measure_contraction),
@@ -278,6 +278,15 @@ std::vector<Option> plan_options() {
        "method."},
       {"hierarchical_basis", switch_or_auto(&O::hierarchical_basis),
        "Whether the first coarse level is the vertex functions of a hierarchical basis."},
+      {"vertex_detection", flag(&O::vertex_detection),
+       "Coarsens high-order elements to their vertices first."},
+      {"line_detection", flag(&O::line_detection),
+       "In a system, makes a coarse node of each line or section through stretched cells."},
+      {"mode_mending", flag(&O::mode_mending),
+       "Checks rigid-body modes against the matrix, and mends them where they are wrong."},
+      {"patches", switch_or_auto(&O::patches),
+       "Whether Gauss-Seidel solves for whole macroelements of a system. auto does so for lines, "
+       "and where single nodes are measured to be too tightly held."},
       {"constraint_detection", flag(&O::constraint_detection),
        "Keeps rows that no other row refers to, such as those of hanging nodes, out of the "
        "hierarchy."},

@@ -2,10 +2,12 @@
 
 #include <bit>
 
+#include "coarsening/clusters/clusters.hpp"
 #include "coarsening/given/given.hpp"
 #include "coarsening/ideal/ideal.hpp"
 #include "coarsening/pressure/pressure.hpp"
 #include "coarsening/seeded/seeded.hpp"
+#include "coarsening/vertices/vertices.hpp"
 #include "transform/reduced_hints.hpp"
 
 namespace acmg {
@@ -22,9 +24,15 @@ Hierarchy build_levels(const Problem& problem, Prepared& prepared, const Log& lo
   PressureCoarsening pressure(plan);
   IdealCoarsening ideal(plan);
   SeededCoarsening seeded(plan, timer);
+  const Indices mesh_node = prepared.system.numbering.user_nodes();
+  Table positions = plan.scalar ? Table() : positions_of(problem, prepared.system.numbering);
+  VertexCoarsening vertices(plan, *problem.mesh, mesh_node, reduced_node, positions);
+  ClusterCoarsening layers(plan, true, positions, timer);
+  ClusterCoarsening clusters(plan, false, positions, timer);
+  std::array<Coarsening*, 7> in_turn{&given,    &pressure, &ideal, &layers,
+                                     &vertices, &clusters, &seeded};
   return build_hierarchy(std::move(prepared.system.matrix), std::move(prepared.modes), plan,
-                         std::array<Coarsening*, 4>{&given, &pressure, &ideal, &seeded}, log,
-                         timer);
+                         in_turn, log, timer);
 }
 
 /// For each element, a free row of its node that is nearest to a root, or `none`.

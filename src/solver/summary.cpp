@@ -108,8 +108,11 @@ Facts plan_facts(const Preconditioner& preconditioner, const std::string& tried)
     std::string each;
     for (Index l = 0; l + 1 < count_of(levels); ++l) {
       each += l == 0 ? "" : ", ";
-      each += levels[l].descent->plan ? get_option(as_options(preconditioner, asked, l), name)
-                                      : "given";
+      const Descent& descent = *levels[l].descent;
+      each += descent.keeps_vertices ? "vertices"
+              : descent.clusters > 0 ? "lines"
+              : descent.plan         ? get_option(as_options(preconditioner, asked, l), name)
+                                     : "given";
     }
     facts.emplace_back(name, each.empty() ? "none" : each);
   }
@@ -119,6 +122,14 @@ Facts plan_facts(const Preconditioner& preconditioner, const std::string& tried)
       capped += fmt::format("{}{}", capped.empty() ? "thinner weights on level " : ", ", l);
   }
   if (!capped.empty()) facts.emplace_back("fill_cap", capped);
+  std::string patched;
+  for (Index l = 0; l < count_of(levels) && asked.smoother == 0; ++l) {
+    if (const Patches* patches = levels[l].patches();
+        patches != nullptr && patches->nodes.size() > 0)
+      patched +=
+          fmt::format("{}{} on level {}", patched.empty() ? "" : ", ", patches->nodes.size(), l);
+  }
+  if (!patched.empty()) facts.emplace_back("patches", patched);
   if (!tried.empty()) facts.emplace_back("tried", tried);
   return facts;
 }

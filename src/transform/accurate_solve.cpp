@@ -9,13 +9,13 @@
 namespace acmg {
 
 Buffer<double> solve_accurately(Cycle& cycle, bool suits_cg, ConstVector b,
-                                std::function<void(Vector)> project_onto_range) {
+                                std::function<void(Vector)> project_onto_range, double reduction) {
   Buffer<double> x = filled(count_of(b), 0.0);
   const double size = norm(b);
   if (size < DBL_MIN) return x;
   Buffer<double> rhs(b.size());
   assign_scaled(1 / size, b, rhs);
-  const KrylovControl control{1e-12, 200, 50, {}, std::move(project_onto_range)};
+  const KrylovControl control{reduction, 200, 50, {}, std::move(project_onto_range)};
   if (!suits_cg ||
       cg(cycle.matrix(), cycle, rhs, x, {&control, 1})[0].stop == KrylovStop::breakdown) {
     fill(x, 0);

@@ -76,13 +76,13 @@ Eigen::VectorXd separate_modes(ConstVector own, const Table& rhs, Table& x) {
 
 /// x becomes value A^-1 D x, by a few iterations that start from x.
 void step_inverse_iteration(Cycle& trial, ConstVector own, const Eigen::VectorXd& values,
-                            Table& x) {
+                            int iterations, Table& x) {
   Table rhs = times(trial.matrix(), x);
   parallel_for(x.rows, [&](Index i) {
     for (int v = 0; v < batch_width; ++v) rhs[i][v] = values[v] * own[i] * x[i][v] - rhs[i][v];
   });
   std::array<KrylovControl, batch_width> controls;
-  for (KrylovControl& control : controls) control.max_iterations = 8;
+  for (KrylovControl& control : controls) control.max_iterations = iterations;
   Buffer<double> correction = filled(count_of(rhs.values), 0.0);
   cg(trial.matrix(), trial, rhs.values, correction, controls);
   add_scaled(1, correction, x.values);
@@ -90,31 +90,33 @@ void step_inverse_iteration(Cycle& trial, ConstVector own, const Eigen::VectorXd
 
 }  // namespace
 
-void improve_lowest_modes(Cycle& trial, Table& vectors) {
+int improve_lowest_modes(Cycle& trial, Table& vectors) {
   const Buffer<double> own = trial.matrix().diagonal();
-  if (vectors.empty()) {
-    vectors = Table::zeros(count_of(own), batch_width);
-    parallel_for(vectors.rows, [&](Index i) {
-      const std::uint32_t unknown = trial.matrix().order().unknown_of(i);
-      for (int v = 0; v < batch_width && own[i] != 0; ++v)
-        vectors[i][v] =
-            noise(unknown * batch_width + v) / std::sqrt(std::abs(own[i]) * vectors.rows);
-    });
-  }
-  constexpr int most_steps = 10;
+  // Inexact steps can lose a mode that the last trial served badly, so noise brings it back.
+  const bool is_first = vectors.empty();
+  const double amount = is_first ? 1 : 0.1;
+  if (is_first) vectors = Table::zeros(count_of(own), batch_width);
+  parallel_for(vectors.rows, [&](Index i) {
+    const std::uint32_t unknown = trial.matrix().order().unknown_of(i);
+    for (int v = 0; v < batch_width && own[i] != 0; ++v)
+      vectors[i][v] +=
+          amount * noise(unknown * batch_width + v) / std::sqrt(std::abs(own[i]) * vectors.rows);
+  });
+  const int most_steps = is_first ? 3 : 10;
   Eigen::VectorXd values = separate_modes(own, times(trial.matrix(), vectors), vectors);
   for (int step = 0; step < most_steps && values.size() > 0; ++step) {
-    step_inverse_iteration(trial, own, values, vectors);
+    step_inverse_iteration(trial, own, values, is_first ? 6 : 12, vectors);
     const Eigen::VectorXd before = values;
     values = separate_modes(own, times(trial.matrix(), vectors), vectors);
-    if (values.size() == 0) return;
+    if (values.size() == 0) return 0;
     // Rough vectors will do, but a null vector must be exact. Its value keeps falling, at times
     // slowly once it lies well below the others.
     const Eigen::ArrayXd above_null = (values.array() - trial_shift).abs().max(1e-17);
     const Eigen::ArrayXd fall = (before.array() - trial_shift) / above_null;
     if (step > 0 && (fall < 4 || (fall < 30 && 10 * above_null > above_null.maxCoeff())).all())
-      return;
+      break;
   }
+  return static_cast<int>((values.array() - trial_shift < threshold::null_energy).count());
 }
 
 }  // namespace acmg

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "analysis/structure_thresholds.hpp"
 #include "core/noise.hpp"
 #include "linalg/block_dispatch.hpp"
 #include "linalg/vectors.hpp"
@@ -62,6 +63,14 @@ int room_for_modes(const Hierarchy& trial, double nonzeros) {
       std::clamp<double>(growth * coarse.block_size() - (size > 1 ? size : 0), 1, most));
 }
 
+/// How many times the iterations are due to the smoother, which no mode would change.
+double smoothers_handicap(const Hierarchy& trial) {
+  const Descent* const descent = trial.levels.front().descent.get();
+  if (descent == nullptr || !descent->patches) return 1;
+  return std::clamp(threshold::usual_pivot / descent->patches->softness, 1.0,
+                    threshold::most_explained);
+}
+
 }  // namespace
 
 Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes,
@@ -86,25 +95,41 @@ Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& m
   const int most = room_for_modes(trial->hierarchy(), nonzeros);
   Table best;
   Table lowest;
-  for (const int enough : {threshold::quick_iterations, threshold::trial_iterations - 1}) {
-    if (iterations <= enough) break;
+  const double quick = threshold::quick_iterations * smoothers_handicap(trial->hierarchy());
+  if (iterations <= quick) return {};
+  const double at_first = iterations;
+  // A second round starts from the better trial that the first has given.
+  for (const bool is_first : {true, false}) {
     if (!trial) trial = make_trial(fresh_matrix(), best.empty() ? modes : best);
-    improve_lowest_modes(*trial, lowest);
+    const int nullity = improve_lowest_modes(*trial, lowest);
+    // Rough modes leave a singular matrix slow in any case, and exact ones are needed anyway.
+    if (nullity > 0) cost = INFINITY;
+    const int translations = size > 1 ? size : 0;
     int last_count = 0;
     for (const int count : {few, 2 * few, most}) {
       if (std::exchange(last_count, std::min(count, most)) == most) break;
+      if (count < (nullity > 0 && is_first ? most : std::min(nullity - translations, most)))
+        continue;
       log.progress("setup", 0);
       trial.reset();
       Table tried = extend_translations(size, root, lowest, place, std::min(count, most));
       trial = make_trial(fresh_matrix(), tried);
+      if (nullity > 0 && is_first) {
+        best = std::move(tried);
+        break;
+      }
       if (const double expected = expected_iterations(*trial, root); cost_of(expected) < cost) {
         cost = cost_of(iterations = expected);
         best = std::move(tried);
       } else {
         trial.reset();
       }
-      if (iterations <= threshold::quick_iterations) break;
+      if (iterations <= quick) break;
     }
+    const double enough = at_first < threshold::poor_trial * iterations
+                              ? threshold::slow_iterations
+                              : threshold::trial_iterations - 1;
+    if (nullity == 0 && iterations <= std::max(quick, enough)) break;
   }
   return best;
 }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "analysis/structure_thresholds.hpp"
 #include "core/parallel.hpp"
 #include "linalg/product.hpp"
 #include "linalg/scaling.hpp"
@@ -78,8 +79,8 @@ Csr coarse_null_vectors(const Hierarchy& hierarchy, bool left) {
 }
 
 /// The rows v of `vectors` with max_i |A v|_i / d_i < null_residual max_i (|A| |v|)_i / d_i, where
-/// d_i is the root of |a_ii|.
-Buffer<Index> confirmed(const Csr& vectors, const SlicedMatrix& a) {
+/// d_i is the root of |a_ii|, and whose energy is only rounding.
+Buffer<Index> confirmed(const Csr& vectors, const SlicedMatrix& a, bool symmetric) {
   struct Sums {
     double product = 0;
     double terms = 0;
@@ -87,6 +88,7 @@ Buffer<Index> confirmed(const Csr& vectors, const SlicedMatrix& a) {
   const TransposedView at_place(vectors);
   const Buffer<double> weights = inverse_roots(a.diagonal());
   std::vector<Sums> largest(vectors.rows);
+  std::vector<Sums> energy(vectors.rows);
   std::vector<Sums> in_row(vectors.rows);
   std::vector<Index> met;
   for (Index place = 0; place < vectors.columns; ++place) {
@@ -98,6 +100,12 @@ Buffer<Index> confirmed(const Csr& vectors, const SlicedMatrix& a) {
         sums = {sums.product + term, sums.terms + std::abs(term)};
       }
     });
+    for (Offset k = at_place.start[place]; k < at_place.start[place + 1]; ++k) {
+      const Index v = at_place.column[k];
+      const double own = vectors.value[at_place.entry[k]];
+      energy[v] = {energy[v].product + own * in_row[v].product,
+                   energy[v].terms + std::abs(own) * in_row[v].terms};
+    }
     for (const Index v : met) {
       const Sums sums = std::exchange(in_row[v], {});
       largest[v] = {std::max(largest[v].product, weights[place] * std::abs(sums.product)),
@@ -106,19 +114,28 @@ Buffer<Index> confirmed(const Csr& vectors, const SlicedMatrix& a) {
     met.clear();
   }
   return indices_where(vectors.rows, [&](Index v) {
-    return largest[v].product < threshold::null_residual * largest[v].terms;
+    return largest[v].product < threshold::null_residual * largest[v].terms &&
+           (!symmetric ||
+            std::abs(energy[v].product) < threshold::rounded_energy * energy[v].terms);
   });
 }
 
 /// The prolongation may hold a null vector only roughly, as it does on one side of a nonsymmetric
 /// matrix. A solve with A takes away the rest.
-Csr refined(const Csr& vectors, Cycle& cycle) {
+Csr refined(const Csr& vectors, Indices exact, Cycle& cycle) {
   Csr result;
   Buffer<double> rhs(vectors.columns);
   for (Index v = 0; v < vectors.rows; ++v) {
     Buffer<double> dense = dense_row(vectors, v);
-    cycle.matrix().apply(dense, rhs);
-    add_scaled(-1, solve_accurately(cycle, false, rhs), dense);
+    if (!std::ranges::binary_search(exact, v)) {
+      cycle.matrix().apply(dense, rhs);
+      // Much less would be the rounding of that product, which no solve can meet.
+      const double rounding =
+          threshold::null_refinement * norm(dense) * max_norm(cycle.matrix().diagonal());
+      add_scaled(
+          -1, solve_accurately(cycle, false, rhs, {}, std::clamp(rounding / norm(rhs), 1e-12, 0.1)),
+          dense);
+    }
     append_dense_row(result, dense);
   }
   return result;
@@ -128,10 +145,12 @@ std::shared_ptr<Subspace> null_vectors_of(Cycle& cycle, bool left) {
   Csr vectors = coarse_null_vectors(cycle.hierarchy(), left);
   if (vectors.rows == 0) return std::make_shared<Subspace>();
   Cycle& side = left ? cycle.adjoint() : cycle;
-  Buffer<Index> kept = confirmed(vectors, side.matrix());
-  if (count_of(kept) < vectors.rows && vectors.rows <= threshold::most_refined_null_vectors) {
-    vectors = refined(vectors, side);
-    kept = confirmed(vectors, side.matrix());
+  Buffer<Index> kept = confirmed(vectors, side.matrix(), cycle.hierarchy().symmetric);
+  for (int time = 0; time < 2 && count_of(kept) < vectors.rows &&
+                     vectors.rows <= threshold::most_refined_null_vectors;
+       ++time) {
+    vectors = refined(vectors, kept, side);
+    kept = confirmed(vectors, side.matrix(), cycle.hierarchy().symmetric);
   }
   cycle.release_adjoint();
   return std::make_shared<Subspace>(only_rows(kept, std::move(vectors)));
@@ -147,7 +166,7 @@ Subspace::Subspace(Csr vectors) : vectors_(std::move(vectors)), coefficients_(ve
     assign_scaled(1 / norm(values), values, values);
   }
   // Each product is a sum of many terms, whose rounding must not pass for independence.
-  const Buffer<double> magnitude = filled(vectors_.rows, 1e3);
+  const Buffer<double> magnitude = filled(vectors_.rows, 30.0);
   gram_ = std::make_unique<Factorization>(multiply(vectors_, transpose(vectors_)), true, magnitude);
 }
 

@@ -5,6 +5,7 @@
 #include "analysis/discontinuous.hpp"
 #include "core/parallel.hpp"
 #include "linalg/fill.hpp"
+#include "transform/mending.hpp"
 #include "transform/near_nullspace_search.hpp"
 #include "transform/reduced_hints.hpp"
 
@@ -28,6 +29,7 @@ class Preparer {
           "factored");
     }
 
+    check_modes();
     Units units = choose_units(matrix(), made_.modes, made_.traits, options_);
     made_.scaling = std::move(units.scaling);
     made_.findings.scaling = units.kind;
@@ -79,13 +81,28 @@ class Preparer {
     traits.hierarchical_basis = !structure.vertices.empty();
     traits.doubtful_modes =
         structure.hints_at_system || (structure.mesh_is_misnumbered && made_.nodes.components > 1);
-    made_.modes = reduced_modes(problem_, made_.system.numbering, traits.mode_source);
+    made_.modes = reduced_modes(problem_, made_.system, traits);
     analyze(matrix(), made_.modes, options_.symmetry, traits);
-    if (traits.symmetric || traits.mode_source != ModeSource::rigid_body || feels_strain(matrix()))
+    if (traits.symmetric || traits.mode_source != ModeSource::rigid_body ||
+        traits.translations < traits.block_size || feels_strain(matrix()))
       return;
     // Fields that only share a mesh do not rotate, and skew couplings make such a mode harmful.
-    made_.modes = reduced_modes({}, made_.system.numbering, traits.mode_source);
+    made_.modes = reduced_modes({}, made_.system, traits);
     analyze(matrix(), made_.modes, Choice::no, traits);
+  }
+
+  void check_modes() {
+    Traits& traits = made_.traits;
+    if (traits.translations == 0 || traits.modes <= traits.translations || !traits.symmetric ||
+        !options_.mode_mending || is_coarsest(options_, 0, traits.unknowns))
+      return;
+    const ModeProbe probe(matrix(), made_.modes, traits.translations);
+    const ModeVerdict verdict = judge_modes(probe, matrix().rows);
+    traits.confirmed_modes = verdict == ModeVerdict::confirmed;
+    traits.doubtful_modes |= verdict == ModeVerdict::wrong;
+    if (!traits.confirmed_modes) return;
+    if (const Index mended = mend_modes(matrix(), probe, made_.modes); mended > 0)
+      note("mended_modes", fmt::format("at {} nodes", mended));
   }
 
   void take_in(const Structure& structure) {
@@ -199,6 +216,7 @@ class Preparer {
     if (better.empty()) return;
     made_.modes = std::move(better);
     made_.traits.mode_source = ModeSource::search;
+    made_.traits.translations = made_.traits.block_size > 1 ? made_.traits.block_size : 0;
     analyze(matrix(), made_.modes, Choice::yes, made_.traits);
   }
 

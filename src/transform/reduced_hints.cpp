@@ -9,6 +9,7 @@
 #include "core/parallel.hpp"
 #include "linalg/block_dispatch.hpp"
 #include "linalg/vectors.hpp"
+#include "transform/rotations.hpp"
 
 namespace acmg {
 namespace {
@@ -16,21 +17,6 @@ namespace {
 bool is_constant(const Table& modes) {
   return modes.columns == 1 &&
          std::ranges::all_of(modes.values, [&](double value) { return value == modes.values[0]; });
-}
-
-/// The columns that, on the listed rows, are not combinations of those before them.
-std::vector<Index> independent_columns(const Table& vectors, Indices rows) {
-  // Each row is taken at its own scale, so that units hide nothing.
-  const Buffer<double> scale = tabulate<double>(count_of(rows), [&](Index i) {
-    double largest = 0;
-    for (Index m = 0; m < vectors.columns && rows[i] != none; ++m)
-      largest = std::max(largest, std::abs(vectors[rows[i]][m]));
-    return largest > DBL_MIN ? 1 / largest : 0.0;
-  });
-  return independent_vectors(
-      vectors.columns, count_of(rows),
-      [&](Index m, Index i) { return rows[i] == none ? 0.0 : scale[i] * vectors[rows[i]][m]; },
-      [](Index) { return threshold::dependent_vector; });
 }
 
 /// The matrix that couples the mesh's nodes, in their own numbering.
@@ -49,7 +35,7 @@ Csr user_node_matrix(const Mesh& mesh, const Numbering& numbering, const Csr& re
   return nodes;
 }
 
-Table callers_modes(const Table& given, const Numbering& numbering) {
+Table reduced_rows(const Table& given, const Numbering& numbering) {
   if (given.rows != count_of(numbering.reduced_row)) {
     fail(Fault::argument, "the near-nullspace has {} rows, but the matrix has {}", given.rows,
          numbering.reduced_row.size());
@@ -58,44 +44,88 @@ Table callers_modes(const Table& given, const Numbering& numbering) {
     fail(Fault::limit, "{} near-nullspace vectors are past the limit of {}", given.columns,
          largest_block);
   }
-  const Indices user_row = numbering.user_row;
-  const std::vector<Index> kept = independent_columns(given, user_row);
-  Table modes = Table::zeros(count_of(user_row), count_of(kept));
-  parallel_for(modes.rows, [&](Index i) {
-    for (Index m = 0; m < modes.columns && user_row[i] != none; ++m)
-      modes[i][m] = given[user_row[i]][kept[m]];
-  });
-  return modes.empty() || (numbering.block_size == 1 && is_constant(modes)) ? Table() : modes;
+  return rows_of(given, numbering.user_row);
 }
 
-Table assumed_modes(const Hints& hints, const Numbering& numbering) {
-  const int size = numbering.block_size;
-  if (size == 1) return {};
-  const Table nowhere;
-  const Table rigid =
-      rigid_body_modes(count_of(numbering.reduced_nodes()), size,
-                       hints.mesh->coordinates != nullptr ? *hints.mesh->coordinates : nowhere);
-  Table modes = Table::zeros(count_of(numbering.user_row), rigid.columns);
+/// The first mode becomes the sum of the translations: the same span, with the one mode first that
+/// a strong exchange between species leaves smooth.
+Table finished(Table modes, int translations, const Numbering& numbering) {
   parallel_for(modes.rows, [&](Index i) {
-    if (numbering.user_row[i] == none) return;
-    std::ranges::copy(rigid[numbering.user_nodes()[i / size] * size + i % size], modes[i].begin());
-    // The same span, with the one mode first that a strong exchange between species leaves smooth.
-    modes[i][0] = 1;
+    if (i % numbering.block_size < translations) modes[i][0] = 1;
+    if (numbering.user_row[i] == none) std::ranges::fill(modes[i], 0.0);
   });
   return modes;
 }
 
+/// An independent set. Where the span holds the constants of the first components these come first,
+/// so that the method does not depend on the caller's basis.
+Table callers_modes(const Table& given, const Numbering& numbering, int& translations) {
+  const Table own = reduced_rows(given, numbering);
+  const int size = numbering.block_size;
+  const int constants = size > 1 ? size : 0;
+  // Each row is taken at its own scale, so that units hide nothing.
+  const Buffer<double> scale = tabulate<double>(own.rows, [&](Index i) {
+    const double largest =
+        std::abs(std::ranges::max(own[i], {}, [](double v) { return std::abs(v); }));
+    return largest > DBL_MIN ? 1 / largest : 0.0;
+  });
+  const auto independent = [&](int before, int after) {
+    const auto entry = [&](Index m, Index i) {
+      if (m >= before && m < before + own.columns) return scale[i] * own[i][m - before];
+      return i % size == (m < before ? m : m - own.columns) ? scale[i] : 0.0;
+    };
+    return independent_vectors(before + own.columns + after, own.rows, entry,
+                               [](Index) { return threshold::dependent_vector; });
+  };
+  std::vector<Index> kept = independent(0, constants);
+  const auto first_missing = std::ranges::lower_bound(kept, own.columns);
+  translations = first_missing == kept.end() ? constants : *first_missing - own.columns;
+  const auto count = first_missing - kept.begin();
+  if (translations > 0) kept = independent(translations, 0);
+  // A component that is held everywhere has no constant, and takes its place all the same.
+  std::erase_if(kept, [&](Index m) { return m < translations; });
+  if (translations + count_of(kept) != count) {
+    translations = 0;
+    kept = independent(0, 0);
+  }
+  Table modes = Table::zeros(own.rows, static_cast<Index>(count));
+  parallel_for(modes.rows, [&](Index i) {
+    if (i % size < translations) modes[i][i % size] = 1;
+    for (Index m = translations; m < modes.columns; ++m)
+      modes[i][m] = own[i][kept[m - translations] - translations];
+  });
+  if (modes.empty() || (size == 1 && is_constant(modes))) return {};
+  return finished(std::move(modes), translations, numbering);
+}
+
+Table assumed_modes(const Hints& hints, const ReducedSystem& system, int& translations) {
+  const Numbering& numbering = system.numbering;
+  const int size = numbering.block_size;
+  if (size == 1) return {};
+  const Table positions = positions_of(hints, numbering);
+  translations = size;
+  Table modes = modes_with_rotations(system.matrix, positions, translations);
+  if (modes.empty()) modes = rigid_body_modes(system.matrix.rows, size, positions);
+  return finished(std::move(modes), translations, numbering);
+}
+
 }  // namespace
 
-Table reduced_modes(const Hints& hints, const Numbering& numbering, ModeSource& source) {
+Table positions_of(const Hints& hints, const Numbering& numbering) {
+  const Table* const coordinates = hints.mesh->coordinates;
+  return coordinates != nullptr ? rows_of(*coordinates, numbering.user_nodes()) : Table();
+}
+
+Table reduced_modes(const Hints& hints, const ReducedSystem& system, Traits& traits) {
   const bool told = hints.near_nullspace && !hints.near_nullspace->empty();
-  Table modes = told ? callers_modes(*hints.near_nullspace, numbering) : Table();
-  source = ModeSource::caller;
-  if (!modes.empty() || (told && numbering.block_size == 1)) return modes;
-  modes = assumed_modes(hints, numbering);
-  source = modes.empty()                          ? ModeSource::constant
-           : modes.columns > numbering.block_size ? ModeSource::rigid_body
-                                                  : ModeSource::translations;
+  Table modes =
+      told ? callers_modes(*hints.near_nullspace, system.numbering, traits.translations) : Table();
+  traits.mode_source = ModeSource::caller;
+  if (!modes.empty() || (told && system.numbering.block_size == 1)) return modes;
+  modes = assumed_modes(hints, system, traits.translations);
+  traits.mode_source = modes.empty()                         ? ModeSource::constant
+                       : modes.columns > traits.translations ? ModeSource::rigid_body
+                                                             : ModeSource::translations;
   return modes;
 }
 

@@ -8,8 +8,11 @@
 namespace acmg {
 
 /// The independent vectors of the caller's near-nullspace; else the rigid-body modes of a system,
-/// or its translations. Empty for a scalar constant.
-Table reduced_modes(const Hints& hints, const Numbering& numbering, ModeSource& source);
+/// or its translations. Empty for a scalar constant. Notes their source and translations.
+Table reduced_modes(const Hints& hints, const ReducedSystem& system, Traits& traits);
+
+/// The coordinates of the reduced nodes; empty if there are none.
+Table positions_of(const Hints& hints, const Numbering& numbering);
 
 /// The nodes of each of the caller's subdomains that has any.
 Lists reduced_subdomains(const Problem& problem, const Numbering& numbering);

@@ -18,12 +18,15 @@ double roughness_of_constant(const Csr& a) {
   return std::abs(energy / parallel_sum(a.rows, [&](Index i) { return a.value[a.start[i]]; }));
 }
 
+double negative_share(ConstVector v) {
+  return parallel_sum(count_of(v), [&](Index i) { return v[i] < 0 ? 1.0 : 0.0; }) / count_of(v);
+}
+
 /// Lifts the few entries that an inexact solve left too small or negative, to a fiftieth of
 /// sum_j |a_ij v_j / a_ii|. False if they are many.
 bool make_positive(const Csr& a, Buffer<double>& v) {
-  const Index negative = parallel_sum(a.rows, [&](Index i) { return v[i] < 0 ? 1 : 0; });
   const double largest = max_norm(v);
-  if (negative > threshold::negative_scale_share * a.rows || !(largest > 0)) return false;
+  if (negative_share(v) > threshold::negative_scale_share || !(largest > 0)) return false;
   v = tabulate<double>(a.rows, [&](Index i) {
     if (a.value[a.start[i]] == 0) return 1.0;
     double neighbours = 0;
@@ -74,8 +77,14 @@ Buffer<double> find_smooth_scale(Csr a, const ScalingPlan& plan) {
   Buffer<double> v(a.rows);
   for (int round = 0; round < 4; ++round) {
     Cycle trial = make_trial(a, {});
-    const KrylovResult result =
-        solve_on_trial(trial, diagonal(a), v, threshold::scale_tolerance, 100);
+    const auto solve = [&](int iterations) {
+      return solve_on_trial(trial, diagonal(a), v, threshold::scale_tolerance, iterations);
+    };
+    KrylovResult result = solve(threshold::quick_iterations);
+    if (result.stop == KrylovStop::iteration_limit) {
+      if (negative_share(v) > threshold::hopeless_scale_share) return {};
+      result = solve(100);
+    }
     if (!make_positive(a, v)) return {};
     rescale(v);
     if (round > 0 && result.iterations <= threshold::quick_scale_solve) break;

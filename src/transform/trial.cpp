@@ -1,5 +1,6 @@
 #include "transform/trial.hpp"
 
+#include "coarsening/clusters/clusters.hpp"
 #include "coarsening/seeded/seeded.hpp"
 #include "krylov/krylov.hpp"
 #include "linalg/vectors.hpp"
@@ -16,8 +17,10 @@ Cycle make_trial(Csr a, Table modes) {
   const Plan plan = choose(traits, {});
   PhaseTimer unused;
   SeededCoarsening seeded(plan, unused);
-  return {build_hierarchy(std::move(a), std::move(modes), plan, std::array<Coarsening*, 1>{&seeded},
-                          {}, unused),
+  Table no_positions;
+  ClusterCoarsening clusters(plan, false, no_positions, unused);
+  return {build_hierarchy(std::move(a), std::move(modes), plan,
+                          std::array<Coarsening*, 2>{&clusters, &seeded}, {}, unused),
           plan.options};
 }
 

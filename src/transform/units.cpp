@@ -73,9 +73,13 @@ class UnitFinder {
 
   void rescale(Scaling step, const char* cure) {
     step.apply_to(a_);
-    parallel_for(traits_.mode_source == ModeSource::caller ? modes_.rows : 0, [&](Index i) {
-      for (double& value : modes_[i]) value /= step.column[i];
-    });
+    parallel_for(
+        traits_.mode_source == ModeSource::caller || traits_.translations < traits_.block_size
+            ? modes_.rows
+            : 0,
+        [&](Index i) {
+          for (double& value : modes_[i]) value /= step.column[i];
+        });
     analyze(a_, modes_, options_.symmetry, traits_);
     found_.scaling.append(std::move(step));
     found_.kind = ScalingKind::balance;

@@ -35,16 +35,6 @@ Buffer<Index> free_columns(const GivenLevel& step, Indices inner, Indices free_r
   return columns;
 }
 
-Buffer<Index> heaviest_columns(const Csr& m) {
-  return tabulate<Index>(m.rows, [&](Index i) {
-    const auto end = m.value.begin() + m.start[i + 1];
-    const auto found = std::max_element(m.value.begin() + m.start[i], end, [](double x, double y) {
-      return std::abs(x) < std::abs(y);
-    });
-    return found == end ? none : m.column[found - m.value.begin()];
-  });
-}
-
 }  // namespace
 
 GivenCoarsening::GivenCoarsening(std::span<const GivenLevel> chain, Indices reduced_node,

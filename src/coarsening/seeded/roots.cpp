@@ -43,9 +43,25 @@ void space_roots_along_lines(const StrongGraph& graph, std::span<Mark> marks) {
   parallel_ranges(count_of(ends), space, 64);
 }
 
+/// Where members meet, a frame's nodes have more than two neighbours. With roots there, each member
+/// interpolates between its own ends.
+void make_roots_of_joints(const StrongGraph& graph, std::span<Mark> marks) {
+  const auto is_joint = [&](Index i) {
+    Index most = 0;
+    if (graph.degree(i) > 2)
+      graph.for_each_edge(i, [&](Index j, float) { most = std::max(most, graph.degree(j)); });
+    return most > 0 && most <= 2;
+  };
+  for (const Index joint : indices_where(graph.nodes(), is_joint)) {
+    graph.for_each_edge(joint, [&](Index j, float) { marks[j] = Mark::covered; });
+    marks[joint] = Mark::root;
+  }
+}
+
 Buffer<Mark> independent_set(const StrongGraph& graph, const LevelPlan& plan) {
   Buffer<Mark> marks = filled(graph.nodes(), Mark::free);
   if (plan.follows_lines) space_roots_along_lines(graph, marks);
+  if (plan.prolongation == ProlongationKind::fourth_order) make_roots_of_joints(graph, marks);
   const Mark too_near = plan.roots_may_share_neighbours ? Mark::root : Mark::covered;
   // Returns false for a node that must wait, since it has neighbours outside `own`.
   const auto try_root = [&, mark = marks.data()](Index i, Range own) {

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "analysis/growth.hpp"
 #include "coarsening/near_nullspace.hpp"
 #include "coarsening/seeded/enrichment.hpp"
 #include "coarsening/seeded/fill_cap.hpp"
@@ -88,7 +89,7 @@ CoarseningStep seeded_weights(const Csr& a, const Table& modes, const Plan& plan
 /// larger aggregates.
 CoarseningStep SeededCoarsening::weigh_within(double entries, const Csr& a,
                                               const LevelToCoarsen& level) {
-  CoarseningStep step = seeded_weights(a, level.modes, plan_, level.depth, timer_);
+  CoarseningStep step = seeded_weights(a, level.modes, plan_, steps_, timer_);
   const auto fits = [&] {
     return estimate_coarse_entries(a, step.prolongation.weights, step.aggregates) <= entries;
   };
@@ -102,7 +103,7 @@ CoarseningStep SeededCoarsening::weigh_within(double entries, const Csr& a,
   if (fits()) return step;
   Plan bolder = plan_;
   bolder.options.strength_threshold = 0;
-  step = seeded_weights(a, level.modes, bolder, level.depth, timer_);
+  step = seeded_weights(a, level.modes, bolder, steps_, timer_);
   if (!fits()) flatten();
   return step;
 }
@@ -110,6 +111,12 @@ CoarseningStep SeededCoarsening::weigh_within(double entries, const Csr& a,
 std::optional<CoarseningStep> SeededCoarsening::next(const LevelToCoarsen& level) {
   if (level.is_small || plan_.prolongation == ProlongationKind::ideal) return std::nullopt;
   const Csr& a = level.matrix;
+  if (plan_.prolongation == ProlongationKind::smoothed && plan_.bends &&
+      plan_.options.prolongation == ProlongationKind::automatic && level.depth > 0 && is_flat(a)) {
+    plan_.prolongation = ProlongationKind::fourth_order;
+    steps_ = 0;
+  }
+  if (plan_.scalar) steps_ = level.depth;
   if (level.depth == 0 && plan_.scalar && plan_.symmetric) enrichments_ = find_enrichments(a);
   const double coarse_block = plan_.scalar ? 1 : level.modes.columns * level.modes.columns;
   const double entries = plan_.options.prolongation == ProlongationKind::automatic
@@ -121,6 +128,7 @@ std::optional<CoarseningStep> SeededCoarsening::next(const LevelToCoarsen& level
   if (!enrichments_.empty()) enrichments_ = add_enrichments(a, enrichments_, step);
   if (!is_worth_a_level(count_of(step.aggregates.roots), a.rows)) return std::nullopt;
 
+  ++steps_;
   if (!plan_.scalar) spread_over_modes(step, a, std::move(level.modes));
   Prolongation& p = step.prolongation;
   if (plan_.prolongation == ProlongationKind::fourth_order) {

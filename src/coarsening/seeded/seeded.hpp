@@ -20,9 +20,10 @@ class SeededCoarsening final : public Coarsening {
  private:
   CoarseningStep weigh_within(double entries, const Csr& a, const LevelToCoarsen& level);
 
-  const Plan& plan_;
+  Plan plan_;
   PhaseTimer& timer_;
   FillBudget budget_{threshold::coarse_values};
+  int steps_ = 0;              ///< that have been taken with the plan's prolongation
   Buffer<Index> enrichments_;  ///< of the next level
 };
 

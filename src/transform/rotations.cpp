@@ -1,0 +1,154 @@
+#include "transform/rotations.hpp"
+
+#include <Eigen/Core>
+#include <Eigen/QR>
+
+#include "analysis/sample.hpp"
+#include "analysis/structure_thresholds.hpp"
+
+namespace acmg {
+namespace {
+
+/// A turn in the plane of two axes.
+struct Turn {
+  int from;
+  int to;
+};
+
+/// One guess at what the first unknowns of a node are.
+struct Kinematics {
+  std::vector<int> axes;  ///< of each displacement
+  std::vector<Turn> turns;
+};
+
+class RotationFit {
+ public:
+  RotationFit(const Csr& a, const Table& positions, Kinematics guess)
+      : a_(a), positions_(positions), guess_(std::move(guess)), size_(a.block.height) {}
+
+  /// Empty unless every turn needs the further unknowns, and is then nearly a null vector.
+  [[nodiscard]] Table modes() const {
+    const int moves = count_of(guess_.axes);
+    const Buffer<Index> nodes = clearest_nodes();
+    if (nodes.empty()) return {};
+    std::vector<Eigen::VectorXd> angles;
+    int needing = 0;
+    for (const Turn turn : guess_.turns) {
+      Eigen::MatrixXd of_angles = Eigen::MatrixXd::Zero(count_of(nodes) * size_, size_ - moves);
+      Eigen::VectorXd of_turn = Eigen::VectorXd::Zero(of_angles.rows());
+      double terms = 0;
+      for (Index s = 0; s < count_of(nodes); ++s) {
+        for_each_scaled_entry(nodes[s], [&](Index other, int r, int c, double value) {
+          const double term = c < moves ? value * motion(turn, c, nodes[s], other) : 0;
+          of_turn[s * size_ + r] += term;
+          terms += term * term;
+          if (c >= moves) of_angles(s * size_ + r, c - moves) += value;
+        });
+      }
+      Eigen::VectorXd& fitted = angles.emplace_back(
+          Eigen::ColPivHouseholderQR<Eigen::MatrixXd>(of_angles).solve(-of_turn));
+      const double left = (of_angles * fitted + of_turn).norm();
+      if (left > threshold::fitted_rotation * std::sqrt(terms)) return {};
+      if (of_turn.norm() > threshold::zero_row_sum * std::sqrt(terms))
+        needing += left < threshold::fitted_rotation * of_turn.norm() ? 1 : 0;
+      // Inertia and rounding leave a little, which would cost the modes their exactness.
+      if ((fitted.array() - fitted.array().round()).abs().maxCoeff() < threshold::fitted_rotation &&
+          fitted.norm() > 0.5)
+        fitted = fitted.array().round();
+    }
+    return needing > 0 ? tabulated(angles) : Table();
+  }
+
+ private:
+  [[nodiscard]] double offset(int axis, Index origin, Index node) const {
+    return axis < positions_.columns ? positions_[node][axis] - positions_[origin][axis] : 0;
+  }
+  [[nodiscard]] double motion(Turn turn, int component, Index origin, Index node) const {
+    const int axis = guess_.axes[component];
+    return axis == turn.to     ? offset(turn.from, origin, node)
+           : axis == turn.from ? -offset(turn.to, origin, node)
+                               : 0;
+  }
+
+  /// Calls visit(other node, row, column, value over the root of the row's diagonal).
+  template <class Visit>
+  void for_each_scaled_entry(Index node, const Visit& visit) const {
+    for (int r = 0; r < size_; ++r) {
+      const double root = std::sqrt(std::abs(a_.leading_diagonal(node * size_ + r)));
+      for (Offset k = a_.start[node]; k < a_.start[node + 1] && root > 0; ++k) {
+        for (int c = 0; c < size_; ++c)
+          visit(a_.column[k], r, c, a_.block_at(k)[r * size_ + c] / root);
+      }
+    }
+  }
+
+  /// Of a sample of the nodes that have further unknowns, the half that feels a translation least,
+  /// and so lies beside no support.
+  [[nodiscard]] Buffer<Index> clearest_nodes() const {
+    const int moves = count_of(guess_.axes);
+    const Buffer<Index> able = indices_where(
+        a_.rows, [&](Index i) { return a_.leading_diagonal(i * size_ + moves) != 0; });
+    std::vector<std::pair<double, Index>> ranked;
+    for (const Index node : follow(sample_indices(count_of(able), threshold::small_sample), able)) {
+      std::vector<double> sums(size_, 0.0);
+      double terms = 0;
+      for_each_scaled_entry(node, [&](Index, int r, int c, double value) {
+        sums[r] += c < moves ? value : 0;
+        terms += c < moves ? std::abs(value) : 0;
+      });
+      double left = 0;
+      for (const double sum : sums) left += std::abs(sum);
+      if (terms > 0) ranked.emplace_back(left / terms, node);
+    }
+    std::ranges::sort(ranked);
+    return tabulate<Index>((count_of(ranked) + 1) / 2, [&](Index k) { return ranked[k].second; });
+  }
+
+  [[nodiscard]] Table tabulated(const std::vector<Eigen::VectorXd>& angles) const {
+    const int moves = count_of(guess_.axes);
+    Table modes = Table::zeros(a_.scalar_rows(), moves + count_of(angles));
+    parallel_for(modes.rows, [&](Index i) {
+      const int c = i % size_;
+      if (c < moves) modes[i][c] = 1;
+      for (int t = 0; t < count_of(angles); ++t)
+        modes[i][moves + t] =
+            c < moves ? motion(guess_.turns[t], c, 0, i / size_) : angles[t][c - moves];
+    });
+    return modes;
+  }
+
+  const Csr& a_;
+  const Table& positions_;
+  Kinematics guess_;
+  int size_;
+};
+
+}  // namespace
+
+Table modes_with_rotations(const Csr& a, const Table& positions, int& translations) {
+  const Kinematics in_space{{0, 1, 2}, {{0, 1}, {0, 2}, {1, 2}}};
+  const Kinematics plane_frame{{0, 1}, {{0, 1}}};
+  const Kinematics plate{{2}, {{0, 2}, {1, 2}}};
+  const Kinematics beam{{1}, {{0, 1}}};
+  const auto is_constant = [&](int axis) {
+    for (Index i = 0; i < positions.rows && axis < positions.columns; ++i) {
+      if (positions[i][axis] != positions[0][axis]) return false;
+    }
+    return true;
+  };
+  const int size = a.block.height;
+  if (positions.empty() || size == 1) return {};
+  std::vector<Kinematics> guesses;
+  if (size > 3) guesses = {in_space};
+  if (size == 3 && is_constant(2)) guesses = {plane_frame, plate};
+  if (size == 2 && is_constant(1) && is_constant(2)) guesses = {beam};
+  for (const Kinematics& guess : guesses) {
+    Table modes = RotationFit(a, positions, guess).modes();
+    if (modes.empty()) continue;
+    translations = count_of(guess.axes);
+    return modes;
+  }
+  return {};
+}
+
+}  // namespace acmg
