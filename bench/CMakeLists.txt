@@ -57,12 +57,17 @@ if(is_hypre3)
   set(hypre3_mpiexec ${hypre3}/bin/mpiexec)
 endif()
 
+# CHOLMOD is only as fast as its BLAS.
+find_library(ACMG_BENCH_BLAS NAMES openblas libopenblas.so.0 HINTS ${hypre3}/lib)
+set(blas $<$<BOOL:${ACMG_BENCH_BLAS}>:${ACMG_BENCH_BLAS}>)
+
 file(GLOB driver CONFIGURE_DEPENDS driver/*.cpp)
 acmg_bench_program(acmg_bench SOURCES ${driver} ../tests/support/random_mesh.cpp
                    LIBRARIES CLI11::CLI11 acmg_composite)
 target_include_directories(acmg_bench PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_compile_definitions(acmg_bench PRIVATE ACMG_BENCH_MPIEXEC="${MPIEXEC_EXECUTABLE}"
                            ACMG_BENCH_HYPRE3_MPIEXEC="${hypre3_mpiexec}"
+                           ACMG_BENCH_BLAS="${blas}"
                            ACMG_BENCH_PROGRAMS="${PROJECT_BINARY_DIR}/bin")
 # The driver only waits for the runners, so optimising it would only slow the build.
 target_compile_options(acmg_bench PRIVATE -O0)

@@ -22,6 +22,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr std::size_t structure_count = 4;
+
 fs::path cache_folder() {
   const char* chosen = std::getenv("ACMG_BENCH_CACHE");
   const fs::path folder = chosen != nullptr && *chosen != 0 ? chosen : ACMG_BENCH_DEFAULT_CACHE;
@@ -70,6 +72,15 @@ void eliminate_constraints(gallery::System& system) {
 
 gallery::System assemble(const Benchmark& benchmark, Scale scale) {
   const Index vertices = vertices_at(benchmark, scale);
+  if (benchmark.geometry == nullptr && benchmark.gallery_name != nullptr) {
+    const double cells =
+        benchmark.cells * std::pow(1.0 * vertices / benchmark.vertices, 1.0 / benchmark.grows_in);
+    gallery::System system =
+        gallery::make_system(benchmark.gallery_name,
+                             {.size = static_cast<Index>(std::lround(cells)), .gauss_points = 2});
+    eliminate_constraints(system);
+    return system;
+  }
   if (benchmark.geometry == nullptr) {
     const bool layered = std::string_view(benchmark.name) == "layers";
     return seven_point_system(vertices, layered ? Coefficient::layered : Coefficient::uniform);
@@ -114,8 +125,8 @@ gallery::System read_system(const fs::path& path) {
 
 }  // namespace
 
-std::span<const Benchmark> benchmarks() {
-  static constexpr std::array<Benchmark, 11> all{{
+std::span<const Benchmark> all_benchmarks() {
+  static constexpr std::array<Benchmark, 11 + structure_count> all{{
       {"triangles", nullptr, "plate", 1, 450000, 10000, 290000},
       {"tetrahedra", nullptr, "block", 1, 430000, 9000, 75000},
       {"hexahedra", nullptr, "cube", 1, 440000, 10000, 0},
@@ -127,13 +138,25 @@ std::span<const Benchmark> benchmarks() {
       {"elasticity", "elasticity", "block", 1, 75000, 3000, 0},
       {"seven-point", nullptr, nullptr, 1, 440000, 10000, 0},
       {"layers", nullptr, nullptr, 1, 440000, 10000, 0},
+      {"panel", "panel", nullptr, 1, 86000, 0, 0, 130, 2},
+      {"roof", "roof", nullptr, 1, 44000, 0, 0, 210, 2},
+      {"sheet", "sheet", "bracket", 2, 15000, 0, 0},
+      {"contact", "contact", nullptr, 1, 86000, 0, 0, 30, 3},
   }};
   return all;
 }
 
+std::span<const Benchmark> benchmarks() {
+  return all_benchmarks().first(all_benchmarks().size() - structure_count);
+}
+
+std::span<const Benchmark> structures() {
+  return all_benchmarks().last(structure_count);
+}
+
 std::string benchmark_file(std::string_view name, Scale scale) {
-  const auto benchmark = std::ranges::find(benchmarks(), name, &Benchmark::name);
-  if (benchmark == benchmarks().end() || vertices_at(*benchmark, scale) == 0) {
+  const auto benchmark = std::ranges::find(all_benchmarks(), name, &Benchmark::name);
+  if (benchmark == all_benchmarks().end() || vertices_at(*benchmark, scale) == 0) {
     fail(Fault::argument, "there is no benchmark '{}' at this scale", name);
   }
   constexpr std::array scales{"small", "tenth", "full", "large"};

@@ -20,14 +20,20 @@ enum class Scale {
 struct Benchmark {
   const char* name;
   const char* gallery_name;  ///< null for a unit load with zero boundary values
-  const char* geometry;      ///< a file in bench/meshes; null for seven_point_system
+  const char*
+      geometry;  ///< a file in bench/meshes; null for the gallery's mesh or seven_point_system
   int order;
   Index vertices;  ///< asked of Gmsh at full scale
   Index small_vertices;
   Index large_parent_vertices;  ///< 0 where there is no large scale
+  Index cells = 0;              ///< a side of the gallery's mesh at full scale
+  int grows_in = 0;             ///< so many dimensions
 };
 
+/// Those of most tables, those of the table of structures, and both.
 std::span<const Benchmark> benchmarks();
+std::span<const Benchmark> structures();
+std::span<const Benchmark> all_benchmarks();
 
 std::string benchmark_file(std::string_view name, Scale scale);
 

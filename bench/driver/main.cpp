@@ -17,7 +17,7 @@ struct Section {
   void (*print)(Session&);
 };
 
-constexpr std::array<Section, 13> sections{{{"speed", speed_section},
+constexpr std::array<Section, 14> sections{{{"speed", speed_section},
                                             {"peers", peers_section},
                                             {"memory", memory_section},
                                             {"iterations", iterations_section},
@@ -28,6 +28,7 @@ constexpr std::array<Section, 13> sections{{{"speed", speed_section},
                                             {"instructions", instructions_section},
                                             {"small", small_section},
                                             {"matrices", matrices_section},
+                                            {"structures", structures_section},
                                             {"composite", composite_section},
                                             {"large", large_section}}};
 
@@ -44,7 +45,7 @@ void add_flags(CLI::App& app, Settings& settings, Words& chosen) {
       ->check(one_of(sections));
   app.add_option("--problems", settings.problems, "The problems to run; all by default")
       ->delimiter(',')
-      ->check(one_of(benchmarks()));
+      ->check(one_of(all_benchmarks()));
   app.add_option("--system", settings.systems,
                  "A folder as `acmg gallery` writes it, or a matrix file, as a further problem")
       ->check(CLI::ExistingPath);

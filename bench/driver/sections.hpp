@@ -12,6 +12,7 @@ void memory_section(Session& session);
 void large_section(Session& session);
 void small_section(Session& session);
 void matrices_section(Session& session);
+void structures_section(Session& session);
 
 // acmg in detail.
 void iterations_section(Session& session);

@@ -57,7 +57,8 @@ Readings Session::acmg(const Case& system, const Words& arguments, const Words& 
 
 Readings Session::cholmod(const Case& system, bool supernodal) {
   if (settings.without_peers) return {};
-  return run({program("cholmod")}, system, {fmt::format("supernodal={:d}", supernodal)});
+  return run({"LD_PRELOAD=" ACMG_BENCH_BLAS, program("cholmod")}, system,
+             {fmt::format("supernodal={:d}", supernodal)});
 }
 
 Readings Session::peer(const Case& system, const std::string& name, int ranks,

@@ -70,8 +70,8 @@ Client::Client(const Job& job) : sample_(job.sample), copies_(job.number("copy",
   }
   const gallery::System& system = sample_.system;
   if (!system.near_nullspace.empty()) set_near_nullspace(solver, system.near_nullspace);
-  check(acmg_setup(solver, matrix_handle(system.matrix, copies_).get(),
-                   mesh_handle(sample_, copies_).get()));
+  const auto mesh = job.number("alone", 0) != 0 ? nullptr : mesh_handle(sample_, copies_);
+  check(acmg_setup(solver, matrix_handle(system.matrix, copies_).get(), mesh.get()));
 }
 
 void Client::update(const Csr& a) {

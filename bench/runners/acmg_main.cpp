@@ -1,5 +1,5 @@
 // Times acmg through its C interface. Arguments: task (solve, update, reuse, bandwidth, apply,
-// serial, report), threads, tolerance, copy, repeats, change, and set.OPTION.
+// serial, report), threads, tolerance, copy, alone, repeats, change, and set.OPTION.
 
 #include <fmt/core.h>
 

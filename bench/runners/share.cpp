@@ -25,13 +25,25 @@ std::vector<int> balanced_first_rows(const Csr& a, Indices order, int block, int
   return first_row;
 }
 
+/// For three displacements and three rotations a node.
+Table shell_modes(const Mesh& mesh) {
+  Table modes = Table::zeros(6 * mesh.nodes, 6);
+  for (Index i = 0; i < modes.rows; ++i) {
+    modes[i][i % 6] = 1;
+    for (int axis = 0; axis < 3 && i % 6 < 3; ++axis)
+      modes[i][3 + axis] = cross(unit_axes[axis], point_of(mesh.coordinates, i / 6))[i % 6];
+  }
+  return modes;
+}
+
 Table near_nullspace_at(const Sample& sample, Indices rows) {
   const gallery::System& system = sample.system;
   const bool elastic = system.near_nullspace.empty() && sample.block_size() > 1 &&
                        sample.block_size() == system.mesh.coordinates.columns;
   const Table modes =
       elastic ? rigid_body_modes(system.mesh.nodes, sample.block_size(), system.mesh.coordinates)
-              : system.near_nullspace;
+      : sample.block_size() == 6 && system.near_nullspace.empty() ? shell_modes(system.mesh)
+                                                                  : system.near_nullspace;
   Table part = Table::zeros(modes.columns, count_of(rows));
   for (Index v = 0; v < part.rows; ++v) {
     for (Index i = 0; i < part.columns; ++i) part[v][i] = modes[rows[i]][v];

@@ -25,6 +25,8 @@ inline constexpr double tie_lever = 2;
 /// Modes are mended at no more than this share of the nodes, by so many iterations.
 inline constexpr double most_mended_share = 0.4;
 inline constexpr int mending_iterations = 40;
+/// Fewer nodes than this may just be hemmed in by supports, and are not reported.
+inline constexpr Index noted_mending = 8;
 /// Unknowns are rotations if they leave this little of what a turn of the displacements does.
 inline constexpr double fitted_rotation = 0.1;
 /// From a ring of this radius to one of twice that, the nodes of a sheet grow 2 to 2.6 times, and

@@ -152,16 +152,22 @@ Csr node_matrix(const Csr& a, const Table& modes) {
 double translation_coupling(const Csr& a, const Table& modes, int translations, Index i,
                             Offset entry) {
   double sum = 0;
-  with_block_size(a.block.height, [&](auto size) {
+  with_block_size(a.block.height, [&]<class Size>(Size size) {
+    // The first mode is the sum of all translations.
+    const auto translation = [&](Index node, int m) {
+      std::array<double, capacity_of<Size>> values;
+      for (int c = 0; c < size; ++c) {
+        const ConstVector row = modes[node * size + c];
+        values[c] = row[m];
+        for (int other = 1; m == 0 && other < translations; ++other) values[c] -= row[other];
+      }
+      return values;
+    };
     const double* const block = a.block_at(entry);
     for (int m = 0; m < translations; ++m) {
-      const double* const left = &modes[i * size][m];
-      const double* const right = &modes[a.column[entry] * size][m];
-      for (int r = 0; r < size; ++r) {
-        double load = 0;
-        for (int c = 0; c < size; ++c) load += block[r * size + c] * right[c * modes.columns];
-        sum += left[r * modes.columns] * load;
-      }
+      const auto left = translation(i, m);
+      const auto right = translation(a.column[entry], m);
+      for (int k = 0; k < size * size; ++k) sum += left[k / size] * block[k] * right[k % size];
     }
   });
   return sum;

@@ -113,13 +113,4 @@ struct Bounds {
   [[nodiscard]] Point relative(const Point& p) const { return (p - lower) / extent(); }
 };
 
-/// The coordinates of the listed nodes; empty if there are none to choose from.
-inline Table coordinates_at(const Table& coordinates, Indices nodes) {
-  if (coordinates.empty()) return {};
-  Table chosen = Table::zeros(count_of(nodes), coordinates.columns);
-  for (Index k = 0; k < chosen.rows; ++k)
-    std::ranges::copy(coordinates[nodes[k]], chosen[k].begin());
-  return chosen;
-}
-
 }  // namespace acmg

@@ -36,7 +36,10 @@ struct PivotRatios {
 
 class PatchFinder {
  public:
-  explicit PatchFinder(const PatchSources& level) : level_(level), a_(level.a) {}
+  explicit PatchFinder(const PatchSources& level)
+      : level_(level),
+        a_(level.a),
+        members_(group_by_label(level.aggregate_of, level.aggregates)) {}
 
   std::shared_ptr<const Patches> find(Choice choice) {
     if (level_.clusters.size() > 0) {
@@ -44,11 +47,8 @@ class PatchFinder {
       measure(clusters, sample_indices(clusters.size(), threshold::patch_sample));
       take(clusters, all_indices(clusters.size()));
     }
-    if (!covers_most()) {
-      members_ = group_by_label(level_.aggregate_of, level_.aggregates);
-      take_macroelements(choice == Choice::yes);
-    }
-    if (!covers_most() && !level_.stiffness.empty()) take_ties();
+    if (!covers_most()) take_macroelements(choice == Choice::yes);
+    if (!level_.stiffness.empty()) take_ties();
     if (made_.nodes.size() == 0)
       return std::make_shared<Patches>(Patches{.softness = made_.softness});
 
@@ -174,8 +174,7 @@ class PatchFinder {
     const Buffer<char> stands_out = tabulate<char>(a_.rows, [&](Index i) {
       double least = own[i];
       for (const Index j : a_.columns_of(i)) least = std::min(least, own[j]);
-      return own[i] > threshold::tied_diagonal * least &&
-             (is_covered_.empty() || is_covered_[i] == 0);
+      return own[i] > threshold::tied_diagonal * least;
     });
     const auto is_tied = [&](Index i) { return stands_out[i] != 0; };
     const Buffer<Index> aggregates = indices_where(

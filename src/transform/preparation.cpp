@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analysis/discontinuous.hpp"
+#include "analysis/structure_thresholds.hpp"
 #include "core/parallel.hpp"
 #include "linalg/fill.hpp"
 #include "transform/mending.hpp"
@@ -101,7 +102,8 @@ class Preparer {
     traits.confirmed_modes = verdict == ModeVerdict::confirmed;
     traits.doubtful_modes |= verdict == ModeVerdict::wrong;
     if (!traits.confirmed_modes) return;
-    if (const Index mended = mend_modes(matrix(), probe, made_.modes); mended > 0)
+    if (const Index mended = mend_modes(matrix(), probe, made_.modes);
+        mended >= threshold::noted_mending)
       note("mended_modes", fmt::format("at {} nodes", mended));
   }
 

@@ -26,8 +26,11 @@ class RotationFit {
   RotationFit(const Csr& a, const Table& positions, Kinematics guess)
       : a_(a), positions_(positions), guess_(std::move(guess)), size_(a.block.height) {}
 
-  /// Empty unless every turn needs the further unknowns, and is then nearly a null vector.
-  [[nodiscard]] Table modes() const {
+  /// What the modes leave of the terms of a row, once they are known.
+  double misfit = 0;
+
+  /// Empty unless a turn needs the further unknowns, and each is then nearly a null vector.
+  Table modes() {
     const int moves = count_of(guess_.axes);
     const Buffer<Index> nodes = clearest_nodes();
     if (nodes.empty()) return {};
@@ -49,12 +52,14 @@ class RotationFit {
           Eigen::ColPivHouseholderQR<Eigen::MatrixXd>(of_angles).solve(-of_turn));
       const double left = (of_angles * fitted + of_turn).norm();
       if (left > threshold::fitted_rotation * std::sqrt(terms)) return {};
+      misfit += terms > 0 ? left / std::sqrt(terms) : 0;
       if (of_turn.norm() > threshold::zero_row_sum * std::sqrt(terms))
         needing += left < threshold::fitted_rotation * of_turn.norm() ? 1 : 0;
       // Inertia and rounding leave a little, which would cost the modes their exactness.
-      if ((fitted.array() - fitted.array().round()).abs().maxCoeff() < threshold::fitted_rotation &&
-          fitted.norm() > 0.5)
-        fitted = fitted.array().round();
+      const Eigen::VectorXd whole = fitted.array().round();
+      if ((of_angles * whole + of_turn).norm() <=
+          4 * left + threshold::null_residual * of_turn.norm())
+        fitted = whole;
     }
     return needing > 0 ? tabulated(angles) : Table();
   }
@@ -84,7 +89,7 @@ class RotationFit {
 
   /// Of a sample of the nodes that have further unknowns, the half that feels a translation least,
   /// and so lies beside no support.
-  [[nodiscard]] Buffer<Index> clearest_nodes() const {
+  Buffer<Index> clearest_nodes() {
     const int moves = count_of(guess_.axes);
     const Buffer<Index> able = indices_where(
         a_.rows, [&](Index i) { return a_.leading_diagonal(i * size_ + moves) != 0; });
@@ -101,6 +106,7 @@ class RotationFit {
       if (terms > 0) ranked.emplace_back(left / terms, node);
     }
     std::ranges::sort(ranked);
+    misfit = ranked.empty() ? 0 : ranked[(ranked.size() - 1) / 2].first;
     return tabulate<Index>((count_of(ranked) + 1) / 2, [&](Index k) { return ranked[k].second; });
   }
 
@@ -142,13 +148,17 @@ Table modes_with_rotations(const Csr& a, const Table& positions, int& translatio
   if (size > 3) guesses = {in_space};
   if (size == 3 && is_constant(2)) guesses = {plane_frame, plate};
   if (size == 2 && is_constant(1) && is_constant(2)) guesses = {beam};
+  Table best;
+  double least = INFINITY;
   for (const Kinematics& guess : guesses) {
-    Table modes = RotationFit(a, positions, guess).modes();
-    if (modes.empty()) continue;
+    RotationFit fit(a, positions, guess);
+    Table modes = fit.modes();
+    if (modes.empty() || fit.misfit >= least) continue;
+    least = fit.misfit;
     translations = count_of(guess.axes);
-    return modes;
+    best = std::move(modes);
   }
-  return {};
+  return best;
 }
 
 }  // namespace acmg

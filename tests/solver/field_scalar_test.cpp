@@ -4,6 +4,7 @@
 #include "solver/field_cases.hpp"
 #include "tools/fem/refinement.hpp"
 #include "tools/gallery/gallery.hpp"
+#include "tools/gallery/problems.hpp"
 
 namespace acmg::field {
 namespace {
@@ -201,8 +202,11 @@ TEST(Units, AreNotSeenInOrdinaryProblems) {
   for (const gallery::Entry& entry : gallery::entries()) {
     for (const Columns columns : {Columns::kept, Columns::eliminated}) {
       SCOPED_TRACE(entry.name);
-      const gallery::System system =
-          gallery::make_system(entry.name, {.columns = columns, .gauss_points = 3});
+      const bool is_costly =
+          std::ranges::count(gallery::structure_problems(), std::string_view(entry.name),
+                             &gallery::Entry::name) > 0;
+      const gallery::System system = gallery::make_system(
+          entry.name, {.size = is_costly ? 4 : 0, .columns = columns, .gauss_points = 3});
       if (!system.near_nullspace.empty()) continue;
       const Case plain{system.matrix, system.rhs, system.mesh, {}, system.unknowns};
       const Result result = solve(plain, Given::coordinates, "coarse_size=20");

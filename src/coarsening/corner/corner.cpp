@@ -187,7 +187,7 @@ CornerLevel CornerAgglomeration::coarser_level() const {
   coarse.cells.element = all_indices(partition_.macroelements);
   coarse.cells.cell_of = coarse.cells.element;
   coarse.faces = merge_cells(level_.faces, partition_.macroelement_of, partition_.macroelements);
-  coarse.coordinates = coordinates_at(level_.coordinates, coarse_nodes_);
+  coarse.coordinates = rows_of(level_.coordinates, coarse_nodes_);
   return coarse;
 }
 

@@ -19,7 +19,7 @@ ParentMesh parent_mesh(const Mesh& mesh, const Cells& cells, PartialParent parti
   parent.mesh.nodes = count_of(parent.fine_node);
   parent.mesh.elements = std::move(partial.parents);
   for (Index& vertex : parent.mesh.elements.items) vertex = number[vertex];
-  parent.mesh.coordinates = coordinates_at(mesh.coordinates, parent.fine_node);
+  parent.mesh.coordinates = rows_of(mesh.coordinates, parent.fine_node);
   return parent;
 }
 

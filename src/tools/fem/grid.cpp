@@ -9,24 +9,34 @@
 namespace acmg::fem {
 namespace {
 
-Mesh grid_of_cells(int dimension, Index cells) {
-  if (cells < 1) fail(Fault::argument, "the size is {}; it must be at least 1 cell", cells);
+Mesh grid_of_cells(int dimension, std::array<Index, 3> cells) {
   constexpr double most_nodes_in_a_cell = 30;
-  if (std::pow(cells + 1.0, dimension) * most_nodes_in_a_cell >= INT32_MAX) {
-    fail(Fault::limit, "a {}D grid of {} cells a side is past the limit of 32-bit indices",
-         dimension, cells);
-  }
-  const Index side = cells + 1;
-  const ReferenceShape& shape = *find_shape(dimension, 1 << dimension);
-  const auto nodes = static_cast<Index>(std::lround(std::pow(side, dimension)));
-  Mesh mesh{dimension, nodes, {}, Table::zeros(nodes, dimension)};
-  for (Index node = 0; node < nodes; ++node) {
-    const std::array<Index, 3> place{node % side, node / side % side, node / side / side};
-    set_position(mesh, node, Point{1.0 * place[0], 1.0 * place[1], 1.0 * place[2]} / cells);
-    if (std::ranges::max(place) == cells) continue;
-    for (const Point& v : shape.vertices) {
-      mesh.elements.items.push_back(node + static_cast<Index>(v.x + side * (v.y + side * v.z)));
+  std::array<Index, 3> side{1, 1, 1};
+  double nodes = 1;
+  for (int axis = 0; axis < dimension; ++axis) {
+    if (cells[axis] < 1)
+      fail(Fault::argument, "the size is {}; it must be at least 1 cell", cells[axis]);
+    if ((nodes *= cells[axis] + 1.0) * most_nodes_in_a_cell >= INT32_MAX) {
+      fail(Fault::limit, "a {}D grid of {} cells a side is past the limit of 32-bit indices",
+           dimension, cells[0]);
     }
+    side[axis] = cells[axis] + 1;
+  }
+  const ReferenceShape& shape = *find_shape(dimension, 1 << dimension);
+  Mesh mesh{
+      dimension, static_cast<Index>(nodes), {}, Table::zeros(static_cast<Index>(nodes), dimension)};
+  for (Index node = 0; node < mesh.nodes; ++node) {
+    const std::array<Index, 3> place{node % side[0], node / side[0] % side[1],
+                                     node / side[0] / side[1]};
+    bool starts_a_cell = true;
+    for (int axis = 0; axis < dimension; ++axis) {
+      mesh.coordinates[node][axis] = 1.0 * place[axis] / cells[axis];
+      starts_a_cell &= place[axis] < cells[axis];
+    }
+    if (!starts_a_cell) continue;
+    for (const Point& v : shape.vertices)
+      mesh.elements.items.push_back(node +
+                                    static_cast<Index>(v.x + side[0] * (v.y + side[1] * v.z)));
     mesh.elements.start.push_back(count_of(mesh.elements.items));
   }
   return mesh;
@@ -56,7 +66,7 @@ Mesh split_into_pyramids(Mesh mesh) {
 
 }  // namespace
 
-Mesh unit_grid(Shape shape, Index cells) {
+Mesh box_grid(Shape shape, std::array<Index, 3> cells) {
   Mesh mesh = grid_of_cells(reference_shape(shape).dimension, cells);
   if (shape == Shape::prism) return split_into_prisms(std::move(mesh));
   if (shape == Shape::pyramid) return split_into_pyramids(std::move(mesh));

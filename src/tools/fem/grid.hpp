@@ -8,9 +8,13 @@
 
 namespace acmg::fem {
 
-/// The unit interval, square or cube with `cells` cells a side, numbered along x first. Triangles
-/// and tetrahedra share their cell's diagonal from the lowest corner to the highest.
-Mesh unit_grid(Shape shape, Index cells);
+/// The unit interval, square or cube with so many cells along each axis, numbered along x first.
+/// Triangles and tetrahedra share their cell's diagonal from the lowest corner to the highest.
+Mesh box_grid(Shape shape, std::array<Index, 3> cells);
+
+inline Mesh unit_grid(Shape shape, Index cells) {
+  return box_grid(shape, {cells, cells, cells});
+}
 
 /// Moves every node from p to map(p).
 void move_nodes(Mesh& mesh, FunctionRef<Point(const Point&)> map);

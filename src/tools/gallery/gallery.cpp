@@ -40,6 +40,7 @@ std::span<const Entry> entries() {
     std::vector<Entry> found = model_problems();
     std::ranges::move(awkward_problems(), std::back_inserter(found));
     std::ranges::move(transport_problems(), std::back_inserter(found));
+    std::ranges::move(structure_problems(), std::back_inserter(found));
     std::ranges::move(published_problems(), std::back_inserter(found));
     found.push_back(slab_problem());
     return found;

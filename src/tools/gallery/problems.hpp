@@ -16,6 +16,9 @@ std::vector<Entry> awkward_problems();
 /// Flows in which advection rules.
 std::vector<Entry> transport_problems();
 
+/// Thin solids, shells, frames and bodies that a penalty joins.
+std::vector<Entry> structure_problems();
+
 /// The test problems of S. S. Sarraf's thesis on the composite-mesh technique (2011).
 std::vector<Entry> published_problems();
 

@@ -265,7 +265,7 @@ void drop_unused_nodes(GmshMesh& mesh, Indices also_kept) {
   for (const Index node : also_kept) renamed[node] = 0;
   const auto kept = indices_where(coordinates.rows, [&](Index node) { return renamed[node] == 0; });
   for (Index k = 0; k < count_of(kept); ++k) renamed[kept[k]] = k;
-  coordinates = coordinates_at(coordinates, kept);
+  coordinates = rows_of(coordinates, kept);
   for (Index& node : mesh.elements.items) node = renamed[node];
   for (Index& node : mesh.lower_element_nodes) node = renamed[node];
   std::erase(mesh.lower_element_nodes, none);
