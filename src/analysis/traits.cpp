@@ -70,11 +70,14 @@ void analyze(const Csr& a, const Table& modes, Choice symmetry, Traits& traits) 
       traits.symmetric ? RowSumStatistics() : sample_row_sums(a, traits.diagonal, Sums::of_columns);
   const std::vector<double> typical = typical_diagonals(a);
   traits.component_range = std::ranges::max(typical) / std::ranges::min(typical);
-  traits.stretched_cells =
-      a.block.height == 1 && sampled_share(a.rows, 4 * threshold::small_sample, [&](Index i) {
-                               return lies_on_line(a, i);
-                             }) > threshold::stretched_share;
+  traits.stretched_cells = has_stretched_cells(a);
   traits.fourth_order = is_fourth_order(a, modes);
+}
+
+bool has_stretched_cells(const Csr& a) {
+  const auto on_line = [&](Index i) { return lies_on_line(a, i); };
+  return a.block.height == 1 &&
+         sampled_share(a.rows, 4 * threshold::small_sample, on_line) > threshold::stretched_share;
 }
 
 bool is_symmetric(const Csr& a) {

@@ -21,7 +21,7 @@ struct Traits {
   RowSumStatistics rows;
   RowSumStatistics columns;      ///< only of a nonsymmetric matrix
   double component_range = 1;    ///< between the typical diagonals of a node's unknowns
-  bool stretched_cells = false;  ///< whether many nodes lie on lines through flat elements
+  bool stretched_cells = false;  ///< see has_stretched_cells
   bool fourth_order = false;     ///< see is_fourth_order
 
   // The rest is not in the matrix, and stays as it was given.
@@ -42,6 +42,9 @@ struct Traits {
 
 /// Measures `a` and its near-nullspace into `traits`.
 void analyze(const Csr& a, const Table& modes, Choice symmetry, Traits& traits);
+
+/// Whether many nodes of a scalar matrix lie on lines through flat elements.
+bool has_stretched_cells(const Csr& a);
 
 /// Whether u'Av = v'Au, for fixed pseudo-random vectors scaled by |a_ii|^-1/2. That takes one pass,
 /// and no transpose.

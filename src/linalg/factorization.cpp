@@ -72,7 +72,8 @@ Factorization::Factorization(const Csr& a, bool symmetric, ConstVector magnitude
   for (const Index i : absent_unknowns(a)) pin({i, i});
   const std::size_t absent = pins_.size();
   const auto factor = [&] {
-    if (!symmetric || !factor_and_pin(a, magnitude, true)) factor_and_pin(a, magnitude, false);
+    is_semidefinite_ = symmetric && factor_and_pin(a, magnitude, true);
+    if (!is_semidefinite_) factor_and_pin(a, magnitude, false);
     find_null_vectors(a, std::span(pins_).subspan(absent), unpinned);
   };
   factor();

@@ -29,6 +29,9 @@ class Factorization : public Operator {
     return symmetric_ ? null_vectors_ : left_null_vectors_;
   }
 
+  /// Of a symmetric matrix: whether it has no negative eigenvalue beyond rounding.
+  [[nodiscard]] bool is_semidefinite() const { return is_semidefinite_; }
+
  private:
   /// An equation that is dropped, and the unknown that is set to zero in its place.
   struct Pin {
@@ -44,6 +47,7 @@ class Factorization : public Operator {
   void solve(ConstVector in, Vector out, bool transposed);
 
   bool symmetric_;
+  bool is_semidefinite_ = true;
   Scaling scale_;  ///< 0 for pinned rows and columns
   std::vector<Pin> pins_;
   Factors factors_;

@@ -32,16 +32,19 @@ std::unique_ptr<Preconditioner> Ladder::climb(const Problem& problem, const Prec
   for (; is_worth_climbing(iterations, stake); rungs_.erase(rungs_.begin())) {
     const Rung& rung = rungs_.front();
     std::unique_ptr<Preconditioner> built = build_rung(problem, rung, best ? *best : from, log);
-    const double needed =
-        built ? probe_iterations(built->cycle(), built->transform(), log) : INFINITY;
-    note_iterations(rung.settings, needed);
-    if (!built) continue;
     // GMRES may gain nothing for longer than a probe, and then a sturdier plan ends that sooner.
+    const bool is_trusted = iterations >= threshold::countless_iterations && stake.is_setup &&
+                            rung.is_sturdier && !from.traits().symmetric;
+    // The last such plan would be taken whatever a probe showed.
+    const bool is_probed = built && !(is_trusted && rungs_.size() == 1);
+    const double needed =
+        is_probed ? probe_iterations(built->cycle(), built->transform(), log) : INFINITY;
+    if (is_probed || !built) note_iterations(rung.settings, needed);
+    if (!built) continue;
     const bool is_better =
         needed < threshold::countless_iterations
             ? threshold::rung_gain * needed * built->iteration_bytes() < least_work
-            : iterations >= threshold::countless_iterations && stake.is_setup && rung.is_sturdier &&
-                  !from.traits().symmetric;
+            : is_trusted;
     if (!is_better) continue;
     forecast_ = needed < threshold::countless_iterations ? needed : 0;
     iterations = needed;

@@ -116,6 +116,8 @@ std::optional<CoarseningStep> SeededCoarsening::next(const LevelToCoarsen& level
     plan_.prolongation = ProlongationKind::fourth_order;
     steps_ = 0;
   }
+  // The first coarse level has the lines still, if less plainly.
+  if (plan_.stretched_cells && level.depth > 1) plan_.stretched_cells = has_stretched_cells(a);
   if (plan_.scalar) steps_ = level.depth;
   if (level.depth == 0 && plan_.scalar && plan_.symmetric) enrichments_ = find_enrichments(a);
   const double coarse_block = plan_.scalar ? 1 : level.modes.columns * level.modes.columns;

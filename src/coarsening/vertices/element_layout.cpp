@@ -1,5 +1,6 @@
 #include "coarsening/vertices/element_layout.hpp"
 
+#include <map>
 #include <optional>
 
 #include "analysis/sample.hpp"
@@ -142,14 +143,16 @@ class LayoutFinder {
 
 }  // namespace
 
-std::map<Index, ElementLayout> high_order_layouts(const MeshView& mesh) {
+std::vector<ElementLayout> high_order_layouts(const MeshView& mesh) {
   const std::map<Index, Buffer<Index>> kinds = sample_kinds(mesh);
-  std::map<Index, ElementLayout> layouts;
+  std::vector<ElementLayout> layouts;
   if (kinds.empty()) return layouts;
   const Holders holders = holders_of(mesh, kinds);
   for (const auto& [nodes, sample] : kinds) {
-    if (std::optional<ElementLayout> layout = LayoutFinder(mesh, nodes, sample, holders).find())
-      layouts.emplace(nodes, std::move(*layout));
+    std::optional<ElementLayout> layout = LayoutFinder(mesh, nodes, sample, holders).find();
+    if (!layout) continue;
+    layouts.resize(nodes + 1);
+    layouts.back() = std::move(*layout);
   }
   return layouts;
 }

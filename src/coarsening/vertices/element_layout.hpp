@@ -1,7 +1,6 @@
 // Which nodes of a high-order element are its vertices, whatever order a code lists them in.
 #pragma once
 
-#include <map>
 #include <vector>
 
 #include "mesh/mesh.hpp"
@@ -17,8 +16,8 @@ struct ElementLayout {
   bool is_crowded = false;
 };
 
-/// By the number of nodes, for the kinds of element that have nodes besides their vertices. It is
-/// learnt from a sample: every element that holds a node holds its parents too.
-std::map<Index, ElementLayout> high_order_layouts(const MeshView& mesh);
+/// By the number of nodes; empty for a kind of element that has only vertices, and if all have. It
+/// is learnt from a sample: every element that holds a node holds its parents too.
+std::vector<ElementLayout> high_order_layouts(const MeshView& mesh);
 
 }  // namespace acmg

@@ -8,6 +8,7 @@
 #include "coarsening/vertices/element_layout.hpp"
 #include "core/build_lists.hpp"
 #include "linalg/block_diagonal.hpp"
+#include "linalg/prefetch.hpp"
 
 namespace acmg {
 namespace {
@@ -66,33 +67,45 @@ struct Interpolation {
 
 class VertexWeights {
  public:
-  VertexWeights(const MeshView& mesh, std::map<Index, ElementLayout> layouts, bool is_exact)
+  VertexWeights(const MeshView& mesh, std::vector<ElementLayout> layouts, bool is_exact)
       : mesh_(mesh),
         layouts_(std::move(layouts)),
         is_exact_(is_exact),
-        holder_(filled(mesh.nodes + 1, none)) {
-    // The last element that holds a node speaks for it.
-    parallel_ranges(mesh.elements.size(), [&, elements = mesh.elements](Range own) {
-      for (Index e = own.end - 1; e >= own.begin; --e) {
-        if (!layouts_.contains(elements.range(e).size())) continue;
-        for (Index k = elements.first(e), end = elements.first(e + 1); k < end; ++k) {
-          const std::atomic_ref holder(holder_[elements.node(k) + 1]);
+        holder_(filled(mesh.nodes + 1, unheld)) {
+    // The first element that holds a node speaks for it.
+    parallel_ranges(mesh.elements.size(), [&, elements = mesh.elements,
+                                           holders = holder_.data() + 1](Range own) {
+      for (Index e = own.begin; e < own.end; ++e) {
+        const Range slots = elements.range(e);
+        if (slots.size() >= count_of(layouts_) || layouts_[slots.size()].vertices.empty()) continue;
+        for (Index k = slots.begin; k < slots.end; ++k) {
+          const std::atomic_ref holder(holders[elements.node(k)]);
           for (Index seen = holder.load(std::memory_order_relaxed);
-               seen < e && !holder.compare_exchange_weak(seen, e, std::memory_order_relaxed);) {
+               e < seen && !holder.compare_exchange_weak(seen, e, std::memory_order_relaxed);) {
           }
         }
       }
     });
   }
 
+  /// Asks for what `at` will read of the first node soon, and of the second later.
+  void fetch_ahead(Index soon, Index later) const {
+    prefetch(holder_.data() + 1, sizeof(Index) * later);
+    if (const Index e = holder_of(soon); e != unheld) {
+      for (const int line : {0, 36})
+        prefetch(&mesh_.elements.items.raw[mesh_.elements.first(e)], line);
+    }
+  }
+
   /// A vertex, and a node that no high-order element holds, has only itself.
   [[nodiscard]] Interpolation at(Index node) const {
-    const Index e = node < mesh_.nodes ? holder_[node + 1] : none;
-    if (e == none) return {1, {node}, {1}};
+    const Index e = holder_of(node);
+    if (e == unheld) return {1, {node}, {1}};
     const Range own = mesh_.elements.range(e);
-    const ElementLayout& layout = layouts_.at(own.size());
+    const ElementLayout& layout = layouts_[own.size()];
     int slot = 0;
-    while (mesh_.elements.node(own.begin + slot) != node) ++slot;
+    for (int k = 0; k < own.size(); ++k)
+      slot = mesh_.elements.node(own.begin + k) == node ? k : slot;
     Interpolation made;
     const std::vector<int>& parents = layout.parents[slot];
     const auto add = [&](int vertex, double weight) {
@@ -113,8 +126,14 @@ class VertexWeights {
   }
 
  private:
+  static constexpr Index unheld = INT32_MAX;
+
+  [[nodiscard]] Index holder_of(Index node) const {
+    return node < mesh_.nodes ? holder_[node + 1] : unheld;
+  }
+
   const MeshView& mesh_;
-  std::map<Index, ElementLayout> layouts_;
+  std::vector<ElementLayout> layouts_;
   bool is_exact_;         ///< for linear functions, as rotations need
   Buffer<Index> holder_;  ///< by node + 1
 };
@@ -145,12 +164,14 @@ bool holds_modes(const CoarseningStep& step, const Table& modes, int size) {
 std::optional<CoarseningStep> VertexCoarsening::next(const LevelToCoarsen& level) {
   if (level.is_small || level.depth > 0 || !plan_.seeks_vertices) return std::nullopt;
   const Csr& a = level.matrix;
-  std::map<Index, ElementLayout> layouts = high_order_layouts(mesh_);
+  std::vector<ElementLayout> layouts = high_order_layouts(mesh_);
   // Where couplings have a direction, the next level must follow it.
   if (layouts.empty() || (plan_.scalar && analyze_level(a, plan_.strength(0), false).anisotropic))
     return std::nullopt;
   const VertexWeights weights(mesh_, std::move(layouts), !positions_.empty());
   ValuedLists rows = build_valued_lists(a.rows, [&](Index i, auto& nodes, auto& values) {
+    weights.fetch_ahead(mesh_node_[std::min(i + 8, a.rows - 1)],
+                        mesh_node_[std::min(i + 16, a.rows - 1)]);
     const Interpolation row = weights.at(mesh_node_[i]);
     for (int v = 0; v < row.count; ++v) {
       const Index parent = level_node_[row.node[v]];
