@@ -49,7 +49,8 @@ ScalingPlan choose_scaling(const Traits& traits, const MethodOptions& options) {
   return plan;
 }
 
-ProlongationKind choose_prolongation(const Traits& traits, ProlongationKind asked) {
+ProlongationKind choose_prolongation(const Traits& traits, const MethodOptions& options) {
+  const ProlongationKind asked = options.prolongation;
   if (asked == ProlongationKind::advective && traits.modes > 0) {
     fail(Fault::option,
          "prolongation=advective is for scalar problems with no near-nullspace; use auto");
@@ -65,7 +66,13 @@ ProlongationKind choose_prolongation(const Traits& traits, ProlongationKind aske
         "prolongation=pressure needs several unknowns a node, and no given levels; set block_size");
   }
   if (asked != ProlongationKind::automatic) return asked;
-  if (traits.modes == 0) return traits.symmetric ? asked : ProlongationKind::advective;
+  if (traits.modes == 0 && traits.symmetric) return asked;
+  // Where no balance has found the scale of the rows, only ideal restriction does without.
+  const bool is_unbalanced = traits.is_rescaled && traits.columns.suggests_units() &&
+                             options.is_seeded() &&
+                             options.preconditioner == PreconditionerKind::multigrid;
+  if (traits.modes == 0)
+    return is_unbalanced ? ProlongationKind::ideal : ProlongationKind::advective;
   return traits.fourth_order ? ProlongationKind::fourth_order : ProlongationKind::smoothed;
 }
 
@@ -103,7 +110,7 @@ Plan choose(const Traits& traits, const MethodOptions& options) {
   plan.stretched_cells = traits.stretched_cells;
   plan.pressure_first = options.prolongation == ProlongationKind::pressure;
   plan.scalar = traits.modes == 0 || plan.pressure_first;
-  plan.prolongation = choose_prolongation(traits, options.prolongation);
+  plan.prolongation = choose_prolongation(traits, options);
   plan_for_structures(traits, plan);
   // Other units would spoil the sums by which the pressure is found.
   if (plan.direct || traits.has_given_levels || plan.pressure_first) return plan;

@@ -140,9 +140,9 @@ inline constexpr int trial_iterations = 30;
 /// With computed modes, the first coarse level has at most this share of the finest one's rows, and
 /// of the cap on all coarse values.
 inline constexpr double most_modes_share = 0.75;
-/// Better modes are computed if the first leave this many iterations, or came from a trial that was
-/// so many times slower.
-inline constexpr double slow_iterations = 60;
+/// Modes that leave CG slow are computed again if they came from a trial that took this many
+/// iterations, or so many times theirs.
+inline constexpr double slow_trial = 150;
 inline constexpr double poor_trial = 3;
 /// A computed mode with x'Ax / x'Dx below this is a null vector.
 inline constexpr double null_energy = 1e-14;

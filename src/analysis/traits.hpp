@@ -27,7 +27,8 @@ struct Traits {
   // The rest is not in the matrix, and stays as it was given.
   ModeSource mode_source = ModeSource::constant;
   int translations = 0;  ///< how many of the first modes span the first components' constants
-  bool confirmed_modes = false;   ///< whether they are null vectors in the caller's units
+  bool confirmed_modes = false;  ///< whether they are null vectors in the caller's units
+  bool is_rescaled = false;
   bool has_given_levels = false;  ///< whose prolongations are in the caller's units
   bool hierarchical_basis = false;
   bool doubtful_modes = false;  ///< whether the pattern or a scaling speaks against the modes

@@ -32,6 +32,8 @@ std::vector<Candidate> candidates(const Preconditioner& first) {
   }
   if (traits.block_size > 1) return {{{ilu, {"prolongation", "pressure"}}, 45}, {{ilu}, 60}};
   if (!is_scalar) return {{{ilu}, 32}};
+  if (first.settled().findings.plan.prolongation == ProlongationKind::ideal)
+    return {{{ilu}, 64}, {{ilu, {"prolongation", "advective"}}, 100}};
   // Ideal restriction does not depend on the scale of the rows.
   if (!first.transform().scaling().empty())
     return {{{ideal}, 32}, {{ideal, ilu}, 64}, {{ilu}, 100}};

@@ -126,10 +126,11 @@ Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& m
       }
       if (iterations <= quick) break;
     }
-    const double enough = at_first < threshold::poor_trial * iterations
-                              ? threshold::slow_iterations
-                              : threshold::trial_iterations - 1;
-    if (nullity == 0 && iterations <= std::max(quick, enough)) break;
+    const bool was_poor =
+        at_first > std::min(threshold::poor_trial * iterations, threshold::slow_trial);
+    if (nullity == 0 &&
+        (!was_poor || iterations < std::max<double>(quick, threshold::trial_iterations)))
+      break;
   }
   return best;
 }

@@ -80,7 +80,7 @@ Buffer<double> find_smooth_scale(Csr a, const ScalingPlan& plan) {
     const auto solve = [&](int iterations) {
       return solve_on_trial(trial, diagonal(a), v, threshold::scale_tolerance, iterations);
     };
-    KrylovResult result = solve(threshold::quick_iterations);
+    KrylovResult result = solve(threshold::quick_scale_solve);
     if (result.stop == KrylovStop::iteration_limit) {
       if (negative_share(v) > threshold::hopeless_scale_share) return {};
       result = solve(100);

@@ -82,6 +82,7 @@ class UnitFinder {
         });
     analyze(a_, modes_, options_.symmetry, traits_);
     found_.scaling.append(std::move(step));
+    traits_.is_rescaled = true;
     found_.kind = ScalingKind::balance;
     found_.cure = cure;
   }
