@@ -119,7 +119,8 @@ inline constexpr double vanishing_range = 1e100;
 inline constexpr double roughest_constant = 0.4;
 inline constexpr double sign_flip_gain = 0.9;
 /// Inverse iteration for the scale ends once a solve to this tolerance takes so few iterations. It
-/// has failed if more than this share of the scale is negative, or that share early in a solve.
+/// has failed if more than this share of the scale is negative, and is not begun if so many Jacobi
+/// steps leave that share.
 inline constexpr double scale_tolerance = 1e-5;
 inline constexpr int quick_scale_solve = 15;
 inline constexpr double negative_scale_share = 0.02;

@@ -6,6 +6,7 @@
 #include "linalg/product.hpp"
 #include "linalg/scaling.hpp"
 #include "linalg/vectors.hpp"
+#include "transform/jacobi_cg.hpp"
 #include "transform/strong_forest.hpp"
 #include "transform/trial.hpp"
 
@@ -72,19 +73,18 @@ Buffer<double> find_smooth_scale(Csr a, const ScalingPlan& plan) {
   rescale(inverse_roots(diagonal(a)));
   rescale(relax_constant(a, 10));
   if (!(roughness_of_constant(a) < threshold::roughest_constant)) return {};
+  // A system's unknowns show within a few cheap steps that no positive vector is smooth.
+  if (negative_share(solve_by_jacobi_cg(a, diagonal(a), threshold::scale_tolerance,
+                                        threshold::quick_scale_solve)) >
+      threshold::hopeless_scale_share)
+    return {};
 
   // Inverse iteration; a slow solve shows that the scale was still poor.
   Buffer<double> v(a.rows);
   for (int round = 0; round < 4; ++round) {
     Cycle trial = make_trial(a, {});
-    const auto solve = [&](int iterations) {
-      return solve_on_trial(trial, diagonal(a), v, threshold::scale_tolerance, iterations);
-    };
-    KrylovResult result = solve(threshold::quick_scale_solve);
-    if (result.stop == KrylovStop::iteration_limit) {
-      if (negative_share(v) > threshold::hopeless_scale_share) return {};
-      result = solve(100);
-    }
+    const KrylovResult result =
+        solve_on_trial(trial, diagonal(a), v, threshold::scale_tolerance, 100);
     if (!make_positive(a, v)) return {};
     rescale(v);
     if (round > 0 && result.iterations <= threshold::quick_scale_solve) break;
