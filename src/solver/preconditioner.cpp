@@ -160,6 +160,12 @@ double Preconditioner::iteration_bytes() const {
          vectors * sizeof(double) * m.matrix().unknowns();
 }
 
+bool Preconditioner::is_shown_indefinite() const {
+  const std::optional<DirectSolve>& coarsest = hierarchy().coarsest;
+  return traits_.symmetric && traits_.diagonal.negative == 0 && hierarchy().galerkin() &&
+         coarsest && !coarsest->factors().is_semidefinite();
+}
+
 bool Preconditioner::is_direct() const {
   return options().preconditioner == PreconditionerKind::multigrid &&
          hierarchy().levels.size() == 1 && hierarchy().coarsest;

@@ -60,6 +60,10 @@ class Preconditioner {
   /// The bytes that a Krylov iteration moves: the measure of its time.
   [[nodiscard]] double iteration_bytes() const;
 
+  /// Whether the coarsest level has a negative eigenvalue, and so a symmetric matrix too, though
+  /// its diagonal is positive.
+  [[nodiscard]] bool is_shown_indefinite() const;
+
   [[nodiscard]] bool is_direct() const;
   [[nodiscard]] bool is_multigrid() const {
     return options().preconditioner == PreconditionerKind::multigrid && !is_direct();

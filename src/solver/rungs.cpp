@@ -18,11 +18,8 @@ std::vector<Candidate> candidates(const Preconditioner& first) {
   const std::pair ilu{"smoother", "ilu"};
   const std::pair ideal{"prolongation", "ideal"};
   const bool is_scalar = traits.block_size == 1 && traits.modes == 0;
-  // A negative eigenvalue of a Galerkin level is one of the matrix, and no coarsening cures that.
-  const std::optional<DirectSolve>& coarsest = first.hierarchy().coarsest;
-  if (traits.symmetric && traits.diagonal.negative == 0 && coarsest &&
-      !coarsest->factors().is_semidefinite())
-    return {{{ilu}, 200}};
+  // No coarsening cures that.
+  if (first.is_shown_indefinite()) return {{{ilu}, 200}};
   if (traits.symmetric && is_scalar) return {{{{"strength_threshold", "0.6"}}, 22}, {{ilu}, 80}};
   if (traits.symmetric) {
     const bool may_search = !first.settled().findings.plan.search_near_nullspace &&

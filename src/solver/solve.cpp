@@ -172,8 +172,12 @@ class Driver {
       return false;
     if (std::exchange(just_started_, false)) return true;
     if (system.is_at_rounding_floor()) return false;
-    if (in_float()) return float_has_failed_ = true;
-    if (preconditioner_->raise_precision()) {
+    // Where the levels show the matrix to be indefinite, precision is not what CG lacks.
+    const bool needs_gmres = record_.krylov == KrylovMethod::cg &&
+                             options_.krylov == KrylovMethod::automatic &&
+                             preconditioner_->is_shown_indefinite();
+    if (!needs_gmres && in_float()) return float_has_failed_ = true;
+    if (!needs_gmres && preconditioner_->raise_precision()) {
       record_.warnings.emplace_back(
           "the iteration stalled with the cycle in float, so it went on in double");
       return true;

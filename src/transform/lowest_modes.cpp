@@ -4,9 +4,11 @@
 #include <Eigen/Eigenvalues>
 #include <cmath>
 
+#include "core/instructions.hpp"
 #include "core/noise.hpp"
 #include "core/parallel.hpp"
 #include "krylov/krylov.hpp"
+#include "linalg/block_dispatch.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -20,13 +22,14 @@ Square inner_products(const Table& x, const Table& y) {
   const auto partial = [&](Range rows) {
     GramEntries sums{};
     for (Index i = rows.begin; i < rows.end; ++i) {
-      for (int k = 0; k < count_of(sums); ++k)
-        sums[k] += x[i][k / batch_width] * y[i][k % batch_width];
+      for (int r = 0; r < batch_width; ++r) {
+        for (int c = 0; c < batch_width; ++c) sums[r * batch_width + c] += x[i][r] * y[i][c];
+      }
     }
     return sums;
   };
   const GramEntries total =
-      parallel_reduce(x.rows, partial, [](GramEntries a, const GramEntries& b) {
+      vectorized_reduce(x.rows, partial, [](GramEntries a, const GramEntries& b) {
         for (int k = 0; k < count_of(a); ++k) a[k] += b[k];
         return a;
       });
@@ -35,11 +38,16 @@ Square inner_products(const Table& x, const Table& y) {
 }
 
 void mix_columns(Table& x, const Square& mixture) {
-  parallel_for(x.rows, [&](Index i) {
-    std::array<double, batch_width> mixed{};
-    for (int k = 0; k < batch_width * batch_width; ++k)
-      mixed[k % batch_width] += x[i][k / batch_width] * mixture(k / batch_width, k % batch_width);
-    std::ranges::copy(mixed, x[i].begin());
+  GramEntries by_rows;
+  for (int k = 0; k < count_of(by_rows); ++k)
+    by_rows[k] = mixture(k / batch_width, k % batch_width);
+  vectorized_ranges(x.rows, [&](Range rows) {
+    for (Index i = rows.begin; i < rows.end; ++i) {
+      std::array<double, batch_width> mixed;
+      multiply_blocks(1, x[i].data(), by_rows.data(), mixed.data(), Fixed<1>{},
+                      Fixed<batch_width>{}, Fixed<batch_width>{});
+      std::ranges::copy(mixed, x[i].begin());
+    }
   });
 }
 
@@ -84,8 +92,19 @@ void step_inverse_iteration(Cycle& trial, ConstVector own, const Eigen::VectorXd
   std::array<KrylovControl, batch_width> controls;
   for (KrylovControl& control : controls) control.max_iterations = iterations;
   Buffer<double> correction = filled(count_of(rhs.values), 0.0);
-  cg(trial.matrix(), trial, rhs.values, correction, controls);
-  add_scaled(1, correction, x.values);
+  // Floats need loads of about unit length.
+  const Eigen::ArrayXd lengths = inner_products(rhs, rhs).diagonal().array().sqrt();
+  const bool in_float =
+      trial.suits_float_iteration() && lengths.allFinite() && lengths.minCoeff() > 0;
+  const auto unit = [&](int v) { return in_float ? lengths[v] : 1; };
+  parallel_for(x.rows, [&](Index i) {
+    for (int v = 0; v < batch_width; ++v) rhs[i][v] /= unit(v);
+  });
+  in_float ? cg_in_float(trial.matrix(), trial, rhs.values, correction, controls)
+           : cg(trial.matrix(), trial, rhs.values, correction, controls);
+  parallel_for(x.rows, [&](Index i) {
+    for (int v = 0; v < batch_width; ++v) x[i][v] += unit(v) * correction[i * batch_width + v];
+  });
 }
 
 }  // namespace

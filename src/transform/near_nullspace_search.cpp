@@ -51,6 +51,8 @@ int room_for_modes(const Hierarchy& trial, double nonzeros) {
   const int size = fine.block_size();
   const int most = std::min(batch_width, largest_block - size);
   if (trial.levels.size() == 1) return most;
+  // Lines may have as few as two nodes, and are no use without the rotations.
+  const int least = trial.levels.front().descent->clusters > 0 ? std::min(size, most) : 1;
   const SlicedMatrix& coarse = trial.levels[1].matrix;
   const double by_rows = 1.0 * fine.unknowns() / coarse.unknowns();
   // The cap itself thins the levels of a scalar matrix, but counts a block's zeros as values.
@@ -60,7 +62,7 @@ int room_for_modes(const Hierarchy& trial, double nonzeros) {
   const double growth = std::min(threshold::most_modes_share * by_rows,
                                  std::sqrt(threshold::most_modes_share * by_values));
   return static_cast<int>(
-      std::clamp<double>(growth * coarse.block_size() - (size > 1 ? size : 0), 1, most));
+      std::clamp<double>(growth * coarse.block_size() - (size > 1 ? size : 0), least, most));
 }
 
 /// How many times the iterations are due to the smoother, which no mode would change.
