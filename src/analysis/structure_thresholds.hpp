@@ -57,10 +57,13 @@ inline constexpr double piece_weight = 0.2;
 inline constexpr Index largest_patch = 2400;
 /// So many macroelements are factored to see whether a level needs patches. Their softness is the
 /// least pivot beyond the modes, over that of a single node; iterations go as its inverse root.
-/// Patches pay if it is below the first number over the square of their overlap, and a second sweep
-/// if it is below the second.
+/// Patches pay if it is below one of these over the square of their overlap: they are narrow in a
+/// flat graph, wide in a bulk, and cost little on a coarse level. A second sweep pays below the
+/// last.
 inline constexpr Index patch_sample = 8;
 inline constexpr double soft_pivot = 0.4;
+inline constexpr double soft_bulk_pivot = 0.06;
+inline constexpr double soft_coarse_pivot = 2.4;
 inline constexpr double yielding_pivot = 0.45;
 /// A bulk of first-order elements has this softness. One that is softer explains as many times the
 /// iterations, up to that many, with no mode missing.

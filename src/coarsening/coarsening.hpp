@@ -58,6 +58,9 @@ class Coarsening {
  public:
   virtual ~Coarsening() = default;
   virtual std::optional<CoarseningStep> next(const LevelToCoarsen& level) = 0;
+
+  /// Told that the last step's level is soft throughout, so that a plain P would lock.
+  virtual void soften(const LevelToCoarsen& /*level*/, CoarseningStep& /*step*/) {}
 };
 
 }  // namespace acmg

@@ -173,6 +173,12 @@ double translation_coupling(const Csr& a, const Table& modes, int translations, 
   return sum;
 }
 
+Buffer<double> node_stiffness(const Csr& a, const Table& modes, int translations) {
+  return tabulate<double>(modes.empty() ? 0 : a.rows, [&](Index i) {
+    return std::abs(translation_coupling(a, modes, translations, i, a.start[i]));
+  });
+}
+
 void spread_over_modes(CoarseningStep& step, const Csr& a, Table modes,
                        const std::function<void(Table&)>& revise) {
   Prolongation& p = step.prolongation;

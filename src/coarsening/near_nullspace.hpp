@@ -21,6 +21,9 @@ Csr node_matrix(const Csr& a, const Table& modes);
 double translation_coupling(const Csr& a, const Table& modes, int translations, Index i,
                             Offset entry);
 
+/// The diagonal of that matrix, in magnitude; empty if there are no modes.
+Buffer<double> node_stiffness(const Csr& a, const Table& modes, int translations);
+
 /// Gives each coarse node of a step with scalar weights an unknown for each mode, in a basis that
 /// is orthonormal around the node. A mode that depends on the others there leaves a zero column.
 /// `revise` may replace coarse modes, and with them the basis, as by another rank's.

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "analysis/sample.hpp"
+#include "analysis/structure_thresholds.hpp"
 #include "coarsening/near_nullspace.hpp"
 #include "coarsening/seeded/upwinding.hpp"
 #include "core/noise.hpp"
@@ -56,6 +58,25 @@ Level finish_level(Scaffold scaffold, std::shared_ptr<const SweepOrder> order,
   return level;
 }
 
+/// Whether the next level's nodes are still the mesh's: its own, its lines or its vertices.
+bool is_on_the_mesh(const Hierarchy& above) {
+  const Descent* const last = above.levels.empty() ? nullptr : above.levels.back().descent.get();
+  return last == nullptr || last->clusters > 0 || last->keeps_vertices;
+}
+
+/// Whether some diagonals have grown far more than most, as where nodes have come into contact.
+bool has_new_ties(const SlicedMatrix& before, const Csr& now) {
+  const Buffer<double> old = before.order().to_nodes(before.diagonal());
+  const auto growth = [&](Index i) { return old[i] != 0 ? now.leading_diagonal(i) / old[i] : 0; };
+  std::vector<double> usual;
+  for (const Index i : sample_indices(count_of(old), threshold::small_sample)) {
+    if (old[i] != 0) usual.push_back(growth(i));
+  }
+  std::ranges::sort(usual);
+  return !usual.empty() && parallel_max(count_of(old), growth) >
+                               threshold::tied_diagonal * std::abs(usual[usual.size() / 2]);
+}
+
 void factor_coarsest(Hierarchy& hierarchy, PhaseTimer& timer) {
   hierarchy.coarsest.emplace(hierarchy.smoother_inputs(count_of(hierarchy.levels) - 1, false, {}));
   timer.lap("coarsest level");
@@ -81,14 +102,14 @@ Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
                                          nodes > 1 && nodes * options.subdomain_size > finest_rows;
     const bool is_small = rows <= options.coarse_size && !needs_larger_subdomains;
     const bool is_last = depth + 1 >= options.max_levels || nodes == 0;
-    const Buffer<double> stiffness = tabulate<double>(
-        plan.patches == Choice::no || modes.empty() ? 0 : level.matrix.rows, [&](Index i) {
-          return std::abs(translation_coupling(level.matrix, modes, plan.translations, i,
-                                               level.matrix.start[i]));
-        });
+    const bool may_have_patches = plan.patches != Choice::no && is_on_the_mesh(hierarchy);
+    const Buffer<double> stiffness = may_have_patches
+                                         ? node_stiffness(level.matrix, modes, plan.translations)
+                                         : Buffer<double>();
+    const LevelToCoarsen to_coarsen{level.matrix, modes, level.magnitude, depth, is_small};
     std::optional<CoarseningStep> step;
     while (!is_last && !step && !coarsenings.empty()) {
-      step = coarsenings.front()->next({level.matrix, modes, level.magnitude, depth, is_small});
+      step = coarsenings.front()->next(to_coarsen);
       if (!step) coarsenings = coarsenings.subspan(1);
     }
     timer.lap("prolongation");
@@ -98,12 +119,13 @@ Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
     const bool follows_values = step ? step->plan.has_value() : !direct;
     auto reuse = follows_values ? std::make_shared<ReuseCriterion>(level.matrix) : nullptr;
     std::shared_ptr<const Patches> patches;
-    const Descent* const above = depth > 0 ? hierarchy.levels.back().descent.get() : nullptr;
-    if (step && (!above || above->clusters > 0 || above->keeps_vertices)) {
+    if (step && may_have_patches) {
       patches = find_patches({level.matrix, level.magnitude, plan.symmetric,
                               step->coarse_modes.columns, step->aggregates.nearest_root,
                               count_of(step->aggregates.roots), stiffness, step->clusters},
                              plan.patches);
+      if (patches->cover_the_level && patches->softness < threshold::yielding_pivot)
+        coarsenings.front()->soften(to_coarsen, *step);
       timer.lap("smoothers");
     }
     Scaffold next = step ? form_first_time(level, *step) : Scaffold();
@@ -139,6 +161,9 @@ std::optional<Hierarchy> with_new_values(const Hierarchy& old, Csr a,
                                          bool may_outgrow, const Log& log, PhaseTimer& timer) {
   Hierarchy hierarchy;
   hierarchy.symmetric = symmetric;
+  if (may_outgrow && old.levels.front().patches() != nullptr &&
+      has_new_ties(old.levels.front().matrix, a))
+    return std::nullopt;
   Scaffold level{std::move(a), {}};
   for (const Level& before : old.levels) {
     log.progress("update", 1 - std::pow(0.25, count_of(hierarchy.levels) + 0.25));

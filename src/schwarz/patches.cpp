@@ -1,5 +1,6 @@
 #include "schwarz/patches.hpp"
 
+#include "analysis/growth.hpp"
 #include "analysis/sample.hpp"
 #include "analysis/structure_thresholds.hpp"
 #include "core/build_lists.hpp"
@@ -32,6 +33,9 @@ void block_pivots(const double* block, int size, double* pivots) {
 struct PivotRatios {
   double least = 1;
   double beyond_modes = 1;  ///< the least after as many as there are modes
+
+  /// Either alone misleads: a stiff grain has a low first, and a curved shell a high second.
+  [[nodiscard]] double mean() const { return std::sqrt(least * beyond_modes); }
 };
 
 class PatchFinder {
@@ -144,10 +148,11 @@ class PatchFinder {
     return found;
   }
 
-  Buffer<Index> soft_among(const Lists& patches, double limit,
-                           double PivotRatios::*which = &PivotRatios::beyond_modes) {
+  template <class Measure>
+  Buffer<Index> soft_among(const Lists& patches, double limit, Measure which) {
     const std::vector<PivotRatios> ratios = measure(patches, all_indices(patches.size()));
-    return indices_where(patches.size(), [&](Index p) { return ratios[p].*which < limit; });
+    return indices_where(patches.size(),
+                         [&](Index p) { return std::invoke(which, ratios[p]) < limit; });
   }
 
   void take_macroelements(bool all) {
@@ -155,17 +160,20 @@ class PatchFinder {
     const Lists sampled = macroelements(sample);
     const double overlap = std::max(
         1.0 * count_of(sampled.items) / count_of(sample) * level_.aggregates / a_.rows, 1.0);
-    const double limit =
-        std::min(threshold::soft_pivot / overlap / overlap, threshold::yielding_pivot);
+    const double worth = !level_.magnitude.empty() ? threshold::soft_coarse_pivot
+                         : is_flat(a_)             ? threshold::soft_pivot
+                                                   : threshold::soft_bulk_pivot;
+    const double limit = std::min(worth / overlap / overlap, threshold::yielding_pivot);
     std::vector<PivotRatios> ratios = measure(sampled, all_indices(sampled.size()));
     std::ranges::sort(ratios, {}, &PivotRatios::beyond_modes);
     made_.softness = ratios[(ratios.size() - 1) / 2].beyond_modes;
     const auto soft =
-        std::ranges::lower_bound(ratios, limit, {}, &PivotRatios::beyond_modes) - ratios.begin();
+        std::ranges::count_if(ratios, [&](const PivotRatios& one) { return one.mean() < limit; });
     if (!all && soft < 2) return;
     const Lists patches = macroelements(all_indices(level_.aggregates));
-    take(patches, all || 2 * soft > count_of(sample) ? all_indices(patches.size())
-                                                     : soft_among(patches, limit));
+    take(patches, all || 2 * soft > count_of(sample)
+                      ? all_indices(patches.size())
+                      : soft_among(patches, limit, &PivotRatios::mean));
   }
 
   /// A penalty may touch too few rows for any sample, but makes their diagonals stand out.

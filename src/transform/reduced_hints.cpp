@@ -82,8 +82,8 @@ Table callers_modes(const Table& given, const Numbering& numbering, int& transla
   translations = first_missing == kept.end() ? constants : *first_missing - own.columns;
   const auto count = first_missing - kept.begin();
   if (translations > 0) kept = independent(translations, 0);
-  // A component that is held everywhere has no constant, and takes its place all the same.
   std::erase_if(kept, [&](Index m) { return m < translations; });
+  // A component that is held everywhere has no constant to put first.
   if (translations + count_of(kept) != count) {
     translations = 0;
     kept = independent(0, 0);

@@ -157,6 +157,48 @@ TEST(Patches, AreOnlyWhereTheyAreNeeded) {
   EXPECT_LT(2 * patches(tied), tied.statistics.levels[0].macroelements);
 }
 
+TEST(Patches, FollowAContactThatClosesInAnUpdate) {
+  const Case open = structure("contact", {.size = 5, .parameter = 1e-3});
+  const Case closed = structure("contact", {.size = 5});
+  // Only one node's gap closes, which no sample of rows need meet.
+  Csr a = open.a;
+  const Index row =
+      indices_where(a.rows, [&](Index i) { return CsrView(closed.a).at(i, i) > 100; }).back();
+  for (const Index i : closed.a.columns_of(row)) {
+    for (const Index j : closed.a.columns_of(row)) {
+      const auto gap = [&](Index k) {
+        return CsrView(closed.a).at(row, k) - CsrView(open.a).at(row, k);
+      };
+      if (gap(i) * gap(j) != 0) a.value[CsrView(a).find(i, j)] += gap(i) * gap(j) / gap(row);
+    }
+  }
+  Solver solver = runs::set_up(problem_of(open, Given::coordinates), "direct_fallback=false");
+  EXPECT_FALSE(solver.update(std::make_shared<Csr>(a)));
+  const Result result = solve_with(solver, make_case({a, open.b}, open.mesh));
+  EXPECT_LE(result.statistics.iterations, 30);
+  EXPECT_LT(result.error, 1e-5);
+}
+
+TEST(Patches, AndASmoothedProlongationServeNearlyIncompressibleMaterial) {
+  // The volume term is of each element's mean dilatation, so that the elements do not lock.
+  const Mesh mesh = fem::unit_grid(hexahedron, 10);
+  fem::LinearSystem system =
+      fem::assemble(mesh.elements, mesh.nodes, 3, [&](Index e, Vector matrix, Vector) {
+        const auto outward = [&](int k) {
+          return (fem::position(mesh, mesh.elements[e][k / 3]) -
+                  fem::centre(mesh, mesh.elements[e]))[k % 3];
+        };
+        for (int k = 0; k < 24 * 24; ++k) matrix[k] = 5000 * (outward(k / 24) * outward(k % 24));
+      });
+  const fem::LinearSystem shear = free_solid(mesh);
+  system = {add(1, shear.matrix, 1, system.matrix), shear.rhs};
+  const auto held = tabulate<char>(system.matrix.rows,
+                                   [&](Index i) { return on_left(fem::position(mesh, i / 3)); });
+  fem::constrain(system, held, filled(system.matrix.rows, 0.0), fem::Columns::eliminated);
+  const Case rubber = make_case(std::move(system), mesh);
+  EXPECT_THAT(expect_within(45, rubber).planned("prolongation"), StartsWith("fourth-order"));
+}
+
 TEST(Patches, ServeAnyNumberOfThreadsRightHandSidesAndUpdates) {
   for (const char* name : {"panel", "tie"}) {
     const Case system = structure(name, {.size = name[0] == 'p' ? 12 : 5});

@@ -111,8 +111,7 @@ CoarseningStep SeededCoarsening::weigh_within(double entries, const Csr& a,
 std::optional<CoarseningStep> SeededCoarsening::next(const LevelToCoarsen& level) {
   if (level.is_small || plan_.prolongation == ProlongationKind::ideal) return std::nullopt;
   const Csr& a = level.matrix;
-  if (plan_.prolongation == ProlongationKind::smoothed && plan_.bends &&
-      plan_.options.prolongation == ProlongationKind::automatic && level.depth > 0 && is_flat(a)) {
+  if (may_start_smoothing() && level.depth > 0 && is_flat(a)) {
     plan_.prolongation = ProlongationKind::fourth_order;
     steps_ = 0;
   }
@@ -121,30 +120,42 @@ std::optional<CoarseningStep> SeededCoarsening::next(const LevelToCoarsen& level
   if (plan_.scalar) steps_ = level.depth;
   if (level.depth == 0 && plan_.scalar && plan_.symmetric) enrichments_ = find_enrichments(a);
   const double coarse_block = plan_.scalar ? 1 : level.modes.columns * level.modes.columns;
-  const double entries = plan_.options.prolongation == ProlongationKind::automatic
-                             ? budget_.values_below(a) / coarse_block
-                             : INFINITY;
+  entries_ = plan_.options.prolongation == ProlongationKind::automatic
+                 ? budget_.values_below(a) / coarse_block
+                 : INFINITY;
   CoarseningStep step = enrichments_.empty()
-                            ? weigh_within(entries, a, level)
-                            : weigh_within(entries, without_enrichments(a, enrichments_), level);
+                            ? weigh_within(entries_, a, level)
+                            : weigh_within(entries_, without_enrichments(a, enrichments_), level);
   if (!enrichments_.empty()) enrichments_ = add_enrichments(a, enrichments_, step);
   if (!is_worth_a_level(count_of(step.aggregates.roots), a.rows)) return std::nullopt;
 
   ++steps_;
   if (!plan_.scalar) spread_over_modes(step, a, std::move(level.modes));
-  Prolongation& p = step.prolongation;
-  if (plan_.prolongation == ProlongationKind::fourth_order) {
-    if (std::isinf(entries) ||
-        estimate_coarse_entries(a, smoothed_pattern(a, p.weights), step.aggregates) <= entries) {
-      p = {smooth_prolongation(a, level.magnitude, plan_.scalar ? p.weights : p.blocks()),
-           1,
-           {},
-           {}};
-    } else {
-      step.plan->is_capped = true;
-    }
-  }
+  if (plan_.prolongation == ProlongationKind::fourth_order) smooth_within_budget(level, step);
   return step;
+}
+
+void SeededCoarsening::soften(const LevelToCoarsen& level, CoarseningStep& step) {
+  if (!may_start_smoothing()) return;
+  plan_.prolongation = step.plan->prolongation = ProlongationKind::fourth_order;
+  smooth_within_budget(level, step);
+}
+
+bool SeededCoarsening::may_start_smoothing() const {
+  return plan_.bends && plan_.prolongation == ProlongationKind::smoothed &&
+         plan_.options.prolongation == ProlongationKind::automatic;
+}
+
+void SeededCoarsening::smooth_within_budget(const LevelToCoarsen& level,
+                                            CoarseningStep& step) const {
+  const Csr& a = level.matrix;
+  Prolongation& p = step.prolongation;
+  if (std::isinf(entries_) ||
+      estimate_coarse_entries(a, smoothed_pattern(a, p.weights), step.aggregates) <= entries_) {
+    p = {smooth_prolongation(a, level.magnitude, plan_.scalar ? p.weights : p.blocks()), 1, {}, {}};
+  } else {
+    step.plan->is_capped = true;
+  }
 }
 
 }  // namespace acmg

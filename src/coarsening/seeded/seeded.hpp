@@ -16,13 +16,17 @@ class SeededCoarsening final : public Coarsening {
   SeededCoarsening(const Plan& plan, PhaseTimer& timer) : plan_(plan), timer_(timer) {}
 
   std::optional<CoarseningStep> next(const LevelToCoarsen& level) override;
+  void soften(const LevelToCoarsen& level, CoarseningStep& step) override;
 
  private:
+  [[nodiscard]] bool may_start_smoothing() const;
+  void smooth_within_budget(const LevelToCoarsen& level, CoarseningStep& step) const;
   CoarseningStep weigh_within(double entries, const Csr& a, const LevelToCoarsen& level);
 
   Plan plan_;
   PhaseTimer& timer_;
   FillBudget budget_{threshold::coarse_values};
+  double entries_ = 0;         ///< that the next level may have
   int steps_ = 0;              ///< that have been taken with the plan's prolongation
   Buffer<Index> enrichments_;  ///< of the next level
 };
