@@ -78,8 +78,7 @@ ProlongationKind choose_prolongation(const Traits& traits, const MethodOptions& 
 
 void plan_for_structures(const Traits& traits, Plan& plan) {
   const MethodOptions& options = plan.options;
-  const bool is_free = options.agglomeration == Agglomeration::automatic &&
-                       options.prolongation == ProlongationKind::automatic &&
+  const bool is_free = options.is_seeded() && options.prolongation == ProlongationKind::automatic &&
                        options.preconditioner == PreconditionerKind::multigrid &&
                        !traits.has_given_levels;
   const bool is_system = traits.block_size > 1 && !plan.scalar;

@@ -17,7 +17,7 @@ struct Descent {
   Aggregates aggregates;
   std::optional<Csr> coarse_operator;
   std::optional<LevelPlan> plan;
-  std::shared_ptr<const Patches> patches;  ///< null where single nodes will do
+  std::shared_ptr<const Patches> patches;  ///< null where none were looked for
   Index clusters = 0;
   bool keeps_vertices = false;
 };
