@@ -35,7 +35,7 @@ if(ACMG_SANITIZE)
   # A check before each use of a pointer doubles the time. So the tests' own code and the modules of
   # dense arithmetic go without, and AddressSanitizer still watches every access of theirs.
   set(ACMG_FEWER_CHECKS -fno-sanitize=null,alignment,object-size,pointer-overflow)
-  set(ACMG_FEWER_CHECKS_IN linalg composite fem gallery report)
+  set(ACMG_FEWER_CHECKS_IN linalg schwarz composite fem gallery report)
   # These do little arithmetic, and compile in two thirds of the time so.
   set(ACMG_BARELY_OPTIMISED_IN io cli report transform solver)
   # That check would keep the kernels' small vectors out of registers.

@@ -5,7 +5,6 @@
 #include "core/error.hpp"
 #include "core/instructions.hpp"
 #include "linalg/block_diagonal.hpp"
-#include "linalg/block_dispatch.hpp"
 
 namespace acmg {
 
@@ -37,29 +36,28 @@ void EnvelopeFactoring::lay_out(const Csr& a, const LaneNodes& nodes) {
 }
 
 void EnvelopeFactoring::assemble(const Csr& a, ConstVector magnitude, Indices nodes, int lane) {
-  with_block_size(a.block.height, [&]<class Size>(Size size) {
-    const auto at = [lane](std::size_t step) { return step * slice_lanes + lane; };
-    for (Index k = 0; k < count_of(nodes); ++k) {
-      const double* const own = a.block_at(a.start[nodes[k]]);
-      for (int c = 0; c < size; ++c) {
-        const double terms =
-            magnitude.empty() ? std::abs(own[c * (size + 1)]) : magnitude[nodes[k] * size + c];
-        scale_[at(k * size + c)] = terms > 0 ? 1 / std::sqrt(terms) : 0;
+  const int size = a.block.height;
+  const auto at = [lane](std::size_t step) { return step * slice_lanes + lane; };
+  for (Index k = 0; k < count_of(nodes); ++k) {
+    const double* const own = a.block_at(a.start[nodes[k]]);
+    for (int c = 0; c < size; ++c) {
+      const double terms =
+          magnitude.empty() ? std::abs(own[c * (size + 1)]) : magnitude[nodes[k] * size + c];
+      scale_[at(k * size + c)] = terms > 0 ? 1 / std::sqrt(terms) : 0;
+    }
+  }
+  const bool symmetric = factors_.upper.empty();
+  for_each_block(a, nodes, [&](Index k, Index l, Offset entry) {
+    if (symmetric && l > k) return;
+    const double* value = a.block_at(entry);
+    for (Index i = k * size; i < (k + 1) * size; ++i) {
+      for (Index j = l * size; j < (l + 1) * size; ++j) {
+        const double scaled = scale_[at(i)] * *value++ * scale_[at(j)];
+        if (j < i) factors_.lower[at(factors_.start[i + 1] - (i - j))] = scaled;
+        if (j == i) diagonal_[at(i)] = scaled;
+        if (j > i && !symmetric) factors_.upper[at(factors_.start[j + 1] - (j - i))] = scaled;
       }
     }
-    const bool symmetric = factors_.upper.empty();
-    for_each_block(a, nodes, [&](Index k, Index l, Offset entry) {
-      if (symmetric && l > k) return;
-      const double* value = a.block_at(entry);
-      for (Index i = k * size; i < (k + 1) * size; ++i) {
-        for (Index j = l * size; j < (l + 1) * size; ++j) {
-          const double scaled = scale_[at(i)] * *value++ * scale_[at(j)];
-          if (j < i) factors_.lower[at(factors_.start[i + 1] - (i - j))] = scaled;
-          if (j == i) diagonal_[at(i)] = scaled;
-          if (j > i && !symmetric) factors_.upper[at(factors_.start[j + 1] - (j - i))] = scaled;
-        }
-      }
-    });
   });
 }
 

@@ -36,34 +36,15 @@ class PatchBatch {
   }
 
   /// `b` and `x` have their places `stride` apart.
-  template <class Size>
-  void relax(Size size, const Real* b, Real* x, std::size_t stride, Real* work) const {
-    const auto gather = [stride](const Real* from, const Index* places, int c) {
-      return Values::of([=](int lane) { return from[(places[lane] + c * slice_lanes) * stride]; });
-    };
+  void relax(int size, const Real* b, Real* x, std::size_t stride, Real* work) const {
     for (std::size_t k = 0; k < place_.size(); k += slice_lanes) {
       for (int c = 0; c < size; ++c)
-        gather(b, &place_[k], c).store(work + k * size + c * slice_lanes);
+        gather(b, &place_[k], c, stride).store(work + k * size + c * slice_lanes);
     }
-    const Real* value = value_.data();
-    for (std::size_t row = 0; row + 1 < rim_start_.size(); ++row) {
-      std::array<Values, capacity_of<Size>> sums;
-      for (int r = 0; r < size; ++r) sums[r] = Values::all(0);
-      for (std::size_t step = rim_start_[row], end = rim_start_[row + 1]; step < end; ++step) {
-        prefetch(&column_[step * slice_lanes], 512);
-        for (std::size_t line = 0; line < sizeof(Values) * size * size; line += 64)
-          prefetch(value, 4096 + line);
-        for (int c = 0; c < size; ++c) {
-          const Values other = gather(x, &column_[step * slice_lanes], c);
-          for (int r = 0; r < size; ++r, value += slice_lanes)
-            sums[r] += Values::load(value) * other;
-        }
-      }
-      for (int lane = 0; lane < slice_lanes; ++lane) {
-        Real* const out = work + rim_node_[row * slice_lanes + lane] * size * slice_lanes + lane;
-        for (int r = 0; r < size; ++r) out[r * slice_lanes] -= sums[r][lane];
-      }
-    }
+    // Only solids and shells are worth code of their own.
+    size == 3   ? subtract_rim(Fixed<3>{}, x, stride, work)
+    : size == 6 ? subtract_rim(Fixed<6>{}, x, stride, work)
+                : subtract_rim(size, x, stride, work);
     scale(rhs_scale_, work);
     factors_.solve(work);
     scale(solution_scale_, work);
@@ -76,6 +57,34 @@ class PatchBatch {
 
  private:
   using Values = Lanes<Real>;
+
+  static Values gather(const Real* from, const Index* places, int component, std::size_t stride) {
+    return Values::of(
+        [=](int lane) { return from[(places[lane] + component * slice_lanes) * stride]; });
+  }
+
+  template <class Size>
+  void subtract_rim(Size size, const Real* x, std::size_t stride, Real* work) const {
+    const Real* value = value_.data();
+    for (std::size_t row = 0; row + 1 < rim_start_.size(); ++row) {
+      std::array<Values, capacity_of<Size>> sums;
+      for (int r = 0; r < size; ++r) sums[r] = Values::all(0);
+      for (std::size_t step = rim_start_[row], end = rim_start_[row + 1]; step < end; ++step) {
+        prefetch(&column_[step * slice_lanes], 512);
+        for (std::size_t line = 0; line < sizeof(Values) * size * size; line += 64)
+          prefetch(value, 4096 + line);
+        for (int c = 0; c < size; ++c) {
+          const Values other = gather(x, &column_[step * slice_lanes], c, stride);
+          for (int r = 0; r < size; ++r, value += slice_lanes)
+            sums[r] += Values::load(value) * other;
+        }
+      }
+      for (int lane = 0; lane < slice_lanes; ++lane) {
+        Real* const out = work + rim_node_[row * slice_lanes + lane] * size * slice_lanes + lane;
+        for (int r = 0; r < size; ++r) out[r * slice_lanes] -= sums[r][lane];
+      }
+    }
+  }
 
   static void scale(const Buffer<Real>& factors, Real* x) {
     for (std::size_t k = 0; k < factors.size(); k += slice_lanes)
@@ -149,30 +158,29 @@ class PatchBatch {
     rim_node_.assign(slice_lanes * (rim_start_.size() - 1), 0);
     column_.assign(std::size_t{slice_lanes} * rim_start_.back(), 0);
     value_.assign(column_.size() * a.block.area(), 0);
-    with_block_size(a.block.height, [&]<class Size>(Size size) {
-      for (int lane = 0; lane < slice_lanes; ++lane) {
-        mark(nodes[lane], 1);
-        for (std::size_t row = 0; row < by_length[lane].size(); ++row) {
-          const Index node =
-              nodes[lane][rim_node_[row * slice_lanes + lane] = by_length[lane][row].second];
-          std::array<double, capacity_of<Size>> row_scale;
-          for (int r = 0; r < size; ++r)
-            row_scale[r] = power_of_two(-sliced.exponents()[place[node] + r * slice_lanes]);
-          std::size_t step = rim_start_[row];
-          for (Offset entry = a.start[node]; entry < a.start[node + 1]; ++entry) {
-            if (is_inside[a.column[entry]] != 0) continue;
-            column_[step * slice_lanes + lane] = place[a.column[entry]];
-            Real* const out = &value_[step++ * size * size * slice_lanes + lane];
-            const double* const block = a.block_at(entry);
-            for (int c = 0; c < size; ++c) {
-              for (int r = 0; r < size; ++r)
-                out[(c * size + r) * slice_lanes] = flushed(row_scale[r] * block[r * size + c]);
-            }
+    const int size = a.block.height;
+    for (int lane = 0; lane < slice_lanes; ++lane) {
+      mark(nodes[lane], 1);
+      for (std::size_t row = 0; row < by_length[lane].size(); ++row) {
+        const Index node =
+            nodes[lane][rim_node_[row * slice_lanes + lane] = by_length[lane][row].second];
+        std::array<double, largest_block> row_scale;
+        for (int r = 0; r < size; ++r)
+          row_scale[r] = power_of_two(-sliced.exponents()[place[node] + r * slice_lanes]);
+        std::size_t step = rim_start_[row];
+        for (Offset entry = a.start[node]; entry < a.start[node + 1]; ++entry) {
+          if (is_inside[a.column[entry]] != 0) continue;
+          column_[step * slice_lanes + lane] = place[a.column[entry]];
+          Real* const out = &value_[step++ * size * size * slice_lanes + lane];
+          const double* const block = a.block_at(entry);
+          for (int c = 0; c < size; ++c) {
+            for (int r = 0; r < size; ++r)
+              out[(c * size + r) * slice_lanes] = flushed(row_scale[r] * block[r * size + c]);
           }
         }
-        mark(nodes[lane], 0);
       }
-    });
+      mark(nodes[lane], 0);
+    }
   }
 
   EnvelopeFactors<Real> factors_;
@@ -237,18 +245,16 @@ class PatchSmoother final : public Smoother {
   using Colour = std::vector<PatchBatch<Real>>;
   static constexpr Index most_tasks = 64;
 
-  void relax(const Colour& colour, int block_size, LevelVectors& v) {
+  void relax(const Colour& colour, int size, LevelVectors& v) {
     const Index tasks = std::min(count_of(colour), most_tasks);
     const std::size_t width = v.x.width();
     run_tasks(tasks, [&, b = v.b.data<Real>(), x = v.x.data<Real>()](Index task) {
-      with_block_size(block_size, [&](auto size) {
-        run_with(instruction_set(), [&] {
-          for (std::size_t k = colour.size() * task / tasks; k < colour.size() * (task + 1) / tasks;
-               ++k) {
-            for (std::size_t vector = 0; vector < width; ++vector)
-              colour[k].relax(size, b + vector, x + vector, width, &work_[task * work_length_]);
-          }
-        });
+      run_with(instruction_set(), [&] {
+        for (std::size_t k = colour.size() * task / tasks; k < colour.size() * (task + 1) / tasks;
+             ++k) {
+          for (std::size_t vector = 0; vector < width; ++vector)
+            colour[k].relax(size, b + vector, x + vector, width, &work_[task * work_length_]);
+        }
       });
     });
   }

@@ -1,10 +1,9 @@
 #include "transform/rotations.hpp"
 
-#include <Eigen/Core>
-#include <Eigen/QR>
-
 #include "analysis/sample.hpp"
 #include "analysis/structure_thresholds.hpp"
+#include "linalg/block_diagonal.hpp"
+#include "linalg/vectors.hpp"
 
 namespace acmg {
 namespace {
@@ -21,6 +20,25 @@ struct Kinematics {
   std::vector<Turn> turns;
 };
 
+/// The amounts of the rows of `vectors` that cancel most of `rest`, by least squares.
+std::vector<double> cancelling_amounts(const Table& vectors, ConstVector rest) {
+  const int count = vectors.rows;
+  std::vector<double> gram(count * count);
+  std::vector<double> squares(count);
+  for (int k = 0; k < count * count; ++k) gram[k] = dot(vectors[k / count], vectors[k % count]);
+  for (int k = 0; k < count; ++k) squares[k] = gram[k * (count + 1)];
+  invert_block(gram.data(), squares.data(), count);
+  std::vector<double> amounts(count, 0.0);
+  for (int k = 0; k < count * count; ++k)
+    amounts[k / count] -= gram[k] * dot(vectors[k % count], rest);
+  return amounts;
+}
+
+double remainder_of(const Table& vectors, ConstVector amounts, std::vector<double> rest) {
+  for (Index k = 0; k < vectors.rows; ++k) add_scaled(amounts[k], vectors[k], rest);
+  return norm(rest);
+}
+
 class RotationFit {
  public:
   RotationFit(const Csr& a, const Table& positions, Kinematics guess)
@@ -34,31 +52,31 @@ class RotationFit {
     const int moves = count_of(guess_.axes);
     const Buffer<Index> nodes = clearest_nodes();
     if (nodes.empty()) return {};
-    std::vector<Eigen::VectorXd> angles;
+    std::vector<std::vector<double>> angles;
     int needing = 0;
     for (const Turn turn : guess_.turns) {
-      Eigen::MatrixXd of_angles = Eigen::MatrixXd::Zero(count_of(nodes) * size_, size_ - moves);
-      Eigen::VectorXd of_turn = Eigen::VectorXd::Zero(of_angles.rows());
+      Table of_angles = Table::zeros(size_ - moves, count_of(nodes) * size_);
+      std::vector<double> of_turn(of_angles.columns, 0.0);
       double terms = 0;
       for (Index s = 0; s < count_of(nodes); ++s) {
         for_each_scaled_entry(nodes[s], [&](Index other, int r, int c, double value) {
           const double term = c < moves ? value * motion(turn, c, nodes[s], other) : 0;
           of_turn[s * size_ + r] += term;
           terms += term * term;
-          if (c >= moves) of_angles(s * size_ + r, c - moves) += value;
+          if (c >= moves) of_angles[c - moves][s * size_ + r] += value;
         });
       }
-      Eigen::VectorXd& fitted = angles.emplace_back(
-          Eigen::ColPivHouseholderQR<Eigen::MatrixXd>(of_angles).solve(-of_turn));
-      const double left = (of_angles * fitted + of_turn).norm();
+      std::vector<double>& fitted = angles.emplace_back(cancelling_amounts(of_angles, of_turn));
+      const double left = remainder_of(of_angles, fitted, of_turn);
       if (left > threshold::fitted_rotation * std::sqrt(terms)) return {};
       misfit += terms > 0 ? left / std::sqrt(terms) : 0;
-      if (of_turn.norm() > threshold::zero_row_sum * std::sqrt(terms))
-        needing += left < threshold::fitted_rotation * of_turn.norm() ? 1 : 0;
+      if (norm(of_turn) > threshold::zero_row_sum * std::sqrt(terms))
+        needing += left < threshold::fitted_rotation * norm(of_turn) ? 1 : 0;
       // Inertia and rounding leave a little, which would cost the modes their exactness.
-      const Eigen::VectorXd whole = fitted.array().round();
-      if ((of_angles * whole + of_turn).norm() <=
-          4 * left + threshold::null_residual * of_turn.norm())
+      std::vector<double> whole = fitted;
+      for (double& angle : whole) angle = std::round(angle);
+      if (remainder_of(of_angles, whole, of_turn) <=
+          4 * left + threshold::null_residual * norm(of_turn))
         fitted = whole;
     }
     return needing > 0 ? tabulated(angles) : Table();
@@ -110,7 +128,7 @@ class RotationFit {
     return tabulate<Index>((count_of(ranked) + 1) / 2, [&](Index k) { return ranked[k].second; });
   }
 
-  [[nodiscard]] Table tabulated(const std::vector<Eigen::VectorXd>& angles) const {
+  [[nodiscard]] Table tabulated(const std::vector<std::vector<double>>& angles) const {
     const int moves = count_of(guess_.axes);
     Table modes = Table::zeros(a_.scalar_rows(), moves + count_of(angles));
     parallel_for(modes.rows, [&](Index i) {
