@@ -8,26 +8,13 @@
 
 namespace acmg {
 
-/// Calls visit(k, l, entry) for the blocks that couple nodes[k] to nodes[l].
-template <class Visit>
-void EnvelopeFactoring::for_each_block(const Csr& a, Indices nodes, const Visit& visit) {
-  number_.resize(a.rows, none);
-  for (Index k = 0; k < count_of(nodes); ++k) number_[nodes[k]] = k;
-  for (Index k = 0; k < count_of(nodes); ++k) {
-    for (Offset entry = a.start[nodes[k]]; entry < a.start[nodes[k] + 1]; ++entry) {
-      if (const Index l = number_[a.column[entry]]; l != none) visit(k, l, entry);
-    }
-  }
-  for (const Index node : nodes) number_[node] = none;
-}
-
 void EnvelopeFactoring::lay_out(const Csr& a, const LaneNodes& nodes) {
   const int size = a.block.height;
   std::vector<Index> first(std::ranges::max(nodes, {}, &Indices::size).size());
   std::iota(first.begin(), first.end(), 0);
   for (const Indices own : nodes) {
-    for_each_block(a, own, [&](Index k, Index l, Offset) {
-      first[std::max(k, l)] = std::min(first[std::max(k, l)], std::min(k, l));
+    numbers_.for_each_entry(a, own, [&](Index k, Index l, Offset) {
+      if (l != none) first[std::max(k, l)] = std::min(first[std::max(k, l)], std::min(k, l));
     });
   }
   factors_.start.resize(first.size() * size + 1);
@@ -47,8 +34,8 @@ void EnvelopeFactoring::assemble(const Csr& a, ConstVector magnitude, Indices no
     }
   }
   const bool symmetric = factors_.upper.empty();
-  for_each_block(a, nodes, [&](Index k, Index l, Offset entry) {
-    if (symmetric && l > k) return;
+  numbers_.for_each_entry(a, nodes, [&](Index k, Index l, Offset entry) {
+    if (l == none || (symmetric && l > k)) return;
     const double* value = a.block_at(entry);
     for (Index i = k * size; i < (k + 1) * size; ++i) {
       for (Index j = l * size; j < (l + 1) * size; ++j) {

@@ -4,6 +4,7 @@
 
 #include "linalg/prefetch.hpp"
 #include "linalg/slices.hpp"
+#include "linalg/subgraph.hpp"
 
 namespace acmg {
 
@@ -76,13 +77,11 @@ class EnvelopeFactoring {
   void lay_out(const Csr& a, const LaneNodes& nodes);
   void assemble(const Csr& a, ConstVector magnitude, Indices nodes, int lane);
   void eliminate();
-  template <class Visit>
-  void for_each_block(const Csr& a, Indices nodes, const Visit& visit);
 
   EnvelopeFactors<double> factors_;
   Buffer<double> scale_;
   Buffer<double> diagonal_;
-  Buffer<Index> number_;  ///< `none` for all of the matrix's nodes between calls
+  LocalNumbers numbers_;
 };
 
 }  // namespace acmg

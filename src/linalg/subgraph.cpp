@@ -3,16 +3,16 @@
 namespace acmg {
 
 void Subgraph::assign(const Csr& a, Indices nodes) {
-  number_.resize(a.rows, none);
-  for (Index k = 0; k < count_of(nodes); ++k) number_[nodes[k]] = k;
-  start_.assign(1, 0);
-  for (const Index node : nodes) {
-    Index end = start_.back();
-    neighbours_.resize(std::max(neighbours_.size(), end + a.columns_of(node).size()));
-    for (const Index j : a.columns_of(node)) end += (neighbours_[end] = number_[j]) != none ? 1 : 0;
-    start_.push_back(end);
-  }
-  for (const Index node : nodes) number_[node] = none;
+  std::size_t entries = 0;
+  for (const Index node : nodes) entries += a.columns_of(node).size();
+  neighbours_.resize(std::max(neighbours_.size(), entries));
+  start_.assign(nodes.size() + 1, 0);
+  Index end = 0;
+  numbers_.for_each_entry(a, nodes, [&](Index k, Index l, Offset) {
+    neighbours_[end] = l;
+    start_[k + 1] = end += l != none ? 1 : 0;
+  });
+  for (Index k = 0; k < count_of(nodes); ++k) start_[k + 1] = std::max(start_[k + 1], start_[k]);
   distance_.assign(nodes.size(), none);
   reached_.clear();
 }

@@ -6,6 +6,26 @@
 
 namespace acmg {
 
+/// Numbers a few nodes of a matrix from 0. For one thread.
+class LocalNumbers {
+ public:
+  /// Calls visit(k, l, entry) for each entry in the row of nodes[k]. Its column is nodes[l], or l
+  /// is `none`.
+  template <class Visit>
+  void for_each_entry(const Csr& a, Indices nodes, const Visit& visit) {
+    number_.resize(a.rows, none);
+    for (Index k = 0; k < count_of(nodes); ++k) number_[nodes[k]] = k;
+    for (Index k = 0; k < count_of(nodes); ++k) {
+      for (Offset entry = a.start[nodes[k]], end = a.start[nodes[k] + 1]; entry < end; ++entry)
+        visit(k, number_[a.column[entry]], entry);
+    }
+    for (const Index node : nodes) number_[node] = none;
+  }
+
+ private:
+  Buffer<Index> number_;  ///< `none` for all of the matrix's nodes between calls
+};
+
 /// One thread's means to search among a few nodes of a matrix, which it numbers from 0.
 class Subgraph {
  public:
@@ -21,7 +41,7 @@ class Subgraph {
   std::vector<Index> narrow_order();
 
  private:
-  Buffer<Index> number_;  ///< `none` for all of the matrix's nodes between calls
+  LocalNumbers numbers_;
   std::vector<Index> start_;
   std::vector<Index> neighbours_;
   std::vector<Index> distance_;

@@ -135,11 +135,11 @@ void Cycle::attach_smoothers(const MethodOptions& options, Index levels, const L
     SmootherInputs inputs = hierarchy_.smoother_inputs(l, in_float_, options);
     inputs.log = log;
     inputs.macroelements = [&] { return smoothing_macroelements(hierarchy_, l, options); };
-    const Patches* const patches = options.smoother == 0 ? level.patches() : nullptr;
-    const bool is_covered = patches != nullptr && patches->cover_the_level;
+    const bool has_patches = options.smoother == 0 && level.patch_count() > 0;
+    const bool is_covered = has_patches && level.patches()->cover_the_level;
     std::unique_ptr<Smoother> smoother =
         is_covered ? nullptr : smoother_table()[options.smoother].make(inputs);
-    if (patches != nullptr && patches->nodes.size() > 0)
+    if (has_patches)
       smoother = make_patch_smoother(inputs, level.descent->patches, std::move(smoother));
     const int times = is_covered ? 1 : std::max(factor, own_sweep_factor(level, options));
     level.use(std::move(smoother), times * options.pre_sweeps, times * options.post_sweeps);

@@ -221,8 +221,7 @@ Csr Hierarchy::level_matrix(Index level) const {
 double Hierarchy::patch_stiffness() const {
   double stiffness = 1;
   for (const Level& level : levels) {
-    if (const Patches* patches = level.patches(); patches != nullptr && patches->nodes.size() > 0)
-      stiffness = std::max(stiffness, patches->stiffness);
+    if (level.patch_count() > 0) stiffness = std::max(stiffness, level.patches()->stiffness);
   }
   return stiffness;
 }

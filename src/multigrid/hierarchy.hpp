@@ -40,6 +40,10 @@ struct Level {
     return descent ? descent->patches.get() : nullptr;
   }
 
+  [[nodiscard]] Index patch_count() const {
+    return patches() != nullptr ? patches()->nodes.size() : 0;
+  }
+
   void use(std::shared_ptr<Smoother> made, int before, int after) {
     smoother = std::move(made);
     pre_sweeps = before;

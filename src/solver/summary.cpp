@@ -124,10 +124,8 @@ Facts plan_facts(const Preconditioner& preconditioner, const std::string& tried)
   if (!capped.empty()) facts.emplace_back("fill_cap", capped);
   std::string patched;
   for (Index l = 0; l < count_of(levels) && asked.smoother == 0; ++l) {
-    if (const Patches* patches = levels[l].patches();
-        patches != nullptr && patches->nodes.size() > 0)
-      patched +=
-          fmt::format("{}{} on level {}", patched.empty() ? "" : ", ", patches->nodes.size(), l);
+    if (const Index count = levels[l].patch_count(); count > 0)
+      patched += fmt::format("{}{} on level {}", patched.empty() ? "" : ", ", count, l);
   }
   if (!patched.empty()) facts.emplace_back("patches", patched);
   if (!tried.empty()) facts.emplace_back("tried", tried);

@@ -73,68 +73,98 @@ double smoothers_handicap(const Hierarchy& trial) {
                     threshold::most_explained);
 }
 
+class ModeSearch {
+ public:
+  ModeSearch(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes, const Log& log)
+      : fresh_matrix_(fresh_matrix),
+        modes_(modes),
+        log_(log),
+        size_(a.block.height),
+        root_(tabulate<double>(
+            a.scalar_rows(), [&](Index i) { return std::sqrt(std::abs(a.leading_diagonal(i))); })),
+        trial_(make_trial(std::move(a), modes)),
+        iterations_(expected_iterations(*trial_, root_)),
+        cost_(cost_of(iterations_)),
+        quick_(threshold::quick_iterations * smoothers_handicap(trial_->hierarchy())) {}
+
+  Table run(double nonzeros) {
+    if (!std::isfinite(iterations_) || iterations_ <= quick_) return {};
+    // Every trial has the same order, as it has the same finest matrix.
+    const SweepOrder& order = trial_->matrix().order();
+    place_ = order.to_nodes(all_indices(order.vector_length()));
+    most_ = room_for_modes(trial_->hierarchy(), nonzeros);
+
+    const double at_first = iterations_;
+    if (improve_lowest_modes(*trial_, lowest_) > 0) {
+      // Rough modes leave a singular matrix slow in any case, and exact ones are needed anyway.
+      best_ = make_trial_with(most_);
+      cost_ = INFINITY;
+    } else {
+      try_counts(0);
+      const bool was_poor =
+          at_first > std::min(threshold::poor_trial * iterations_, threshold::slow_trial);
+      if (!was_poor || iterations_ < std::max<double>(quick_, threshold::trial_iterations))
+        return std::move(best_);
+    }
+    // A second round starts from the better trial that the first has given.
+    if (!trial_) trial_ = make_trial(fresh_matrix_(), best_.empty() ? modes_ : best_);
+    const int nullity = improve_lowest_modes(*trial_, lowest_);
+    if (nullity > 0) cost_ = INFINITY;
+    try_counts(nullity - (size_ > 1 ? size_ : 0));
+    return std::move(best_);
+  }
+
+ private:
+  /// More modes cost memory and time in every cycle, so they must save iterations to match.
+  [[nodiscard]] double cost_of(double iterations) const {
+    return iterations * std::sqrt(operator_complexity(*trial_));
+  }
+
+  /// Returns its modes: the translations and `count` of the lowest.
+  Table make_trial_with(int count) {
+    log_.progress("setup", 0);
+    trial_.reset();
+    Table tried = extend_translations(size_, root_, lowest_, place_, count);
+    trial_ = make_trial(fresh_matrix_(), tried);
+    return tried;
+  }
+
+  /// Tries as many modes as there are rotations, and then more, but none fewer than `least`.
+  void try_counts(int least) {
+    const int few = size_ == 2 ? 1 : 3;
+    for (const int count : {few, 2 * few, most_}) {
+      if (count < std::min(least, most_)) continue;
+      Table tried = make_trial_with(std::min(count, most_));
+      if (const double expected = expected_iterations(*trial_, root_); cost_of(expected) < cost_) {
+        cost_ = cost_of(iterations_ = expected);
+        best_ = std::move(tried);
+      } else {
+        trial_.reset();
+      }
+      if (iterations_ <= quick_ || count >= most_) return;
+    }
+  }
+
+  FunctionRef<Csr()> fresh_matrix_;
+  const Table& modes_;
+  const Log& log_;
+  int size_;
+  Buffer<double> root_;
+  std::optional<Cycle> trial_;  ///< the last, unless that was no better
+  double iterations_;           ///< of the best trial
+  double cost_;
+  double quick_;
+  int most_ = 0;
+  Buffer<Index> place_;
+  Table lowest_;
+  Table best_;
+};
+
 }  // namespace
 
 Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes,
                           double nonzeros, const Log& log) {
-  const int size = a.block.height;
-  const Buffer<double> root = tabulate<double>(
-      a.scalar_rows(), [&](Index i) { return std::sqrt(std::abs(a.leading_diagonal(i))); });
-  std::optional<Cycle> trial = make_trial(std::move(a), modes);
-  double iterations = expected_iterations(*trial, root);
-  if (!std::isfinite(iterations)) return {};
-  // More modes cost memory and time in every cycle, so they must save iterations to match.
-  const auto cost_of = [&](double expected) {
-    return expected * std::sqrt(operator_complexity(*trial));
-  };
-  double cost = cost_of(iterations);
-
-  // Every trial has the same order, as it has the same finest matrix.
-  const SweepOrder& order = trial->matrix().order();
-  const Buffer<Index> place = order.to_nodes(all_indices(order.vector_length()));
-  // As many as there are rotations, and then more.
-  const int few = size == 2 ? 1 : 3;
-  const int most = room_for_modes(trial->hierarchy(), nonzeros);
-  Table best;
-  Table lowest;
-  const double quick = threshold::quick_iterations * smoothers_handicap(trial->hierarchy());
-  if (iterations <= quick) return {};
-  const double at_first = iterations;
-  // A second round starts from the better trial that the first has given.
-  for (const bool is_first : {true, false}) {
-    if (!trial) trial = make_trial(fresh_matrix(), best.empty() ? modes : best);
-    const int nullity = improve_lowest_modes(*trial, lowest);
-    // Rough modes leave a singular matrix slow in any case, and exact ones are needed anyway.
-    if (nullity > 0) cost = INFINITY;
-    const int translations = size > 1 ? size : 0;
-    int last_count = 0;
-    for (const int count : {few, 2 * few, most}) {
-      if (std::exchange(last_count, std::min(count, most)) == most) break;
-      if (count < (nullity > 0 && is_first ? most : std::min(nullity - translations, most)))
-        continue;
-      log.progress("setup", 0);
-      trial.reset();
-      Table tried = extend_translations(size, root, lowest, place, std::min(count, most));
-      trial = make_trial(fresh_matrix(), tried);
-      if (nullity > 0 && is_first) {
-        best = std::move(tried);
-        break;
-      }
-      if (const double expected = expected_iterations(*trial, root); cost_of(expected) < cost) {
-        cost = cost_of(iterations = expected);
-        best = std::move(tried);
-      } else {
-        trial.reset();
-      }
-      if (iterations <= quick) break;
-    }
-    const bool was_poor =
-        at_first > std::min(threshold::poor_trial * iterations, threshold::slow_trial);
-    if (nullity == 0 &&
-        (!was_poor || iterations < std::max<double>(quick, threshold::trial_iterations)))
-      break;
-  }
-  return best;
+  return ModeSearch(std::move(a), fresh_matrix, modes, log).run(nonzeros);
 }
 
 }  // namespace acmg

@@ -165,7 +165,8 @@ Subspace::Subspace(Csr vectors) : vectors_(std::move(vectors)), coefficients_(ve
                         vectors_.block_at(vectors_.start[v + 1]));
     assign_scaled(1 / norm(values), values, values);
   }
-  // Each product is a sum of many terms, whose rounding must not pass for independence.
+  // Each product is a sum of many terms, whose rounding must not pass for independence. The
+  // factorization allows a further factor for rounding that adds up.
   const Buffer<double> magnitude = filled(vectors_.rows, 30.0);
   gram_ = std::make_unique<Factorization>(multiply(vectors_, transpose(vectors_)), true, magnitude);
 }

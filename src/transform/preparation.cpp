@@ -148,7 +148,7 @@ class Preparer {
     if (made_.traits.symmetric || !options_.constraint_detection || is_triangular_ ||
         made_.traits.has_given_levels || is_coarsest(options_, 0, made_.traits.unknowns))
       return false;
-    // The reduced matrix is local, and so tells sooner that there are none.
+    // The reduced matrix is local, and so tells sooner that there are none, as is usual.
     if (made_.traits.block_size == 1 && find_dependent_rows(matrix()).empty()) return false;
     apart.dependent = find_dependent_rows(a_);
     return !apart.dependent.empty();

@@ -1,5 +1,7 @@
 #include "tools/fem/grid.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <array>
 
@@ -17,8 +19,8 @@ Mesh grid_of_cells(int dimension, std::array<Index, 3> cells) {
     if (cells[axis] < 1)
       fail(Fault::argument, "the size is {}; it must be at least 1 cell", cells[axis]);
     if ((nodes *= cells[axis] + 1.0) * most_nodes_in_a_cell >= INT32_MAX) {
-      fail(Fault::limit, "a {}D grid of {} cells a side is past the limit of 32-bit indices",
-           dimension, cells[0]);
+      fail(Fault::limit, "a grid of {} cells is past the limit of 32-bit indices",
+           fmt::join(cells.begin(), cells.begin() + dimension, " x "));
     }
     side[axis] = cells[axis] + 1;
   }
