@@ -40,6 +40,22 @@ void acmg_composite_destroy(acmg_composite** composite) {
   destroy(composite);
 }
 
+acmg_status acmg_composite_set_load(acmg_composite* composite, int64_t n, const double* b) {
+  return guarded(__func__, [&] {
+    problem_with_rows(composite, n).change().set_load(required_array(b, n, "b"));
+  });
+}
+
+acmg_status acmg_composite_update(acmg_composite* composite, const acmg_matrix* matrix, int64_t n,
+                                  const double* b) {
+  return guarded(__func__, [&] {
+    CompositeProblem& problem = problem_with_rows(composite, n);
+    problem.change().set_values(
+        std::make_shared<Csr>(copy_of(*required(matrix, "matrix").current_view())),
+        required_array(b, n, "b"));
+  });
+}
+
 acmg_status acmg_composite_set_coarse(acmg_composite* composite, const acmg_matrix* coarse_matrix,
                                       int64_t coarse_n, const double* coarse_b,
                                       const int32_t* fine_rows, int32_t base) {
@@ -66,14 +82,17 @@ acmg_status acmg_composite_set_regions(acmg_composite* composite, int64_t elemen
     CompositeProblem& problem = required(composite, "composite").problem;
     check_length(elements, "elements", problem.given().mesh->elements.size(),
                  "the number of elements of the mesh");
-    problem.change().set_regions(required_array(regions, elements, "regions"));
+    problem.set_regions(required_array(regions, elements, "regions"));
   });
 }
 
 acmg_status acmg_composite_set_source(acmg_composite* composite, int64_t n, const double* f) {
   return guarded(__func__, [&] {
     CompositeProblem& problem = required(composite, "composite").problem;
-    check_length(n, "n", problem.given().callers_nodes(), "the number of nodes of the mesh");
+    const composite::GivenSystem& given = problem.given();
+    check_length(n, "n", std::int64_t{given.callers_nodes()} * given.components,
+                 given.components == 1 ? "the number of nodes of the mesh"
+                                       : "the nodes of the mesh times their unknowns");
     problem.change().set_source(required_array(f, n, "f"));
   });
 }

@@ -9,6 +9,8 @@ function(acmg_example source)
 endfunction()
 
 acmg_example(own_cg.c acmg::acmg)
+acmg_example(heat_equation.c acmg::acmg m)
+acmg_example(nonlinear_diffusion.c acmg::acmg m)
 acmg_example(eigen_cg.cpp acmg::acmg Eigen3::Eigen)
 set_target_properties(example_eigen_cg PROPERTIES CXX_STANDARD 17)
 

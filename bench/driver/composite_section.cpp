@@ -59,7 +59,9 @@ AccuracyRun timed_run(const gallery::System& system, const char* form, int repea
 }
 
 AccuracyRun coarsest_that_matches(const AccuracyCase& problem, double error, int repeats) {
-  for (Index cells = 12; cells <= problem.fine_cells; cells += 2 * (1 + cells / 20)) {
+  // The algebraic form needs an even count.
+  const Index step = problem.form == std::string_view("algebraic") ? 2 : 1;
+  for (Index cells = 6; cells <= problem.fine_cells; cells += step * (1 + cells / 20)) {
     const AccuracyRun run = timed_run(accuracy_system(problem, cells), problem.form, repeats);
     if (run.error <= error) return run;
   }
@@ -77,8 +79,8 @@ void composite_section(Session& session) {
   const int repeats = session.settings.repeats;
   for (const AccuracyCase& problem :
        {AccuracyCase{"poisson", "algebraic", 2, 500}, AccuracyCase{"poisson", "recovered", 2, 460},
-        AccuracyCase{"variable", "recovered", 2, 460},
-        AccuracyCase{"poisson", "recovered", 3, 50}}) {
+        AccuracyCase{"variable", "recovered", 2, 460}, AccuracyCase{"poisson", "recovered", 3, 50},
+        AccuracyCase{"strain", "recovered", 3, 40}}) {
     const gallery::System fine = accuracy_system(problem, problem.fine_cells);
     const AccuracyRun plain = timed_run(fine, nullptr, repeats);
     const AccuracyRun matched = coarsest_that_matches(problem, plain.error, repeats);

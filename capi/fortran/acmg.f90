@@ -101,6 +101,7 @@ module acmg
   public :: acmg_level_coarse_nodes
   public :: acmg_composite_create, acmg_composite_destroy, acmg_composite_set_coarse
   public :: acmg_composite_set_alpha, acmg_composite_set_regions, acmg_composite_set_source
+  public :: acmg_composite_set_load, acmg_composite_update
   public :: acmg_composite_solve, acmg_composite_operator, acmg_composite_correction
 
   include "c_data.inc"

@@ -202,6 +202,20 @@ interface
     type(c_ptr), value :: fine_rows
     integer(c_int32_t), value :: base
   end function
+  function c_composite_set_load(composite, n, b) bind(c, name="acmg_composite_set_load")
+    import
+    integer(c_int32_t) :: c_composite_set_load
+    type(c_ptr), value :: composite
+    integer(c_int64_t), value :: n
+    real(c_double), intent(in) :: b(*)
+  end function
+  function c_composite_update(composite, matrix, n, b) bind(c, name="acmg_composite_update")
+    import
+    integer(c_int32_t) :: c_composite_update
+    type(c_ptr), value :: composite, matrix
+    integer(c_int64_t), value :: n
+    real(c_double), intent(in) :: b(*)
+  end function
   function c_composite_set_alpha(composite, n, alpha) bind(c, name="acmg_composite_set_alpha")
     import
     integer(c_int32_t) :: c_composite_set_alpha

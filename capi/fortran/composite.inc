@@ -13,6 +13,19 @@ subroutine acmg_composite_destroy(composite)
   call c_composite_destroy(composite%handle)
 end subroutine
 
+integer function acmg_composite_set_load(composite, b) result(status)
+  type(acmg_composite), intent(in) :: composite
+  real(dp), intent(in) :: b(:)
+  status = c_composite_set_load(composite%handle, size(b, 1, i64), b)
+end function
+
+integer function acmg_composite_update(composite, matrix, b) result(status)
+  type(acmg_composite), intent(in) :: composite
+  type(acmg_matrix), intent(in) :: matrix
+  real(dp), intent(in) :: b(:)
+  status = c_composite_update(composite%handle, matrix%handle, size(b, 1, i64), b)
+end function
+
 integer function acmg_composite_set_coarse(composite, coarse_matrix, coarse_b, fine_rows) &
     result(status)
   type(acmg_composite), intent(in) :: composite

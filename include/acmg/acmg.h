@@ -290,10 +290,18 @@ ACMG_API acmg_status acmg_level_coarse_nodes(const acmg_solver* solver, int32_t 
 
 typedef struct acmg_composite acmg_composite;
 
-/* A scalar problem with its load b. */
+/* A scalar problem, or since 1.1 a linear elastic one, with its load b. */
 ACMG_API acmg_status acmg_composite_create(const acmg_matrix* matrix, const acmg_mesh* mesh,
                                            int64_t n, const double* b, acmg_composite** composite);
 ACMG_API void acmg_composite_destroy(acmg_composite** composite);
+
+/* Since 1.1. A new load, as in a time step; or a new matrix and load on the same mesh, as in a step
+ * of Newton's method. Both drop a source and a coarse system that were given. The next solve keeps
+ * what still holds of the fit and, with the same solver and options, of the hierarchy. If that
+ * solve fails, the solver may have been updated already. */
+ACMG_API acmg_status acmg_composite_set_load(acmg_composite* composite, int64_t n, const double* b);
+ACMG_API acmg_status acmg_composite_update(acmg_composite* composite, const acmg_matrix* matrix,
+                                           int64_t n, const double* b);
 
 /* For the geometric form: the operator and load assembled on the parent mesh, and the fine row that
  * each of its rows stands on. `fine_rows` may be NULL where those fine rows rise. */
@@ -306,17 +314,18 @@ ACMG_API acmg_status acmg_composite_set_coarse(acmg_composite* composite,
 ACMG_API acmg_status acmg_composite_set_alpha(acmg_composite* composite, int64_t n,
                                               const double* alpha);
 
-/* For the recovered form: each element's material (any labels), and the source f at each of
- * the mesh's n nodes. */
+/* For the recovered form: each element's material (any labels), and the source
+ * f[nodes][unknowns of a node] at each node of the mesh, n values in all. */
 ACMG_API acmg_status acmg_composite_set_regions(acmg_composite* composite, int64_t elements,
                                                 const int32_t* regions);
 ACMG_API acmg_status acmg_composite_set_source(acmg_composite* composite, int64_t n,
                                                const double* f);
 
-/* Chooses the form that is sound for the input, or refuses, and solves with the options of
- * `solver`, whose report then says which form and why. `error_estimate`, or NULL, receives the
- * estimated nodal error of the plain solution: plain minus x. x holds no guess. The solver needs no
- * setup, and is left set up on the system that x solves. */
+/* Chooses the form that gains most, or refuses, and solves with the options of `solver`, whose
+ * report then says which form and why. Where no correction can be trusted, x is the plain solution,
+ * and a warning says so. `error_estimate`, or NULL, receives the estimated nodal error of the plain
+ * solution: plain minus x. x holds no guess. The solver needs no setup, and is left set up on the
+ * system that x solves. */
 ACMG_API acmg_status acmg_composite_solve(acmg_solver* solver, acmg_composite* composite, int64_t n,
                                           double* x, double* error_estimate);
 
@@ -325,8 +334,8 @@ ACMG_API acmg_status acmg_composite_solve(acmg_solver* solver, acmg_composite* c
 ACMG_API acmg_status acmg_composite_operator(acmg_solver* solver, acmg_composite* composite,
                                              acmg_matrix** matrix, int64_t n, double* load);
 
-/* The recovered form's correction T u: the better answer solves A u' = b - T u. Where a source was
- * given, the correction also mends the load. */
+/* The recovered form's correction T u: the better answer solves A u' = b - T u. It also mends a
+ * load that was not integrated accurately. */
 ACMG_API acmg_status acmg_composite_correction(acmg_solver* solver, acmg_composite* composite,
                                                int64_t n, const double* u, double* correction);
 

@@ -258,6 +258,10 @@ class Composite : public detail::Owner<acmg_composite, acmg_composite_destroy> {
     check(acmg_composite_create(matrix.get(), mesh.get(), b.size, b.data, receive()));
   }
 
+  void set_load(Values b) { check(acmg_composite_set_load(get(), b.size, b.data)); }
+  void update(const Matrix& matrix, Values b) {
+    check(acmg_composite_update(get(), matrix.get(), b.size, b.data));
+  }
   void set_coarse(const Matrix& matrix, Values b, Indices32 fine_rows = {}, int base = 0) {
     if (fine_rows.data) detail::check_size("fine_rows", fine_rows.size, b.size);
     check(acmg_composite_set_coarse(get(), matrix.get(), b.size, b.data, fine_rows.data, base));

@@ -211,7 +211,7 @@ std::vector<Option> method_options() {
                                    {"algebraic", CompositeForm::algebraic},
                                    {"geometric", CompositeForm::geometric},
                                    {"recovered", CompositeForm::recovered}}),
-       "auto takes the form that is sound for the input."},
+       "auto takes the form that is measured to gain more."},
       {"alpha", number(&O::alpha, {1.0, 10.0}, {{"4/3", 4.0 / 3.0}, {"estimate", 0.0}}),
        "The fine mesh's weight in the composite operator; estimate takes it from three levels."},
       {"regularity", number(&O::regularity, {0.0, 1.0}, {{"none", 0.0}}),
@@ -220,6 +220,15 @@ std::vector<Option> method_options() {
        "How many of the finest levels use their composite operator."},
       {"corrections", number(&O::corrections, {0, 100}, {{"auto", 0}}),
        "Correction solves of the recovered form."},
+      {"load_rule",
+       choice(&O::load_rule, {{"auto", LoadRule::automatic},
+                              {"consistent", LoadRule::consistent},
+                              {"interpolated", LoadRule::interpolated},
+                              {"lumped", LoadRule::lumped},
+                              {"one-point", LoadRule::one_point}}),
+       "How the load was integrated, for the composite mesh; a uniform grid hides it."},
+      {"curved_boundaries", flag(&O::curved_boundaries),
+       "Whether the composite mesh takes gently bent boundaries and interfaces for smooth curves."},
   };
 }
 

@@ -11,6 +11,7 @@ namespace acmg {
 enum class KrylovMethod { automatic, cg, gmres, bicgstab, stationary };
 enum class InstructionChoice { automatic, baseline, avx2, avx512 };
 enum class CompositeForm { automatic, algebraic, geometric, recovered };
+enum class LoadRule { automatic, consistent, interpolated, lumped, one_point };
 
 /// Adds the options of a solve, of the machine and of the composite mesh to those of a setup.
 struct Options : MethodOptions {
@@ -31,6 +32,8 @@ struct Options : MethodOptions {
   double regularity = 0;     ///< s of a singularity r^s, which then sets alpha; 0 for none
   int mixed_levels = 1;
   int corrections = 0;  ///< of the recovered form; 0 to choose
+  LoadRule load_rule = LoadRule::automatic;
+  bool curved_boundaries = true;
 };
 
 struct OptionInfo {

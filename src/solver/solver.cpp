@@ -1,5 +1,6 @@
 #include "solver/solver.hpp"
 
+#include <atomic>
 #include <cmath>
 
 #include "krylov/spectrum.hpp"
@@ -103,6 +104,8 @@ void Solver::adopt(std::unique_ptr<Preconditioner> built, const Options& chosen,
   if (new_reserve) reserve_ = std::move(new_reserve);
   reserve_->forget_values();
   options_at_setup_ = chosen;
+  static std::atomic<std::uint64_t> setups{0};
+  setup_number_ = ++setups;
   statistics_ = std::move(statistics);
 }
 

@@ -45,6 +45,8 @@ class Solver {
   void residual(ConstVector b, ConstVector x, Vector r);
 
   [[nodiscard]] bool is_set_up() const { return preconditioner_ != nullptr; }
+  /// Differs after each setup and update, and from any other solver's; 0 before the first.
+  [[nodiscard]] std::uint64_t setup_number() const { return setup_number_; }
   [[nodiscard]] Index rows() const;
   [[nodiscard]] int base() const;
   [[nodiscard]] const Statistics& statistics() const { return statistics_; }
@@ -71,6 +73,7 @@ class Solver {
   std::unique_ptr<Reserve> reserve_;
   Options options_at_setup_;
   Statistics statistics_;
+  std::uint64_t setup_number_ = 0;
   Wear wear_;
   Ledger ledger_;
 };

@@ -207,6 +207,8 @@ void Misuse::composites() {
   const std::vector<double> alpha(n, 1.25);
   const std::vector<std::int32_t> regions(square.elements);
   TRY_ALL(acmg_composite_set_alpha, c, length(n), alpha.data());
+  TRY_ALL(acmg_composite_set_load, c, length(n), b);
+  TRY_ALL(acmg_composite_update, c, square.matrix.get(), length(n), b);
   TRY_ALL(acmg_composite_set_source, c, length(n), b);
   TRY_ALL(acmg_composite_set_regions, c, length(square.elements), regions.data());
 

@@ -22,6 +22,8 @@ const std::map<std::string, std::vector<std::string>> promised_options{
     {"block_size", {"auto", "3"}},
     {"coarse_size", {"100"}},
     {"coarse_space", {"true", "false"}},
+    {"load_rule", {"auto", "consistent", "interpolated", "lumped", "one-point"}},
+    {"curved_boundaries", {"true", "false"}},
     {"composite_form", {"auto", "algebraic", "geometric", "recovered"}},
     {"corrections", {"auto", "2"}},
     {"cycle", {"V", "W", "F", "3"}},

@@ -33,13 +33,14 @@ class CompositeCommand : public testing::Test {
 };
 
 TEST_F(CompositeCommand, ExportsASystemThatTheAnswerSolvesAndWritesTheEstimate) {
-  for (const auto& [size, form] : {std::pair("30", "algebraic"), std::pair("31", "recovered")}) {
-    make({"exponential", "--size", size});
-    const Outcome outcome = run({"--coordinates", folder_ / "p/coordinates.mtx", "--export",
-                                 folder_ / "out", "--error-estimate", folder_ / "e.mtx"});
+  make({"exponential", "--size", "30"});
+  for (const std::string form : {"algebraic", "recovered"}) {
+    const Outcome outcome =
+        run({"--coordinates", folder_ / "p/coordinates.mtx", "--export", folder_ / "out",
+             "--error-estimate", folder_ / "e.mtx", "--set", "composite_form=" + form});
     ASSERT_EQ(outcome.status, 0) << outcome.err;
     EXPECT_EQ(outcome.json()["composite"]["form"], form);
-    EXPECT_THAT(outcome.json()["composite"]["reason"], HasSubstr("refine"));
+    EXPECT_THAT(outcome.json()["composite"]["reason"], HasSubstr("asked for"));
     EXPECT_FALSE(outcome.json()["warnings"].empty());
     EXPECT_GT(gain(), 40);
 
@@ -88,6 +89,24 @@ TEST_F(CompositeCommand, ReadsAlphaAndRegions) {
   const Outcome outcome = run({"--coordinates", folder_ / "p/coordinates.mtx", "--regions",
                                column("regions.txt", 200, "4")});
   EXPECT_THAT(outcome.json()["composite"]["reason"], HasSubstr("regions"));
+}
+
+TEST_F(CompositeCommand, ImprovesAnElasticSolidWithOrWithoutItsBodyForce) {
+  make({"strain", "--size", "15", "--shape", "quadrilaterals"});
+  const Words coordinates{"--coordinates", folder_ / "p/coordinates.mtx"};
+  EXPECT_EQ(run(coordinates).json()["composite"]["operator"], "constant elasticity");
+  EXPECT_GT(gain(), 20);
+  // At the nodes of this grid, b is h^2 times the force to within a few per cent.
+  const Buffer<double> b = values("p/b.mtx");
+  const auto inner = [](int i) { return std::clamp(i, 1, 14); };
+  std::string force;
+  for (int node = 0; node < 16 * 16; ++node) {
+    const int row = 2 * (inner(node / 16) * 16 + inner(node % 16));
+    force += fmt::format("{} {}\n", 225 * b[row], 225 * b[row + 1]);
+  }
+  const Outcome outcome =
+      run({coordinates[0], coordinates[1], "--source", folder_.write("f.txt", force)});
+  EXPECT_EQ(outcome.json()["composite"]["load"], "lumped nodal values");
 }
 
 TEST(SeriesCommand, ShowsOrdersTwoAndFour) {

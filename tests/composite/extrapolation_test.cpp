@@ -189,11 +189,47 @@ TEST(FormChoice, AvoidsEachTrapOfTheAlgebraicForm) {
     SCOPED_TRACE(trap.cause);
     const Improved result = improve(trap.system);
     EXPECT_EQ(result.fact("form"), "recovered");
-    EXPECT_THAT(result.fact("reason"), HasSubstr(trap.cause));
     EXPECT_GT(result.gain(), 10);
     EXPECT_THAT(refusal(without_coordinates(trap.system)),
                 testing::AllOf(HasSubstr(trap.cause), HasSubstr("coordinates")));
   }
+}
+
+TEST(FormChoice, TakesTheFormThatGainsMore) {
+  for (const auto& [name, form] : {std::pair{"l-shape", "recovered"},
+                                   {"exponential", "recovered"},
+                                   {"interface", "algebraic"},
+                                   {"checkerboard", "algebraic"}}) {
+    const System system = make_system(name, {.size = 32});
+    const Improved chosen = improve(system);
+    EXPECT_EQ(chosen.fact("form"), form) << name;
+    for (const char* other : {"algebraic", "recovered"})
+      EXPECT_GT(chosen.gain(), 0.99 * improve(system, {{"composite_form", other}}).gain()) << name;
+  }
+}
+
+TEST(FormChoice, SeesInTheMatrixAloneABoundaryThatWasSnappedAndATimeStep) {
+  Mesh mesh = fem::unit_grid(Shape::triangle, 20);
+  fem::move_nodes(mesh, [](const Point& p) {
+    return p.y > 0 ? p : Point{p.x, -0.002 * (std::lround(20 * p.x) % 2)};
+  });
+  EXPECT_THAT(reason_for_no_correction(without_coordinates(make_system("exponential", mesh))),
+              HasSubstr("moved on the boundary"));
+  const System step = without_coordinates(gallery::assemble_manufactured(
+      fem::unit_grid(Shape::triangle, 20),
+      {.solution = [](const gallery::JetPoint& p) { return exp(p.x + p.y); },
+       .reaction = [](const Point&) { return 100.0; }},
+      {}));
+  EXPECT_THAT(reason_for_no_correction(step), HasSubstr("time step"));
+  EXPECT_GT(improve(step, {{"load_rule", "consistent"}}).gain(), 5);
+}
+
+TEST(AlgebraicForm, RaisesNoAlarmOnTheRefinementOfAnIrregularMesh) {
+  const Mesh mesh = fem::refine(fem::refine(fem::random_mesh({.cells = 12})).mesh).mesh;
+  const Improved result = improve(make_system("poisson", mesh),
+                                  {{"composite_form", "algebraic"}, {"load_rule", "consistent"}});
+  EXPECT_GT(result.gain(), 10);
+  EXPECT_EQ(result.warnings(), "");
 }
 
 TEST(FormChoice, SeesNodesOffTheirMidpoints) {
@@ -206,23 +242,22 @@ TEST(FormChoice, SeesNodesOffTheirMidpoints) {
   EXPECT_GT(improve(system).gain(), 100);
   EXPECT_THAT(refusal(system, {{"composite_form", "algebraic"}}), HasSubstr("off its midpoint"));
   const Improved blind = improve(without_coordinates(system));
-  EXPECT_LT(blind.gain(), 1);
+  EXPECT_EQ(blind.fact("form"), "plain");
   EXPECT_THAT(blind.warnings(), HasSubstr("midpoints"));
 }
 
-TEST(FormChoice, AcceptsEliminatedZerosAndSaysSo) {
+TEST(FormChoice, AcceptsEliminatedZeros) {
   const Improved result = improve(without_coordinates(
       make_system("polynomial", {.size = 60, .columns = fem::Columns::eliminated})));
   EXPECT_GT(result.gain(), 5);
-  EXPECT_THAT(result.warnings(), HasSubstr("Dirichlet values are 0"));
+  EXPECT_THAT(result.warnings(), Not(HasSubstr("Dirichlet")));
 }
 
 TEST(FormChoice, RefusesWhatNoFormServes) {
   EXPECT_THAT(refusal(make_system("poisson", {.size = 8, .order = 2})), HasSubstr("second order"));
-  EXPECT_THAT(refusal(make_system("elasticity", {.size = 2})), HasSubstr("scalar problems"));
-  EXPECT_THAT(refusal(make_system("poisson", {.size = 9, .shape = Shape::quadrilateral})),
-              HasSubstr("quadrilaterals"));
-  EXPECT_THAT(refusal(make_system("poisson", {.size = 1})), Not(""));
+  EXPECT_THAT(refusal(without_coordinates(make_system("elasticity", {.size = 2}))),
+              HasSubstr("scalar problems"));
+  EXPECT_THAT(reason_for_no_correction(make_system("poisson", {.size = 1})), HasSubstr("refine"));
   System gaps = make_system("poisson");
   gaps.mesh.elements.items[0] = none;
   EXPECT_THAT(refusal(gaps), HasSubstr("map of unknowns"));

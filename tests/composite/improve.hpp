@@ -19,7 +19,7 @@ using gallery::make_system;
 using gallery::System;
 using ::testing::HasSubstr;
 using Settings = std::map<std::string, std::string>;
-using Extras = std::function<void(composite::ScalarProblem&)>;
+using Extras = std::function<void(composite::GivenSystem&)>;
 
 inline Buffer<double> minus(ConstVector x, ConstVector y) {
   Buffer<double> difference(x.begin(), x.end());
@@ -44,11 +44,11 @@ inline Buffer<double> plain_solution(const System& system) {
 }
 
 struct Improved {
-  Buffer<double> x;
-  Buffer<double> estimate;
-  Buffer<double> error;
-  Buffer<double> plain_error;
-  Statistics statistics;
+  Buffer<double> x{};
+  Buffer<double> estimate{};
+  Buffer<double> error{};
+  Buffer<double> plain_error{};
+  Statistics statistics{};
 
   [[nodiscard]] double gain() const { return norm(plain_error) / norm(error); }
 
@@ -66,6 +66,12 @@ struct Improved {
     return all;
   }
 };
+
+inline System system_of(const Mesh& mesh, fem::LinearSystem assembled,
+                        const fem::ScalarField& exact) {
+  return {std::move(assembled.matrix), std::move(assembled.rhs), mesh,
+          fem::nodal_values(mesh, exact)};
+}
 
 inline CompositeProblem problem_of(const System& system, const Extras& extras = {}) {
   CompositeProblem problem({std::make_shared<Csr>(system.matrix),
@@ -101,6 +107,16 @@ inline std::string refusal(const System& system, const Settings& settings = {},
     return error.what();
   }
   return "";
+}
+
+/// The warning of a solve that must return the plain solution.
+inline std::string reason_for_no_correction(const System& system, const Settings& settings = {}) {
+  const Improved result = improve(system, settings);
+  EXPECT_EQ(result.fact("form"), "plain");
+  EXPECT_LT(largest_difference(result.x, plain_solution(system)), 1e-8 * max_norm(result.x));
+  EXPECT_EQ(max_norm(result.estimate), 0);
+  EXPECT_THAT(result.warnings(), HasSubstr("returned uncorrected"));
+  return result.warnings();
 }
 
 inline System without_coordinates(System system) {

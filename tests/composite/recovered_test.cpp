@@ -32,11 +32,6 @@ double wave_source(const Point& p) {
   return 3 * wave(p);
 }
 
-System system_of(const Mesh& mesh, fem::LinearSystem assembled, const fem::ScalarField& exact) {
-  return {std::move(assembled.matrix), std::move(assembled.rhs), mesh,
-          fem::nodal_values(mesh, exact)};
-}
-
 /// The wave, with du/dn + robin u given at x = 0 and x = 1.
 System natural_sides(const Mesh& mesh, double robin, Columns columns = Columns::kept) {
   const fem::ScalarBoundary boundary{
@@ -49,7 +44,7 @@ System natural_sides(const Mesh& mesh, double robin, Columns columns = Columns::
 }
 
 Extras regions_by(const std::function<Index(const Point&)>& label) {
-  return [label](composite::ScalarProblem& problem) {
+  return [label](composite::GivenSystem& problem) {
     const Mesh& mesh = *problem.mesh;
     Buffer<Index> labels;
     for (Index e = 0; e < mesh.elements.size(); ++e) {
@@ -232,9 +227,6 @@ TEST(RecoveredForm, MendsTheLoadGivenTheSource) {
   for (const Load load : {Load::lumped, Load::interpolated}) {
     const System system =
         make_system("variable", irregular_square(), {.columns = Columns::eliminated, .load = load});
-    const Improved blind = improve(system);
-    EXPECT_LT(blind.gain(), 10);
-    EXPECT_THAT(blind.warnings(), HasSubstr("nodal source"));
     const auto give = [&](auto& problem) { problem.set_source(system.source); };
     EXPECT_GT(improve(system, {}, give).gain(), 200);
     const auto give_wrong = [&](auto& problem) { problem.set_source(system.exact); };
@@ -255,7 +247,8 @@ TEST(RecoveredForm, RecognisesALumpedMassMatrix) {
     if (!is_identity_row(system.matrix, row)) lumped.push_back({row, row, mass[row]});
   }
   system.matrix = add(1, system.matrix, 1, csr_from_triplets(mesh.nodes, mesh.nodes, lumped));
-  EXPECT_THAT(refusal(system), HasSubstr("lumped"));
+  EXPECT_THAT(improve(system).fact("operator"), HasSubstr("lumped"));
+  EXPECT_GT(improve(system).gain(), 200);
   const auto give = [&](auto& problem) { problem.set_source(fem::nodal_values(mesh, source)); };
   EXPECT_GT(improve(system, {}, give).gain(), 200);
 }
@@ -291,9 +284,9 @@ TEST(RecoveredForm, CuresSingularCornersInThePlane) {
 }
 
 TEST(RecoveredForm, WarnsOfWhatTheMeshDoesNotResolve) {
-  const Improved result = improve(make_system("interface", {.size = 40}), recovered);
-  EXPECT_THAT(result.warnings(), HasSubstr("does not resolve"));
-  EXPECT_GT(result.gain(), 1.1);
+  const System system = make_system("interface", {.size = 40});
+  EXPECT_THAT(reason_for_no_correction(system, recovered), HasSubstr("does not resolve"));
+  EXPECT_GT(improve(system).gain(), 1.1);
   EXPECT_THAT(improve(make_system("poisson", irregular_square())).warnings(),
               testing::Not(HasSubstr("does not resolve")));
 }
@@ -315,8 +308,8 @@ System thin_layer(double contrast) {
   return system_of(mesh, fem::assemble_scalar(mesh, equation, {.value = exact}), exact);
 }
 
-TEST(RecoveredForm, RefusesWhereAnUncorrectedLayerWouldDoHarm) {
-  EXPECT_THAT(refusal(thin_layer(100)), HasSubstr("thin material"));
+TEST(RecoveredForm, CorrectsNothingWhereAnUncorrectedLayerWouldDoHarm) {
+  EXPECT_THAT(reason_for_no_correction(thin_layer(100)), HasSubstr("thin material"));
 }
 
 TEST(RecoveredForm, LeavesTheEndsOfATieUncorrectedAndSaysSo) {
@@ -335,14 +328,15 @@ TEST(RecoveredForm, LeavesTheEndsOfATieUncorrectedAndSaysSo) {
   EXPECT_GT(result.gain(), 3);
 }
 
-TEST(RecoveredForm, RefusesAMatrixThatItCannotExplain) {
+TEST(RecoveredForm, SaysWhyItCannotExplainAMatrix) {
   const Mesh& mesh = irregular_square();
   const fem::ScalarEquation rough{
       .diffusion = [](const Point& p) { return fem::isotropic(1.1 + std::sin(1e5 * p.x * p.y)); },
       .source = wave,
       .diffusion_at_centres = true};
-  EXPECT_THAT(refusal(system_of(mesh, fem::assemble_scalar(mesh, rough, {}), wave)),
-              HasSubstr("rough coefficients"));
+  EXPECT_THAT(
+      reason_for_no_correction(system_of(mesh, fem::assemble_scalar(mesh, rough, {}), wave)),
+      HasSubstr("rough coefficients"));
   System misnumbered = make_system("poisson", mesh);
   misnumbered.mesh = fem::shuffle(mesh, 3).mesh;
   EXPECT_THAT(refusal(misnumbered), HasSubstr("numbered alike"));

@@ -6,11 +6,11 @@
 #include "core/parallel.hpp"
 #include "fixtures.hpp"
 #include "linalg/product.hpp"
+#include "mesh/quadrature.hpp"
 #include "support/direct_solution.hpp"
 #include "support/random_mesh.hpp"
 #include "support/scalar_boundary.hpp"
 #include "tools/fem/elasticity.hpp"
-#include "tools/fem/quadrature.hpp"
 #include "tools/fem/refinement.hpp"
 
 namespace acmg::fem {

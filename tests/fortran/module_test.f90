@@ -330,6 +330,8 @@ contains
     call ok(acmg_composite_create(matrix, plain, b, c))
     call ok(acmg_composite_set_regions(c, spread(7, 1, n - 1)))
     call refused(acmg_composite_set_alpha(c, short), wrong, "198")
+    call ok(acmg_composite_update(c, matrix, b))
+    call refused(acmg_composite_set_load(c, short), wrong, "198")
     call refused(acmg_composite_set_source(c, short), wrong, "198")
     call refused(acmg_composite_set_coarse(c, matrix, b, [1]), wrong, "fine_rows")
     call refused(acmg_composite_solve(solver, c, x, short), wrong, "error_estimate")

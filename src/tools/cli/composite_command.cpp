@@ -20,7 +20,7 @@ std::vector<Flag> composite_input_flags() {
       {"--alpha", "FILE", "An alpha for each row"},
       {"--regions", "FILE", "The material of each element"},
       {"--groups", "", "Take the materials from the Gmsh file's physical groups"},
-      {"--source", "FILE", "The source f at each node, to mend a lumped or interpolated load"},
+      {"--source", "FILE", "The source f at each node, or a column for each body force"},
   };
 }
 
@@ -77,7 +77,11 @@ void give_extra_inputs(const Arguments& arguments, const Inputs& inputs, Console
   }
   const Mesh& mesh = inputs.mesh.value();
   if (arguments.has("--source")) {
-    check(acmg_composite_set_source(composite, mesh.nodes, vector("--source", mesh.nodes).data()));
+    const Table columns = parse_vectors(open("--source"), mesh.nodes, log);
+    const Buffer<double> f = tabulate<double>(count_of(columns.values), [&](Index k) {
+      return columns[k % columns.rows][k / columns.rows];
+    });
+    check(acmg_composite_set_source(composite, count_of(f), f.data()));
   }
   if (arguments.has("--regions")) {
     const Buffer<Index> labels = parse_labels(open("--regions"), mesh.elements.size(), log);
@@ -94,7 +98,10 @@ void export_composite_system(const std::string& folder, const Job& job, acmg_com
   const Index rows = count_of(x);
   Buffer<double> load(rows);
   MatrixHandle composed;
-  if (fact_named(statistics_of(job.solver()).composite, "form") == "recovered") {
+  const std::string form = fact_named(statistics_of(job.solver()).composite, "form");
+  if (form == "plain") {
+    std::ranges::copy(job.inputs().loads[0], load.begin());
+  } else if (form == "recovered") {
     check(acmg_composite_correction(job.solver(), composite, rows, x.data(), load.data()));
     for (Index row = 0; row < rows; ++row) load[row] = job.inputs().loads[0][row] - load[row];
   } else {

@@ -2,7 +2,6 @@
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
-#include "tools/fem/element_values.hpp"
 
 namespace acmg::fem {
 namespace {
@@ -49,7 +48,7 @@ LinearSystem assemble_elasticity(const Mesh& mesh, const ElasticBody& body) {
   PerThread<ElementValues> workspaces;
   return assemble(mesh.elements, mesh.nodes, dimension, [&](Index e, Vector matrix, Vector load) {
     ElementValues& element = workspaces.local();
-    element.evaluate(mesh, e, body.gauss_points);
+    evaluate_element(mesh, e, body.gauss_points, element);
     double weight = 0;
     for (int q = 0; q < element.points(); ++q) {
       weight += element.weight(q);

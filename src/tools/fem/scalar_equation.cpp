@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "core/parallel.hpp"
-#include "tools/fem/element_values.hpp"
 
 namespace acmg::fem {
 namespace {
@@ -116,7 +115,7 @@ LinearSystem assemble_scalar(const Mesh& mesh, const ScalarEquation& equation) {
   PerThread<ElementValues> workspaces;
   return assemble(mesh.elements, mesh.nodes, 1, [&](Index e, Vector matrix, Vector load) {
     ElementValues& element = workspaces.local();
-    element.evaluate(mesh, e, equation.gauss_points);
+    evaluate_element(mesh, e, equation.gauss_points, element);
     add_diffusion(equation, element, centre(mesh, mesh.elements[e]), matrix);
     add_lower_order_terms(equation, element, matrix, load);
   });

@@ -22,6 +22,21 @@ bool edge_nodes_are_near_their_edges(const Mesh& mesh, const ReferenceShape& sha
 
 }  // namespace
 
+void evaluate_element(const Mesh& mesh, Index element, int gauss_points, ElementValues& values) {
+  const Indices nodes = mesh.elements[element];
+  const int count = count_of(nodes);
+  const ReferenceShape& shape = shape_of(mesh, element);
+  // Fewer points would leave the element matrix with spurious null vectors.
+  const int fewest = count == shape.vertex_count() || shape.shape == Shape::tetrahedron ? 2 : 3;
+  const int accurate = mesh.dimension == 3 ? 3 : 4;
+  if (!values.evaluate(shape, gauss_points == 0 ? accurate : std::max(gauss_points, fewest), nodes,
+                       [&](Index node) { return position(mesh, node); })) {
+    const Point& at = values.node(0);
+    fail(Fault::mesh, "element {}, at ({:g}, {:g}, {:g}), is degenerate; repair the mesh there",
+         element + 1, at.x, at.y, at.z);
+  }
+}
+
 void check_mesh(const Mesh& mesh) {
   if (mesh.elements.size() == 0 || mesh.dimension < 1) {
     fail(Fault::mesh, "the mesh has no lines, surface or volume elements to assemble on");

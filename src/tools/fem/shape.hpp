@@ -2,6 +2,7 @@
 // problems of fewer than three dimensions leave the last components of a Point at zero.
 #pragma once
 
+#include "mesh/element_values.hpp"
 #include "mesh/mesh.hpp"
 #include "mesh/shape.hpp"
 
@@ -35,6 +36,10 @@ inline Point centre(const Mesh& mesh, Indices nodes) {
 inline const ReferenceShape& shape_of(const Mesh& mesh, Index element) {
   return *find_shape(mesh.dimension, count_of(mesh.elements[element]));
 }
+
+/// `gauss_points` is the count along each axis; 0 takes enough for four-digit error tables. Refuses
+/// a degenerate element.
+void evaluate_element(const Mesh& mesh, Index element, int gauss_points, ElementValues& values);
 
 /// Refuses a mesh that lacks coordinates, or has an element of an unknown kind or node order.
 void check_mesh(const Mesh& mesh);

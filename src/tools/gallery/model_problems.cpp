@@ -73,10 +73,14 @@ System convection(Mesh mesh, const Request& request) {
                           request);
 }
 
-System elasticity(Mesh mesh, const Request& request) {
+void require_solid(const Mesh& mesh) {
   if (mesh.dimension < 2 || !is_flat(mesh)) {
     fail(Fault::mesh, "elasticity needs a volume mesh, or a surface mesh in the x-y plane");
   }
+}
+
+System elasticity(Mesh mesh, const Request& request) {
+  require_solid(mesh);
   const Point down = mesh.dimension == 2 ? Point{0, -1, 0} : Point{0, 0, -1};
   const fem::ElasticBody body{.poisson = request.parameter.value_or(0),
                               .force = [down](const Point&) { return down; },
@@ -84,6 +88,44 @@ System elasticity(Mesh mesh, const Request& request) {
   fem::LinearSystem system =
       fem::assemble_elasticity(mesh, body, {.fixed = end_of(mesh, -1), .columns = request.columns});
   return {std::move(system.matrix), std::move(system.rhs), std::move(mesh)};
+}
+
+System strain(Mesh mesh, const Request& request) {
+  require_solid(mesh);
+  const int dimension = mesh.dimension;
+  const auto displacement = [dimension, bounds = bounds_of(mesh)](const Point& at) {
+    JetPoint p(at);
+    if (dimension == 2) p.z = 0;
+    const auto relative = [&](const Jet& x, double lower) {
+      return (1 / bounds.extent()) * (x - lower);
+    };
+    const Jet x = relative(p.x, bounds.lower.x);
+    const Jet y = relative(p.y, bounds.lower.y);
+    const Jet z = relative(p.z, bounds.lower.z);
+    return std::array{sin(3 * x + z) * cos(2 * y), exp(x) * cos(3 * y - z),
+                      dimension == 3 ? sin(x + 2 * y + 2 * z) : Jet()};
+  };
+  const double poisson = request.parameter.value_or(0);
+  const auto force = [&](const Point& p) {
+    const std::array<Jet, 3> u = displacement(p);
+    const auto laplacian = [](const Jet& f) {
+      return f.hessian.x.x + f.hessian.y.y + f.hessian.z.z;
+    };
+    const Point grad_div = u[0].hessian.x + u[1].hessian.y + u[2].hessian.z;
+    const Point laplacians{laplacian(u[0]), laplacian(u[1]), laplacian(u[2])};
+    return (-0.5 / (1 + poisson)) * (laplacians + grad_div / (1 - 2 * poisson));
+  };
+  const auto value = [&](const Point& p) {
+    const std::array<Jet, 3> u = displacement(p);
+    return Point{u[0].value, u[1].value, u[2].value};
+  };
+  fem::LinearSystem system = fem::assemble_elasticity(
+      mesh, {.poisson = poisson, .force = force, .gauss_points = request.gauss_points},
+      {.displacement = value, .columns = request.columns});
+  Buffer<double> exact = tabulate<double>(system.matrix.rows, [&](Index row) {
+    return value(fem::position(mesh, row / dimension))[row % dimension];
+  });
+  return {std::move(system.matrix), std::move(system.rhs), std::move(mesh), std::move(exact)};
 }
 
 System variable(Mesh mesh, const Request& request) {
@@ -160,6 +202,12 @@ std::vector<Entry> model_problems() {
        Shape::tetrahedron,
        unit_box,
        elasticity,
+       {"Poisson's ratio", 0.3}},
+      {"strain",
+       "an elastic body with a smooth exact displacement",
+       Shape::tetrahedron,
+       unit_box,
+       strain,
        {"Poisson's ratio", 0.3}},
       {"variable", "smooth tensor diffusion, advection and reaction", Shape::triangle, unit_box,
        variable},
