@@ -66,12 +66,12 @@ class AnswerFinder {
     const bool is_known = form->obstacle().empty();
     if (first.uncertainty <= slight_uncertainty ||
         !(is_known ? form->finds_exact_integrals() : may_be_consistent()) || !is_refined())
-      return if_trusted(std::move(first));
+      return with_order(if_trusted(std::move(first)));
     Answer second =
         algebraic("the mesh refines another, and the recovered form is less sure", is_known);
     const bool is_better = second.solved.reported.converged && second.doubt.empty() &&
                            (!first.doubt.empty() || second.uncertainty < first.uncertainty / 2);
-    return if_trusted(std::move(is_better ? second : first));
+    return is_better ? std::move(second) : with_order(if_trusted(std::move(first)));
   }
 
   Buffer<double> take_plain_solution() { return std::move(plain_->x); }
@@ -84,6 +84,20 @@ class AnswerFinder {
 
   [[nodiscard]] bool may_be_consistent() const {
     return options_.load_rule == LoadRule::automatic || options_.load_rule == LoadRule::consistent;
+  }
+
+  /// Programs read the algebraic form's facts from the report of any refined mesh. A march in time
+  /// is spared their cost.
+  Answer with_order(Answer answer) {
+    if (given_.has_changed || !is_refined()) return answer;
+    Findings findings;
+    Weighting weighting(given_, options_, *soundness_->parent, false, findings);
+    weighting.measure(plain_->x,
+                      [&](const Csr& a, ConstVector b) { return solves_.helper_solution(a, b); });
+    findings.facts.emplace_back("alpha", fmt::format("{:.6g}", weighting.alpha()));
+    findings.facts.emplace_back("mixed_levels", "0");
+    answer.findings.append({findings.facts, {}});
+    return answer;
   }
 
   Answer without_recovery(const std::string& refusal) {

@@ -115,6 +115,7 @@ GivenSystem::GivenSystem(std::shared_ptr<const Csr> a, std::shared_ptr<const Mes
   const auto removed = std::ranges::count_if(unknown_of, [&](Index k) { return k >= rows(); });
   slot_of = positions_in(unknown_of, rows() + static_cast<Index>(removed));
   set_load(b);
+  has_changed = false;
 }
 
 void GivenSystem::set_load(ConstVector b) {
@@ -132,6 +133,7 @@ void GivenSystem::set_values(std::shared_ptr<const Csr> a, ConstVector b) {
   load = std::move(given);
   coarse.reset();
   source.clear();
+  has_changed = true;
 }
 
 int GivenSystem::fixed_unknowns(Index node) const {

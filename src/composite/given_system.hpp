@@ -93,6 +93,7 @@ class GivenSystem {
   Buffer<double> load;
   Constraints constraints;
   int base;
+  bool has_changed = false;  ///< by a new load or matrix
 
   std::optional<CoarseSystem> coarse;
   Buffer<double> alpha;   ///< [rows], or empty

@@ -59,6 +59,21 @@ TEST(LoadRule, IsAskedForOnlyWhereAUniformGridHidesIt) {
               HasSubstr("consistent load"));
 }
 
+TEST(LoadRule, IsNotMisledByAJumpInTheGivenSource) {
+  const auto source = [](const Point& p) { return p.x < 0.5 ? std::sin(M_PI * p.y) : 0; };
+  const auto exact = [](const Point& p) {
+    const double s = p.x - 0.5;
+    return std::sin(M_PI * p.y) * (1 + std::copysign(std::expm1(-M_PI * std::abs(s)), -s)) /
+           (2 * M_PI * M_PI);
+  };
+  const Mesh mesh = fem::unit_grid(fem::Shape::triangle, 32);
+  const Improved result = improve(
+      system_of(mesh, fem::assemble_scalar(mesh, {.source = source}, {.value = exact}), exact), {},
+      [&](auto& problem) { problem.set_source(fem::nodal_values(mesh, source)); });
+  EXPECT_EQ(result.fact("load"), "accurate quadrature");
+  EXPECT_GT(result.gain(), 1);
+}
+
 /// Over dt, and without the fixed rows.
 Csr mass_matrix(const Mesh& mesh, double dt, bool lumped, const Buffer<char>& fixed) {
   const Csr full = fem::assemble_scalar(mesh, {.diffusion = [](const Point&) { return Tensor{}; },

@@ -22,13 +22,14 @@ RUNS = {
     "gallery-plate": "gallery plate --size 12 --output plate",
     "gallery-jump": "gallery jump --size 24 --output jump",
     "gallery-corner": "gallery l-shape --size 32 --output corner",
+    "gallery-quadratic": "gallery quadratic --size 3 --output quadratic",
     "options": "options",
     "series": "series exponential --size 8 --meshes 2",
     "info-matrix": "info poisson/A.mtx",
     "info-table": "info table.txt",
     "info-mesh": "info mesh.msh",
     "error": "solve absent.mtx",
-    "refused": "composite {elasticity}",
+    "refused": "composite {quadratic}",
     "solve": "solve {poisson} --set measure_contraction=true",
     "solve-unconverged": "solve {poisson} --set max_iterations=1",
     "solve-elasticity": "solve {elasticity}",
@@ -48,7 +49,7 @@ RUNS = {
 SYSTEMS = {
     name: f"{name}/A.mtx --rhs {name}/b.mtx --elements {name}/elements.mtx"
     f" --coordinates {name}/coordinates.mtx"
-    for name in ["poisson", "elasticity", "convection", "plate", "jump", "corner"]
+    for name in ["poisson", "elasticity", "convection", "plate", "jump", "corner", "quadratic"]
 }
 MESH = """$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes
 $Elements\n1\n1 2 0 1 2 3\n$EndElements\n"""

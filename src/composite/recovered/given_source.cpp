@@ -1,9 +1,10 @@
+#include <cfloat>
+
 #include "composite/recovered/load_rules.hpp"
 #include "core/error.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg::composite {
-namespace {
 
 Buffer<double> load_by(LoadRule rule, const ElementMesh& mesh, const Field& source,
                        const BubbleMask& mask) {
@@ -20,38 +21,36 @@ Buffer<double> load_by(LoadRule rule, const ElementMesh& mesh, const Field& sour
       });
 }
 
-}  // namespace
-
-MendedLoad mend_from_source(const VertexLoad& load, const Field& source, const BubbleMask& mask,
-                            LoadRule stated) {
-  const auto distance_from = [&](ConstVector other) {
-    return norm(tabulate<double>(count_of(load.values), [&](Index k) {
-      if (load.is_plain[k / load.components] == 0) return 0.0;
-      return load.values[k] - (other.empty() ? 0 : other[k]);
-    }));
-  };
-  const double size = distance_from({});
-  const double rounding = 1e-10 * size;
-  std::array<Buffer<double>, load_rules.size()> loads;
-  std::array<double, load_rules.size()> distance{};
+RuleMatch match_rule(const VertexLoad& load, const Field& source, const BubbleMask& mask,
+                     LoadRule stated) {
+  const Buffer<Index> rows = indices_where(
+      count_of(load.values), [&](Index k) { return load.is_plain[k / load.components] != 0; });
+  const Buffer<double> given =
+      tabulate<double>(count_of(rows), [&](Index k) { return load.values[rows[k]]; });
+  const double rounding = 1e-12 * max_norm(given) + DBL_MIN;
+  // The geometric mean of the rows' differences, so that those at a jump of the source do not
+  // decide.
+  std::array<double, load_rules.size()> usual{};
+  double least = INFINITY;
   std::size_t used = 0;
   for (std::size_t r = 0; r < load_rules.size(); ++r) {
-    loads[r] = load_by(load_rules[r], load.mesh, source, mask);
-    distance[r] = distance_from(loads[r]);
-    if (stated == LoadRule::automatic ? distance[r] + rounding < distance[used]
-                                      : stated == load_rules[r])
+    const Buffer<double> made = load_by(load_rules[r], load.mesh, source, mask);
+    const Buffer<double> difference = tabulate<double>(
+        count_of(rows), [&](Index k) { return std::abs(given[k] - made[rows[k]]); });
+    least = std::min(least, norm(difference));
+    const auto logarithm = [&](Index k) { return std::log(difference[k] + rounding); };
+    usual[r] = std::exp(parallel_sum(count_of(rows), logarithm) / std::max(count_of(rows), 1));
+    if (stated == LoadRule::automatic ? usual[r] < 0.9 * usual[used] : stated == load_rules[r])
       used = r;
   }
-  if (distance[used] > 0.1 * size) {
+  if (least > 0.1 * norm(given)) {
     fail(Fault::refused,
          "the load differs by {:.0f}% from the integrals of the source that was given; check the "
          "source's sign, units and order of nodes, or leave it out",
-         100 * std::min(distance[used] / size, 10.0));
+         100 * std::min(least / norm(given), 10.0));
   }
-  MendedLoad mended{load_rules[used], loads.front(),
-                    distance[used] <= 0.3 * std::ranges::max(distance) + rounding};
-  add_scaled(-1, loads[used], mended.missing);
-  return mended;
+  return {load_rules[used],
+          usual[used] <= 0.3 * std::ranges::max(usual) + 100 * rounding || rows.empty()};
 }
 
 }  // namespace acmg::composite

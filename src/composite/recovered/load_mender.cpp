@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "linalg/vectors.hpp"
+
 namespace acmg::composite {
 namespace {
 
@@ -44,38 +46,45 @@ void LoadMender::examine(const ElementMesh& mesh, ConstVector load, int componen
     }
   }
   findings_.facts.emplace_back("load", rule_in_words(rule_));
-  missing_.clear();
+  missing_ = {};
   if (rule_ == LoadRule::consistent) return;
   if (mended_rule_ != rule_) mending_ = load_mending(mesh, is_plain_, has_row_, rule_);
   mended_rule_ = rule_;
-  missing_ = tabulate<double>(count_of(load), [&](Index k) {
+  missing_[best] = missing_[cruder] = tabulate<double>(count_of(load), [&](Index k) {
     return row_times(mending_, k / components, &load[k % components], components);
   });
 }
 
-void LoadMender::compare(const ElementMesh& mesh, ConstVector load, const Field& source,
-                         const BubbleMask& mask, LoadRule stated) {
-  MendedLoad mended =
-      mend_from_source({mesh, is_plain_, source.components, load}, source, mask, stated);
+void LoadMender::compare(const ElementMesh& mesh, ConstVector load,
+                         const std::array<Field, 2>& sources, const BubbleMask& mask,
+                         LoadRule stated) {
+  const RuleMatch match =
+      match_rule({mesh, is_plain_, sources[best].components, load}, sources[best], mask, stated);
   has_source_ = true;
-  rule_ = mended.rule;
-  missing_ = std::move(mended.missing);
+  rule_ = match.rule;
+  for (const Estimate k : {best, cruder}) {
+    missing_[k] = load_by(LoadRule::consistent, mesh, sources[k], mask);
+    add_scaled(-1, load_by(rule_, mesh, sources[k], mask), missing_[k]);
+  }
   findings_ = {{{"load", rule_in_words(rule_)}}, {}};
-  if (mended.matches) return;
+  if (match.is_close) return;
   findings_.warnings.emplace_back(
       "no usual quadrature of the given source matches the load, so a quadrature error may remain "
       "in the answer");
 }
 
-void LoadMender::subtract_missing(int components, int channels, Vector defects) const {
+void LoadMender::subtract_missing(const BubbleForm& form, Vector defects) const {
+  const int components = form.fitted.components;
+  const int channels = form.channels();
+  const Buffer<double>& missing = missing_[form.estimate];
   const auto subtract = [&](Index k) {
     const Index v = k / components;
     const int c = k % components;
     const double of_reaction =
         channels > components ? row_times(mending_, v, &defects[components + c], channels) : 0;
-    defects[v * channels + c] -= missing_[k] - of_reaction;
+    defects[v * channels + c] -= missing[k] - of_reaction;
   };
-  parallel_for(count_of(missing_), subtract, vertex_grain);
+  parallel_for(count_of(missing), subtract, vertex_grain);
 }
 
 }  // namespace acmg::composite

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "composite/recovered/load_rules.hpp"
+#include "composite/recovered/bubble_form.hpp"
 
 namespace acmg::composite {
 
@@ -15,8 +15,8 @@ class LoadMender {
   void examine(const ElementMesh& mesh, ConstVector load, int components, LoadRule stated,
                LoadRule likeliest);
 
-  /// From the caller's source.
-  void compare(const ElementMesh& mesh, ConstVector load, const Field& source,
+  /// From the caller's source, with the gradients of each Estimate.
+  void compare(const ElementMesh& mesh, ConstVector load, const std::array<Field, 2>& sources,
                const BubbleMask& mask, LoadRule stated);
 
   [[nodiscard]] LoadRule rule() const { return rule_; }
@@ -28,7 +28,7 @@ class LoadMender {
   }
 
   /// From defects[vertices][channels], whose further channels may hold the reaction's load.
-  void subtract_missing(int components, int channels, Vector defects) const;
+  void subtract_missing(const BubbleForm& form, Vector defects) const;
 
  private:
   Buffer<char> is_plain_;
@@ -39,7 +39,7 @@ class LoadMender {
 
   LoadRule rule_ = LoadRule::consistent;
   bool has_source_ = false;
-  Buffer<double> missing_;  ///< empty for nothing
+  std::array<Buffer<double>, 2> missing_;  ///< by Estimate; empty for nothing
   Findings findings_;
 };
 

@@ -43,16 +43,19 @@ struct VertexLoad {
   ConstVector values;  ///< [vertices][components]
 };
 
-struct MendedLoad {
+/// The load that a rule makes of a nodal source.
+Buffer<double> load_by(LoadRule rule, const ElementMesh& mesh, const Field& source,
+                       const BubbleMask& mask);
+
+struct RuleMatch {
   LoadRule rule;
-  Buffer<double> missing;  ///< [vertices][components]: what it lacks of the source's integrals
-  bool matches = true;     ///< whether the rule gives the load closely
+  bool is_close;
 };
 
-/// From the caller's nodal source, by the `stated` rule or else the one that fits. Refuses a source
-/// that does not give the load.
-MendedLoad mend_from_source(const VertexLoad& load, const Field& source, const BubbleMask& mask,
-                            LoadRule stated);
+/// The `stated` rule, or else the one that gives the load from the source. Refuses a source that is
+/// far from giving it.
+RuleMatch match_rule(const VertexLoad& load, const Field& source, const BubbleMask& mask,
+                     LoadRule stated);
 
 /// Without a source: the rules under which local polynomials explain the load about equally well,
 /// the best first. Those that differ from the consistent rule in nothing that shows count as it.

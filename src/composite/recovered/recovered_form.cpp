@@ -250,11 +250,12 @@ void RecoveredForm::examine_load(const GivenSystem& problem, LoadRule stated) {
                          : is_a_time_step() ? LoadRule::interpolated
                                             : LoadRule::consistent);
   }
-  Buffer<double> source = tabulate<double>(count_of(values), [&](Index k) {
+  const Buffer<double> source = tabulate<double>(count_of(values), [&](Index k) {
     return problem.source[mesh.node_of[k / components] * components + k % components];
   });
   load_.compare(mesh, values,
-                with_gradients(stencils_.gradients[best], components, std::move(source)),
+                {with_gradients(stencils_.gradients[best], components, source),
+                 with_gradients(stencils_.gradients[cruder], components, source)},
                 masks_[best], stated);
 }
 
@@ -339,7 +340,7 @@ Buffer<double> RecoveredForm::correction(ConstVector u, Estimate estimate) const
   const int channels = bubbles.channels();
   Buffer<double> defects = bubbles.defects(field);
   add_boundary_defects(bubbles, facets_, field, stencils_.gradients[estimate], defects);
-  load_.subtract_missing(components, channels, defects);
+  load_.subtract_missing(bubbles, defects);
   if (corners_.count > 0) {
     const Buffer<double> missed =
         times(corners_.missed_defects[estimate], times(corners_.strengths, field.values));

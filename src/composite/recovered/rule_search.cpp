@@ -61,17 +61,17 @@ std::vector<LoadRule> rules_within(double margin, std::span<const Evidence> all)
   std::array<int, load_rules.size()> shown{};
   int count = 0;
   for (const Evidence& one : all) {
-    if (!one.is_found) continue;
-    ++count;
     // A jump in the source, or a concentrated load, says nothing of the rule.
     const double least = std::ranges::min(one.residual);
-    if (least > largest_smooth_residual) continue;
+    if (!one.is_found || least > largest_smooth_residual) continue;
+    ++count;
     const double noise = std::clamp(3 * least, 1e-10, 1e-5);
     for (std::size_t r = 0; r < load_rules.size(); ++r) {
       score[r] += std::log(one.residual[r]);
       shown[r] += one.effect[r] > noise ? 1 : 0;
     }
   }
+  if (count == 0 && !all.empty()) return {load_rules.begin(), load_rules.end()};
   std::array<std::size_t, load_rules.size()> order{0, 1, 2, 3};
   std::ranges::stable_sort(order, {}, [&](std::size_t r) { return score[r]; });
   std::vector<LoadRule> rules;
