@@ -15,7 +15,7 @@ namespace {
 constexpr double least_quadratic_pivot = 1e-2;
 constexpr double least_cubic_pivot = 1e-3;
 constexpr double least_extrapolating_pivot = 1e-4;
-constexpr double largest_amplification = 6;
+constexpr double largest_amplification = 12;
 constexpr double largest_extrapolating_amplification = 30;
 
 /// Makes the rows of one vertex after another.
@@ -37,14 +37,44 @@ class StencilMaker {
   bool widen_until_fitted(Index v, int degree, const LocalFrame& frame) {
     constexpr int most_rings = 4;
     rings_.start(v);
-    samples_.clear();
+    candidates_.clear();
+    // At the boundary all samples are on one side, which takes a ring more.
+    const int fewest_rings = degree - 1 + mesh_.on_boundary[v];
     for (int ring = 1; ring <= most_rings; ++ring) {
       for (const Index w : rings_.next()) {
-        if (known_[w] != 0) samples_.push_back(w);
+        const Point x = frame.position(mesh_.points[w]);
+        if (known_[w] != 0) candidates_.push_back({dot(x, x), w});
       }
-      if (ring >= degree - 1 && fit(v, degree, frame)) return true;
+      if (ring < fewest_rings) continue;
+      // Rings in space hold many more samples than are needed, and the nearest fit better.
+      const double share = ring == degree - 1 ? 2.2 : 4;
+      const auto enough = static_cast<Index>(share * monomial_count(mesh_.dimension, degree));
+      if (4 * count_of(candidates_) > 5 * enough) {
+        take_nearest(enough);
+        if (fit(v, degree, frame)) return true;
+      }
+      take_nearest(count_of(candidates_));
+      if (fit(v, degree, frame)) return true;
     }
     return false;
+  }
+
+  /// And any that are as near as the last, so that a symmetric mesh gets a symmetric stencil.
+  void take_nearest(Index count) {
+    double reach = INFINITY;
+    if (count < count_of(candidates_)) {
+      squares_.clear();
+      for (const Candidate& one : candidates_) squares_.push_back(one.square);
+      std::ranges::nth_element(squares_, squares_.begin() + count - 1);
+      reach = 1.02 * squares_[count - 1];
+    }
+    samples_.resize(candidates_.size());
+    std::size_t taken = 0;
+    for (const Candidate& one : candidates_) {
+      samples_[taken] = one.vertex;
+      taken += one.square <= reach ? 1 : 0;
+    }
+    samples_.resize(taken);
   }
 
   /// The polynomial passes through the vertex's own value where that is known.
@@ -102,6 +132,12 @@ class StencilMaker {
   const Buffer<char>& known_;
   LeastSquares system_;
   Rings rings_;
+  struct Candidate {
+    double square;  ///< of its distance in the local frame
+    Index vertex;
+  };
+  std::vector<Candidate> candidates_;
+  std::vector<double> squares_;
   std::vector<Index> samples_;
   std::vector<double> weights_;
   std::vector<double> stencil_;  ///< [samples][dimension]
