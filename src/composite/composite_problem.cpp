@@ -4,6 +4,11 @@
 
 namespace acmg {
 
+CompositeProblem::~CompositeProblem() {
+  const MemoryScope at_once(nullptr);  // rather than a call to the system for each array
+  recovered_.reset();
+}
+
 const composite::RecoveredForm& CompositeProblem::recovered(const Options& options) {
   try {
     if (!recovered_) recovered_.emplace(problem_);

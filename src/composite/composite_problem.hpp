@@ -11,6 +11,8 @@ namespace acmg {
 class CompositeProblem {
  public:
   explicit CompositeProblem(composite::GivenSystem problem) : problem_(std::move(problem)) {}
+  CompositeProblem(CompositeProblem&&) = default;
+  ~CompositeProblem();
 
   [[nodiscard]] const composite::GivenSystem& given() const { return problem_; }
 

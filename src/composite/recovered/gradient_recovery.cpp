@@ -59,14 +59,17 @@ class StencilMaker {
     return false;
   }
 
-  /// And any that are as near as the last, so that a symmetric mesh gets a symmetric stencil.
+  /// About so many: all within a distance, so that a symmetric mesh gets a symmetric stencil.
   void take_nearest(Index count) {
     double reach = INFINITY;
     if (count < count_of(candidates_)) {
-      squares_.clear();
-      for (const Candidate& one : candidates_) squares_.push_back(one.square);
-      std::ranges::nth_element(squares_, squares_.begin() + count - 1);
-      reach = 1.02 * squares_[count - 1];
+      reach = 0;
+      for (const Candidate& one : candidates_) reach += one.square / count_of(candidates_);
+      for (int step = 0; step < 3; ++step) {
+        const auto within = std::ranges::count_if(
+            candidates_, [&](const Candidate& one) { return one.square <= reach; });
+        reach *= std::sqrt((count + 1.0) / static_cast<double>(within + 1));
+      }
     }
     samples_.resize(candidates_.size());
     std::size_t taken = 0;
@@ -137,7 +140,6 @@ class StencilMaker {
     Index vertex;
   };
   std::vector<Candidate> candidates_;
-  std::vector<double> squares_;
   std::vector<Index> samples_;
   std::vector<double> weights_;
   std::vector<double> stencil_;  ///< [samples][dimension]

@@ -18,17 +18,22 @@ PointRule point_rule(const ElementMesh& mesh, Index v, LoadRule rule, ElementVal
   const bool is_nodal = rule == LoadRule::interpolated || rule == LoadRule::lumped;
   if (is_nodal) points.push_back({mesh.points[v], 0});
   for (const Index e : mesh.stars[v]) {
-    mesh.evaluate(e, rule == LoadRule::lumped && mesh.is_simplex(e) ? 1 : gauss_points, at);
+    const bool is_tabulated = is_nodal && mesh.is_simplex(e);
+    mesh.evaluate(e, is_tabulated ? 1 : gauss_points, at);
     const int own = mesh.corner_of(e, v);
     std::array<double, most_corners> mass{};
     for (int q = 0; q < at.points(); ++q) {
       const double weight = at.weight(q) * at.values(q)[own];
       if (!is_nodal) points.push_back({at.point(q), weight});
-      for (int k = 0; k < at.nodes() && is_nodal; ++k) mass[k] += weight * at.values(q)[k];
+      for (int k = 0; k < at.nodes() && is_nodal; ++k)
+        mass[k] +=
+            weight * (is_tabulated ? (k == own ? 2.0 : 1.0) / (at.nodes() + 1) : at.values(q)[k]);
     }
     for (int k = 0; k < at.nodes() && is_nodal; ++k) {
-      const auto place = std::ranges::find(ring, mesh.elements[e][k]) - ring.begin();
-      points[rule == LoadRule::lumped ? 0 : place].weight += mass[k];
+      const auto place = rule == LoadRule::lumped
+                             ? 0
+                             : std::ranges::find(ring, mesh.elements[e][k]) - ring.begin();
+      points[place].weight += mass[k];
     }
   }
   return points;
