@@ -151,7 +151,9 @@ class AnswerFinder {
       findings.warnings.emplace_back(
           "the recovered form makes no use of alpha, a regularity or a coarse system");
     }
-    if (!answer.solved.reported.converged) return answer;
+    // A tolerance below the floor of rounding is missed, but is no reason to leave x uncorrected.
+    const Statistics& plain = answer.solved.reported;
+    if (!plain.converged && !(plain.relative_residual <= Options().tolerance)) return answer;
 
     Solver& solver = solves_.plain_solver(problem_);
     Corrected corrected = apply_corrections(

@@ -206,6 +206,11 @@ std::vector<Option> method_options() {
       {"coarse_space", flag(&O::coarse_space), "Whether a Schwarz method has a coarse space."},
       {"symmetric_schwarz", flag(&O::symmetric_schwarz),
        "Whether multiplicative Schwarz sweeps back, which CG needs."},
+  };
+}
+
+std::vector<Option> composite_options() {
+  return {
       {"composite_form",
        choice(&O::composite_form, {{"auto", CompositeForm::automatic},
                                    {"algebraic", CompositeForm::algebraic},
@@ -310,6 +315,7 @@ std::vector<Option> plan_options() {
 const std::vector<Option>& all_options() {
   static const std::vector<Option> options = [] {
     std::vector<Option> all = method_options();
+    std::ranges::move(composite_options(), std::back_inserter(all));
     std::ranges::move(plan_options(), std::back_inserter(all));
     return all;
   }();

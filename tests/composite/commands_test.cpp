@@ -96,6 +96,8 @@ TEST_F(CompositeCommand, ImprovesAnElasticSolidWithOrWithoutItsBodyForce) {
   const Words coordinates{"--coordinates", folder_ / "p/coordinates.mtx"};
   EXPECT_EQ(run(coordinates).json()["composite"]["operator"], "constant elasticity");
   EXPECT_GT(gain(), 20);
+  ASSERT_EQ(run({coordinates[0], coordinates[1], "--vtu", folder_ / "x.vtu"}).status, 0);
+  EXPECT_THAT(folder_.read("x.vtu"), HasSubstr(R"("error_estimate" NumberOfComponents="3")"));
   // At the nodes of this grid, b is h^2 times the force to within a few per cent.
   const Buffer<double> b = values("p/b.mtx");
   const auto inner = [](int i) { return std::clamp(i, 1, 14); };

@@ -29,8 +29,8 @@ TEST(DocumentedGains, AreMetByEachForm) {
         Row{"l-shape", 64, "1.4598", 3.2, 3.2, 3400}, Row{"notch", 64, "1.67", 4.8, 4.8, 11000},
         Row{"perforated", 48, "4/3", 1e6, 1e6, 110000}, Row{"tensor", 40, "4/3", 200, 200, 160},
         Row{"oscillating", 40, "4/3", 12, 12, 64}, Row{"oscillating", 160, "4/3", 190, 190, 1500},
-        Row{"cube", 10, "4/3", 0.78, 0.78, 1.5}, Row{"cube", 20, "4/3", 2.4, 2.4, 5.4},
-        Row{"layer", 40, "1.215", 2.6, 0.74, 36}, Row{"interface", 64, "1.475", 3.4, 3.4, 1},
+        Row{"cube", 10, "4/3", 0.78, 0.78, 1.5}, Row{"cube", 20, "4/3", 2.4, 2.4, 5.6},
+        Row{"layer", 40, "1.215", 2.6, 0.74, 37}, Row{"interface", 64, "1.475", 3.4, 3.4, 1},
         Row{"checkerboard", 64, "1.74", 1.8, 1.8, 1}}) {
     for (const auto& [form, gain] : {std::pair{"geometric", row.geometric},
                                      {"algebraic", row.algebraic},

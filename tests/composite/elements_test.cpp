@@ -94,13 +94,13 @@ TEST_P(ElementKinds, TakeASourceOrFindIt) {
 
 INSTANTIATE_TEST_SUITE_P(
     Recovered, ElementKinds,
-    testing::Values(random_kind("triangles", 2, RandomElements::simplices, 390, 750, 600),
-                    random_kind("quadrilaterals", 2, RandomElements::cells, 120, 82, 190),
-                    random_kind("mixed2", 2, RandomElements::mixed, 340, 590, 490),
-                    random_kind("tetrahedra", 3, RandomElements::simplices, 23, 47, 39),
-                    random_kind("hexahedra", 3, RandomElements::cells, 22, 18, 25),
-                    Kind{"prisms", [] { return prisms(10); }, 23, 64, 41},
-                    random_kind("mixed3", 3, RandomElements::mixed, 26, 58, 42)),
+    testing::Values(random_kind("triangles", 2, RandomElements::simplices, 400, 780, 660),
+                    random_kind("quadrilaterals", 2, RandomElements::cells, 120, 83, 190),
+                    random_kind("mixed2", 2, RandomElements::mixed, 350, 620, 530),
+                    random_kind("tetrahedra", 3, RandomElements::simplices, 27, 50, 41),
+                    random_kind("hexahedra", 3, RandomElements::cells, 28, 22, 37),
+                    Kind{"prisms", [] { return prisms(10); }, 29, 71, 55},
+                    random_kind("mixed3", 3, RandomElements::mixed, 33, 61, 50)),
     [](const auto& one) { return one.param.name; });
 
 const Mesh& plane() {
@@ -129,6 +129,16 @@ TEST(Elasticity, TakesUnknownsByComponentAndRemovedOnes) {
 TEST(Elasticity, GainsNearIncompressibility) {
   const Improved result = improve(make_system("strain", plane(), {.parameter = 0.49}));
   EXPECT_GT(result.gain(), 100);
+}
+
+TEST(Elasticity, IsCorrectedThoughRoundingKeepsItFromTheTolerance) {
+  const System system = make_system("strain", plane());
+  Solver solver;
+  solver.options.tolerance = 1e-17;
+  CompositeProblem problem = problem_of(system);
+  Buffer<double> x(system.rhs.size());
+  EXPECT_FALSE(solve_composite(solver, problem, x, {}));
+  EXPECT_LT(100 * norm(minus(x, system.exact)), norm(minus(plain_solution(system), system.exact)));
 }
 
 TEST(Elasticity, FindsTwoMaterials) {

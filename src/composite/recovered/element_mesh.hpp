@@ -89,7 +89,7 @@ struct ElementMesh {
 
 /// The mesh's elements of the top dimension, without repeats. Refuses a mesh that has no
 /// coordinates, or is not a plane or a solid of first-order elements.
-ElementMesh element_mesh_of(const Mesh& mesh, int base);
+ElementMesh element_mesh_of(const Mesh& given, int base);
 
 /// Keeps the elements for which keep(element) holds, and gives two of them the same vertex only
 /// where together(vertex, element, other) does.

@@ -95,14 +95,12 @@ void write_real_array(OutputFile& file, std::string_view name, const Table& tabl
 
 void write_point_data(OutputFile& file, const MeshScene& view) {
   file.write("<PointData>\n");
-  for (const NodalField& field : view.solutions) {
+  const auto write_field = [&](const std::string& name, const Table& values) {
     // ParaView warps only by vectors of three components.
-    const Index components = field.values.columns == 2 ? 3 : field.values.columns;
-    write_real_array(file, field.name, field.values, components);
-  }
-  if (!view.error_estimate.empty()) {
-    write_real_array(file, "error_estimate", view.error_estimate, 1);
-  }
+    write_real_array(file, name, values, values.columns == 2 ? 3 : values.columns);
+  };
+  for (const NodalField& field : view.solutions) write_field(field.name, field.values);
+  if (!view.error_estimate.empty()) write_field("error_estimate", view.error_estimate);
   Buffer<Index> coarse_level(view.mesh->nodes, 0);
   for (Index level = 0; level < count_of(view.levels); ++level) {
     for (const Index node : view.levels[level].coarse_nodes) coarse_level[node] = level + 1;
