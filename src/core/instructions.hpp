@@ -34,7 +34,9 @@ template <class Body>
 /// Calls body(), inlined with all that it calls into a function compiled for `set`.
 template <class Body>
 void run_with([[maybe_unused]] InstructionSet set, const Body& body) {
-#if defined(__AVX2__) && defined(__FMA__) && defined(__BMI2__)
+#if defined(__SANITIZE_ADDRESS__)
+  body();  // inlined, a kernel with all its checks takes twice as long to compile
+#elif defined(__AVX2__) && defined(__FMA__) && defined(__BMI2__)
   run_with_avx2(body);  // the baseline is no narrower, so once will do
 #elif defined(__x86_64__)
   set == InstructionSet::avx2 ? run_with_avx2(body) : body();

@@ -175,6 +175,18 @@ TEST(HeatEquation, IsRecognisedOnAUniformGrid) {
   }
 }
 
+TEST(NewLoad, MayFollowAnotherRule) {
+  const System lumped = make_system("poisson", irregular(), {.load = Load::lumped});
+  const System accurate = make_system("poisson", irregular());
+  Solver solver;
+  CompositeProblem problem = problem_of(lumped);
+  Buffer<double> x(lumped.rhs.size());
+  ASSERT_TRUE(solve_composite(solver, problem, x, {}));
+  problem.change().set_load(accurate.rhs);
+  ASSERT_TRUE(solve_composite(solver, problem, x, {}));
+  EXPECT_EQ(x, improve(accurate).x);
+}
+
 TEST(NewValues, GiveTheAnswerOfAFreshProblem) {
   const System first = make_system("poisson", irregular());
   const System second = make_system("variable", irregular());

@@ -40,6 +40,7 @@ class AssembledEntries {
 
   [[nodiscard]] bool has_advection() const { return advection_; }
   [[nodiscard]] bool has_reaction() const { return reaction_; }
+  [[nodiscard]] bool has_lower_order_terms() const { return advection_ || reaction_; }
 
  private:
   const GivenSystem& problem_;

@@ -41,9 +41,9 @@ void BubbleForm::add_element(Index element, std::span<const CornerField> u, Elem
   std::optional<Model> blend;
   if (!is_constant && estimate == best) blend = materials.blended(element);
   const Model& model = blend ? *blend : materials.on(element);
-  const bool is_plain = is_constant && !fitted.advection && !fitted.reaction;
+  const bool varies = !is_constant || fitted.advection || fitted.reaction;
   // The caller's own rule: together with the matrix's part, the integrand is then a polynomial.
-  mesh.evaluate(element, !mesh.is_simplex(element) ? materials.gauss_points : is_plain ? 1 : 2, at);
+  mesh.evaluate(element, mesh.gauss_points_for(element, materials.gauss_points, varies), at);
 
   Coefficients here = model.value;
   for (int q = 0; q < at.points(); ++q) {

@@ -57,6 +57,11 @@ struct ElementMesh {
   /// The mean distance of the neighbours.
   [[nodiscard]] double radius(Index vertex) const;
 
+  /// For the operator's integrals, given the caller's count on elements that are not simplices.
+  [[nodiscard]] int gauss_points_for(Index element, int callers, bool integrand_varies) const {
+    return !is_simplex(element) ? callers : integrand_varies ? 2 : 1;
+  }
+
   bool evaluate(Index element, int gauss_points, ElementValues& values) const;
   void evaluate(const Corners& facet, int gauss_points, ElementValues& values) const;
 

@@ -30,8 +30,9 @@ void LoadMender::examine(const ElementMesh& mesh, ConstVector load, int componen
   rule_ = stated;
   if (stated == LoadRule::automatic) {
     // A load that shows only the consistent rule may just be too simple to show another.
-    if (possible_rules_.size() != 1 || possible_rules_[0] == LoadRule::consistent)
-      possible_rules_ = possible_rules({mesh, is_plain_, components, load});
+    const bool is_shown = possible_rules_.size() == 1 && possible_rules_[0] != LoadRule::consistent;
+    possible_rules_ = possible_rules({mesh, is_plain_, components, load},
+                                     is_shown ? possible_rules_[0] : LoadRule::automatic);
     const auto is_possible = [&](LoadRule rule) {
       return std::ranges::count(possible_rules_, rule) > 0;
     };

@@ -59,7 +59,8 @@ RuleMatch match_rule(const VertexLoad& load, const Field& source, const BubbleMa
 
 /// Without a source: the rules under which local polynomials explain the load about equally well,
 /// the best first. Those that differ from the consistent rule in nothing that shows count as it.
-std::vector<LoadRule> possible_rules(const VertexLoad& load);
+/// A rule that an earlier load has `shown` stands unless this one plainly denies it.
+std::vector<LoadRule> possible_rules(const VertexLoad& load, LoadRule shown);
 
 /// The matrix, [vertices][vertices], that takes a load made by `rule` to what it lacks, by way of
 /// local polynomials for the source. Only the vertices in `has_row` are served.

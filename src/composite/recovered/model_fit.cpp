@@ -93,9 +93,8 @@ bool explains_everything(const ElementMesh& mesh, const AssembledEntries& entrie
   multiply(*problem.matrix, ConstVector(x).first(problem.rows()), product);
 
   // The last channel is the lumped mass.
-  const bool is_plain = !entries.has_advection() && !entries.has_reaction();
   const auto add_element = [&](Index e, ElementValues& at, CornerSums& sums) {
-    mesh.evaluate(e, !mesh.is_simplex(e) ? gauss_points : is_plain ? 1 : 2, at);
+    mesh.evaluate(e, mesh.gauss_points_for(e, gauss_points, entries.has_lower_order_terms()), at);
     const auto value = [&](int j, int c) {
       return x[problem.unknown(mesh.node_of[mesh.elements[e][j]], c)];
     };

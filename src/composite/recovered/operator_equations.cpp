@@ -40,9 +40,9 @@ class EquationWriter {
   void write(Index v, Range edges) {
     sizes_.assign(edges.size(), 0.0);
     double own_size = 0;
-    const bool is_plain = !entries_.has_advection() && !entries_.has_reaction();
     for (const Index e : mesh_.stars[v]) {
-      mesh_.evaluate(e, !mesh_.is_simplex(e) ? gauss_points_ : is_plain ? 1 : 2, at_);
+      mesh_.evaluate(e, mesh_.gauss_points_for(e, gauss_points_, entries_.has_lower_order_terms()),
+                     at_);
       const int near = mesh_.corner_of(e, v);
       for (Index edge = edges.begin; edge < edges.end; ++edge) {
         if (const int far = mesh_.corner_of(e, equations_.edges[edge].to); far != none)

@@ -86,7 +86,7 @@ std::vector<LoadRule> rules_within(double margin, std::span<const Evidence> all)
 
 }  // namespace
 
-std::vector<LoadRule> possible_rules(const VertexLoad& load) {
+std::vector<LoadRule> possible_rules(const VertexLoad& load, LoadRule shown) {
   constexpr Index most_patches = 12;
   constexpr Index batch = 2;
   const ElementMesh& mesh = load.mesh;
@@ -112,6 +112,7 @@ std::vector<LoadRule> possible_rules(const VertexLoad& load) {
       if (!fit) fit.emplace(mesh, load.is_plain);
       evidence[first + k] = weigh_rules(load, centres[first + k], *fit, workspaces.local());
     });
+    if (std::ranges::count(rules_within(10, evidence), shown) > 0) return {shown};
     // Few patches suffice where they leave no doubt.
     const bool all_found = std::ranges::all_of(evidence, &Evidence::is_found);
     if (all_found && rules_within(1 + 8.0 / count_of(evidence), evidence).size() == 1) break;

@@ -23,7 +23,7 @@ class SourceFit {
       : mesh_(mesh), is_plain_(is_plain), rings_(mesh) {}
 
   /// Takes the nearest rings that determine a polynomial of this degree, or else of a lower one,
-  /// and  /// factors their equations under rule_of(vertex), until accept() holds.
+  /// and factors their equations under rule_of(vertex), until accept() holds.
   template <class RuleOf, class Accept>
   bool surround(Index centre, int degree, const RuleOf& rule_of, const Accept& accept) {
     frame_.emplace(mesh_, centre);
