@@ -21,8 +21,7 @@ constexpr double doubtful_uncertainty = 0.2;
 /// Above this the correction is not made.
 constexpr double harmful_uncertainty = 0.5;
 
-/// The same for the algebraic form's departure, which is about the share of the error that it
-/// leaves.
+/// The same for the algebraic form's departure.
 constexpr double harmful_departure = 0.6;
 
 /// Whether, in most rows, the reaction outweighs the diffusion of the smoothest function that the
@@ -92,8 +91,7 @@ class AnswerFinder {
     if (given_.has_changed || !is_refined()) return answer;
     Findings findings;
     Weighting weighting(given_, options_, *soundness_->parent, false, findings);
-    weighting.measure(plain_->x,
-                      [&](const Csr& a, ConstVector b) { return solves_.helper_solution(a, b); });
+    weighting.measure(plain_->x, helper_);
     findings.facts.emplace_back("alpha", fmt::format("{:.6g}", weighting.alpha()));
     findings.facts.emplace_back("mixed_levels", "0");
     answer.findings.append({findings.facts, {}});
@@ -158,8 +156,7 @@ class AnswerFinder {
     Solver& solver = solves_.plain_solver(problem_);
     Corrected corrected = apply_corrections(
         given_, form, options_.corrections,
-        [&](ConstVector r) { return solves_.rough_solution(solver, r, rough_reduction); },
-        [&](const Csr& a, ConstVector b) { return solves_.helper_solution(a, b); },
+        [&](ConstVector r) { return solves_.rough_solution(solver, r, rough_reduction); }, helper_,
         answer.solved.x);
     answer.load = std::move(corrected.load);
     answer.uncertainty = corrected.uncertainty;
@@ -190,8 +187,7 @@ class AnswerFinder {
     Findings& findings = form.findings;
     Weighting weighting(given_, options_, form.parent, form.geometric, findings);
     if (!plain_) plain_ = {solves_.helper_solution(plain_problem(given_), given_.load), {}};
-    weighting.measure(plain_->x,
-                      [&](const Csr& a, ConstVector b) { return solves_.helper_solution(a, b); });
+    weighting.measure(plain_->x, helper_);
     LinearSystem system = weighting.system();
 
     Problem composed = plain_problem(given_);
@@ -206,12 +202,20 @@ class AnswerFinder {
     }
     Solver solver = solves_.set_up(composed);
     Solved solved = solves_.reported_solution(solver, system.load, final_reduction);
-    const double departure =
-        solved.reported.converged ? weighting.departure(plain_->x, solved.x) : 0;
+    if (solved.reported.converged) weighting.check(plain_->x, solved.x, helper_);
+    const auto [usual, largest] = solved.reported.converged
+                                      ? weighting.departure(plain_->x, solved.x)
+                                      : Weighting::Departure();
+    const double departure = std::max(usual, largest / 3);
+    // On a mesh that is plainly a refinement, a departure is Richardson's own error, except at the
+    // edges of a solid's Robin boundary.
+    const double harm = !form.raised_no_concern           ? departure
+                        : form.parent.mesh.dimension == 3 ? largest / 3
+                                                          : 0;
     findings.facts.emplace_back("departure", fmt::format("{:.2g}", departure));
     Answer answer{std::move(solved), std::move(system.load), std::move(findings), std::move(solver),
                   std::max(departure, weighting.share_left())};
-    if (!(departure <= harmful_departure) && given_.alpha.empty()) {
+    if (!(harm <= harmful_departure) && given_.alpha.empty()) {
       answer.doubt = fmt::format(
           "the composite operator's correction departs by {:.0f}% from that of the two meshes' own "
           "solutions, as at a singular point, with nodes off their midpoints or at the edges of a "
@@ -226,6 +230,8 @@ class AnswerFinder {
   CompositeProblem& problem_;
   const GivenSystem& given_;
   const Options& options_;
+  std::function<Buffer<double>(const Csr&, ConstVector)> helper_ =
+      [this](const Csr& a, ConstVector b) { return solves_.helper_solution(a, b); };
   std::optional<Soundness> soundness_;  ///< of the algebraic form
   std::optional<Solved> plain_;
   bool is_plain_reported_ = false;  ///< solved with the caller's options

@@ -224,6 +224,19 @@ TEST(FormChoice, SeesInTheMatrixAloneABoundaryThatWasSnappedAndATimeStep) {
   EXPECT_GT(improve(step, {{"load_rule", "consistent"}}).gain(), 5);
 }
 
+TEST(AlgebraicForm, IsKeptUnderStrongAnisotropyWhereRichardsonsCorrectionIsPoor) {
+  const Mesh mesh = fem::refine(fem::refine(fem::random_mesh({.cells = 16})).mesh).mesh;
+  const gallery::Manufactured problem{
+      [](const gallery::JetPoint& p) { return sin(3 * p.x) * cos(2 * p.y); },
+      [](const gallery::JetPoint&) {
+        return gallery::JetTensor{0.751, 0.251, 1, 0.433};
+      }};
+  const Improved result =
+      improve(without_coordinates(gallery::assemble_manufactured(mesh, problem, {})));
+  EXPECT_GT(result.gain(), 20);
+  EXPECT_THAT(result.warnings(), Not(HasSubstr("does not suit")));
+}
+
 TEST(AlgebraicForm, RaisesNoAlarmOnTheRefinementOfAnIrregularMesh) {
   const Mesh mesh = fem::refine(fem::refine(fem::random_mesh({.cells = 12})).mesh).mesh;
   const Improved result = improve(make_system("poisson", mesh),

@@ -23,6 +23,7 @@ ExtrapolatedForm::ExtrapolatedForm(const GivenSystem& given, const Options& opti
                                    bool is_geometric, Soundness soundness,
                                    const std::string& reason, bool knows_load)
     : geometric(is_geometric),
+      raised_no_concern(soundness.concern == Concern::nothing),
       parent(std::move(soundness.parent.value())),
       findings(Findings::of_form(geometric ? "geometric" : "algebraic", reason)) {
   findings.warnings = std::move(soundness.warnings);

@@ -8,6 +8,7 @@ namespace acmg::composite {
 /// The algebraic or geometric form, once it has been chosen.
 struct ExtrapolatedForm {
   bool geometric;
+  bool raised_no_concern;
   ParentMesh parent;
   Findings findings;
 

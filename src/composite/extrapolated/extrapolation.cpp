@@ -122,6 +122,13 @@ LinearSystem Extrapolation::composite_system(ConstVector alpha) const {
                  levels_[0].step.coarse_rows, alpha);
 }
 
+LinearSystem Extrapolation::parents_composite_system(int level, double alpha) const {
+  const Level& own = levels_[level];
+  const Level& below = levels_[level + 1];
+  return compose(own.system.matrix, own.system.load, own.fixed, below.system,
+                 below.step.coarse_rows, filled(own.system.matrix.rows, alpha));
+}
+
 std::vector<GivenLevel> Extrapolation::coarsenings(int mixed_levels, double alpha) const {
   std::vector<GivenLevel> steps;
   for (int l = 0; l < mixed_levels; ++l) {
@@ -129,17 +136,18 @@ std::vector<GivenLevel> Extrapolation::coarsenings(int mixed_levels, double alph
     steps.push_back(level.step);
     // Below the last mixed level the Galerkin product of the composite operator is the plain one.
     if (l + 1 == mixed_levels) break;
-    const Level& below = levels_[l + 1];
-    steps.back().coarse_operator =
-        compose(level.system.matrix, level.system.load, level.fixed, below.system,
-                below.step.coarse_rows, filled(level.system.matrix.rows, alpha))
-            .matrix;
+    steps.back().coarse_operator = parents_composite_system(l, alpha).matrix;
   }
   return steps;
 }
 
 Buffer<double> Extrapolation::on_parent(ConstVector values) const {
   return anchored(picked(values, levels_[0].step.coarse_rows), levels_[0].fixed);
+}
+
+Buffer<double> Extrapolation::parents_composite_solution(double alpha, DirectSolve solve) const {
+  const LinearSystem system = parents_composite_system(0, alpha);
+  return anchored(solve(system.matrix, system.load), levels_[0].fixed);
 }
 
 Extrapolation::Convergence Extrapolation::measure(ConstVector plain_solution,

@@ -37,6 +37,9 @@ class Extrapolation {
   };
   [[nodiscard]] Convergence measure(ConstVector plain_solution, DirectSolve solve) const;
 
+  /// The composite solution on the parent mesh, as `on_parent` gives values. Needs a depth of 2.
+  [[nodiscard]] Buffer<double> parents_composite_solution(double alpha, DirectSolve solve) const;
+
   /// At the parent mesh's nodes, less the mean if the body floats.
   [[nodiscard]] Buffer<double> on_parent(ConstVector values) const;
 
@@ -47,6 +50,7 @@ class Extrapolation {
     Buffer<char> fixed;
   };
 
+  [[nodiscard]] LinearSystem parents_composite_system(int level, double alpha) const;
   void add_level(const ParentMesh& parent, bool geometric);
 
   const GivenSystem& problem_;

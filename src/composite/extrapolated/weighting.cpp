@@ -22,7 +22,7 @@ Weighting::Weighting(const GivenSystem& problem, const Options& options, const P
 
 void Weighting::measure(ConstVector plain, DirectSolve solve) {
   convergence_ = levels_.measure(plain, solve);
-  needs_estimate() ? estimate() : check();
+  if (needs_estimate()) estimate();
   if (std::isfinite(convergence_.order))
     findings_.facts.emplace_back("observed_order", fmt::format("{:.3f}", convergence_.order));
 }
@@ -42,7 +42,7 @@ void Weighting::estimate() {
   alpha_ = alpha_for_order(std::isnan(order) ? 2 : order);
 }
 
-void Weighting::check() {
+void Weighting::check(ConstVector plain, ConstVector x, DirectSolve solve) {
   if (convergence_.change.empty()) return;
   if (levels_.depth() < 2) {
     findings_.warnings.emplace_back(
@@ -50,6 +50,14 @@ void Weighting::check() {
         "that was refined twice allows a check");
   }
   if (share_left() <= 1.0 / 3 || !problem_.alpha.empty()) return;
+  // Anisotropy on an irregular mesh lowers the order too, and yet the composite operator copes.
+  // That shows one level down, where x serves as the exact solution.
+  Buffer<double> composite_error = levels_.parents_composite_solution(alpha_, solve);
+  Buffer<double> plain_error = levels_.on_parent(plain);
+  add_scaled(-1, convergence_.change, plain_error);
+  for (Buffer<double>* error : {&composite_error, &plain_error})
+    add_scaled(-1, levels_.on_parent(x), *error);
+  if (4 * norm(composite_error) <= norm(plain_error)) return;
   findings_.warnings.push_back(fmt::format(
       "three levels show convergence of order {:.2f}, which alpha = {:.4g} does not suit: the "
       "solution is singular or unresolved, so little may be gained, or accuracy lost; refine the "
@@ -71,14 +79,14 @@ LinearSystem Weighting::system() {
   return levels_.composite_system(nodal ? problem_.alpha : filled(problem_.rows(), alpha_));
 }
 
-double Weighting::departure(ConstVector plain, ConstVector x) const {
+Weighting::Departure Weighting::departure(ConstVector plain, ConstVector x) const {
   const Buffer<double>& change = convergence_.change;
-  if (change.empty() || alpha_ == 1) return 0;
+  if (change.empty() || alpha_ == 1) return {};
   Buffer<double> difference = levels_.on_parent(x);
   add_scaled(-1, levels_.on_parent(plain), difference);
   add_scaled(1 - alpha_, change, difference);
-  return std::max(norm(difference) / norm(change), max_norm(difference) / max_norm(change) / 3) /
-         (alpha_ - 1);
+  return {norm(difference) / norm(change) / (alpha_ - 1),
+          max_norm(difference) / max_norm(change) / (alpha_ - 1)};
 }
 
 }  // namespace acmg::composite

@@ -17,21 +17,28 @@ class Weighting {
   [[nodiscard]] double alpha() const { return alpha_; }
   [[nodiscard]] const Extrapolation& levels() const { return levels_; }
 
-  /// Solves on the coarser meshes. Then estimates alpha, or warns if it does not suit.
+  /// Solves on the coarser meshes. Then estimates alpha, if that was asked for.
   void measure(ConstVector plain, DirectSolve solve);
+
+  /// After `measure`: warns if alpha is not known to suit the solution, which became x.
+  void check(ConstVector plain, ConstVector x, DirectSolve solve);
 
   LinearSystem system();
 
-  /// After `measure`: how far x - plain is from Richardson's correction, over the size of that. A
-  /// sound composite operator agrees with it at the parent mesh's nodes.
-  [[nodiscard]] double departure(ConstVector plain, ConstVector x) const;
+  /// How far x - plain is from Richardson's correction at the parent mesh's nodes, over the size of
+  /// that.
+  struct Departure {
+    double usual = 0;    ///< in the 2-norm
+    double largest = 0;  ///< in the maximum norm
+  };
+  /// After `measure`.
+  [[nodiscard]] Departure departure(ConstVector plain, ConstVector x) const;
 
   /// After `measure`: the share of the error that alpha leaves at the order found; 0 if none was.
   [[nodiscard]] double share_left() const;
 
  private:
   void estimate();
-  void check();
 
   const GivenSystem& problem_;
   Findings& findings_;
