@@ -63,9 +63,12 @@ void LoadMender::compare(const ElementMesh& mesh, ConstVector load,
       match_rule({mesh, is_plain_, sources[best].components, load}, sources[best], mask, stated);
   has_source_ = true;
   rule_ = match.rule;
-  for (const Estimate k : {best, cruder}) {
-    missing_[k] = load_by(LoadRule::consistent, mesh, sources[k], mask);
-    add_scaled(-1, load_by(rule_, mesh, sources[k], mask), missing_[k]);
+  missing_ = {};
+  if (rule_ != LoadRule::consistent) {
+    for (const Estimate k : {best, cruder}) {
+      missing_[k] = load_by(LoadRule::consistent, mesh, sources[k], mask);
+      add_scaled(-1, load_by(rule_, mesh, sources[k], mask), missing_[k]);
+    }
   }
   findings_ = {{{"load", rule_in_words(rule_)}}, {}};
   if (match.is_close) return;

@@ -15,7 +15,7 @@ class VertexOrder {
   void arrange(const ReferenceShape& shape, std::span<const Point> points,
                std::span<Index> corners);
 
-  /// Each element first tries the order of the one before. This makes the next one search.
+  /// Each element first tries the order of the one before. The next one tries its given order.
   void forget_last() {
     for (Orders& orders : by_corners_) orders.last = 0;
   }
