@@ -17,6 +17,8 @@ struct Interleaved {
 /// From a level's compressed rows, which have the diagonal first.
 class LevelRows {
  public:
+  static constexpr bool knows_columns = false;
+
   LevelRows(const CsrView& a, const SweepOrder& order, Indices place, Range slices)
       : a_(a), order_(order), place_(place), slices_(slices) {}
 
@@ -82,6 +84,8 @@ class LevelRows {
 /// From the caller's scalar rows, into the steps that an earlier piece of the same pattern has.
 class CallersRows {
  public:
+  static constexpr bool knows_columns = true;
+
   /// `target` is one thread's workspace.
   CallersRows(const NewValues& given, const SlicedMatrix::Piece& like, Range slices,
               Buffer<Index>& target)
@@ -126,10 +130,10 @@ class CallersRows {
       for (std::size_t k = std::size_t{slice_lanes} * start[0],
                        end = std::size_t{slice_lanes} * start[1];
            k < end; ++k)
-        *next++ = origin + like_.column[k];
+        *next++ = origin + like_.columns->own[k];
     }
     std::copy_n(
-        like_.lagged_column.data() + (std::size_t{slice_lanes} * start[0] - like_.column.size()),
+        like_.columns->lagged.data() + (std::size_t{slice_lanes} * start[0] - like_.columns->own.size()),
         slice_lanes * (start[1] - start[0]), next);
   }
 

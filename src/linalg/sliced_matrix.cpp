@@ -51,7 +51,7 @@ void SlicedMatrix::for_each_lagged_block(
         const Index* start = &piece.start[lagged_part * slices.size() + slice - slices.begin];
         for (std::size_t k = std::size_t{slice_lanes} * start[0];
              k < std::size_t{slice_lanes} * start[1]; ++k) {
-          const Index column = piece.lagged_column[k - piece.column.size()];
+          const Index column = piece.columns->lagged[k - piece.columns->own.size()];
           if (column == slices.begin * size * slice_lanes) continue;
           const std::size_t lane = k % slice_lanes;
           DenseBlock<Size> block;
@@ -250,7 +250,7 @@ void SlicedMatrix::round_to_float() {
 double SlicedMatrix::bytes(bool in_float) const {
   std::size_t words = 0;
   for (const Piece& piece : pieces_) {
-    words += piece.start.size() + piece.column.size() / 2 + piece.lagged_column.size() +
+    words += piece.start.size() + piece.columns->own.size() / 2 + piece.columns->lagged.size() +
              (in_float ? 1 : 2) * (piece.value.high.size() + piece.diagonal.high.size());
   }
   return 4.0 * static_cast<double>(words);

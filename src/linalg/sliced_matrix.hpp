@@ -130,12 +130,16 @@ class SlicedMatrix final : public FloatOperator {
   /// What a pass over all parts reads.
   [[nodiscard]] double bytes(bool in_float) const;
 
+  /// Where the entries of one stretch lie, as [step][lane].
+  struct Columns {
+    Buffer<std::uint16_t> own;  ///< counted from the stretch's first place, which padding has too
+    Buffer<Index> lagged;       ///< those of the last part, as places in the whole vector
+  };
+
   /// The entries of one stretch.
   struct Piece {
     Indices start;  ///< that of its Stretch
-    /// [step][lane]: a place, counted from the stretch's first, which is also that of padding.
-    Buffer<std::uint16_t> column;
-    Buffer<Index> lagged_column;   ///< the same for the last part, but a place in the whole vector
+    std::shared_ptr<Columns> columns;  ///< shared with any matrix made `like` this one
     SplitValues value;             ///< [step][row of the block][column of the block][lane]
     SplitValues diagonal;          ///< the same, a step for each slice
     SplitValues row_sums;          ///< as the diagonal, but only floats
@@ -167,6 +171,7 @@ template <class Visit>
 void SlicedMatrix::for_each_block(Index place, const Visit& visit) const {
   const Index s = stretch_of(place);
   const Piece& piece = pieces_[s];
+  const Columns& columns = *piece.columns;
   const Range slices = order_->stretches[s].slices;
   const int size = block_size();
   const Index origin = slices.begin * order_->slice_length();
@@ -182,8 +187,7 @@ void SlicedMatrix::for_each_block(Index place, const Visit& visit) const {
     const Index* start = &piece.start[part * slices.size() + slice];
     for (std::size_t step = start[0], end = start[1]; step < end; ++step) {
       const std::size_t k = step * slice_lanes + lane;
-      const Index column = part == lagged_part ? piece.lagged_column[k - piece.column.size()]
-                                               : origin + piece.column[k];
+      const Index column = part == lagged_part ? columns.lagged[k - columns.own.size()] : origin + columns.own[k];
       if (column != origin) visit_block(part, column, piece.value, step);
     }
   }

@@ -34,21 +34,7 @@ class SliceWriter {
     split_steps(0, 1, piece_.diagonal, slice - slices_.begin);
     for (int part = 0; part < 3; ++part) {
       const std::size_t step = *start(part, slice);
-      const Index* const columns = work_.columns.data() + work_.first[part] * slice_lanes;
-      const std::size_t count =
-          std::size_t{slice_lanes} * (work_.first[part + 1] - work_.first[part]);
-      if (part == lagged_part) {
-        std::copy_n(columns, count,
-                    piece_.lagged_column.data() + (step * slice_lanes - piece_.column.size()));
-      } else {
-        std::uint16_t* const out = piece_.column.data() + step * slice_lanes;
-        for (std::size_t k = 0; k < count; k += slice_lanes) {
-          using Narrow = LanesOf<std::uint16_t, slice_lanes>::Type;
-          const auto places =
-              *reinterpret_cast<const LanesOf<Index, slice_lanes>::Type*>(columns + k);
-          *reinterpret_cast<Narrow*>(out + k) = __builtin_convertvector(places - origin_, Narrow);
-        }
-      }
+      if (!source.knows_columns) write_columns(part, step);
       split_steps(work_.first[part], work_.first[part + 1], piece_.value, step);
     }
   }
@@ -58,6 +44,24 @@ class SliceWriter {
 
   [[nodiscard]] const Index* start(int part, Index slice) const {
     return &piece_.start[part * slices_.size() + slice - slices_.begin];
+  }
+
+  void write_columns(int part, std::size_t step) {
+      const Index* const columns = work_.columns.data() + work_.first[part] * slice_lanes;
+      const std::size_t count =
+          std::size_t{slice_lanes} * (work_.first[part + 1] - work_.first[part]);
+      if (part == lagged_part) {
+        std::copy_n(columns, count,
+                    piece_.columns->lagged.data() + (step * slice_lanes - piece_.columns->own.size()));
+      } else {
+        std::uint16_t* const out = piece_.columns->own.data() + step * slice_lanes;
+        for (std::size_t k = 0; k < count; k += slice_lanes) {
+          using Narrow = LanesOf<std::uint16_t, slice_lanes>::Type;
+          const auto places =
+              *reinterpret_cast<const LanesOf<Index, slice_lanes>::Type*>(columns + k);
+          *reinterpret_cast<Narrow*>(out + k) = __builtin_convertvector(places - origin_, Narrow);
+        }
+      }
   }
 
   void make_room(Index slice) {
@@ -171,8 +175,10 @@ void SlicedMatrix::make_piece(Index s, ConstVector magnitude, const MakeSource& 
   const std::size_t area = std::size_t{1} * block_size() * block_size();
   piece.start = order_->stretches[s].start;
   const std::size_t lanes = std::size_t{slice_lanes} * piece.start.back();
-  piece.column.resize(std::size_t{slice_lanes} * piece.start[lagged_part * slices.size()]);
-  piece.lagged_column.resize(lanes - piece.column.size());
+  if (!piece.columns) {
+    const std::size_t own = std::size_t{slice_lanes} * piece.start[lagged_part * slices.size()];
+    piece.columns = std::make_shared<Columns>(Columns{Buffer<std::uint16_t>(own), Buffer<Index>(lanes - own)});
+  }
   piece.value = SplitValues(lanes * area);
   piece.diagonal = SplitValues(slice_lanes * area * slices.size());
   if (magnitude.empty()) piece.row_sums.high.resize(piece.diagonal.high.size());
@@ -214,6 +220,7 @@ SlicedMatrix::SlicedMatrix(const SlicedMatrix& like, const NewValues& values)
     : SlicedMatrix(like.order_, like.nonzeros_) {
   PerThread<Buffer<Index>> workspaces;
   for (Index s = 0; s < count_of(pieces_); ++s) {
+    pieces_[s].columns = like.pieces_[s].columns;
     make_piece(s, {}, [&](Range slices) {
       return CallersRows(values, like.pieces_[s], slices, workspaces.local());
     });

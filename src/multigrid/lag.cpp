@@ -32,6 +32,15 @@ Buffer<double> smooth_vector(Cycle& cycle) {
   return v;
 }
 
+/// Given Av in `product`, for the smooth vector v, this takes one product less than the test below.
+/// It errs only towards no, where the size of v magnifies the rounding.
+bool is_clearly_symmetric(const SlicedMatrix& a, ConstVector v, Vector product) {
+  Buffer<double> x(product.size());
+  fill_with_noise(a, -2, 0, 1, x);
+  const double forward = dot(x, product);
+  return std::abs(forward - form_of(a, v, x, product)) <= threshold::asymmetry * std::sqrt(a.unknowns());
+}
+
 /// As that of the analysis.
 bool is_symmetric(const SlicedMatrix& a, Vector product) {
   Buffer<double> x(product.size());
@@ -59,9 +68,11 @@ std::optional<Cycle> on_lagged_levels(SlicedMatrix& finest, double factor, doubl
   }
   const double growth = form_of(finest, *lag.smooth, *lag.smooth, product) / lag.energy;
   if (!(std::abs(growth / lag.scale - 1) <= most_drift)) return std::nullopt;
-  if (decide(options.symmetry, [&] { return is_symmetric(finest, product); }) !=
-      old.hierarchy().symmetric)
-    return std::nullopt;
+  const bool was_symmetric = old.hierarchy().symmetric;
+  const auto test_symmetry = [&] {
+    return (was_symmetric && is_clearly_symmetric(finest, *lag.smooth, product)) || is_symmetric(finest, product);
+  };
+  if (decide(options.symmetry, test_symmetry) != was_symmetric) return std::nullopt;
   release(product);
   return old.with_finest(std::move(finest), std::move(lag), options);
 }
