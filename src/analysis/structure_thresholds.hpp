@@ -35,6 +35,11 @@ inline constexpr int growth_radius = 2;
 inline constexpr double flat_growth = 3;
 inline constexpr Index growth_sample = 7;
 inline constexpr Index few_nodes = 300;
+/// A small coarse level of a system is factored if, for each of its values, a factor has at most so
+/// many entries and takes so many operations: about what its sweeps read, and its Galerkin product
+/// takes.
+inline constexpr double thin_level_fill = 2.5;
+inline constexpr double thin_level_flops = 400;
 /// v'Av below this much of |v|'|A||v| is rounding.
 inline constexpr double rounded_energy = 2e-15;
 /// A node's short edges are this many times shorter than its next.

@@ -7,6 +7,7 @@
 #include "coarsening/near_nullspace.hpp"
 #include "coarsening/seeded/upwinding.hpp"
 #include "core/noise.hpp"
+#include "linalg/fill.hpp"
 #include "linalg/galerkin.hpp"
 #include "linalg/vectors.hpp"
 
@@ -77,6 +78,20 @@ bool has_new_ties(const SlicedMatrix& before, const Csr& now) {
                                threshold::tied_diagonal * std::abs(usual[usual.size() / 2]);
 }
 
+/// Whether a small coarse level of a system is so thin that its factors cost less than the levels
+/// below it would, whose blocks fill in.
+bool is_cheaper_to_factor(const Csr& a, const Plan& plan) {
+  const double size = a.block.height;
+  // A size that the caller has named is kept to.
+  const int usual = MethodOptions().coarse_size;
+  if (size == 1 || plan.options.coarse_size != usual ||
+      a.scalar_rows() > threshold::stalled_direct_size * usual)
+    return false;
+  const FactorCost of_nodes = estimate_factor_cost(a, plan.symmetric);
+  return of_nodes.entries <= threshold::thin_level_fill * a.entries() &&
+         size * of_nodes.flops <= threshold::thin_level_flops * a.entries();
+}
+
 void factor_coarsest(Hierarchy& hierarchy, PhaseTimer& timer) {
   hierarchy.coarsest.emplace(hierarchy.smoother_inputs(count_of(hierarchy.levels) - 1, false, {}));
   timer.lap("coarsest level");
@@ -100,7 +115,9 @@ Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
     // The subdomains of a Schwarz method are the nodes of some level.
     const bool needs_larger_subdomains = options.preconditioner != PreconditionerKind::multigrid &&
                                          nodes > 1 && nodes * options.subdomain_size > finest_rows;
-    const bool is_small = rows <= options.coarse_size && !needs_larger_subdomains;
+    const bool is_small =
+        !needs_larger_subdomains &&
+        (rows <= options.coarse_size || (depth > 0 && is_cheaper_to_factor(level.matrix, plan)));
     const bool is_last = depth + 1 >= options.max_levels || nodes == 0;
     const bool may_have_patches = plan.patches != Choice::no && is_on_the_mesh(hierarchy);
     const Buffer<double> stiffness = may_have_patches

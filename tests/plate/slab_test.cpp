@@ -27,7 +27,7 @@ TEST(Slab, DeflectsAsTheClassicalSolutionByBothRoutes) {
   for (const gallery::Request& request :
        {gallery::Request{.size = 32}, gallery::Request{.size = 2, .parameter = 4}}) {
     const gallery::System slab = gallery::make_system("plate", request);
-    const runs::Run run = runs::solve(runs::problem_of(slab), slab.rhs, "");
+    const runs::Run run = runs::solve(runs::problem_of(slab), slab.rhs, "coarse_size=400");
     EXPECT_GT(run.statistics.levels.size(), 2);
     EXPECT_NEAR(centre_deflection(slab, run.x) / classical_deflection, 1, 1e-3);
   }
