@@ -32,17 +32,18 @@ acmg_bench_program(acmg_bench_cholmod
   SOURCES runners/cholmod_main.cpp
   LIBRARIES acmg_suitesparse::cholmod)
 
-function(acmg_bench_peer name source includes)
+function(acmg_bench_peer name sources includes)
   acmg_bench_program(acmg_bench_${name}
-    SOURCES runners/peer_main.cpp runners/share.cpp runners/${source}
+    SOURCES runners/peer_main.cpp runners/share.cpp ${sources}
     LIBRARIES acmg_coarsening ${ARGN})
   target_include_directories(acmg_bench_${name} SYSTEM PRIVATE ${includes})
   target_compile_definitions(acmg_bench_${name} PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
   set(peers ${peers} acmg_bench_${name} PARENT_SCOPE)
 endfunction()
 
-acmg_bench_peer(gamg gamg.cpp "" PkgConfig::PETSC MPI::MPI_C)
-acmg_bench_peer(hypre2 boomeramg.cpp ${ACMG_HYPRE_INCLUDE} MPI::MPI_C ${ACMG_HYPRE_LIBRARY})
+set(hypre_sources runners/hypre_system.cpp runners/boomeramg.cpp runners/ams.cpp)
+acmg_bench_peer(gamg "runners/gamg.cpp;runners/field_split.cpp" "" PkgConfig::PETSC MPI::MPI_C)
+acmg_bench_peer(hypre2 "${hypre_sources}" ${ACMG_HYPRE_INCLUDE} MPI::MPI_C ${ACMG_HYPRE_LIBRARY})
 
 set(ACMG_HYPRE3_PREFIX "$ENV{CONDA_PREFIX}" CACHE PATH "Holds hypre 3 and its own MPI, as a peer")
 set(hypre3 ${ACMG_HYPRE3_PREFIX})
@@ -50,7 +51,7 @@ if(EXISTS "${hypre3}/include/HYPRE_config.h")
   file(STRINGS ${hypre3}/include/HYPRE_config.h is_hypre3 REGEX "HYPRE_RELEASE_VERSION \"3")
 endif()
 if(is_hypre3)
-  acmg_bench_peer(hypre3 boomeramg.cpp ${hypre3}/include
+  acmg_bench_peer(hypre3 "${hypre_sources}" ${hypre3}/include
                   ${hypre3}/lib/libHYPRE.so ${hypre3}/lib/libmpi.so)
   # Its libraries need the newer C++ runtime that lies beside them.
   target_link_options(acmg_bench_hypre3 PRIVATE LINKER:--allow-shlib-undefined)

@@ -25,7 +25,7 @@ CompositeProblem& problem_with_rows(acmg_composite* composite, int64_t n) {
 acmg_status acmg_composite_create(const acmg_matrix* matrix, const acmg_mesh* mesh, int64_t n,
                                   const double* b, acmg_composite** composite) {
   return guarded(__func__, [&] {
-    check_length(n, "n", required(matrix, "matrix").view()->rows,
+    check_length(n, "n", real_matrix(matrix, "matrix").view()->rows,
                  "the number of rows of the matrix");
     required(mesh, "mesh");
     required(composite, "composite");
@@ -51,7 +51,7 @@ acmg_status acmg_composite_update(acmg_composite* composite, const acmg_matrix* 
   return guarded(__func__, [&] {
     CompositeProblem& problem = problem_with_rows(composite, n);
     problem.change().set_values(
-        std::make_shared<Csr>(copy_of(*required(matrix, "matrix").current_view())),
+        std::make_shared<Csr>(copy_of(*real_matrix(matrix, "matrix").current_view())),
         required_array(b, n, "b"));
   });
 }
@@ -61,7 +61,7 @@ acmg_status acmg_composite_set_coarse(acmg_composite* composite, const acmg_matr
                                       const int32_t* fine_rows, int32_t base) {
   return guarded(__func__, [&] {
     CompositeProblem& problem = required(composite, "composite").problem;
-    const Csr a = copy_of(*required(coarse_matrix, "coarse_matrix").current_view());
+    const Csr a = copy_of(*real_matrix(coarse_matrix, "coarse_matrix").current_view());
     check_length(coarse_n, "coarse_n", a.rows, "the number of rows of the coarse matrix");
     check_base(base);
     problem.change().set_coarse(a, required_array(coarse_b, coarse_n, "coarse_b"),

@@ -21,9 +21,19 @@ acmg_status acmg_matrix_read(const char* path, acmg_matrix** matrix) {
   });
 }
 
+acmg_status acmg_matrix_read_complex(const char* path, acmg_matrix** matrix) {
+  return guarded(__func__, [&] {
+    required(matrix, "matrix");
+    *matrix = new_matrix(parse_complex_matrix(InputFile(required_text(path, "path"))),
+                         base_of_files, true);
+  });
+}
+
 acmg_status acmg_matrix_write(const acmg_matrix* matrix, const char* path) {
   return guarded(__func__, [&] {
-    write_matrix(required_text(path, "path"), *required(matrix, "matrix").view());
+    const Held<CsrView> a = required(matrix, "matrix").view();
+    required_text(path, "path");
+    matrix->is_complex ? write_complex_matrix(path, {*a}) : write_matrix(path, *a);
   });
 }
 

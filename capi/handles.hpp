@@ -36,6 +36,7 @@ struct acmg_matrix {
   int base = 0;                      ///< what messages call the first row
   std::function<View()> read_again;  ///< empty unless the arrays are borrowed
   mutable std::mutex mutex;
+  bool is_complex = false;  ///< whether the view is a real form
 };
 
 struct acmg_mesh {
@@ -60,6 +61,9 @@ struct acmg_solver {
   std::shared_ptr<const acmg::Table> near_nullspace;
   std::vector<acmg::Held<acmg::CsrView>> prolongations;
   acmg::Lists subdomains;
+  acmg::Buffer<acmg::Index> fields;
+  acmg::Held<acmg::CsrView> schur;
+  std::shared_ptr<const acmg::Gradient> gradient;
 
   std::string text;  ///< the last that was handed to the caller
   mutable std::atomic_flag busy;
@@ -68,8 +72,14 @@ struct acmg_solver {
 namespace acmg::capi {
 
 /// A handle for the caller to destroy.
-inline acmg_matrix* new_matrix(Csr csr, int base) {
-  return new acmg_matrix{std::make_shared<const Csr>(std::move(csr)), base, {}, {}};
+inline acmg_matrix* new_matrix(Csr csr, int base, bool is_complex = false) {
+  return new acmg_matrix{std::make_shared<const Csr>(std::move(csr)), base, {}, {}, is_complex};
+}
+
+inline const acmg_matrix& real_matrix(const acmg_matrix* matrix, const char* name) {
+  if (required(matrix, name).is_complex)
+    fail(Fault::argument, "{} is complex, but this call takes a real matrix", name);
+  return *matrix;
 }
 
 inline acmg_mesh* new_mesh(Mesh mesh, int base) {

@@ -113,16 +113,17 @@ acmg_status acmg_matrix_size(const acmg_matrix* matrix, int64_t* rows, int64_t* 
     required(rows, "rows");
     required(columns, "columns");
     required(entries, "entries");
-    *rows = a.rows;
-    *columns = a.columns;
-    *entries = a.entries();
+    const int parts = matrix->is_complex ? 2 : 1;
+    *rows = a.rows / parts;
+    *columns = a.columns / parts;
+    *entries = a.entries() / (parts * parts);
   });
 }
 
 acmg_status acmg_matrix_to_csr(const acmg_matrix* matrix, int64_t rows, int64_t entries,
                                int32_t* row_start, int32_t* columns, double* values, int32_t base) {
   return guarded(__func__, [&] {
-    const Held<CsrView> held = required(matrix, "matrix").view();
+    const Held<CsrView> held = real_matrix(matrix, "matrix").view();
     const CsrView& a = *held;
     check_length(rows, "rows", a.rows, "as acmg_matrix_size gives");
     check_length(entries, "entries", a.entries(), "as acmg_matrix_size gives");
@@ -139,7 +140,7 @@ acmg_status acmg_matrix_to_csr(const acmg_matrix* matrix, int64_t rows, int64_t 
 acmg_status acmg_matrix_multiply(const acmg_matrix* matrix, int64_t columns, const double* x,
                                  int64_t rows, double* y) {
   return guarded(__func__, [&] {
-    const Held<CsrView> held = required(matrix, "matrix").view();
+    const Held<CsrView> held = real_matrix(matrix, "matrix").view();
     const CsrView& a = *held;
     check_length(columns, "columns", a.columns, "the number of columns of the matrix");
     check_length(rows, "rows", a.rows, "the number of rows of the matrix");

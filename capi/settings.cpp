@@ -73,6 +73,7 @@ acmg_status acmg_set_prolongations(acmg_solver* solver, int32_t count,
     for (const acmg_matrix* p :
          required_array(prolongations, checked_count(count, "prolongations"), "prolongations")) {
       if (p == nullptr) fail(Fault::argument, "the prolongation of level {} is NULL", chain.size());
+      real_matrix(p, "a prolongation");
       if (!chain.empty() && p->view()->rows != chain.back()->columns) {
         fail(Fault::matrix,
              "the prolongation of level {} has {} rows, but that of level {} has {} columns; give "

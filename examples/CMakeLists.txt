@@ -11,11 +11,14 @@ endfunction()
 acmg_example(own_cg.c acmg::acmg)
 acmg_example(heat_equation.c acmg::acmg m)
 acmg_example(nonlinear_diffusion.c acmg::acmg m)
+acmg_example(stokes.c acmg::acmg)
+acmg_example(edge_elements.c acmg::acmg m)
 acmg_example(eigen_cg.cpp acmg::acmg Eigen3::Eigen)
 set_target_properties(example_eigen_cg PROPERTIES CXX_STANDARD 17)
 
 if(TARGET acmg::fortran)
   acmg_example(composite_mesh.f90 acmg::fortran)
+  acmg_example(frequency_sweep.f90 acmg::fortran)
 endif()
 
 # Python and MPI are not built for the sanitizers.

@@ -60,6 +60,11 @@ inline void matrix_market(std::string_view bytes) {
     if (claims_many_rows(file)) return;
     attempt([&] { check(parse_dense_matrix(file)); });
     attempt([&] { check(parse_mesh(file, {12, {}})); });
+    attempt([&] { check(parse_complex_vectors(file, 2)); });
+    attempt([&] {
+      const Csr form = parse_complex_matrix(file);
+      check_indices(form.column, 0, form.columns);
+    });
     const Csr a = parse_matrix(file);
     require(count_of(a.start) == a.rows + 1, "each row has an offset");
     check_indices(a.column, 0, a.columns);

@@ -22,7 +22,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr std::size_t definite_count = 11;
 constexpr std::size_t structure_count = 4;
+constexpr std::size_t composition_count = 4;
 
 fs::path cache_folder() {
   const char* chosen = std::getenv("ACMG_BENCH_CACHE");
@@ -88,7 +90,10 @@ gallery::System assemble(const Benchmark& benchmark, Scale scale) {
   Mesh mesh = gmsh_mesh(benchmark, vertices);
   fmt::print(stderr, "assembling {}\n", benchmark.name);
   if (scale == Scale::large) mesh = fem::refine(fem::refine(mesh).mesh).mesh;
-  const gallery::Request request{.gauss_points = 2};
+  // Two points a direction are exact for one field, but not for the blocks of a saddle point.
+  const bool composed = benchmark.name == std::string_view("stokes") ||
+                        benchmark.name == std::string_view("stokes-3d");
+  const gallery::Request request{.gauss_points = composed ? 3 : 2};
   gallery::System system =
       benchmark.gallery_name != nullptr
           ? gallery::make_system(benchmark.gallery_name, std::move(mesh), request)
@@ -126,7 +131,7 @@ gallery::System read_system(const fs::path& path) {
 }  // namespace
 
 std::span<const Benchmark> all_benchmarks() {
-  static constexpr std::array<Benchmark, 11 + structure_count> all{{
+  static constexpr std::array<Benchmark, definite_count + structure_count + composition_count> all{{
       {"triangles", nullptr, "plate", 1, 450000, 10000, 290000},
       {"tetrahedra", nullptr, "block", 1, 430000, 9000, 75000},
       {"hexahedra", nullptr, "cube", 1, 440000, 10000, 0},
@@ -142,16 +147,24 @@ std::span<const Benchmark> all_benchmarks() {
       {"roof", "roof", nullptr, 1, 44000, 0, 0, 210, 2},
       {"sheet", "sheet", "bracket", 2, 15000, 0, 0},
       {"contact", "contact", nullptr, 1, 86000, 0, 0, 30, 3},
+      {"stokes", "stokes", "plate", 2, 33000, 0, 0},
+      {"stokes-3d", "stokes", "block", 2, 13000, 0, 0},
+      {"darcy", "darcy", "plate", 1, 60000, 0, 0},
+      {"edges", "curl", "block", 1, 43000, 0, 0},
   }};
   return all;
 }
 
 std::span<const Benchmark> benchmarks() {
-  return all_benchmarks().first(all_benchmarks().size() - structure_count);
+  return all_benchmarks().first(definite_count);
 }
 
 std::span<const Benchmark> structures() {
-  return all_benchmarks().last(structure_count);
+  return all_benchmarks().subspan(definite_count, structure_count);
+}
+
+std::span<const Benchmark> compositions() {
+  return all_benchmarks().last(composition_count);
 }
 
 std::string benchmark_file(std::string_view name, Scale scale) {

@@ -30,9 +30,10 @@ struct Benchmark {
   int grows_in = 0;             ///< so many dimensions
 };
 
-/// Those of most tables, those of the table of structures, and both.
+/// Those of most tables, of the table of structures, of saddle points and edge elements, and all.
 std::span<const Benchmark> benchmarks();
 std::span<const Benchmark> structures();
+std::span<const Benchmark> compositions();
 std::span<const Benchmark> all_benchmarks();
 
 std::string benchmark_file(std::string_view name, Scale scale);

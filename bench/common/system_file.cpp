@@ -30,6 +30,10 @@ void transfer(Sample& sample, const Bytes& bytes) {
   arrays(s.matrix.start, s.matrix.column, s.matrix.value, s.rhs, s.mesh.elements.start,
          s.mesh.elements.items, s.mesh.coordinates.values, s.unknowns.rows, s.near_nullspace.values,
          sample.band_order);
+  for (Csr* m : {&s.schur, &s.gradient}) {
+    numbers(m->rows, m->columns);
+    arrays(m->start, m->column, m->value);
+  }
 }
 
 bool is_symmetric_to_rounding(const Csr& a) {
@@ -46,7 +50,8 @@ bool is_symmetric_to_rounding(const Csr& a) {
 
 int Sample::block_size() const {
   const Index nodes = system.mesh.nodes;
-  const bool interleaved = nodes > 0 && system.unknowns.empty() && system.matrix.rows % nodes == 0;
+  const bool interleaved = nodes > 0 && system.unknowns.empty() && system.gradient.rows == 0 &&
+                           system.matrix.rows % nodes == 0;
   return interleaved ? system.matrix.rows / nodes : 1;
 }
 

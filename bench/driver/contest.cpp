@@ -50,11 +50,13 @@ std::span<const PeerSetting> peer_settings() {
   return settings;
 }
 
-Contest run_contest(Session& session, const Case& system, Numbering numbering) {
+Contest run_contest(Session& session, const Case& system, Numbering numbering,
+                    std::span<const PeerSetting> settings) {
   const bool reordered = numbering == Numbering::reordered;
-  const Contest heat = reordered ? Contest{} : run_contest(session, system, Numbering::reordered);
+  const Contest heat =
+      reordered ? Contest{} : run_contest(session, system, Numbering::reordered, settings);
   Contest contest;
-  for (const PeerSetting& setting : peer_settings()) {
+  for (const PeerSetting& setting : settings) {
     const bool qualified =
         reordered || heat.results[contest.results.size()].seconds <= close * heat.best.seconds;
     const PeerResult result =

@@ -32,7 +32,8 @@ struct Contest {
 
 /// Every setting on the reordered matrix. The mesher's numbering, which slows them all, is tried
 /// with those that came close.
-Contest run_contest(Session& session, const Case& system, Numbering numbering);
+Contest run_contest(Session& session, const Case& system, Numbering numbering,
+                    std::span<const PeerSetting> settings = peer_settings());
 
 PeerResult run_setting(Session& session, const Case& system, const PeerSetting& setting, int ranks,
                        const Words& arguments = {}, double repeat_below = INFINITY);

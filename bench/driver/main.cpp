@@ -17,7 +17,7 @@ struct Section {
   void (*print)(Session&);
 };
 
-constexpr std::array<Section, 14> sections{{{"speed", speed_section},
+constexpr std::array<Section, 15> sections{{{"speed", speed_section},
                                             {"peers", peers_section},
                                             {"memory", memory_section},
                                             {"iterations", iterations_section},
@@ -29,6 +29,7 @@ constexpr std::array<Section, 14> sections{{{"speed", speed_section},
                                             {"small", small_section},
                                             {"matrices", matrices_section},
                                             {"structures", structures_section},
+                                            {"blocks", blocks_section},
                                             {"composite", composite_section},
                                             {"large", large_section}}};
 

@@ -13,6 +13,7 @@ void large_section(Session& session);
 void small_section(Session& session);
 void matrices_section(Session& session);
 void structures_section(Session& session);
+void blocks_section(Session& session);
 
 // acmg in detail.
 void iterations_section(Session& session);

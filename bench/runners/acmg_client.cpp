@@ -70,7 +70,17 @@ Client::Client(const Job& job) : sample_(job.sample), copies_(job.number("copy",
   }
   const gallery::System& system = sample_.system;
   if (!system.near_nullspace.empty()) set_near_nullspace(solver, system.near_nullspace);
-  const auto mesh = job.number("alone", 0) != 0 ? nullptr : mesh_handle(sample_, copies_);
+  if (const Csr& g = system.gradient; g.rows > 0) {
+    acmg_matrix* made = nullptr;
+    check(acmg_matrix_from_rectangular_csr(g.rows, g.columns, g.start.data(), g.column.data(),
+                                           g.value.data(), 0, &made));
+    const Table& vertices = system.mesh.coordinates;
+    check(acmg_set_discrete_gradient(solver, owned(made, acmg_matrix_destroy).get(),
+                                     vertices.columns, vertices.values.data()));
+  }
+  const auto mesh = job.number("alone", 0) != 0 || system.gradient.rows > 0
+                        ? nullptr
+                        : mesh_handle(sample_, copies_);
   check(acmg_setup(solver, matrix_handle(system.matrix, copies_).get(), mesh.get()));
 }
 

@@ -1,23 +1,21 @@
-#include <petscksp.h>
-
+#include <optional>
 #include <vector>
 
-#include "runners/peer.hpp"
+#include "runners/field_split.hpp"
 
 namespace acmg::bench {
 namespace {
 
-class Gamg final : public Peer {
+/// GAMG, or for a saddle point the field split.
+class PetscPeer final : public Peer {
  public:
-  explicit Gamg(Share& share) : symmetric_(share.symmetric), solution_(share.rows.size(), 0.0) {
-    const Csr& m = share.matrix;
-    MatCreate(PETSC_COMM_WORLD, &a_);
-    MatSetSizes(a_, m.rows, m.rows, m.columns, m.columns);
-    MatSetBlockSize(a_, share.block_size);
-    MatSetType(a_, MATAIJ);
-    MatSeqAIJSetPreallocationCSR(a_, m.start.data(), m.column.data(), m.value.data());
-    MatMPIAIJSetPreallocationCSR(a_, m.start.data(), m.column.data(), m.value.data());
-    if (symmetric_) {
+  PetscPeer(Share& share, const Job& job)
+      : symmetric_(share.symmetric),
+        solution_(share.rows.size(), 0.0),
+        a_(petsc_matrix(share.matrix, share.block_size)) {
+    if (job.sample.system.schur.rows > 0) {
+      split_.emplace(share, job);
+    } else if (symmetric_) {
       // This spares GAMG a transposed graph, and lets it estimate eigenvalues by CG.
       MatSetOption(a_, MAT_SPD, PETSC_TRUE);
       MatSetOption(a_, MAT_SPD_ETERNAL, PETSC_TRUE);
@@ -31,7 +29,7 @@ class Gamg final : public Peer {
     attach_near_nullspace(share);
   }
 
-  ~Gamg() override {
+  ~PetscPeer() override {
     MatDestroy(&a_);
     VecDestroy(&b_);
     VecDestroy(&x_);
@@ -47,6 +45,7 @@ class Gamg final : public Peer {
     KSPSetTolerances(ksp_, tolerance, 0, 1e30, peer_iteration_limit);
     KSPGetPC(ksp_, &preconditioner);
     PCSetType(preconditioner, PCGAMG);
+    if (split_) split_->configure(ksp_);
     KSPSetFromOptions(ksp_);
     KSPSetUp(ksp_);
   }
@@ -94,7 +93,8 @@ class Gamg final : public Peer {
 
   bool symmetric_;
   Buffer<double> solution_;
-  Mat a_ = nullptr;
+  Mat a_;
+  std::optional<FieldSplit> split_;
   Vec b_ = nullptr;
   Vec x_ = nullptr;
   KSP ksp_ = nullptr;
@@ -107,8 +107,8 @@ void start_library() {
   PetscPushErrorHandler(PetscAbortErrorHandler, nullptr);
 }
 
-std::unique_ptr<Peer> make_peer(Share& share, const Job& /*job*/) {
-  return std::make_unique<Gamg>(share);
+std::unique_ptr<Peer> make_peer(Share& share, const Job& job) {
+  return std::make_unique<PetscPeer>(share, job);
 }
 
 void stop_library() {

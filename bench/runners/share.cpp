@@ -81,15 +81,7 @@ Share take_share(const Sample& sample, bool reorder) {
   share.matrix = submatrix(a, mine, positions_in(share.order, a.rows), a.rows);
   sort_rows(share.matrix);
   share.near_nullspace = near_nullspace_at(sample, mine);
-  const Csr& m = share.matrix;
-  for (Index i = 0; i < m.rows; ++i) {
-    const Indices columns = Indices(m.column).subspan(m.start[i], m.start[i + 1] - m.start[i]);
-    const auto own = static_cast<Index>(
-        std::ranges::count_if(columns, [&](Index j) { return share.rows.contains(j); }));
-    share.own_entries.push_back(own);
-    share.other_entries.push_back(count_of(columns) - own);
-    share.rhs.push_back(sample.system.rhs[mine[i]]);
-  }
+  for (const Index row : mine) share.rhs.push_back(sample.system.rhs[row]);
   return share;
 }
 

@@ -17,10 +17,6 @@ struct Share {
   int block_size = 1;
   bool symmetric = false;
 
-  /// How many of each row's entries are in this rank's columns, and how many in the others'.
-  Buffer<Index> own_entries;
-  Buffer<Index> other_entries;
-
   /// The whole of a vector in the sample's numbering, from each rank's part.
   [[nodiscard]] Buffer<double> gather(ConstVector part) const;
 };

@@ -4,6 +4,7 @@
 ! - indices and positions count from 1, and there is no `base` (levels still count from 0);
 ! - lengths come from the arrays, which may be any sections, but for a view must be contiguous
 !   and have the attribute `target` or `pointer`;
+! - the calls that end in `_complex` take arrays of complex(real64);
 ! - text is ordinary strings, and trailing blanks do not count;
 ! - the 64-bit constructors share the names of the 32-bit ones.
 module acmg
@@ -26,6 +27,7 @@ module acmg
   integer, parameter, public :: ACMG_ERROR_INTERNAL = -11
   integer, parameter, public :: ACMG_GENERAL = 0
   integer, parameter, public :: ACMG_SYMMETRIC_TRIANGLE = 1
+  integer, parameter, public :: ACMG_HERMITIAN_TRIANGLE = 2
   integer, parameter, public :: ACMG_LOG_WARNING = 1
   integer, parameter, public :: ACMG_LOG_INFO = 2
 
@@ -96,6 +98,11 @@ module acmg
   public :: acmg_set_log, acmg_set_progress, acmg_log_callback, acmg_progress_callback
   public :: acmg_setup, acmg_update, acmg_apply, acmg_apply_many, acmg_apply_transposed
   public :: acmg_solve, acmg_solve_many
+  public :: acmg_set_fields, acmg_set_schur_approximation, acmg_set_discrete_gradient
+  public :: acmg_matrix_from_csr_complex, acmg_matrix_from_csc_complex
+  public :: acmg_matrix_from_coo_complex, acmg_matrix_read_complex, acmg_matrix_to_csr_complex
+  public :: acmg_matrix_multiply_complex, acmg_apply_complex, acmg_apply_many_complex
+  public :: acmg_apply_adjoint_complex, acmg_solve_complex, acmg_solve_many_complex
   public :: acmg_get_statistic, acmg_get_residuals, acmg_report, acmg_level_matrix
   public :: acmg_level_prolongation, acmg_level_size, acmg_level_macroelements
   public :: acmg_level_coarse_nodes
@@ -106,6 +113,7 @@ module acmg
 
   include "c_data.inc"
   include "c_solver.inc"
+  include "c_blocks.inc"
 
 contains
 
@@ -114,6 +122,7 @@ contains
   include "mesh.inc"
   include "views.inc"
   include "solver.inc"
+  include "complex.inc"
   include "inspection.inc"
   include "composite.inc"
 

@@ -73,6 +73,36 @@ integer function acmg_set_subdomains(solver, subdomain_start, rows) result(statu
                             rows, one_based)
 end function
 
+integer function acmg_set_fields(solver, field_of_row) result(status)
+  type(acmg_solver), intent(in) :: solver
+  integer(i32), intent(in) :: field_of_row(:)
+  status = c_set_fields(solver%handle, size(field_of_row, 1, i64), field_of_row)
+end function
+
+! A matrix that was never made, or is destroyed, takes this and the next back.
+integer function acmg_set_schur_approximation(solver, approximation) result(status)
+  type(acmg_solver), intent(in) :: solver
+  type(acmg_matrix), intent(in) :: approximation
+  status = c_set_schur_approximation(solver%handle, approximation%handle)
+end function
+
+! vertex_coordinates(components, vertices)
+integer function acmg_set_discrete_gradient(solver, gradient, vertex_coordinates) result(status)
+  type(acmg_solver), intent(in) :: solver
+  type(acmg_matrix), intent(in) :: gradient
+  real(dp), intent(in) :: vertex_coordinates(:, :)
+  integer :: edges, vertices, entries
+  if (c_associated(gradient%handle)) then
+    status = acmg_matrix_size(gradient, edges, vertices, entries)
+    if (status /= ACMG_OK) return
+    status = check_size("acmg_set_discrete_gradient: a row of vertex_coordinates", &
+                        size(vertex_coordinates, 2, i64), int(vertices, i64))
+    if (status /= ACMG_OK) return
+  end if
+  status = c_set_discrete_gradient(solver%handle, gradient%handle, &
+                                   size(vertex_coordinates, 1, i32), vertex_coordinates)
+end function
+
 subroutine forward_log(context, severity, message) bind(c, name="")
   type(c_ptr), value :: context, message
   integer(i32), value :: severity

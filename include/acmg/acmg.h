@@ -68,7 +68,8 @@ typedef struct acmg_matrix acmg_matrix;
 
 enum {
   ACMG_GENERAL = 0,
-  ACMG_SYMMETRIC_TRIANGLE = 1 /* either triangle of a symmetric matrix, with the diagonal */
+  ACMG_SYMMETRIC_TRIANGLE = 1, /* either triangle of a symmetric matrix, with the diagonal */
+  ACMG_HERMITIAN_TRIANGLE = 2  /* since 1.1, for the complex calls */
 };
 
 /* An n x n matrix with finite values. row_start and column_start have n + 1 places, the first being
@@ -201,6 +202,23 @@ ACMG_API acmg_status acmg_set_subdomains(acmg_solver* solver, int64_t count,
                                          const int32_t* subdomain_start, const int32_t* rows,
                                          int32_t base);
 
+/* The next three are since 1.1, and hold from the next setup on; 0 or NULL takes them back. */
+
+/* Any label for each row of a saddle point, such as 0 for velocities and 1 for pressures. It is
+ * needed only where the diagonal does not tell the constraints from the other rows. */
+ACMG_API acmg_status acmg_set_fields(acmg_solver* solver, int64_t n, const int32_t* field_of_row);
+
+/* A matrix that stands for B A^-1 B^T, such as the pressure mass matrix over the viscosity, in any
+ * scale and sign. It has the constraint rows in their order, or all rows. */
+ACMG_API acmg_status acmg_set_schur_approximation(acmg_solver* solver,
+                                                  const acmg_matrix* approximation);
+
+/* For lowest-order edge elements: the gradient is edges by vertices, with -1 and 1 at the ends of
+ * each row's edge, and vertex_coordinates[vertices][components] has 2 or 3 components. */
+ACMG_API acmg_status acmg_set_discrete_gradient(acmg_solver* solver, const acmg_matrix* gradient,
+                                                int32_t components,
+                                                const double* vertex_coordinates);
+
 /* Callbacks run on the calling thread; NULL removes one. A nonzero return from `progress` cancels
  * the call. A callback may read its solver's statistics, but must not otherwise use or destroy it.
  * `context` may be NULL. */
@@ -222,8 +240,9 @@ ACMG_API acmg_status acmg_update(acmg_solver* solver, const acmg_matrix* matrix)
 
 /* z = M r, for any Krylov solver: a fixed linear map, symmetric positive definite where the matrix
  * is, unless options make the cycle one-sided (unequal sweeps, cycle=F, sigma_scaling,
- * symmetric_schwarz=false). It allocates nothing. A GMRES that is not flexible needs the option
- * precision=double. r and z may be the same array. */
+ * symmetric_schwarz=false). For a saddle point it is definite only if krylov=minres was set before
+ * the setup, and otherwise suits GMRES. It allocates nothing. A GMRES that is not flexible needs
+ * the option precision=double. r and z may be the same array. */
 ACMG_API acmg_status acmg_apply(acmg_solver* solver, int64_t n, const double* r, double* z);
 
 /* Since 1.1. The same for r[count][n] and z[count][n], as block Krylov methods and LOBPCG need it.
@@ -247,6 +266,44 @@ ACMG_API acmg_status acmg_solve(acmg_solver* solver, int64_t n, const double* b,
 ACMG_API acmg_status acmg_solve_many(acmg_solver* solver, int64_t n, int32_t count, const double* b,
                                      double* x);
 
+/* ---- Complex values, since 1.1 ---- */
+
+/* Each call is as the one without _complex, but every value is two doubles, the real part and then
+ * the imaginary, as in C's double complex, std::complex<double> and Fortran. Lengths count complex
+ * numbers. acmg_setup, acmg_update, acmg_matrix_size and acmg_matrix_write take either kind of
+ * matrix. A complex one may have up to 2^29 - 1 entries. */
+ACMG_API acmg_status acmg_matrix_from_csr_complex(int64_t n, const int32_t* row_start,
+                                                  const int32_t* columns, const double* values,
+                                                  int32_t base, int32_t storage,
+                                                  acmg_matrix** matrix);
+ACMG_API acmg_status acmg_matrix_from_csc_complex(int64_t n, const int32_t* column_start,
+                                                  const int32_t* rows, const double* values,
+                                                  int32_t base, int32_t storage,
+                                                  acmg_matrix** matrix);
+ACMG_API acmg_status acmg_matrix_from_coo_complex(int64_t n, int64_t entries, const int32_t* rows,
+                                                  const int32_t* columns, const double* values,
+                                                  int32_t base, int32_t storage,
+                                                  acmg_matrix** matrix);
+
+/* A real file gives a complex matrix too. */
+ACMG_API acmg_status acmg_matrix_read_complex(const char* path, acmg_matrix** matrix);
+ACMG_API acmg_status acmg_matrix_to_csr_complex(const acmg_matrix* matrix, int64_t rows,
+                                                int64_t entries, int32_t* row_start,
+                                                int32_t* columns, double* values, int32_t base);
+ACMG_API acmg_status acmg_matrix_multiply_complex(const acmg_matrix* matrix, int64_t columns,
+                                                  const double* x, int64_t rows, double* y);
+
+/* M is linear over the complex numbers. The last of these gives z = M^H r. */
+ACMG_API acmg_status acmg_apply_complex(acmg_solver* solver, int64_t n, const double* r, double* z);
+ACMG_API acmg_status acmg_apply_many_complex(acmg_solver* solver, int64_t n, int32_t count,
+                                             const double* r, double* z);
+ACMG_API acmg_status acmg_apply_adjoint_complex(acmg_solver* solver, int64_t n, const double* r,
+                                                double* z);
+
+ACMG_API acmg_status acmg_solve_complex(acmg_solver* solver, int64_t n, const double* b, double* x);
+ACMG_API acmg_status acmg_solve_many_complex(acmg_solver* solver, int64_t n, int32_t count,
+                                             const double* b, double* x);
+
 /* ---- Inspection ---- */
 
 /* A number by name; NaN where it was not measured.
@@ -266,7 +323,8 @@ ACMG_API acmg_status acmg_get_residuals(const acmg_solver* solver, int64_t count
 ACMG_API acmg_status acmg_report(acmg_solver* solver, const char* format, const char** text);
 
 /* Levels count from 0, the finest, which is in the caller's numbering. The prolongation of a level
- * maps the next one to it. The caller destroys the matrix. */
+ * maps the next one to it. The caller destroys the matrix. A composition of blocks has one level,
+ * and the levels of a complex matrix are real, with the two parts of each unknown side by side. */
 ACMG_API acmg_status acmg_level_matrix(const acmg_solver* solver, int32_t level,
                                        acmg_matrix** matrix);
 ACMG_API acmg_status acmg_level_prolongation(const acmg_solver* solver, int32_t level,

@@ -4,6 +4,7 @@
 
 #include <acmg/acmg.h>
 
+#include <complex>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
@@ -51,6 +52,8 @@ struct Array {
 };
 
 using Values = Array<const double>;
+using ComplexValues = Array<const std::complex<double>>;
+using ComplexArray = Array<std::complex<double>>;
 using Indices32 = Array<const std::int32_t>;
 using Indices64 = Array<const std::int64_t>;
 
@@ -107,6 +110,14 @@ std::int64_t list_count(Array<const Integer> start, int base, const char* name, 
   return start.size - 1;
 }
 
+/// The same numbers as the C interface takes them; the size still counts complex ones.
+inline Values parts_of(ComplexValues values) {
+  return {reinterpret_cast<const double*>(values.data), values.size};
+}
+inline double* parts_of(ComplexArray values) {
+  return reinterpret_cast<double*>(values.data);
+}
+
 /// The number of rows of a table stored by rows.
 inline std::int64_t row_count(const char* name, std::int64_t size, std::int64_t width) {
   if (width > 0 && size % width == 0) return size / width;
@@ -151,9 +162,41 @@ class Matrix : public detail::Owner<acmg_matrix, acmg_matrix_destroy> {
                          int base = 0, int storage = ACMG_GENERAL) {
     return triplets(acmg_matrix_from_coo64, n, rows, columns, values, base, storage);
   }
+  /// Of any shape, such as a discrete gradient.
+  static Matrix from_rectangular_csr(std::int64_t column_count, Indices32 row_start,
+                                     Indices32 columns, Values values, int base = 0) {
+    const auto create = [=](std::int64_t rows, const std::int32_t* start,
+                            const std::int32_t* indices, const double* entries, int first,
+                            int /*storage*/, acmg_matrix** matrix) {
+      return acmg_matrix_from_rectangular_csr(rows, column_count, start, indices, entries, first,
+                                              matrix);
+    };
+    return compressed(create, row_start, columns, values, base, ACMG_GENERAL);
+  }
   static Matrix read(const std::string& path) {
     Matrix matrix;
     check(acmg_matrix_read(path.c_str(), matrix.receive()));
+    return matrix;
+  }
+
+  static Matrix from_csr_complex(Indices32 row_start, Indices32 columns, ComplexValues values,
+                                 int base = 0, int storage = ACMG_GENERAL) {
+    return compressed(acmg_matrix_from_csr_complex, row_start, columns, detail::parts_of(values),
+                      base, storage);
+  }
+  static Matrix from_csc_complex(Indices32 column_start, Indices32 rows, ComplexValues values,
+                                 int base = 0, int storage = ACMG_GENERAL) {
+    return compressed(acmg_matrix_from_csc_complex, column_start, rows, detail::parts_of(values),
+                      base, storage);
+  }
+  static Matrix from_coo_complex(std::int64_t n, Indices32 rows, Indices32 columns,
+                                 ComplexValues values, int base = 0, int storage = ACMG_GENERAL) {
+    return triplets(acmg_matrix_from_coo_complex, n, rows, columns, detail::parts_of(values), base,
+                    storage);
+  }
+  static Matrix read_complex(const std::string& path) {
+    Matrix matrix;
+    check(acmg_matrix_read_complex(path.c_str(), matrix.receive()));
     return matrix;
   }
 
@@ -168,6 +211,10 @@ class Matrix : public detail::Owner<acmg_matrix, acmg_matrix_destroy> {
   /// y = A x
   void multiply(Values x, Array<double> y) const {
     check(acmg_matrix_multiply(get(), x.size, x.data, y.size, y.data));
+  }
+  void multiply_complex(ComplexValues x, ComplexArray y) const {
+    check(acmg_matrix_multiply_complex(get(), x.size, detail::parts_of(x).data, y.size,
+                                       detail::parts_of(y)));
   }
 
  private:
@@ -293,6 +340,21 @@ class Solver : public detail::Owner<acmg_solver, acmg_destroy> {
     check(acmg_set_near_nullspace(get(), n, count, vectors.data));
   }
 
+  void set_fields(Indices32 field_of_row) {
+    check(acmg_set_fields(get(), field_of_row.size, field_of_row.data));
+  }
+
+  /// An empty Matrix takes this and the next back.
+  void set_schur_approximation(const Matrix& approximation) {
+    check(acmg_set_schur_approximation(get(), approximation.get()));
+  }
+  void set_discrete_gradient(const Matrix& gradient, int components, Values vertex_coordinates) {
+    if (gradient.get() != nullptr)
+      detail::check_size("vertex_coordinates", vertex_coordinates.size,
+                         components * gradient.size().columns);
+    check(acmg_set_discrete_gradient(get(), gradient.get(), components, vertex_coordinates.data));
+  }
+
   /// An exception from either callback cancels the call, and is thrown again from it.
   void on_log(std::function<void(int severity, const char* message)> log) {
     check(acmg_set_log(get(), log ? forward_log : nullptr, callbacks_.get()));
@@ -331,6 +393,24 @@ class Solver : public detail::Owner<acmg_solver, acmg_destroy> {
     const std::int64_t n = detail::row_count("b", b.size, count);
     return finish(acmg_solve_many(get(), n, count, b.data, x.data));
   }
+
+  /// For a complex matrix. Each array holds `count` vectors.
+  void apply_complex(ComplexValues r, ComplexArray z, int count = 1) {
+    detail::check_size("z", z.size, r.size);
+    finish(acmg_apply_many_complex(get(), detail::row_count("r", r.size, count), count,
+                                   detail::parts_of(r).data, detail::parts_of(z)));
+  }
+  void apply_adjoint_complex(ComplexValues r, ComplexArray z) {
+    detail::check_size("z", z.size, r.size);
+    finish(
+        acmg_apply_adjoint_complex(get(), r.size, detail::parts_of(r).data, detail::parts_of(z)));
+  }
+  [[nodiscard]] bool solve_complex(ComplexValues b, ComplexArray x, int count = 1) {
+    detail::check_size("x", x.size, b.size);
+    return finish(acmg_solve_many_complex(get(), detail::row_count("b", b.size, count), count,
+                                          detail::parts_of(b).data, detail::parts_of(x)));
+  }
+
   [[nodiscard]] bool solve(Composite& composite, Array<double> x,
                            Array<double> error_estimate = {}) {
     if (error_estimate.data) detail::check_size("error_estimate", error_estimate.size, x.size);

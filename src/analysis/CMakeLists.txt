@@ -1,1 +1,1 @@
-acmg_module(analysis USES core linalg mesh)
+acmg_module(analysis USES core linalg mesh LIBRARIES Boost::headers)

@@ -13,13 +13,25 @@ using threshold::penalty_ratio;
 
 enum RowKind : char { free_row, dirichlet_row, mildly_penalised_row };
 
+/// a_jj, or for a constraint that has none, what its first couplings would leave there.
+double effective_diagonal(const CsrView& a, Index j) {
+  constexpr Index enough = 200;
+  if (const double own = a.at(j, j); own != 0) return own;
+  double sum = 0;
+  for (Offset k = a.start[j]; k < a.start[j] + std::min(a.length(j), enough); ++k) {
+    const Index i = a.column[k];
+    if (const double own = a.at(i, i); own != 0) sum += std::abs(a.value[k] / own * a.at(i, j));
+  }
+  return sum;
+}
+
 /// The sum of a_ij a_ji / (a_ii a_jj). A penalty makes it small, and no choice of units does.
 double unitless_coupling(const CsrView& a, Index row, double diagonal) {
   double sum = 0;
   for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) {
     const Index j = a.column[k];
     const double back = j == row || j >= a.rows || a.value[k] == 0 ? 0.0 : a.at(j, row);
-    if (back != 0) sum += std::abs(a.value[k] / diagonal * (back / a.at(j, j)));
+    if (back != 0) sum += std::abs(a.value[k] / diagonal * (back / effective_diagonal(a, j)));
   }
   return sum;
 }

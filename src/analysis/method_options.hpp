@@ -8,6 +8,8 @@ enum class Agglomeration { automatic, seeded, corner, refined };
 enum class DirichletTest { automatic, identity, off };
 enum class BlockLayout { automatic, by_node, by_component };
 enum class ScalingKind { automatic, off, diagonal, balance };
+enum class SchurKind { automatic, diagonal, product };
+enum class ComplexMethod { automatic, parts, pairs };
 enum class ProlongationKind {
   automatic,
   tentative,
@@ -74,6 +76,13 @@ struct MethodOptions {
   bool constraint_detection = true;
   Choice reordering = Choice::automatic;
   Choice rebuild = Choice::automatic;
+
+  Choice saddle_point = Choice::automatic;
+  SchurKind schur = SchurKind::automatic;
+  Choice augmentation = Choice::automatic;
+  Choice definite_blocks = Choice::automatic;  ///< follows from krylov
+  bool edge_detection = true;
+  ComplexMethod complex_method = ComplexMethod::automatic;
 
   [[nodiscard]] bool is_seeded() const {
     return agglomeration == Agglomeration::automatic || agglomeration == Agglomeration::seeded;

@@ -27,6 +27,7 @@ struct Plan {
   bool symmetric = true;
   bool scalar = true;  ///< false where each weight of P becomes a block
   bool stretched_cells = false;
+  double wave_limit = 0;        ///< see Phases
   bool pressure_first = false;  ///< whether the first step keeps one unknown of each node
   bool seeks_vertices = false;  ///< of high-order elements
   bool seeks_clusters = false;  ///< lines and sections

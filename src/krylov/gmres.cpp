@@ -98,6 +98,14 @@ class Gmres {
     return controls_[v].allows_more_than(results_[v].iterations);
   }
 
+  [[nodiscard]] bool has_gained_quickly(int v, int step) const {
+    constexpr int quick_steps = 11;
+    constexpr double gain = 100;
+    const double now = best_[v].residual_norm();
+    return controls_[v].restarts_early && step + 1 == quick_steps && gain * now < norm_[v] &&
+           now > gain * controls_[v].target;
+  }
+
   void measure(ConstVector r) {
     const auto square = [r](auto i, int) { return std::array{r[i] * r[i]}; };
     norm_ = width_ == 1 ? PerLane<>{norm(r)} : pass_over(size_, width_, square)[0];
@@ -131,7 +139,7 @@ class Gmres {
         record_iteration(controls_[v], best_[v].residual_norm(), results_[v]);
         const bool is_slow = in_float && best_[v].residual_norm() > std::ldexp(norm_[v], 2 - step);
         searching[v] = best_[v].residual_norm() > goal_[v] && has_steps(v) && !is_slow &&
-                       basis_.last_length()[v] >= dependent_share;
+                       !has_gained_quickly(v, step) && basis_.last_length()[v] >= dependent_share;
       }
     }
   }

@@ -21,6 +21,9 @@ struct KrylovControl {
   std::function<bool()> gives_up = {};  ///< whether to stop as at the limit; may be empty
   /// Whether CG too returns its least residual, rather than its least error in energy.
   bool wants_least_residual = false;
+  /// Whether GMRES in double restarts after any quick gain. That adds about an iteration to 40, and
+  /// spares them a basis that costs as much as their preconditioner.
+  bool restarts_early = false;
 
   [[nodiscard]] bool allows_more_than(int iterations) const {
     return iterations < max_iterations && !(gives_up && gives_up());
@@ -52,6 +55,10 @@ KrylovResults cg_in_float(FloatOperator& a, FloatOperator& m, Vector b, Vector x
                           Controls controls);
 KrylovResults gmres_in_float(FloatOperator& a, FloatOperator& m, Vector b, Vector x,
                              Controls controls);
+
+/// For a symmetric matrix, and a preconditioner that is definite. Returns its last iterate.
+KrylovResult minres(Operator& a, Operator& m, ConstVector b, Vector x,
+                    const KrylovControl& control);
 
 /// An iteration applies M twice.
 KrylovResult bicgstab(Operator& a, Operator& m, ConstVector b, Vector x,

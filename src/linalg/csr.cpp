@@ -79,10 +79,21 @@ Csr submatrix(const CsrView& a, Indices rows, Indices new_column, Index columns)
     for (Offset k = a.start[rows[i]]; k < a.start[rows[i] + 1]; ++k) {
       if (new_column[a.column[k]] == none) continue;
       result.column[out] = new_column[a.column[k]];
-      std::copy_n(a.block_at(k), a.block.area(), result.block_at(out++));
+      if (a.block.area() == 1)
+        result.value[out++] = a.value[k];
+      else
+        std::copy_n(a.block_at(k), a.block.area(), result.block_at(out++));
     }
   });
   return result;
+}
+
+Csr without_zeros(const CsrView& a) {
+  return collect_rows(a.rows, a.columns, [&](Index i, const auto& visit) {
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+      if (a.value[k] != 0) visit(a.column[k], a.value[k]);
+    }
+  });
 }
 
 Csr with_diagonal_first(const Csr& a) {

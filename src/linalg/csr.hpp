@@ -144,6 +144,9 @@ void sort_rows(Csr& a);
 /// where that is `none`.
 Csr submatrix(const CsrView& a, Indices rows, Indices new_column, Index columns);
 
+/// For 1 x 1 blocks.
+Csr without_zeros(const CsrView& a);
+
 /// Moves each row's diagonal entry to its front, adding a zero where none is stored.
 Csr with_diagonal_first(const Csr& a);
 

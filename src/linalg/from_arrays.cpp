@@ -217,7 +217,7 @@ std::optional<CsrView> view_of_arrays(const CompressedArrays<std::int32_t>& arra
   return vectorized_reduce(a.rows, check, std::plus<>()) == 0 ? std::optional(a) : std::nullopt;
 }
 
-Csr symmetric_from_triangle(const Csr& half, int base) {
+Csr symmetric_from_triangle(const Csr& half, int base, double mirror_sign) {
   const Csr mirror = transpose(half);
   return collect_rows(half.rows, half.columns, [&](Index i, const auto& visit) {
     merge_rows(half, mirror, i, [&](Index j, double given, double mirrored) {
@@ -227,7 +227,7 @@ Csr symmetric_from_triangle(const Csr& half, int base) {
              "and ({1}, {0}); pass one triangle, or ACMG_GENERAL",
              i + base, j + base);
       }
-      visit(j, j == i ? given : given + mirrored);
+      visit(j, j == i ? (mirror_sign > 0 ? given : 0) : given + mirror_sign * mirrored);
     });
   });
 }

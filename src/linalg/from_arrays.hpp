@@ -42,7 +42,8 @@ template <class Integer>
 Csr csr_from_arrays(const CoordinateArrays<Integer>& arrays);
 
 /// The symmetric matrix of which `half` holds each coupling once, on either side of the diagonal.
-Csr symmetric_from_triangle(const Csr& half, int base);
+/// With a `mirror_sign` of -1, the skew-symmetric one.
+Csr symmetric_from_triangle(const Csr& half, int base, double mirror_sign = 1);
 
 /// The caller's arrays themselves, checked; nothing if they need sorting or summing.
 std::optional<CsrView> view_of_arrays(const CompressedArrays<std::int32_t>& arrays);

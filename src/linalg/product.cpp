@@ -106,23 +106,36 @@ void add_rows(double factor, const Csr& vectors, ConstVector amounts, Vector x) 
 Csr multiply(const Csr& a, const Csr& b) {
   const int height = a.block.height;
   const int width = a.block.width;
-  PerThread<Buffer<Index>> places;
+  struct Scratch {
+    Buffer<Index> last_row;
+    Buffer<Index> met;
+    Buffer<double> sums;
+  };
+  PerThread<Scratch> scratch;
   const auto sum_row = [&](Index i, std::vector<Index>& columns, std::vector<double>& values) {
-    Buffer<Index>& place = places.local();
-    place.resize(b.columns, none);
+    Scratch& own = scratch.local();
+    own.last_row.resize(b.columns, none);
+    own.met.resize(b.columns + 1);
+    own.sums.resize(b.columns, 0.0);
+    Index* const last_row = own.last_row.data();
+    Index* const met = own.met.data();
+    double* const sums = own.sums.data();
+    Index count = 0;
     for (Offset k = a.start[i / height]; k < a.start[i / height + 1]; ++k) {
       for (Index c = 0, j = a.column[k] * width; c < width; ++c, ++j) {
+        const double factor = a.block_at(k)[i % height * width + c];
         for (Offset l = b.start[j]; l < b.start[j + 1]; ++l) {
-          if (place[b.column[l]] == none) {
-            place[b.column[l]] = count_of(columns);
-            columns.push_back(b.column[l]);
-            values.push_back(0);
-          }
-          values[place[b.column[l]]] += a.block_at(k)[i % height * width + c] * b.value[l];
+          const Index column = b.column[l];
+          // Written always and kept only if new, as a branch here is unpredictable.
+          met[count] = column;
+          count += last_row[column] != i ? 1 : 0;
+          last_row[column] = i;
+          sums[column] += factor * b.value[l];
         }
       }
     }
-    for (const Index j : columns) place[j] = none;
+    columns.assign(met, met + count);
+    for (const Index j : columns) values.push_back(std::exchange(sums[j], 0.0));
   };
   return build_valued_lists(a.scalar_rows(), sum_row).as_rows<Csr>(b.columns);
 }

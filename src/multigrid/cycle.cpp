@@ -97,6 +97,15 @@ Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& sub
   make_vectors(1);
 }
 
+Cycle::Cycle(Hierarchy hierarchy, std::shared_ptr<Smoother> whole, bool is_symmetric)
+    : hierarchy_(std::move(hierarchy)),
+      depth_(1),
+      is_composed_(true),
+      is_symmetric_composition_(is_symmetric) {
+  hierarchy_.levels.front().use(std::move(whole), 1, 0);
+  make_vectors(1);
+}
+
 Cycle Cycle::shared() const {
   Cycle made;
   made.hierarchy_ = hierarchy_.shared();
@@ -284,6 +293,7 @@ void Cycle::add_correction(Index l) {
 }
 
 bool Cycle::suits_cg() const {
+  if (is_composed_) return is_symmetric_composition_;
   const Level& finest = hierarchy_.levels.front();
   if (additive_ || dynamic_cast<const DirectSolve*>(finest.smoother.get()) != nullptr) return true;
   return finest.pre_sweeps == finest.post_sweeps && corrections_ != f_cycle &&

@@ -18,6 +18,9 @@ class Cycle final : public FloatOperator {
   Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains = {},
         const Log& log = {});
 
+  /// Of one level, which a sweep of `whole` solves roughly.
+  Cycle(Hierarchy hierarchy, std::shared_ptr<Smoother> whole, bool is_symmetric);
+
   /// Shares the coarse levels of this one, which is a multigrid cycle.
   [[nodiscard]] Cycle with_finest(SlicedMatrix finest, Lag lag, const MethodOptions& options) const;
 
@@ -37,13 +40,14 @@ class Cycle final : public FloatOperator {
   void release_adjoint() { adjoint_.reset(); }
   void release_batch();
   [[nodiscard]] bool takes_batches() const {
-    return matrix().order().vector_length() <= INT32_MAX / (4 * batch_width);
+    return !is_composed_ && matrix().order().vector_length() <= INT32_MAX / (4 * batch_width);
   }
 
   [[nodiscard]] const Hierarchy& hierarchy() const { return hierarchy_; }
   [[nodiscard]] const SlicedMatrix& matrix() const { return hierarchy_.levels.front().matrix; }
   SlicedMatrix& matrix() { return hierarchy_.levels.front().matrix; }
   [[nodiscard]] bool in_float() const { return in_float_; }
+  [[nodiscard]] bool is_composed() const { return is_composed_; }
 
   /// Whether a Krylov method may keep its vectors in float too.
   [[nodiscard]] bool suits_float_iteration() const { return suits_float_iteration_; }
@@ -76,6 +80,8 @@ class Cycle final : public FloatOperator {
   bool in_float_ = false;
   bool suits_float_iteration_ = false;
   bool is_adjoint_ = false;
+  bool is_composed_ = false;
+  bool is_symmetric_composition_ = false;
   int width_ = 1;  ///< of the application in hand
   double seconds_ = not_measured;
   std::unique_ptr<Cycle> adjoint_;

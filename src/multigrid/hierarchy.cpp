@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "analysis/block_thresholds.hpp"
+#include "analysis/phases.hpp"
 #include "analysis/sample.hpp"
 #include "analysis/structure_thresholds.hpp"
 #include "coarsening/near_nullspace.hpp"
@@ -92,6 +94,12 @@ bool is_cheaper_to_factor(const Csr& a, const Plan& plan) {
          size * of_nodes.flops <= threshold::thin_level_flops * a.entries();
 }
 
+bool ends_for_waves(const Csr& a, const Table& modes, double limit, double finest_values) {
+  return limit > 0 && misses_the_waves(a, modes, limit) &&
+         std::pow(a.block.height, 3) * estimate_factor_cost(a, false).flops <=
+             threshold::wave_level_flops * finest_values;
+}
+
 void factor_coarsest(Hierarchy& hierarchy, PhaseTimer& timer) {
   hierarchy.coarsest.emplace(hierarchy.smoother_inputs(count_of(hierarchy.levels) - 1, false, {}));
   timer.lap("coarsest level");
@@ -106,6 +114,7 @@ Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
   Hierarchy hierarchy;
   hierarchy.symmetric = plan.symmetric;
   const std::int64_t finest_rows = a.scalar_rows();
+  const auto finest_values = static_cast<double>(a.value.size());
   Scaffold level{std::move(a), {}};
   std::shared_ptr<const SweepOrder> order;
   for (int depth = 0;; ++depth) {
@@ -118,7 +127,9 @@ Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
     const bool is_small =
         !needs_larger_subdomains &&
         (rows <= options.coarse_size || (depth > 0 && is_cheaper_to_factor(level.matrix, plan)));
-    const bool is_last = depth + 1 >= options.max_levels || nodes == 0;
+    const bool is_last =
+        depth + 1 >= options.max_levels || nodes == 0 ||
+        (depth > 0 && ends_for_waves(level.matrix, modes, plan.wave_limit, finest_values));
     const bool may_have_patches = plan.patches != Choice::no && is_on_the_mesh(hierarchy);
     const Buffer<double> stiffness = may_have_patches
                                          ? node_stiffness(level.matrix, modes, plan.translations)
@@ -171,6 +182,14 @@ Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
     if (direct) factor_coarsest(hierarchy, timer);
     if (!step) return hierarchy;
   }
+}
+
+Hierarchy single_level(Csr a, bool symmetric) {
+  Hierarchy hierarchy;
+  hierarchy.symmetric = symmetric;
+  auto order = std::make_shared<SweepOrder>(order_for_sweeps(a));
+  hierarchy.levels.push_back(finish_level({std::move(a), {}}, std::move(order), {}, {}));
+  return hierarchy;
 }
 
 std::optional<Hierarchy> with_new_values(const Hierarchy& old, Csr a,

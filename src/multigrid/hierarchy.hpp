@@ -66,6 +66,8 @@ struct Hierarchy {
   bool symmetric = true;                ///< the finest matrix
   std::optional<DirectSolve> coarsest;  ///< none if the last level is only smoothed
   Lag lag;
+  /// Of a composition, which has no coarse levels to show them: the right and the left, by places.
+  std::vector<Csr> likely_null_vectors{};
 
   /// Whether each restriction is its prolongation's transpose.
   [[nodiscard]] bool galerkin() const;
@@ -93,6 +95,9 @@ struct Hierarchy {
 Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
                           std::span<Coarsening* const> coarsenings, const Log& log,
                           PhaseTimer& timer);
+
+/// With no coarse level and no factors.
+Hierarchy single_level(Csr a, bool symmetric);
 
 /// The hierarchy of new values on the pattern of `old`, with its prolongations. With
 /// `may_outgrow`, nothing if a level's ReuseCriterion asks for a new setup. `sliced` is `a` as

@@ -83,6 +83,7 @@ void check_fit_for_ranks(const Options& options) {
          get_option(options, name), remedy);
   };
   require(options.preconditioner == PreconditionerKind::multigrid, "preconditioner", "multigrid");
+  require(options.saddle_point != Choice::yes, "saddle_point", "auto");
   require(options.is_seeded(), "agglomeration", "seeded");
   const auto is_used = [&](const char* name) { return uses_smoother(options, name); };
   require(

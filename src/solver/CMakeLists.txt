@@ -1,1 +1,1 @@
-acmg_module(solver USES core linalg mesh krylov multigrid transform)
+acmg_module(solver USES core linalg mesh krylov multigrid transform blocks)

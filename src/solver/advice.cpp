@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/block_thresholds.hpp"
+#include "linalg/product.hpp"
+#include "linalg/triplets.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -19,7 +22,9 @@ std::string inconsistent_load(const Preconditioner& preconditioner, const Option
     return fmt::format(
         "the system is singular and the load inconsistent: row {} of the matrix is empty, but b is "
         "{:g} there; zero b on empty rows, or put 1 on their diagonal",
-        *heaviest + preconditioner.settled().problem.base, b[*heaviest]);
+        *heaviest / (preconditioner.settled().problem.is_complex ? 2 : 1) +
+            preconditioner.settled().problem.base,
+        b[*heaviest]);
   }
   return fmt::format(
       "the matrix is singular, with {} null vector{}, and the load is inconsistent: {:.1e} of b is "
@@ -46,9 +51,61 @@ bool breaks_conservation(const UserMatrix& a, ConstVector b, double tolerance) {
          std::abs(dot(ones, b)) > tolerance * norm(ones) * norm(b);
 }
 
+/// Whether G'b is not zero at a vertex of edge elements whose gradient the matrix does not feel.
+bool has_divergence_in_the_air(const Preconditioner& preconditioner, ConstVector b,
+                               double tolerance) {
+  const Problem& problem = preconditioner.settled().problem;
+  if (!problem.gradient) return false;
+  const Csr& real = problem.gradient->matrix;
+  const Csr g =
+      problem.is_complex ? real_form(real, csr_from_triplets(real.rows, real.columns, {})) : real;
+  const Csr a = preconditioner.user_matrix().to_csr();
+  const Csr edges_of = transpose(g);
+  const auto feels = [&](Index edge, Index vertex) {
+    double sum = 0;
+    double terms = 0;
+    for (Offset k = a.start[edge]; k < a.start[edge + 1]; ++k) {
+      const double term = a.value[k] * CsrView(g).at(a.column[k], vertex);
+      sum += term;
+      terms += std::abs(term);
+    }
+    return std::abs(sum) > threshold::cancelled_diagonal * terms;
+  };
+  const double largest = parallel_max(g.columns, [&](Index vertex) {
+    const bool is_air = std::ranges::none_of(edges_of.columns_of(vertex), [&](Index edge) {
+      return feels(edge, vertex) || (problem.is_complex && feels(edge ^ 1, vertex));
+    });
+    double sum = 0;
+    for (Offset k = edges_of.start[vertex]; is_air && k < edges_of.start[vertex + 1]; ++k)
+      sum += edges_of.value[k] * b[edges_of.column[k]];
+    return std::abs(sum);
+  });
+  return largest > tolerance * max_norm(b) * max_norm(g.value);
+}
+
+bool lacks_gradient(const Preconditioner& preconditioner) {
+  return preconditioner.settled().findings.lacks_gradient ||
+         std::ranges::any_of(preconditioner.blocks().all(),
+                             [](const auto& block) { return lacks_gradient(*block.second); });
+}
+
 /// What was seen that holds the iteration back, and what may help.
 std::string observations(const Preconditioner& preconditioner, const Attempt& attempt,
                          const DefectCorrection& system) {
+  if (lacks_gradient(preconditioner)) return missing_gradient;
+  const Problem& problem = preconditioner.settled().problem;
+  if (problem.gradient) {
+    return "check that the gradient orients the edges as the matrix does, and that b puts no net "
+           "current into a conductor; waves of a high frequency are out of multigrid's reach";
+  }
+  if (problem.is_complex) {
+    return "no rotation makes the real part of the matrix definite, as with waves of a high "
+           "frequency and little damping, which are out of multigrid's reach";
+  }
+  if (preconditioner.composition()) {
+    return "the Schur complement of the saddle point is poorly approximated; give a better one, "
+           "such as a pressure mass matrix over the viscosity, or try a larger restart";
+  }
   if (preconditioner.traits().diagonal.mixes_signs()) {
     return "the diagonal has both signs, so the matrix is indefinite, which multigrid does not "
            "suit; precondition a definite block alone";
@@ -107,6 +164,18 @@ std::string advise(const Preconditioner& preconditioner, const Options& options,
     return "the matrix is singular and the load inconsistent: its columns sum to zero, and b does "
            "not; balance the load, or add the missing boundary conditions";
   }
+  const double balanced = system.equilibrated_residual();
+  if (preconditioner.composition() && balanced > 0 && balanced <= options.tolerance &&
+      system.is_at_rounding_floor()) {
+    return fmt::format(
+        "x is accurate, as the residual is {:.1e} once the fields are in like units, but in the "
+        "given ones rounding in the larger field holds it at {:.1e}; scale the equations alike",
+        balanced, reached);
+  }
+  if (has_divergence_in_the_air(preconditioner, system.rhs(), options.tolerance)) {
+    return "the matrix is singular and the load inconsistent: b has a divergence where nothing "
+           "conducts; make G'b zero at those vertices, or add a small conductivity";
+  }
   if (system.rounding_floor() > 1e-3 && reached > 1e-4) {
     return fmt::format(
         "the terms of A x are {:.0e} times b, so rounding hides the residual: in these units the "
@@ -126,12 +195,18 @@ std::string advise(const Preconditioner& preconditioner, const Options& options,
           : fmt::format("the iteration {} at a relative residual of {:.1e}",
                         attempt.krylov == KrylovMethod::cg ? "broke down" : "stalled", reached);
   const bool symmetric = preconditioner.hierarchy().symmetric;
-  if (attempt.krylov == KrylovMethod::cg && !(symmetric && preconditioner.cycle().suits_cg())) {
-    return fmt::format("{}: CG needs a symmetric {}, and this one is not; set krylov=auto", symptom,
-                       symmetric ? "preconditioner" : "matrix");
+  const bool is_cg = attempt.krylov == KrylovMethod::cg;
+  if (is_cg && preconditioner.composition().kind == Composition::saddle_point)
+    return symptom + ": CG needs a definite matrix, and a saddle point is not; set krylov=auto";
+  if ((is_cg || attempt.krylov == KrylovMethod::minres) &&
+      !(symmetric && preconditioner.cycle().suits_cg())) {
+    return fmt::format("{}: {} needs a symmetric {}, and this one is not; set krylov=auto{}",
+                       symptom, is_cg ? "CG" : "MINRES", symmetric ? "preconditioner" : "matrix",
+                       !is_cg && symmetric ? ", or krylov=minres before the setup" : "");
   }
-  if (at_limit && (system.iterations_to_go() < 4.0 * options.max_iterations ||
-                   options.max_iterations < threshold::fewest_iterations_to_judge))
+  if (at_limit && !lacks_gradient(preconditioner) &&
+      ((reached < 1 && system.iterations_to_go() < 4.0 * options.max_iterations) ||
+       options.max_iterations < threshold::fewest_iterations_to_judge))
     return symptom + "; raise max_iterations";
   return fmt::format("{}{}: {}{}", symptom, at_limit ? " (max_iterations)" : "",
                      observations(preconditioner, attempt, system),

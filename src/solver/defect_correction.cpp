@@ -136,6 +136,7 @@ KrylovControl DefectCorrection::control() {
   control.max_iterations = options_.max_iterations - iterations();
   control.wants_least_residual = true;
   control.restart = options_.restart;
+  control.restarts_early = static_cast<bool>(preconditioner_->composition());
   control.project_onto_range = transform().range_projection();
   control.on_iteration = [this, target = control.target](double reduction) {
     history_.push_back(reduction * now_.in_callers_units / of_b_.whole);

@@ -1,5 +1,6 @@
 #include "solver/ladder.hpp"
 
+#include "analysis/block_thresholds.hpp"
 #include "solver/probe.hpp"
 
 namespace acmg {
@@ -37,8 +38,7 @@ std::unique_ptr<Preconditioner> Ladder::climb(const Problem& problem, const Prec
                             rung.is_sturdier && !from.traits().symmetric;
     // The last such plan would be taken whatever a probe showed.
     const bool is_probed = built && !(is_trusted && rungs_.size() == 1);
-    const double needed =
-        is_probed ? probe_iterations(built->cycle(), built->transform(), log) : INFINITY;
+    const double needed = is_probed ? probe_iterations(*built, log) : INFINITY;
     if (is_probed || !built) note_iterations(rung.settings, needed);
     if (!built) continue;
     const bool is_better =
@@ -57,7 +57,7 @@ std::unique_ptr<Preconditioner> Ladder::climb(const Problem& problem, const Prec
 }
 
 double Ladder::measure_first(Preconditioner& first, const Log& log) {
-  const double needed = probe_iterations(first.cycle(), first.transform(), log);
+  const double needed = probe_iterations(first, log);
   note_iterations("the first plan", needed);
   forecast_ = needed < threshold::countless_iterations ? needed : 0;
   return needed;
@@ -67,6 +67,30 @@ void Ladder::note_iterations(const std::string& plan, double iterations) {
   note(iterations < threshold::countless_iterations
            ? fmt::format("{}: about {:.0f} iterations", plan, iterations)
            : plan + ": no convergence");
+}
+
+std::unique_ptr<Preconditioner> build_measured(const Problem& problem, const Options& options,
+                                               Ladder& ladder, const Log& log, PhaseTimer& timer,
+                                               Buffer<Index> element_rows) {
+  auto built =
+      std::make_unique<Preconditioner>(problem, options, log, timer, std::move(element_rows));
+  ladder = Ladder(problem, *built, options);
+  const bool may_factor = built->is_doubtful_composition() && options.direct_fallback;
+  if (!(ladder.has_rungs() || may_factor) ||
+      !decide(options.ladder, [&] { return is_doubtful(*built); }))
+    return built;
+  const double iterations = ladder.measure_first(*built, log);
+  if (auto better = ladder.climb(problem, *built, iterations, {}, log)) {
+    built = std::move(better);
+  } else if (may_factor && iterations > threshold::hopeless_iterations &&
+             can_be_factored(*problem.matrix, options)) {
+    MethodOptions direct = options;
+    direct.max_levels = 1;
+    built = std::make_unique<Preconditioner>(problem, direct, log.within("setup", 1), timer);
+    ladder.note("took a sparse factorization");
+  }
+  timer.lap("trials");
+  return built;
 }
 
 }  // namespace acmg

@@ -16,7 +16,8 @@ struct Stake {
 class Ladder {
  public:
   Ladder() = default;
-  Ladder(const Preconditioner& first, const Options& asked) : rungs_(rungs_above(first, asked)) {}
+  Ladder(const Problem& problem, const Preconditioner& first, const Options& asked)
+      : rungs_(rungs_above(problem, first, asked)) {}
 
   [[nodiscard]] bool has_rungs() const { return !rungs_.empty(); }
 
@@ -46,5 +47,11 @@ class Ladder {
   std::string tried_;
   double forecast_ = 0;
 };
+
+/// The first plan's preconditioner or, if that is doubtful and proves slow, a better one. `ladder`
+/// gets the rungs that are left.
+std::unique_ptr<Preconditioner> build_measured(const Problem& problem, const Options& options,
+                                               Ladder& ladder, const Log& log, PhaseTimer& timer,
+                                               Buffer<Index> element_rows = {});
 
 }  // namespace acmg

@@ -141,9 +141,11 @@ std::vector<Option> method_options() {
                            {"cg", KrylovMethod::cg},
                            {"gmres", KrylovMethod::gmres},
                            {"bicgstab", KrylovMethod::bicgstab},
+                           {"minres", KrylovMethod::minres},
                            {"none", KrylovMethod::stationary}}),
        "auto takes CG where matrix and preconditioner are symmetric, and GMRES otherwise or after "
-       "a breakdown. none iterates the preconditioner by itself."},
+       "a breakdown. minres, if set before the setup, makes a saddle point's preconditioner "
+       "definite. none iterates the preconditioner by itself."},
       {"restart", number(&O::restart, {1, 10000}), "GMRES restarts after this many iterations."},
       {"threads", number(&O::threads, {0, 1024}, {{"auto", 0}}),
        "auto follows OMP_NUM_THREADS. Results are the same bit for bit for any count."},
@@ -312,11 +314,38 @@ std::vector<Option> plan_options() {
   };
 }
 
+std::vector<Option> block_options() {
+  return {
+      {"saddle_point", switch_or_auto(&O::saddle_point),
+       "Whether the constraint rows are split from the others. auto does so where the diagonal or "
+       "the caller's fields show them."},
+      {"schur",
+       choice(&O::schur, {{"auto", SchurKind::automatic},
+                          {"diagonal", SchurKind::diagonal},
+                          {"product", SchurKind::product}}),
+       "What stands for a saddle point's Schur complement: the diagonal of B D^-1 B', or that "
+       "whole product. auto takes the caller's matrix, or else measures both."},
+      {"augmentation", switch_or_auto(&O::augmentation),
+       "Whether the constraints are also added to the primal block, as a mild penalty. auto does "
+       "so for Lagrange multipliers."},
+      {"edge_detection", flag(&O::edge_detection),
+       "Asks for the discrete gradient of a matrix that looks like one of edge elements, and "
+       "spares it the search for modes."},
+      {"complex_method",
+       choice(&O::complex_method, {{"auto", ComplexMethod::automatic},
+                                   {"parts", ComplexMethod::parts},
+                                   {"pairs", ComplexMethod::pairs}}),
+       "parts runs one real hierarchy on both parts of a complex vector, and pairs coarsens the "
+       "complex matrix itself. auto takes pairs for scalar waves."},
+  };
+}
+
 const std::vector<Option>& all_options() {
   static const std::vector<Option> options = [] {
     std::vector<Option> all = method_options();
     std::ranges::move(composite_options(), std::back_inserter(all));
     std::ranges::move(plan_options(), std::back_inserter(all));
+    std::ranges::move(block_options(), std::back_inserter(all));
     return all;
   }();
   return options;

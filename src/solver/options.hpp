@@ -8,7 +8,7 @@
 
 namespace acmg {
 
-enum class KrylovMethod { automatic, cg, gmres, bicgstab, stationary };
+enum class KrylovMethod { automatic, cg, gmres, bicgstab, stationary, minres };
 enum class InstructionChoice { automatic, baseline, avx2, avx512 };
 enum class CompositeForm { automatic, algebraic, geometric, recovered };
 enum class LoadRule { automatic, consistent, interpolated, lumped, one_point };
@@ -35,6 +35,12 @@ struct Options : MethodOptions {
   LoadRule load_rule = LoadRule::automatic;
   bool curved_boundaries = true;
 };
+
+inline Choice definite_blocks_for(KrylovMethod krylov) {
+  return krylov == KrylovMethod::automatic ? Choice::automatic
+         : krylov == KrylovMethod::minres  ? Choice::yes
+                                           : Choice::no;
+}
 
 struct OptionInfo {
   const char* name;

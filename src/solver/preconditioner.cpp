@@ -64,6 +64,14 @@ Buffer<Index> nearest_rows_of(const MeshView& mesh, const UnknownMap& nodes,
   });
 }
 
+ReducedSpace in_sweep_order(const Numbering& numbering, const Scaling& scaling,
+                            const SweepOrder& order) {
+  return {numbering.with_rows(order.to_places(numbering.user_row, none)),
+          order.nodes == 0
+              ? Scaling()
+              : Scaling{order.to_places(scaling.row, 1.0), order.to_places(scaling.column, 1.0)}};
+}
+
 Problem kept_part_of(const Problem& problem, UnknownMap nodes, const MethodOptions& options) {
   Problem kept = problem;
   kept.matrix = {};
@@ -72,7 +80,7 @@ Problem kept_part_of(const Problem& problem, UnknownMap nodes, const MethodOptio
   MeshView mesh = *problem.mesh;
   if (options.is_seeded()) {
     mesh.elements = {};
-    if (nodes.components == 1) mesh.coordinates = nullptr;
+    if (nodes.components == 1 && mesh.nodes >= problem.rows()) mesh.coordinates = nullptr;
     kept.unknowns = std::move(nodes);
   }
   kept.mesh = std::make_shared<Mesh>(copy_of(mesh));
@@ -88,22 +96,30 @@ Preconditioner::Preconditioner(const Problem& problem, const MethodOptions& opti
   log.progress("setup", 0);
   Prepared prepared = prepare(problem, options, log, timer);
   Numbering& numbering = prepared.system.numbering;
+  const bool is_composed = static_cast<bool>(prepared.findings.composition);
+  const bool has_own_nodes = is_composed || problem.is_complex;
   Lists subdomains = reduced_subdomains(problem, numbering);
-  cycle_.emplace(build_levels(problem, prepared, log, timer), prepared.findings.plan.options,
-                 subdomains, log);
-  timer.lap("smoothers");
+  Hierarchy levels =
+      is_composed     ? single_level(std::move(prepared.system.matrix), prepared.traits.symmetric)
+      : has_own_nodes ? build_levels(without_hints(problem), prepared, log, timer)
+                      : build_levels(problem, prepared, log, timer);
+  if (problem.mesh->elements.size() > 0 && !problem.borrowed_mesh && !has_own_nodes)
+    element_rows = nearest_rows_of(*problem.mesh, prepared.nodes, numbering, levels);
+  const auto space = std::make_shared<ReducedSpace>(
+      in_sweep_order(numbering, prepared.scaling, levels.levels.front().matrix.order()));
+  numbering = {};
+  timer.lap(is_composed ? "slicing" : "detection");
+  if (is_composed) {
+    compose(std::move(levels), problem, prepared.findings, *space, {}, {},
+            log.within("setup", 0.5));
+  } else {
+    cycle_.emplace(std::move(levels), prepared.findings.plan.options, subdomains, log);
+  }
+  timer.lap(is_composed ? "blocks" : "smoothers");
 
-  if (problem.mesh->elements.size() > 0 && !problem.borrowed_mesh)
-    element_rows = nearest_rows_of(*problem.mesh, prepared.nodes, numbering, hierarchy());
-  const SweepOrder& order = cycle_->matrix().order();
-  numbering = numbering.with_rows(order.to_places(numbering.user_row, none));
-  Scaling scaling{order.to_places(prepared.scaling.row, 1.0),
-                  order.to_places(prepared.scaling.column, 1.0)};
-  if (order.nodes == 0) scaling = {};
-  transform_.emplace(
-      a, std::move(*prepared.reduction),
-      std::make_shared<ReducedSpace>(ReducedSpace{std::move(numbering), std::move(scaling)}),
-      *cycle_, options.null_space_detection);
+  transform_.emplace(a, std::move(*prepared.reduction), space, *cycle_,
+                     options.null_space_detection);
+  if (has_own_nodes) prepared.nodes = problem.unknowns;
   traits_ = prepared.traits;
   workspace_ =
       std::make_shared<const KeptPages>(sizeof(double) * a.rows * (traits_.symmetric ? 4 : 10));
@@ -113,6 +129,21 @@ Preconditioner::Preconditioner(const Problem& problem, const MethodOptions& opti
               cycle_->matrix().leaking_rows(threshold::felt_leak), std::move(element_rows)});
   timer.lap("detection");
   log.progress("setup", 1);
+}
+
+void Preconditioner::compose(Hierarchy whole, const Problem& problem, const Findings& findings,
+                             const ReducedSpace& space, const BlockInverses& earlier,
+                             Allowance allowed, const Log& log) {
+  Composed made = blocks_.compose(problem, findings.composition, findings.plan.options, whole,
+                                  space, earlier, allowed, log);
+  whole.likely_null_vectors = std::move(made.likely_null_vectors);
+  const bool is_symmetric =
+      made.is_symmetric && std::ranges::all_of(blocks_.all(), [](const auto& block) {
+        return block.second->cycle().suits_cg();
+      });
+  cycle_.emplace(std::move(whole), std::move(made.smoother), is_symmetric);
+  composed_facts_ = std::move(made.facts);
+  is_doubtful_composition_ = made.is_doubtful;
 }
 
 std::unique_ptr<Preconditioner> Preconditioner::with_smoother(int smoother, const CsrView& a,
@@ -147,15 +178,20 @@ Numbering Preconditioner::numbering_by_nodes() const {
 
 Buffer<Index> Preconditioner::element_rows() const {
   const Problem& problem = settled_->problem;
-  if (!problem.borrowed_mesh) return settled_->element_rows;
+  if (!problem.borrowed_mesh || problem.is_complex) return settled_->element_rows;
   return nearest_rows_of(problem.borrowed_mesh(), problem.unknowns, numbering_by_nodes(),
                          hierarchy());
+}
+
+KrylovMethod Preconditioner::usual_krylov() const {
+  if (!hierarchy().symmetric || !cycle_->suits_cg()) return KrylovMethod::gmres;
+  return composition().kind == Composition::saddle_point ? KrylovMethod::minres : KrylovMethod::cg;
 }
 
 double Preconditioner::iteration_bytes() const {
   const Cycle& m = solving_cycle();
   // GMRES reads a basis of some twenty vectors twice.
-  const double vectors = traits_.symmetric ? 10 : 40;
+  const double vectors = traits_.symmetric && m.suits_cg() ? 10 : 40;
   return (is_multigrid() ? m.bytes() : 0) + m.matrix().bytes(false) +
          vectors * sizeof(double) * m.matrix().unknowns();
 }

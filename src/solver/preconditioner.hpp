@@ -1,6 +1,7 @@
 #pragma once
 
-#include "solver/wear.hpp"
+#include "solver/block_inverses.hpp"
+#include "solver/options.hpp"
 #include "transform/preparation.hpp"
 #include "transform/system_transform.hpp"
 
@@ -31,6 +32,10 @@ class Preconditioner {
   [[nodiscard]] std::unique_ptr<Preconditioner> updated(const CsrView& a, Allowance allowed,
                                                         const Log& log, PhaseTimer& timer);
 
+  [[nodiscard]] bool has_pattern_of(const CsrView& a) const {
+    return a.rows == user_matrix().rows() && pattern_hash(a) == settled_->pattern;
+  }
+
   /// The same levels with another smoother. `a` is the caller's matrix.
   [[nodiscard]] std::unique_ptr<Preconditioner> with_smoother(int smoother, const CsrView& a,
                                                               const Log& log) const;
@@ -57,12 +62,20 @@ class Preconditioner {
   /// For each element a free row of its node that is nearest to a root.
   [[nodiscard]] Buffer<Index> element_rows() const;
 
+  [[nodiscard]] KrylovMethod usual_krylov() const;
+
   /// The bytes that a Krylov iteration moves: the measure of its time.
   [[nodiscard]] double iteration_bytes() const;
 
   /// Whether the coarsest level has a negative eigenvalue, and so a symmetric matrix too, though
   /// its diagonal is positive.
   [[nodiscard]] bool is_shown_indefinite() const;
+
+  [[nodiscard]] const Composition& composition() const { return settled_->findings.composition; }
+  [[nodiscard]] const BlockInverses& blocks() const { return blocks_; }
+  /// What a composition has measured and chosen, for the present values.
+  [[nodiscard]] const Facts& composed_facts() const { return composed_facts_; }
+  [[nodiscard]] bool is_doubtful_composition() const { return is_doubtful_composition_; }
 
   [[nodiscard]] bool is_direct() const;
   [[nodiscard]] bool is_multigrid() const {
@@ -71,6 +84,9 @@ class Preconditioner {
 
  private:
   Preconditioner() = default;
+  void compose(Hierarchy whole, const Problem& problem, const Findings& findings,
+               const ReducedSpace& space, const BlockInverses& earlier, Allowance allowed,
+               const Log& log);
   void check_same_pattern(const CsrView& a) const;
   [[nodiscard]] Csr reduced_values(const CsrView& a) const;
   [[nodiscard]] std::optional<double> factor_for_lagging(const CsrView& a, double most_drift) const;
@@ -82,6 +98,9 @@ class Preconditioner {
   std::optional<Cycle> cycle_;
   std::optional<Cycle> in_double_;  ///< apart from it, since acmg_apply must stay one map
   std::optional<SystemTransform> transform_;
+  BlockInverses blocks_;
+  Facts composed_facts_;
+  bool is_doubtful_composition_ = false;
 };
 
 }  // namespace acmg

@@ -7,12 +7,14 @@
 
 namespace acmg {
 
-double probe_iterations(Cycle& cycle, const SystemTransform& transform, const Log& log) {
+double probe_iterations(Preconditioner& preconditioner, const Log& log) {
+  Cycle& cycle = preconditioner.cycle();
+  const KrylovMethod krylov = preconditioner.usual_krylov();
   constexpr double goal = 1e-8;
   SlicedMatrix& a = cycle.matrix();
   Buffer<double> b = a.diagonal();
   parallel_for(count_of(b), [&](Index i) { b[i] = std::sqrt(std::abs(b[i])) * (0.5 + noise(i)); });
-  transform.range_projection()(b);
+  preconditioner.transform().range_projection()(b);
   if (norm(b) == 0) return 0;
   assign_scaled(1 / norm(b), b, b);
 
@@ -28,9 +30,10 @@ double probe_iterations(Cycle& cycle, const SystemTransform& transform, const Lo
            expected() <= threshold::quick_iterations;
   };
   Buffer<double> x = filled(count_of(b), 0.0);
-  const KrylovResult result = cycle.hierarchy().symmetric && cycle.suits_cg()
-                                  ? cg(a, cycle, b, x, {&control, 1})[0]
-                                  : gmres(a, cycle, b, x, control);
+  const KrylovResult result =
+      krylov == KrylovMethod::cg
+          ? cg(a, cycle, b, x, {&control, 1})[0]
+          : (krylov == KrylovMethod::minres ? minres : gmres)(a, cycle, b, x, control);
   if (result.stop == KrylovStop::converged) return result.iterations;
   return result.stop == KrylovStop::breakdown ? INFINITY : expected();
 }

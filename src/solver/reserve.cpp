@@ -58,7 +58,8 @@ void Reserve::factor_if_within(double flops, const Preconditioner& own, const Lo
     const Traits& traits = own.traits();
     if (!cost_) {
       cost_ = estimate_factor_cost(own.user_matrix().to_csr(),
-                                   traits.symmetric && traits.diagonal.negative == 0);
+                                   traits.symmetric && traits.diagonal.negative == 0 &&
+                                       own.composition().kind != Composition::saddle_point);
     }
     refusal_ = fmt::format("a factorization would take {:.0e} operations and {:.1f} GB",
                            cost_->flops, cost_->bytes / 1e9);
@@ -66,6 +67,7 @@ void Reserve::factor_if_within(double flops, const Preconditioner& own, const Lo
     if (cost_->fits()) {
       Problem alone;
       alone.base = own.settled().problem.base;
+      alone.is_complex = own.settled().problem.is_complex;
       PhaseTimer unused;
       direct_ = std::make_unique<Preconditioner>(
           with_matrix(alone, own), direct_options(own.options()), log.within("solve", 0), unused);

@@ -1,5 +1,7 @@
 #include "solver/rungs.hpp"
 
+#include "analysis/constraints.hpp"
+
 namespace acmg {
 namespace {
 
@@ -13,7 +15,7 @@ bool flow_rules(const Preconditioner& first) {
   return descent != nullptr && descent->plan && descent->plan->flow_rules;
 }
 
-std::vector<Candidate> candidates(const Preconditioner& first) {
+std::vector<Candidate> of_one_hierarchy(const Preconditioner& first) {
   const Traits& traits = first.traits();
   const std::pair ilu{"smoother", "ilu"};
   const std::pair ideal{"prolongation", "ideal"};
@@ -41,6 +43,30 @@ std::vector<Candidate> candidates(const Preconditioner& first) {
   return for_flows;
 }
 
+std::vector<Candidate> candidates(const Problem& problem, const Preconditioner& first) {
+  const Composition::Kind kind = first.composition().kind;
+  if (first.settled().findings.lacks_gradient || kind == Composition::edge_elements) return {};
+  if (problem.is_complex) {
+    if (problem.gradient) return {};
+    return {{{{"complex_method", kind == Composition::complex_parts ? "pairs" : "parts"}}, 100}};
+  }
+  if (kind == Composition::saddle_point) {
+    std::vector<Candidate> others;
+    // It never restarts, and so goes on where GMRES stalls.
+    if (first.traits().symmetric && !first.cycle().suits_cg())
+      others.push_back({{{"krylov", "minres"}}, 300});
+    if (first.traits().diagonal.nonzero() == first.traits().unknowns)
+      others.push_back({{{"saddle_point", "false"}}, 300});
+    return others;
+  }
+  std::vector<Candidate> all = of_one_hierarchy(first);
+  // With nodes, their blocks and ILU often serve such a system better.
+  if (!first.traits().symmetric && has_opposed_fields(*problem.matrix))
+    all.insert(first.traits().block_size > 1 ? all.end() : all.begin(),
+               {{{"saddle_point", "true"}}, 60});
+  return all;
+}
+
 bool is_open(const Options& asked, std::string_view name) {
   return name == "smoother" ? !asked.smoother_is_named && asked.smoother == 0
                             : get_option(asked, name) == get_option({}, name);
@@ -48,29 +74,36 @@ bool is_open(const Options& asked, std::string_view name) {
 
 }  // namespace
 
-std::vector<Rung> rungs_above(const Preconditioner& first, const Options& asked) {
+std::vector<Rung> rungs_above(const Problem& problem, const Preconditioner& first,
+                              const Options& asked) {
   if (asked.ladder == Choice::no || !first.is_multigrid() || !asked.is_seeded() ||
       !first.settled().problem.coarsenings.empty())
     return {};
   std::vector<Rung> rungs;
-  for (const auto& [settings, cost] : candidates(first)) {
+  for (const auto& [settings, cost] : candidates(problem, first)) {
     if (!std::ranges::all_of(settings, [&](auto one) { return is_open(asked, one.first); }))
       continue;
     Options options = asked;
-    // That spares it the search for a symmetric form.
-    if (!first.traits().symmetric) options.symmetry = Choice::no;
     std::string words;
     for (const auto& [name, value] : settings) {
       set_option(options, name, value);
       words += fmt::format("{}{}={}", words.empty() ? "" : " ", name, value);
     }
-    rungs.push_back({words, options, cost, options.block_size == asked.block_size});
+    options.definite_blocks = definite_blocks_for(options.krylov);
+    const bool has_same_blocks = options.saddle_point == asked.saddle_point &&
+                                 options.complex_method == asked.complex_method;
+    // That spares it the search for a symmetric form.
+    if (has_same_blocks && !first.traits().symmetric) options.symmetry = Choice::no;
+    rungs.push_back(
+        {words, options, cost, has_same_blocks && options.block_size == asked.block_size});
   }
   return rungs;
 }
 
 bool is_doubtful(const Preconditioner& first) {
   const Traits& traits = first.traits();
+  if (first.composition() || first.settled().problem.is_complex)
+    return first.is_doubtful_composition();
   if (flow_rules(first)) return true;
   return !traits.symmetric && (traits.block_size > 1 || !traits.rows.often_zero() ||
                                !first.transform().scaling().empty());

@@ -144,13 +144,15 @@ class Driver {
     if (is_cg) return cg(a, m, rhs, correction, controls);
     const auto other = record_.krylov == KrylovMethod::gmres      ? gmres
                        : record_.krylov == KrylovMethod::bicgstab ? bicgstab
+                       : record_.krylov == KrylovMethod::minres   ? minres
                                                                   : stationary;
     return {other(a, m, rhs, correction, controls[0])};
   }
 
   KrylovResult run_pass(DefectCorrection& system, Vector correction) {
     const KrylovControl control = watched_control(system);
-    if (options_.full_multigrid && preconditioner_->is_multigrid() && system.iterations() == 0)
+    if (options_.full_multigrid && preconditioner_->is_multigrid() && !cycle().is_composed() &&
+        system.iterations() == 0)
       return full_multigrid(system.reduced_rhs(), correction, control);
     if (control.target >= 1) return {KrylovStop::converged};
     return iterate(system.reduced_rhs(), correction, {&control, 1})[0];
@@ -207,10 +209,7 @@ class Driver {
 }  // namespace
 
 KrylovMethod choose_krylov(const Preconditioner& preconditioner, const Options& options) {
-  if (options.krylov != KrylovMethod::automatic) return options.krylov;
-  return preconditioner.hierarchy().symmetric && preconditioner.cycle().suits_cg()
-             ? KrylovMethod::cg
-             : KrylovMethod::gmres;
+  return options.krylov == KrylovMethod::automatic ? preconditioner.usual_krylov() : options.krylov;
 }
 
 SolveRecord solve_systems(Preconditioner& own, Reserve& reserve, const Options& options,

@@ -12,12 +12,14 @@
 namespace acmg {
 namespace {
 
-void check_finite_vectors(ConstVector values, std::size_t rows, const char* name, int base) {
+/// Each row has `parts` numbers.
+void check_finite_vectors(ConstVector values, std::size_t rows, std::size_t parts, const char* name,
+                          int base) {
   if (std::isfinite(max_norm(values))) return;
-  const std::size_t at =
-      std::ranges::find_if(values, [](double v) { return !std::isfinite(v); }) - values.begin();
-  fail(Fault::argument, "{} is {} in row {}{}", name, values[at], at % rows + base,
-       values.size() > rows ? fmt::format(" of right-hand side {}", at / rows + base) : "");
+  const auto bad = std::ranges::find_if(values, [](double v) { return !std::isfinite(v); });
+  const std::size_t at = (bad - values.begin()) / parts;
+  fail(Fault::argument, "{} is {} in row {}{}", name, *bad, at % rows + base,
+       values.size() > parts * rows ? fmt::format(" of right-hand side {}", at / rows + base) : "");
 }
 
 }  // namespace
@@ -28,7 +30,16 @@ Solver::Solver(Solver&& other) noexcept = default;
 Solver& Solver::operator=(Solver&& other) noexcept = default;
 
 void Solver::setup(const Problem& problem) {
-  build(problem, options, {});
+  if (!problem.is_complex) {
+    build(problem, options, {});
+    turned_ = {};
+    return;
+  }
+  TurnedRows turned({*problem.matrix});
+  Problem with_real_penalties = problem;
+  with_real_penalties.matrix = turned.turned(problem.matrix);
+  build(with_real_penalties, options, {});
+  turned_ = std::move(turned);
 }
 
 void Solver::build(const Problem& problem, Options chosen, Buffer<Index> element_rows) {
@@ -38,20 +49,22 @@ void Solver::build(const Problem& problem, Options chosen, Buffer<Index> element
   chosen.allows_triangle = chosen.krylov == KrylovMethod::gmres;
   ledger_.peak = ledger_.held;
   chosen.direct_fallback = options.direct_fallback;
-  auto built =
-      std::make_unique<Preconditioner>(problem, chosen, log, timer, std::move(element_rows));
+  chosen.definite_blocks = definite_blocks_for(chosen.krylov);
   auto reserve = std::make_unique<Reserve>();
-  Ladder& ladder = reserve->ladder = Ladder(*built, chosen);
-  if (ladder.has_rungs() && decide(chosen.ladder, [&] { return is_doubtful(*built); })) {
-    const double iterations = ladder.measure_first(*built, log);
-    if (auto better = ladder.climb(problem, *built, iterations, {}, log)) built = std::move(better);
-    timer.lap("trials");
-  }
+  auto built =
+      build_measured(problem, chosen, reserve->ladder, log, timer, std::move(element_rows));
   adopt(std::move(built), chosen, watch, timer, std::move(reserve));
   wear_ = {};
 }
 
 bool Solver::update(const Held<CsrView>& matrix) {
+  TurnedRows turned = is_complex() ? TurnedRows({*matrix}) : TurnedRows();
+  const bool has_kept = take_values(turned.turned(matrix));
+  turned_ = std::move(turned);
+  return has_kept;
+}
+
+bool Solver::take_values(const Held<CsrView>& matrix) {
   Preconditioner& own = ready("an update");
   // What a solve has found to be better serves the new values from the start.
   Preconditioner& built = reserve_->rung() != nullptr ? *reserve_->rung() : own;
@@ -85,13 +98,16 @@ void Solver::adopt(std::unique_ptr<Preconditioner> built, const Options& chosen,
   statistics.options = options_in_use(*built, chosen, options, choose_krylov(*built, options));
   statistics.setup_seconds = watch.seconds();
   statistics.setup_phases = timer.phases();
-  if (chosen.measure_contraction && built->hierarchy().symmetric) {
+  if (chosen.measure_contraction && built->hierarchy().symmetric &&
+      built->composition().kind != Composition::saddle_point) {
     SlicedMatrix& a = built->cycle().matrix();
     statistics.contraction = energy_contraction(a, a.diagonal(), built->cycle());
     built->cycle().release_adjoint();
   } else if (chosen.measure_contraction) {
     statistics.warnings.emplace_back(
-        "a nonsymmetric matrix has no energy norm to measure contraction in");
+        built->hierarchy().symmetric
+            ? "a saddle point has no energy norm to measure contraction in"
+            : "a nonsymmetric matrix has no energy norm to measure contraction in");
   }
   statistics.peak_bytes = ledger_.peak;
   if (new_reserve) {
@@ -112,6 +128,11 @@ void Solver::adopt(std::unique_ptr<Preconditioner> built, const Options& chosen,
 void Solver::apply(ConstVector r, Vector z) {
   Preconditioner& built = ready("applying the preconditioner");
   const Machine machine(options, options_at_setup_, &ledger_);
+  if (!turned_.empty()) {
+    assign_scaled(1, r, z);
+    turned_.turn(z);
+    r = z;
+  }
   built.transform().apply(built.cycle(), r, z);
   wear_.note_application();
   statistics_.peak_bytes = ledger_.peak;
@@ -121,6 +142,7 @@ void Solver::apply_transposed(ConstVector r, Vector z) {
   Preconditioner& built = ready("applying the preconditioner");
   const Machine machine(options, options_at_setup_, &ledger_);
   built.transform().apply_transposed(built.cycle(), r, z);
+  turned_.turn(z, true);
   statistics_.peak_bytes = ledger_.peak;
 }
 
@@ -134,8 +156,12 @@ bool Solver::solve(ConstVector b, Vector x, Index count) {
   Preconditioner& built = ready("a solve");
   const Machine machine(options, options_at_setup_, &ledger_);
   const Stopwatch watch;
-  check_finite_vectors(b, rows(), "the right-hand side b", base());
-  check_finite_vectors(x, rows(), "the initial guess x", base());
+  const int parts = is_complex() ? 2 : 1;
+  check_finite_vectors(b, rows(), parts, "the right-hand side b", base());
+  check_finite_vectors(x, rows(), parts, "the initial guess x", base());
+  Buffer<double> turned_b(b.begin(), turned_.empty() ? b.begin() : b.end());
+  turned_.turn(turned_b);
+  if (!turned_.empty()) b = turned_b;
   Options used = options;
   used.full_multigrid = options_at_setup_.full_multigrid;
   SolveRecord record = solve_systems(built, *reserve_, used, log, b, x, count);
@@ -168,7 +194,11 @@ bool Solver::solve(ConstVector b, Vector x, Index count) {
 }
 
 Index Solver::rows() const {
-  return ready("the problem").user_matrix().rows();
+  return ready("the problem").user_matrix().rows() / (is_complex() ? 2 : 1);
+}
+
+bool Solver::is_complex() const {
+  return preconditioner_ && preconditioner_->settled().problem.is_complex;
 }
 
 int Solver::base() const {

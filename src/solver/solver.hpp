@@ -5,6 +5,7 @@
 #include "core/log.hpp"
 #include "solver/options.hpp"
 #include "solver/statistics.hpp"
+#include "solver/turned_rows.hpp"
 #include "solver/wear.hpp"
 #include "transform/problem.hpp"
 
@@ -47,7 +48,9 @@ class Solver {
   [[nodiscard]] bool is_set_up() const { return preconditioner_ != nullptr; }
   /// Differs after each setup and update, and from any other solver's; 0 before the first.
   [[nodiscard]] std::uint64_t setup_number() const { return setup_number_; }
+  /// Vectors of a complex system have twice as many numbers.
   [[nodiscard]] Index rows() const;
+  [[nodiscard]] bool is_complex() const;
   [[nodiscard]] int base() const;
   [[nodiscard]] const Statistics& statistics() const { return statistics_; }
   Statistics& statistics() { return statistics_; }
@@ -64,6 +67,7 @@ class Solver {
   [[nodiscard]] Buffer<Index> coarse_nodes(Index level) const;
 
  private:
+  bool take_values(const Held<CsrView>& matrix);
   void build(const Problem& problem, Options chosen, Buffer<Index> element_rows);
   void adopt(std::unique_ptr<Preconditioner> built, const Options& chosen, const Stopwatch& watch,
              const PhaseTimer& timer, std::unique_ptr<Reserve> new_reserve);
@@ -74,6 +78,7 @@ class Solver {
   Options options_at_setup_;
   Statistics statistics_;
   std::uint64_t setup_number_ = 0;
+  TurnedRows turned_;
   Wear wear_;
   Ledger ledger_;
 };

@@ -15,15 +15,21 @@ Facts detected_facts(const Preconditioner& preconditioner) {
                            : scaling.row != scaling.column ? "symmetric once rescaled"
                            : keeps_columns                 ? "symmetric on the free rows"
                                                            : "symmetric"}};
+  if (preconditioner.settled().problem.is_complex)
+    facts.front().second = symmetric ? "complex, Hermitian" : "complex, not Hermitian";
+  if (const auto& marks = preconditioner.composition().is_constraint; !marks.empty())
+    facts.emplace_back("saddle_point", fmt::format("{} constraints", std::ranges::count(marks, 1)));
+  // A real form has two rows for each.
+  const int parts = preconditioner.settled().problem.is_complex ? 2 : 1;
   const Index identity = count_of(dirichlet.rows) - dirichlet.penalised -
                          count_of(dirichlet.empty) - count_of(dirichlet.border) -
                          count_of(dirichlet.dependent);
   if (identity > 0) {
-    facts.emplace_back("identity_rows", fmt::format("{}, their columns {}", identity,
+    facts.emplace_back("identity_rows", fmt::format("{}, their columns {}", identity / parts,
                                                     keeps_columns ? "kept" : "cleared"));
   }
   const auto note_count = [&](const char* name, Index count) {
-    if (count > 0) facts.emplace_back(name, std::to_string(count));
+    if (count > 0) facts.emplace_back(name, std::to_string(count / parts));
   };
   note_count("penalty_rows", dirichlet.penalised + count_of(dirichlet.mildly_penalised));
   note_count("empty_rows", count_of(dirichlet.empty));
@@ -31,7 +37,7 @@ Facts detected_facts(const Preconditioner& preconditioner) {
   note_count("border_rows", count_of(dirichlet.border));
   // A border may hold what the rest leaves free.
   if (dirichlet.border.empty()) note_count("null_vectors", preconditioner.transform().nullity());
-  if (preconditioner.traits().diagonal.negative > 0)
+  if (preconditioner.traits().diagonal.negative > 0 && !preconditioner.composition())
     facts.emplace_back(
         "diagonal", preconditioner.traits().diagonal.mixes_signs() ? "of both signs" : "negative");
   if (preconditioner.settled().traits.stretched_cells) facts.emplace_back("cells", "flat");
@@ -47,7 +53,12 @@ Options as_options(const Preconditioner& preconditioner, Options used, Index lev
   const Findings& findings = preconditioner.settled().findings;
   const auto as_choice = [](bool done) { return done ? Choice::yes : Choice::no; };
   used.precision = preconditioner.solving_cycle().in_float() ? Precision::single : Precision::full;
-  used.block_size = preconditioner.cycle().matrix().block_size();
+  const bool is_complex = preconditioner.settled().problem.is_complex;
+  const Composition& composition = preconditioner.composition();
+  if (!is_complex && !composition) used.block_size = preconditioner.cycle().matrix().block_size();
+  if (is_complex) used.complex_method = composition ? ComplexMethod::parts : ComplexMethod::pairs;
+  if (composition.kind == Composition::saddle_point) used.saddle_point = Choice::yes;
+  if (composition) used.precision = preconditioner.options().precision;
   if (used.is_seeded()) used.agglomeration = Agglomeration::seeded;
   used.symmetry = as_choice(preconditioner.hierarchy().symmetric);
   used.scaling = findings.scaling;
@@ -63,13 +74,56 @@ Options as_options(const Preconditioner& preconditioner, Options used, Index lev
   return used;
 }
 
+/// The values on all levels of all blocks, and their rows.
+std::pair<double, double> size_of_blocks(const Preconditioner& preconditioner) {
+  double values = 0;
+  double rows = 0;
+  for (const auto& [name, block] : preconditioner.blocks().all()) {
+    const auto [inner_values, inner_rows] = size_of_blocks(*block);
+    values += inner_values;
+    rows += inner_rows;
+    for (const Level& level : block->hierarchy().levels) {
+      values += static_cast<double>(level.matrix.nonzeros());
+      rows += level.matrix.unknowns();
+    }
+  }
+  return {values, rows};
+}
+
+void describe_composition(const Preconditioner& preconditioner, Facts& facts) {
+  constexpr const char* kinds[] = {"", "saddle point", "edge elements", "complex parts"};
+  const std::string kind = kinds[preconditioner.composition().kind];
+  if (facts.empty())
+    facts.emplace_back("composition", kind);
+  else
+    facts.front().second += " of " + kind;
+  facts.insert(facts.end(), preconditioner.composed_facts().begin(),
+               preconditioner.composed_facts().end());
+  for (const auto& [name, block] : preconditioner.blocks().all()) {
+    if (block->composition()) {
+      describe_composition(*block, facts);
+      continue;
+    }
+    const SlicedMatrix& finest = block->cycle().matrix();
+    std::string key = name;
+    std::ranges::replace(key, ' ', '_');
+    facts.emplace_back(key, fmt::format("{} rows, {} a node, {} levels", finest.unknowns(),
+                                        finest.block_size(), block->hierarchy().levels.size()));
+  }
+}
+
+void add_warnings(const Preconditioner& preconditioner, std::vector<std::string>& warnings) {
+  std::ranges::copy(preconditioner.settled().findings.warnings, std::back_inserter(warnings));
+  for (const auto& [name, block] : preconditioner.blocks().all()) add_warnings(*block, warnings);
+}
+
 }  // namespace
 
 Statistics summarise_setup(const Preconditioner& preconditioner) {
   const UserMatrix a = preconditioner.user_matrix();
   Statistics statistics;
   statistics.detected = detected_facts(preconditioner);
-  statistics.warnings = preconditioner.settled().findings.warnings;
+  add_warnings(preconditioner, statistics.warnings);
   statistics.direct = preconditioner.is_direct();
   for (const Level& level : preconditioner.hierarchy().levels) {
     LevelSummary summary{a.rows(), a.remainder.nonzeros, level.matrix.block_size()};
@@ -89,6 +143,11 @@ Statistics summarise_setup(const Preconditioner& preconditioner) {
     }
     statistics.levels.push_back(summary);
   }
+  if (preconditioner.composition()) {
+    const auto [values, rows] = size_of_blocks(preconditioner);
+    statistics.operator_complexity += values / a.remainder.nonzeros;
+    statistics.grid_complexity += rows / a.rows();
+  }
   if (preconditioner.is_multigrid()) statistics.cycle_bytes = preconditioner.cycle().bytes();
   return statistics;
 }
@@ -98,6 +157,7 @@ Facts plan_facts(const Preconditioner& preconditioner, const std::string& tried)
   static_cast<MethodOptions&>(asked) = preconditioner.options();
   const Options used = as_options(preconditioner, asked, 0);
   Facts facts;
+  if (preconditioner.composition()) describe_composition(preconditioner, facts);
   for (const char* name : {"symmetry", "scaling", "block_size", "reordering", "discontinuous",
                            "near_nullspace_search", "agglomeration", "smoother", "precision"})
     facts.emplace_back(name, get_option(used, name));

@@ -21,6 +21,7 @@ std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, Allowa
       a, options().dirichlet_rows,
       {before.border, before.dependent.empty() ? Buffer<Index>() : find_dependent_rows(a)});
   if (dirichlet.rows != before.rows || dirichlet.border != before.border) return nullptr;
+  if (composition() && !still_holds(composition(), a, settled_->problem, options())) return nullptr;
   Reduction reduction(a, std::move(dirichlet), transform_->reduction().lifted_rows);
   timer.lap("detection");
 
@@ -41,7 +42,8 @@ std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, Allowa
     Csr reduced = reduced_values(a);
     timer.lap("renumbering");
     analyze(reduced, {}, options().symmetry, next->traits_);
-    if (needs_another_plan(settled_->findings.plan, !transform_->scaling().empty(),
+    if (!composition() &&
+        needs_another_plan(settled_->findings.plan, !transform_->scaling().empty(),
                            settled_->traits, next->traits_))
       return nullptr;
     timer.lap("detection");
@@ -49,12 +51,19 @@ std::unique_ptr<Preconditioner> Preconditioner::updated(const CsrView& a, Allowa
         with_new_values(hierarchy(), std::move(reduced), std::move(finest), next->traits_.symmetric,
                         options().rebuild == Choice::automatic, log, timer);
     if (!levels) return nullptr;
-    next->cycle_.emplace(std::move(*levels), options(), settled_->subdomains,
-                         log.within("update", 1));
+    if (composition()) {
+      Problem problem = settled_->problem;
+      problem.matrix = Held<CsrView>(a);
+      next->compose(std::move(*levels), problem, settled_->findings, *transform_->space(), blocks_,
+                    allowed, log.within("update", 0.5));
+    } else {
+      next->cycle_.emplace(std::move(*levels), options(), settled_->subdomains,
+                           log.within("update", 1));
+    }
   }
   timer.lap("smoothers");
   // Beside a support, P does not hold the constant, which may be a null vector once that is gone.
-  if (is_multigrid() && options().null_space_detection &&
+  if (is_multigrid() && !composition() && options().null_space_detection &&
       next->cycle_->matrix().leaking_rows(threshold::lost_leak) < settled_->leaking_rows)
     return nullptr;
   next->transform_.emplace(a, std::move(reduction), transform_->space(), *next->cycle_,
@@ -98,10 +107,11 @@ std::optional<double> Preconditioner::factor_for_lagging(const CsrView& a,
 
 void Preconditioner::check_same_pattern(const CsrView& a) const {
   const Index rows = user_matrix().rows();
+  const int parts = settled_->problem.is_complex ? 2 : 1;
   if (a.rows != rows || a.columns != rows) {
     fail(Fault::matrix,
-         "the matrix has {} rows, but the setup had {}; an update needs the same pattern", a.rows,
-         rows);
+         "the matrix has {} rows, but the setup had {}; an update needs the same pattern",
+         a.rows / parts, rows / parts);
   }
   if (pattern_hash(a) == settled_->pattern) return;
   parallel_for(rows, [&, old = user_matrix()](Index i) {
@@ -115,7 +125,7 @@ void Preconditioner::check_same_pattern(const CsrView& a) const {
     fail(Fault::matrix,
          "the pattern of row {} has changed since the setup; keep its zeros as entries, or set up "
          "again",
-         i + settled_->problem.base);
+         i / parts + settled_->problem.base);
   });
 }
 

@@ -57,6 +57,7 @@ Csr prolonged(const Csr& p, const Csr& vectors) {
 
 /// The coarse levels' null vectors, brought to the finest and to its SweepOrder.
 Csr coarse_null_vectors(const Hierarchy& hierarchy, bool left) {
+  if (!hierarchy.likely_null_vectors.empty()) return hierarchy.likely_null_vectors[left ? 1 : 0];
   Csr vectors;
   if (hierarchy.coarsest) {
     const Factorization& coarsest = hierarchy.coarsest->factors();
@@ -116,7 +117,7 @@ Buffer<Index> confirmed(const Csr& vectors, const SlicedMatrix& a, bool symmetri
   return indices_where(vectors.rows, [&](Index v) {
     return largest[v].product < threshold::null_residual * largest[v].terms &&
            (!symmetric ||
-            std::abs(energy[v].product) < threshold::rounded_energy * energy[v].terms);
+            std::abs(energy[v].product) <= threshold::rounded_energy * energy[v].terms);
   });
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analysis/discontinuous.hpp"
+#include "analysis/edges.hpp"
 #include "analysis/structure_thresholds.hpp"
 #include "core/parallel.hpp"
 #include "linalg/fill.hpp"
@@ -15,15 +16,27 @@ namespace {
 
 class Preparer {
  public:
-  Preparer(const Problem& problem, const MethodOptions& options, PhaseTimer& timer)
-      : problem_(problem), a_(*problem.matrix), options_(options), timer_(timer) {}
+  /// It `is_tried` as a saddle point if that was allowed, and has failed.
+  Preparer(const Problem& problem, const MethodOptions& options, PhaseTimer& timer,
+           bool is_tried = false)
+      : problem_(problem),
+        a_(*problem.matrix),
+        options_(options),
+        is_tried_(is_tried),
+        timer_(timer) {}
 
-  Prepared prepare(const Log& log) {
-    const bool has_border = options_.border_detection && !is_coarsest(options_, 0, a_.rows);
-    RowsApart apart{has_border ? find_dense_rows(a_) : Buffer<Index>(), {}};
+  /// Nothing if it has found more multipliers than a border holds, and may leave them to a
+  /// composition.
+  std::optional<Prepared> prepare(const Log& log) {
+    RowsApart apart = dense_rows();
     reduce(apart);
     if (add_dependent_rows(apart)) reduce(apart);
-    if (add_multipliers(apart.border)) reduce(apart);
+    const Buffer<Index> multipliers = rows_without_diagonal();
+    if (count_of(multipliers) > threshold::largest_border && !is_tried_ &&
+        options_.saddle_point != Choice::no &&
+        options_.preconditioner == PreconditionerKind::multigrid && problem_.coarsenings.empty())
+      return std::nullopt;
+    if (add_multipliers(multipliers, apart.border)) reduce(apart);
     if (options_.max_levels < asked_levels_) {
       made_.findings.warnings.emplace_back(
           "many rows have a zero diagonal, which multigrid cannot smooth, so the matrix was "
@@ -31,6 +44,7 @@ class Preparer {
     }
 
     check_modes();
+    look_for_edge_elements();
     Units units = choose_units(matrix(), made_.modes, made_.traits, options_);
     made_.scaling = std::move(units.scaling);
     made_.findings.scaling = units.kind;
@@ -54,10 +68,35 @@ class Preparer {
     return std::move(made_);
   }
 
+  Prepared prepare_whole(const Composition& composition) {
+    reduce(dense_rows());
+    if (composition.kind == Composition::saddle_point && options_.scaling != ScalingKind::off) {
+      const Indices row = made_.system.numbering.user_row;
+      made_.scaling = balance_fields(
+          matrix(),
+          tabulate<char>(count_of(row), [&](Index i) { return composition.is_constraint[row[i]]; }),
+          options_.scaling != ScalingKind::automatic);
+      made_.scaling.apply_to(matrix());
+      if (!made_.scaling.empty()) {
+        note("units", "the fields rescaled to balance the matrix");
+        made_.findings.scaling = ScalingKind::balance;
+        analyze(matrix(), {}, options_.symmetry, made_.traits);
+      }
+    }
+    made_.findings.plan.symmetric = made_.traits.symmetric;
+    timer_.lap("detection");
+    return std::move(made_);
+  }
+
  private:
   Csr& matrix() { return made_.system.matrix; }
   void note(const char* name, std::string text) {
     made_.findings.facts.emplace_back(name, std::move(text));
+  }
+
+  [[nodiscard]] RowsApart dense_rows() const {
+    const bool has_border = options_.border_detection && !is_coarsest(options_, 0, a_.rows);
+    return {has_border ? find_dense_rows(a_) : Buffer<Index>(), {}};
   }
 
   void reduce(const RowsApart& apart) {
@@ -105,6 +144,20 @@ class Preparer {
     if (const Index mended = mend_modes(matrix(), probe, made_.modes);
         mended >= threshold::noted_mending)
       note("mended_modes", fmt::format("at {} nodes", mended));
+  }
+
+  /// No search for units or modes can find the gradients.
+  void look_for_edge_elements() {
+    const Traits& traits = made_.traits;
+    if (!options_.edge_detection || !traits.symmetric || traits.modes > 0 ||
+        traits.rows.often_zero() || traits.has_given_levels ||
+        is_coarsest(options_, 0, traits.unknowns) || !looks_like_edge_elements(matrix()))
+      return;
+    made_.findings.lacks_gradient = true;
+    made_.findings.warnings.emplace_back(missing_gradient);
+    if (options_.scaling == ScalingKind::automatic) options_.scaling = ScalingKind::off;
+    if (options_.near_nullspace_search == Choice::automatic)
+      options_.near_nullspace_search = Choice::no;
   }
 
   void take_in(const Structure& structure) {
@@ -164,36 +217,34 @@ class Preparer {
     note("basis", fmt::format("hierarchical, with {} vertex functions", vertices.size()));
   }
 
-  [[nodiscard]] bool can_be_factored() const {
-    if (!options_.direct_fallback || options_.preconditioner != PreconditionerKind::multigrid)
-      return false;
-    const FactorCost cost = estimate_factor_cost(a_, false);
-    return cost.flops <= threshold::affordable_flops(a_.entries()) && cost.fits();
+  [[nodiscard]] Buffer<Index> rows_without_diagonal() {
+    const Index free_rows = a_.rows - count_of(made_.reduction->dirichlet.rows);
+    if (made_.traits.diagonal.nonzero() == free_rows ||
+        is_coarsest(options_, 0, made_.traits.unknowns))
+      return {};
+    const Indices reduced = made_.system.numbering.reduced_row;
+    return indices_where(a_.rows, [&](Index row) {
+      return reduced[row] != none && matrix().leading_diagonal(reduced[row]) == 0;
+    });
   }
 
   /// A few rows with no diagonal join the border. With many, the matrix is factored or refused.
   /// Returns whether anything changed.
-  bool add_multipliers(Buffer<Index>& border) {
-    const Index free_rows = a_.rows - count_of(made_.reduction->dirichlet.rows);
-    if (made_.traits.diagonal.nonzero() == free_rows ||
-        is_coarsest(options_, 0, made_.traits.unknowns))
-      return false;
-    const Indices reduced = made_.system.numbering.reduced_row;
-    const Buffer<Index> rows = indices_where(a_.rows, [&](Index row) {
-      return reduced[row] != none && matrix().leading_diagonal(reduced[row]) == 0;
-    });
+  bool add_multipliers(Indices rows, Buffer<Index>& border) {
+    if (rows.empty()) return false;
     if (count_of(border) + count_of(rows) >
         (options_.border_detection ? threshold::largest_border : 0)) {
-      if (can_be_factored()) {
+      if (can_be_factored(a_, options_)) {
         options_.max_levels = 1;
         border.clear();
         return true;
       }
       fail(Fault::matrix,
-           "row {} has a zero diagonal, and so do {} more, as in a saddle-point system, which "
-           "multigrid cannot smooth; precondition its definite block alone, or set max_levels=1 to "
-           "solve it directly",
-           rows.front() + problem_.base, rows.size() - 1);
+           "row {} has a zero diagonal, and so do {} more, which multigrid cannot smooth, and {}; "
+           "set max_levels=1 to solve it directly",
+           rows.front() + problem_.base, rows.size() - 1,
+           is_tried_ ? "they are not the constraints of a saddle point"
+                     : "the options rule out the method for saddle points");
     }
     border.insert(border.end(), rows.begin(), rows.end());
     std::ranges::sort(border);
@@ -228,16 +279,65 @@ class Preparer {
   const CsrView& a_;
   MethodOptions options_;
   int asked_levels_ = options_.max_levels;
+  bool is_tried_;
   bool is_triangular_ = false;
   PhaseTimer& timer_;
   Prepared made_;
 };
 
+/// Of a system that is prepared with no hints.
+MethodOptions without_detectors(MethodOptions options) {
+  options.block_size = 0;
+  options.block_detection = false;
+  options.discontinuous = options.hierarchical_basis = Choice::no;
+  options.agglomeration = Agglomeration::automatic;
+  return options;
+}
+
+Prepared prepare_composed(const Problem& problem, const MethodOptions& options,
+                          Composition composition, PhaseTimer& timer) {
+  Prepared made = Preparer(without_hints(problem), without_detectors(options), timer)
+                      .prepare_whole(composition);
+  made.findings.plan.options = options;
+  made.findings.composition = std::move(composition);
+  if (problem.is_complex) made.findings.facts.clear();
+  return made;
+}
+
+/// One hierarchy on the real form, whose nodes are the two parts of an unknown.
+Prepared prepare_pairs(const Problem& problem, const MethodOptions& options, const Phases& phases,
+                       const Log& log, PhaseTimer& timer) {
+  MethodOptions plain = without_detectors(options);
+  if (plain.scaling == ScalingKind::automatic) plain.scaling = ScalingKind::off;
+  Prepared made = Preparer(without_hints(problem), plain, timer, true).prepare(log).value();
+  made.findings.plan.wave_limit = phases.wave_limit;
+  return made;
+}
+
 }  // namespace
+
+bool can_be_factored(const CsrView& a, const MethodOptions& options) {
+  if (!options.direct_fallback || options.preconditioner != PreconditionerKind::multigrid)
+    return false;
+  const FactorCost cost = estimate_factor_cost(a, false);
+  return cost.flops <= threshold::affordable_flops(a.entries()) && cost.fits();
+}
 
 Prepared prepare(const Problem& problem, const MethodOptions& options, const Log& log,
                  PhaseTimer& timer) {
-  return Preparer(problem, options, timer).prepare(log);
+  Composition composition = choose_composition(problem, options, false);
+  if (!composition && problem.is_complex)
+    return prepare_pairs(problem, options, composition.phases, log, timer);
+  if (!composition) {
+    if (is_coarsest(options, 0, problem.rows()) && outgrows_its_mesh(problem))
+      return Preparer(without_hints(problem), without_detectors(options), timer)
+          .prepare(log)
+          .value();
+    if (auto made = Preparer(problem, options, timer).prepare(log)) return std::move(*made);
+    composition = choose_composition(problem, options, true);
+  }
+  return composition ? prepare_composed(problem, options, std::move(composition), timer)
+                     : Preparer(problem, options, timer, true).prepare(log).value();
 }
 
 }  // namespace acmg

@@ -33,7 +33,7 @@ SystemTransform::SystemTransform(const CsrView& a, Reduction reduction,
     : reduction_(std::move(reduction)),
       space_(std::move(space)),
       remainder_(a, reduction_, !scaling().empty()) {
-  find_weights(cycle.matrix());
+  find_weights(cycle);
   if (detect_null_space) null_space_ = find_null_space(cycle);
   rhs_.resize(space_->numbering.user_row.size());
   solution_.resize(rhs_.size());
@@ -41,10 +41,13 @@ SystemTransform::SystemTransform(const CsrView& a, Reduction reduction,
   if (!reduction_.dirichlet.border.empty()) find_border(cycle);
 }
 
-void SystemTransform::find_weights(const SlicedMatrix& finest) {
+void SystemTransform::find_weights(const Cycle& cycle) {
+  const SlicedMatrix& finest = cycle.matrix();
   const DirichletRows& dirichlet = reduction_.dirichlet;
   if (!scaling().empty()) {
-    weights_ = inverse_roots(finest.diagonal());
+    // The diagonal says nothing of a saddle point, whose units are balanced already.
+    weights_ = cycle.is_composed() ? filled(finest.order().vector_length(), 1.0)
+                                   : inverse_roots(finest.diagonal());
   } else if (!dirichlet.mildly_penalised.empty()) {
     weights_ = filled(finest.order().vector_length(), 1.0);
     for (Index m = 0; m < count_of(dirichlet.mildly_penalised); ++m)
@@ -93,6 +96,16 @@ void SystemTransform::find_border(Cycle& cycle) {
     border.add(std::move(direction), column);
   }
   border.factor(a, symmetric);
+}
+
+Csr SystemTransform::callers_null_vectors(bool left) const {
+  if (border_) return {};
+  Csr vectors = (left ? null_space_.left : null_space_.right)->vectors();
+  const ConstVector unit = left ? scaling().row : scaling().column;
+  for (Offset k = 0; k < vectors.entries() && !unit.empty(); ++k)
+    vectors.value[k] *= unit[vectors.column[k]];
+  return submatrix(vectors, all_indices(vectors.rows), space_->numbering.user_row,
+                   count_of(space_->numbering.reduced_row));
 }
 
 void SystemTransform::reduce(ConstVector r, Vector rhs) {

@@ -36,6 +36,9 @@ class SystemTransform {
     return {cycle.matrix(), space_->numbering, remainder_};
   }
 
+  /// One a row. None beside a border, which may hold them.
+  [[nodiscard]] Csr callers_null_vectors(bool left) const;
+
   /// Two reduced vectors, which a solve may borrow between the calls that say they overwrite them.
   Vector rhs_workspace() { return rhs_; }
   Vector solution_workspace() { return solution_; }
@@ -79,7 +82,7 @@ class SystemTransform {
   void scatter(ConstVector solution, ConstVector r, Vector z) const;
   void to_user(Vector solution, ConstVector r, Vector z) const;
   void to_user_transposed(Vector solution, ConstVector r, Vector z) const;
-  void find_weights(const SlicedMatrix& finest);
+  void find_weights(const Cycle& cycle);
   void find_border(Cycle& cycle);
 
   Reduction reduction_;

@@ -154,5 +154,41 @@ TEST(Apply, AllocatesNothing) {
   }
 }
 
+/// The square's matrix, with a multiplier on each third unknown.
+Matrix with_multipliers(const test::SquareSystem& square) {
+  std::vector<std::int32_t> rows;
+  std::vector<std::int32_t> columns(square.columns.begin(), square.columns.end());
+  std::vector<double> values(square.values.begin(), square.values.end());
+  for (std::int32_t i = 0; i < square.n; ++i) rows.resize(square.row_start[i + 1], i);
+  std::int32_t size = square.n;
+  for (std::int32_t i = 0; i < square.n; i += 3) {
+    if (square.row_start[i + 1] - square.row_start[i] == 1) continue;
+    rows.insert(rows.end(), {i, size});
+    columns.insert(columns.end(), {size++, i});
+    values.insert(values.end(), {1, 1});
+  }
+  return Matrix::from_coo(size, rows, columns, values);
+}
+
+TEST(Apply, AllocatesNothingInAComposition) {
+  const test::SquareSystem square(41);
+  Solver solver;
+  const Matrix saddle = with_multipliers(square);
+  solver.setup(saddle);
+  ASSERT_NE(solver.report().find("saddle point"), std::string::npos);
+  std::vector<double> z(saddle.size().rows, 1.0);
+  long before = allocations.requests;
+  solver.apply(z, z);
+  EXPECT_EQ(allocations.requests - before, 0);
+
+  std::vector<std::complex<double>> values;
+  for (const double value : square.values) values.emplace_back(value, value > 0 ? 0.1 : 0);
+  solver.setup(Matrix::from_csr_complex(square.row_start, square.columns, values));
+  values.resize(square.n);
+  before = allocations.requests;
+  solver.apply_complex(values, values);
+  EXPECT_EQ(allocations.requests - before, 0);
+}
+
 }  // namespace
 }  // namespace acmg

@@ -73,6 +73,7 @@ class Misuse : public testing::Test {
   void solves();
   void inspection();
   void composites();
+  void blocks();
 
   test::SquareSystem square{17};
   const std::int64_t n = square.n;
@@ -219,6 +220,40 @@ void Misuse::composites() {
           nullable<const std::int32_t>(fine_rows.data()), base);
 }
 
+void Misuse::blocks() {
+  const Argument<std::int32_t> storage{ACMG_GENERAL, {-1, 3}};
+  std::int32_t start[] = {0, 1}, index = 0;
+  double value[] = {1, 2};
+  Matrix m;
+  TRY_ALL(acmg_matrix_from_csr_complex, count(1), start, &index, value, base, storage, m.receive());
+  TRY_ALL(acmg_matrix_from_csc_complex, count(1), start, &index, value, base, storage, m.receive());
+  TRY_ALL(acmg_matrix_from_coo_complex, count(1), count(1), &index, &index, value, base, storage,
+          m.receive());
+  const Argument<const char*> path{"complex.mtx", {nullptr, "", "no/such/folder.mtx"}};
+  m.write(path.right);
+  TRY_ALL(acmg_matrix_read_complex, path, m.receive());
+  std::remove(path.right);
+  const Argument<const acmg_matrix*> complex{m.get(), {nullptr, square.matrix.get()}};
+  TRY_ALL(acmg_matrix_to_csr_complex, complex, length(1), length(1), start, &index, value, base);
+  TRY_ALL(acmg_matrix_multiply_complex, complex, length(1), value, length(1), x.data());
+
+  Solver own;
+  own.setup(m);
+  const Argument<acmg_solver*> on_complex{own.get(), {nullptr, fresh.get(), solver.get()}};
+  const Argument<std::int32_t> one{1, {0, -1}};
+  TRY_ALL(acmg_apply_complex, on_complex, length(1), value, x.data());
+  TRY_ALL(acmg_apply_many_complex, on_complex, length(1), one, value, x.data());
+  TRY_ALL(acmg_apply_adjoint_complex, on_complex, length(1), value, x.data());
+  TRY_ALL(acmg_solve_complex, on_complex, length(1), value, x.data());
+  TRY_ALL(acmg_solve_many_complex, on_complex, length(1), one, value, x.data());
+
+  const Matrix edge = Matrix::from_coo(1, Indices32{&index, 1}, Indices32{&index, 1}, {value, 1});
+  const Argument<const acmg_matrix*> real{edge.get(), {m.get()}};
+  TRY_ALL(acmg_set_fields, own.get(), count(1), &index);
+  TRY_ALL(acmg_set_schur_approximation, own.get(), real);
+  TRY_ALL(acmg_set_discrete_gradient, own.get(), real, {2, {1, 4}}, value);
+}
+
 std::set<std::string> functions_that_can_fail() {
   const std::string opening = "ACMG_API acmg_status ";
   std::set<std::string> names;
@@ -237,6 +272,7 @@ TEST_F(Misuse, EveryFunctionAnswersWithAStatusAndAMessage) {
   solves();
   inspection();
   composites();
+  blocks();
   EXPECT_EQ(tried, functions_that_can_fail());
 }
 

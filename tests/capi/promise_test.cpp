@@ -12,7 +12,7 @@ static_assert(ACMG_ERROR_ARGUMENT == -1 && ACMG_ERROR_MATRIX == -2 && ACMG_ERROR
 static_assert(ACMG_ERROR_OPTION == -4 && ACMG_ERROR_CALL_ORDER == -5 && ACMG_ERROR_MEMORY == -6);
 static_assert(ACMG_ERROR_LIMIT == -7 && ACMG_ERROR_FILE == -8 && ACMG_ERROR_REFUSED == -9);
 static_assert(ACMG_ERROR_CANCELLED == -10 && ACMG_ERROR_INTERNAL == -11);
-static_assert(ACMG_GENERAL == 0 && ACMG_SYMMETRIC_TRIANGLE == 1);
+static_assert(ACMG_GENERAL == 0 && ACMG_SYMMETRIC_TRIANGLE == 1 && ACMG_HERMITIAN_TRIANGLE == 2);
 static_assert(ACMG_LOG_WARNING == 1 && ACMG_LOG_INFO == 2);
 
 /// Each option, with the words that it takes and a number where it takes one.
@@ -30,7 +30,7 @@ const std::map<std::string, std::vector<std::string>> promised_options{
     {"damping", {"auto", "0.7"}},
     {"full_multigrid", {"true", "false"}},
     {"instructions", {"auto", "baseline", "avx2", "avx512"}},
-    {"krylov", {"auto", "cg", "gmres", "bicgstab", "none"}},
+    {"krylov", {"auto", "cg", "gmres", "bicgstab", "minres", "none"}},
     {"max_iterations", {"0", "500"}},
     {"max_levels", {"2"}},
     {"measure_contraction", {"true", "false"}},
@@ -79,6 +79,11 @@ const std::map<std::string, std::vector<std::string>> promised_options{
     {"scaling", {"auto", "none", "diagonal", "balance"}},
     {"strength_threshold", {"auto", "0.5"}},
     {"symmetry", {"auto", "symmetric", "nonsymmetric"}},
+    {"saddle_point", {"auto", "true", "false"}},
+    {"schur", {"auto", "diagonal", "product"}},
+    {"augmentation", {"auto", "true", "false"}},
+    {"edge_detection", {"true", "false"}},
+    {"complex_method", {"auto", "parts", "pairs"}},
 };
 
 TEST(Promise, EveryOptionKeepsItsNameAndValues) {

@@ -14,6 +14,7 @@ SCALARS = {
     "int32_t": "integer(c_int32_t)",
     "int64_t": "integer(c_int64_t)",
     "double": "real(c_double)",
+    "complex": "complex(c_double_complex)",
     "char": "character(kind=c_char)",
 }
 ADDRESS = "type(c_ptr), value"
@@ -24,8 +25,9 @@ class Function(NamedTuple):
     parameters: list[Parameter]
 
 
-def declarations_for(c_type: str) -> set[str]:
+def declarations_for(c_type: str, is_complex: bool) -> set[str]:
     base = re.sub(r"\bconst\b|\*|\s", "", c_type)
+    base = "complex" if base == "double" and is_complex else base
     stars = c_type.count("*")
     intent = "in" if re.search(r"const\s*\w*\s*\*$", c_type) else "inout"
     if base.endswith("_callback"):
@@ -41,7 +43,7 @@ def header_functions(header: str) -> dict[str, Function]:
     functions = {}
     for result, name, arguments in re.findall(r"^ACMG_API (.*?) (\w+)\(([^)]*)", header, re.M):
         parameters = [
-            (argument, declarations_for(c_type))
+            (argument, declarations_for(c_type, name.endswith("_complex")))
             for c_type, argument in re.findall(r"([^,]+?) (\w+)(?:,|$)", arguments)
         ]
         kind = {"void": "", "const char*": "type(c_ptr)"}.get(result, "integer(c_int32_t)")

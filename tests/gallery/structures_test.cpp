@@ -39,9 +39,9 @@ TEST(Contact, ResistsAGapButNoSliding) {
       return fem::position(mesh, i / 3).y + (i / 3 >= 64 && i % 3 == axis ? 1 : 0);
     });
   };
-  EXPECT_GT(max_norm(grid::times(gap_penalty(mesh, 1), second_moved_along(0))), 0.1);
-  EXPECT_LT(max_norm(grid::times(gap_penalty(mesh, 1), second_moved_along(1))), 1e-12);
-  EXPECT_GT(max_norm(grid::times(gap_penalty(mesh, 3), second_moved_along(1))), 0.1);
+  EXPECT_GT(max_norm(grid::times(gaps_between(mesh, 1).matrix, second_moved_along(0))), 0.1);
+  EXPECT_LT(max_norm(grid::times(gaps_between(mesh, 1).matrix, second_moved_along(1))), 1e-12);
+  EXPECT_GT(max_norm(grid::times(gaps_between(mesh, 3).matrix, second_moved_along(1))), 0.1);
 }
 
 }  // namespace

@@ -108,7 +108,7 @@ TEST(MatrixMarket, RefusesABadFileAtItsLine) {
   const std::vector<std::pair<std::string, const char*>> cases{
       {"", "f:1: the file is empty"},
       {"2 2 1\n1 1 1\n", "f:1: there is no banner"},
-      {"%%MatrixMarket matrix coordinate complex general\n", "f:1: the values are complex"},
+      {"%%MatrixMarket matrix coordinate complex general\n1 1 0\n", "f:1: the values are complex"},
       {"%%MatrixMarket matrix coordinate real\n", "f:1: the banner's symmetry is missing"},
       {general + "% only this\n", "f:2: the file ends before its size line"},
       {general + "-2 2 0\n", "f:2: the number of rows is negative"},

@@ -202,9 +202,13 @@ TEST(Units, AreNotSeenInOrdinaryProblems) {
   for (const gallery::Entry& entry : gallery::entries()) {
     for (const Columns columns : {Columns::kept, Columns::eliminated}) {
       SCOPED_TRACE(entry.name);
+      const auto is_among = [&](const std::vector<gallery::Entry>& some) {
+        return std::ranges::count(some, std::string_view(entry.name), &gallery::Entry::name) > 0;
+      };
+      // Their rows are not those of nodes.
+      if (is_among(gallery::electromagnetic_problems())) continue;
       const bool is_costly =
-          std::ranges::count(gallery::structure_problems(), std::string_view(entry.name),
-                             &gallery::Entry::name) > 0;
+          is_among(gallery::structure_problems()) || is_among(gallery::saddle_problems());
       const gallery::System system = gallery::make_system(
           entry.name, {.size = is_costly ? 4 : 0, .columns = columns, .gauss_points = 3});
       if (!system.near_nullspace.empty()) continue;

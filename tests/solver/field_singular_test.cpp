@@ -173,7 +173,7 @@ TEST(Failure, CgOnANonsymmetricMatrix) {
   EXPECT_THAT(result.statistics.advice, HasSubstr("symmetric"));
 }
 
-TEST(Failure, ASaddlePointIsRefusedOrSolvedDirectly) {
+TEST(Failure, ASaddlePointThatMayNotBeSplitIsRefusedOrSolvedDirectly) {
   const Csr block = grid::matrix(30);
   std::vector<Triplet> entries = triplets_of(block);
   for (Index p = 0; p < 300; ++p) {
@@ -183,10 +183,12 @@ TEST(Failure, ASaddlePointIsRefusedOrSolvedDirectly) {
                                    {3 * p + 1, 900 + p, -1}});
   }
   const Case system{csr_from_triplets(1200, 1200, entries), grid::noise(1200), {}};
-  EXPECT_THAT(refusal_of([&] { solve(system, Given::matrix, "direct_fallback=false"); }),
-              AllOf(HasSubstr("row 900 has a zero diagonal"), HasSubstr("saddle")));
+  EXPECT_THAT(
+      refusal_of([&] { solve(system, Given::matrix, "saddle_point=false direct_fallback=false"); }),
+      AllOf(HasSubstr("row 900 has a zero diagonal"), HasSubstr("saddle")));
   EXPECT_TRUE(solve(system, Given::matrix, "max_levels=1").statistics.converged);
-  EXPECT_TRUE(expect_solved(system, Given::matrix).statistics.direct);
+  EXPECT_TRUE(solve(system, Given::matrix, "saddle_point=false").statistics.direct);
+  EXPECT_FALSE(expect_solved(system, Given::matrix).statistics.direct);
 }
 
 TEST(Failure, ATrianglePassedAsGeneral) {

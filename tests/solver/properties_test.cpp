@@ -219,7 +219,7 @@ TEST(Update, FollowsAChangeOfConstraintsSymmetryOrUnits) {
 
 TEST(Update, ThatIsRefusedChangesNothing) {
   const Case& system = kinds().front().system;
-  Solver solver = set_up(system);
+  Solver solver = set_up(system, "saddle_point=false");
   const Values before = applied(solver, system.b);
   std::vector<Triplet> entries = triplets_of(system.a);
   entries.push_back({3, system.a.rows - 1, 1});

@@ -12,6 +12,7 @@ ROWS = [
     {"schwarz"},
     {"multigrid"},
     {"transform"},
+    {"blocks"},
     {"solver"},
     {"composite", "report"},
     {"capi"},

@@ -1,7 +1,7 @@
 find_package(CLI11 REQUIRED)
 find_package(Threads REQUIRED)
 
-acmg_module(cli USES core linalg mesh coarsening io fem gallery report
+acmg_module(cli USES core linalg mesh analysis coarsening io fem gallery report
             LIBRARIES CLI11::CLI11 Threads::Threads)
 target_link_libraries(acmg_cli PUBLIC acmg::acmg)
 # The parser runs once on a few words, and optimising it would be most of this module's build.

@@ -28,7 +28,8 @@ std::vector<Flag> composite_input_flags() {
 std::vector<Flag> composite_flags() {
   std::vector<Flag> flags = Job::flags();
   std::erase_if(flags, [](const Flag& flag) {
-    return flag.name == "--guess" || flag.name == "--prolongation" || flag.name == "--subdomains";
+    return flag.name == "--guess" || flag.name == "--prolongation" || flag.name == "--subdomains" ||
+           flag.name == "--fields" || flag.name == "--schur" || flag.name == "--gradient";
   });
   for (Flag& flag : flags) {
     if (flag.name == "--rhs" || flag.name == "--elements") flag.use = Flag::Use::required;
@@ -117,6 +118,8 @@ ExitStatus run_composite(const Arguments& arguments, Console& console) {
   check_composite_flags(arguments);
   Job job(arguments, console);
   const Table& loads = job.inputs().loads;
+  if (job.inputs().is_complex)
+    fail(Fault::argument, "the values are complex; the composite mesh takes real ones");
   if (loads.rows != 1) {
     fail(Fault::argument, "{} holds {} right-hand sides; the composite mesh takes one",
          arguments.value("--rhs"), loads.rows);

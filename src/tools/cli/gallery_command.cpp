@@ -26,17 +26,27 @@ std::vector<std::string> write_system(const gallery::System& system, const std::
   const Mesh& mesh = system.mesh;
   const UnknownMap& map = system.unknowns;
   make_folder(folder);
-  write("A.mtx", true, [&](auto path) { write_matrix(path, system.matrix); });
-  write("b.mtx", true, [&](auto path) { write_vectors(path, system.rhs); });
+  write("A.mtx", true, [&](auto path) {
+    system.is_complex ? write_complex_matrix(path, {system.matrix})
+                      : write_matrix(path, system.matrix);
+  });
+  const auto write_values = system.is_complex ? write_complex_vectors : write_vectors;
+  write("b.mtx", true, [&](auto path) { write_values(path, system.rhs, 1); });
   write("elements.mtx", true, [&](auto path) { write_elements(path, mesh.elements, mesh.nodes); });
   write("coordinates.mtx", true, [&](auto path) { write_table(path, mesh.coordinates); });
-  write("exact.mtx", !system.exact.empty(), [&](auto path) { write_vectors(path, system.exact); });
+  write("exact.mtx", !system.exact.empty(),
+        [&](auto path) { write_values(path, system.exact, 1); });
   write("source.mtx", !system.source.empty(),
         [&](auto path) { write_vectors(path, system.source); });
   write("unknowns.mtx", !map.empty(),
         [&](auto path) { write_indices(path, map.rows, map.components); });
   write("near_nullspace.mtx", !system.near_nullspace.empty(),
         [&](auto path) { write_table(path, system.near_nullspace); });
+  write("fields.mtx", !system.fields.empty(),
+        [&](auto path) { write_indices(path, system.fields); });
+  write("schur.mtx", system.schur.rows > 0, [&](auto path) { write_matrix(path, system.schur); });
+  write("gradient.mtx", system.gradient.rows > 0,
+        [&](auto path) { write_matrix(path, system.gradient); });
   for (Index level = 0; level < count_of(system.prolongations); ++level) {
     write(fmt::format("P{}.mtx", level).c_str(), true,
           [&](auto path) { write_matrix(path, system.prolongations[level]); });
@@ -62,7 +72,7 @@ ExitStatus run_gallery(const Arguments& arguments, Console& console) {
   const std::vector<std::string> files = write_system(system, folder, console);
   if (arguments.has(json_flag.name)) {
     console.print(json_object({{"problem", json_string(name)},
-                               {"rows", json_integer(system.matrix.rows)},
+                               {"rows", json_integer(system.rows())},
                                {"nodes", json_integer(system.mesh.nodes)},
                                {"elements", json_integer(system.mesh.elements.size())},
                                {"files", json_strings(files)},
@@ -70,9 +80,9 @@ ExitStatus run_gallery(const Arguments& arguments, Console& console) {
                   '\n');
     return exit_done;
   }
-  std::string text = fmt::format("{}: {} rows, {} nodes, {} elements\nwrote {}:", name,
-                                 with_commas(system.matrix.rows), with_commas(system.mesh.nodes),
-                                 with_commas(system.mesh.elements.size()), folder);
+  std::string text =
+      fmt::format("{}: {} rows, {} nodes, {} elements\nwrote {}:", name, with_commas(system.rows()),
+                  with_commas(system.mesh.nodes), with_commas(system.mesh.elements.size()), folder);
   for (const std::string& file : files) text.append(" ").append(file);
   console.print(text + '\n');
   return exit_done;

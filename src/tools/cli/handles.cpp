@@ -50,6 +50,25 @@ MatrixHandle make_handle(Csr& a, double* seconds) {
   return handle;
 }
 
+MatrixHandle make_complex_handle(const ComplexView& a, double* seconds) {
+  Buffer<Index> start{1};
+  Buffer<Index> column;
+  Buffer<double> values;
+  for (Index i = 0; i < a.rows(); ++i) {
+    a.for_each_entry(i, [&](Index j, Complex value) {
+      column.push_back(j + 1);
+      values.insert(values.end(), {value.real(), value.imag()});
+    });
+    start.push_back(count_of(column) + 1);
+  }
+  MatrixHandle handle;
+  const Stopwatch watch;
+  check(acmg_matrix_from_csr_complex(a.rows(), start.data(), column.data(), values.data(), 1,
+                                     ACMG_GENERAL, handle.out()));
+  if (seconds != nullptr) *seconds += watch.seconds();
+  return handle;
+}
+
 MeshHandle make_handle(Mesh& mesh, UnknownMap& unknowns, double* seconds) {
   MeshHandle handle;
   const FromOne start(mesh.elements.start);

@@ -5,7 +5,7 @@
 
 #include <utility>
 
-#include "linalg/csr.hpp"
+#include "linalg/complex_form.hpp"
 #include "mesh/mesh.hpp"
 
 namespace acmg::cli {
@@ -42,6 +42,7 @@ using CompositeHandle = Handle<acmg_composite, acmg_composite_destroy>;
 /// copy they renumber the arrays in place, and restore them. The time of the library's calls is
 /// added to `seconds`.
 MatrixHandle make_handle(Csr& a, double* seconds = nullptr);
+MatrixHandle make_complex_handle(const ComplexView& a, double* seconds = nullptr);
 MeshHandle make_handle(Mesh& mesh, UnknownMap& unknowns, double* seconds = nullptr);
 
 }  // namespace acmg::cli

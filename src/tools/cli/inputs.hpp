@@ -13,15 +13,24 @@ namespace acmg::cli {
 
 /// A system as its files give it, with all sizes checked against the matrix.
 struct Inputs {
+  /// If any of the next three files is complex, they are the real form and interleaved vectors.
+  bool is_complex = false;
   Csr matrix;
   Table loads;    ///< [right-hand sides][rows]
   Table guesses;  ///< the same shape
   std::optional<Mesh> mesh;
   Buffer<Index> groups;  ///< [elements] a Gmsh file's physical groups; else empty
   UnknownMap unknowns;
-  Table near_nullspace;  ///< [vectors][rows]
+  Buffer<Index> nodal_rows;  ///< where the mesh fits only the primal field of a saddle point
+  Table near_nullspace;      ///< [vectors][rows]
   std::vector<Csr> prolongations;
   Lists subdomains;
+  Buffer<Index> fields;
+  std::optional<Csr> schur;
+  std::optional<Csr> gradient;
+  Table vertices;  ///< the gradient's
+
+  [[nodiscard]] Index rows() const { return matrix.rows / (is_complex ? 2 : 1); }
 };
 
 /// The flags that read_inputs() reads; each names a file.

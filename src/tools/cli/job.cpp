@@ -22,8 +22,9 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   const Table& loads = job.inputs().loads;
   Solution solution{job.inputs().guesses};
   check(acmg_setup(job.solver(), job.matrix(), job.mesh()));
-  check(acmg_solve_many(job.solver(), loads.columns, loads.rows, loads.values.data(),
-                        solution.x.values.data()));
+  const auto solve = job.inputs().is_complex ? acmg_solve_many_complex : acmg_solve_many;
+  check(solve(job.solver(), job.inputs().rows(), loads.rows, loads.values.data(),
+              solution.x.values.data()));
   return job.finish(solution);
 }
 
@@ -72,7 +73,12 @@ Job::Job(const Arguments& arguments, Console& console)
 }
 
 void Job::make_handles() {
-  matrix_ = make_handle(inputs_.matrix, &handle_seconds_);
+  matrix_ = inputs_.is_complex ? make_complex_handle({inputs_.matrix}, &handle_seconds_)
+                               : make_handle(inputs_.matrix, &handle_seconds_);
+  const MatrixHandle schur =
+      inputs_.schur ? make_handle(*inputs_.schur, &handle_seconds_) : MatrixHandle();
+  const MatrixHandle gradient =
+      inputs_.gradient ? make_handle(*inputs_.gradient, &handle_seconds_) : MatrixHandle();
   if (inputs_.mesh) mesh_ = make_handle(*inputs_.mesh, inputs_.unknowns, &handle_seconds_);
   std::vector<MatrixHandle> handles;
   std::vector<const acmg_matrix*> prolongations;
@@ -89,6 +95,10 @@ void Job::make_handles() {
                               subdomains.items.data(), 0));
   }
   check(acmg_set_prolongations(solver(), count_of(prolongations), prolongations.data()));
+  check(acmg_set_fields(solver(), count_of(inputs_.fields), inputs_.fields.data()));
+  check(acmg_set_schur_approximation(solver(), schur.get()));
+  check(acmg_set_discrete_gradient(solver(), gradient.get(), inputs_.vertices.columns,
+                                   inputs_.vertices.values.data()));
   handle_seconds_ += watch.seconds();
 }
 

@@ -60,13 +60,19 @@ void export_levels(const std::string& folder, const Inputs& inputs, const acmg_s
   }
 }
 
-/// [nodes][components], with 0 where a node has no unknown.
-Table at_nodes(ConstVector values, const Mesh& mesh, const UnknownMap& map) {
+/// [nodes][components], with 0 where a node has no unknown. Constraints that stand apart from the
+/// nodes are left out.
+Table at_nodes(ConstVector values, const Inputs& inputs) {
+  const Index nodes = inputs.mesh.value().nodes;
+  const UnknownMap& map = inputs.unknowns;
   if (map.empty()) {
-    return {mesh.nodes, count_of(values) / mesh.nodes, {values.begin(), values.end()}};
+    const Buffer<Index> rows =
+        inputs.nodal_rows.empty() ? all_indices(count_of(values)) : inputs.nodal_rows;
+    return {nodes, count_of(rows) / nodes,
+            tabulate<double>(count_of(rows), [&](Index k) { return values[rows[k]]; })};
   }
   const auto value = [&](Index k) { return map.rows[k] == none ? 0 : values[map.rows[k]]; };
-  return {mesh.nodes, map.components, tabulate<double>(count_of(map.rows), value)};
+  return {nodes, map.components, tabulate<double>(count_of(map.rows), value)};
 }
 
 MeshScene mesh_scene(const Inputs& inputs, const acmg_solver* solver, Index levels,
@@ -82,11 +88,16 @@ MeshScene mesh_scene(const Inputs& inputs, const acmg_solver* solver, Index leve
     view.levels.push_back(std::move(next));
   }
   for (Index k = 0; k < solution.x.rows; ++k) {
-    view.solutions.push_back({k == 0 ? "solution" : fmt::format("solution_{}", k + 1),
-                              at_nodes(solution.x[k], *view.mesh, inputs.unknowns)});
+    const std::string name = k == 0 ? "solution" : fmt::format("solution_{}", k + 1);
+    const int parts = inputs.is_complex ? 2 : 1;
+    for (int part = 0; part < parts; ++part) {
+      const auto values =
+          tabulate<double>(inputs.rows(), [&](Index i) { return solution.x[k][parts * i + part]; });
+      view.solutions.push_back({part == 0 ? name : name + "_imaginary", at_nodes(values, inputs)});
+    }
   }
   if (!solution.error_estimate.empty()) {
-    view.error_estimate = at_nodes(solution.error_estimate, *view.mesh, inputs.unknowns);
+    view.error_estimate = at_nodes(solution.error_estimate, inputs);
   }
   return view;
 }
@@ -135,8 +146,11 @@ void check_output_paths(const Arguments& arguments, const std::vector<Flag>& inp
 
 void Job::check_outputs_possible() const {
   if (arguments_.has("--vtu") && !has_geometry(inputs_)) {
-    fail(Fault::argument,
-         "--vtu needs a mesh: give --elements a Gmsh file, or a table and also --coordinates");
+    fail(
+        Fault::argument, "{}",
+        inputs_.gradient
+            ? "--vtu draws values at nodes, and those of edge elements are not"
+            : "--vtu needs a mesh: give --elements a Gmsh file, or a table and also --coordinates");
   }
 }
 
@@ -147,7 +161,8 @@ void Job::write_outputs(const Statistics& statistics, const Solution& solution) 
   };
   const Index levels = count_of(statistics.levels);
   if (arguments_.has("--output"))
-    write_vectors(begin("--output"), solution.x.values, solution.x.rows);
+    (inputs_.is_complex ? write_complex_vectors : write_vectors)(
+        begin("--output"), solution.x.values, solution.x.rows);
   if (arguments_.has("--export"))
     export_levels(begin("--export"), inputs_, solver(), levels, console_);
   if (!arguments_.has("--html") && !arguments_.has("--vtu")) return;

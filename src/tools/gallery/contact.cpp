@@ -27,7 +27,7 @@ std::optional<std::array<double, 3>> barycentric(const Mesh& mesh, const Triangl
 
 }  // namespace
 
-Csr gap_penalty(const Mesh& mesh, int directions) {
+Gaps gaps_between(const Mesh& mesh, int directions) {
   const Bounds bounds = bounds_of(mesh);
   const double middle = (bounds.lower.x + bounds.upper.x) / 2;
   const auto is_between = [&](Index node) {
@@ -53,6 +53,7 @@ Csr gap_penalty(const Mesh& mesh, int directions) {
 
   const double side = std::sqrt(2 * bounds.side(1) * bounds.side(2) / count_of(face));
   std::vector<Triplet> entries;
+  Index rows = 0;
   for (const Index node :
        indices_where(mesh.nodes, [&](Index i) { return is_second[i] != 0 && is_between(i); })) {
     for (const Triangle& corners : face) {
@@ -60,13 +61,13 @@ Csr gap_penalty(const Mesh& mesh, int directions) {
       if (!weights) continue;
       const std::array nodes{node, corners[0], corners[1], corners[2]};
       const std::array gap{1.0, -(*weights)[0], -(*weights)[1], -(*weights)[2]};
-      for (int k = 0; k < 16 * directions; ++k)
-        entries.push_back({3 * nodes[k % 4] + k / 16, 3 * nodes[k / 4 % 4] + k / 16,
-                           side * (gap[k % 4] * gap[k / 4 % 4])});
+      for (int c = 0; c < directions; ++c, ++rows) {
+        for (int k = 0; k < 4; ++k) entries.push_back({rows, 3 * nodes[k] + c, gap[k]});
+      }
       break;
     }
   }
-  return csr_from_triplets(3 * mesh.nodes, 3 * mesh.nodes, entries);
+  return {csr_from_triplets(rows, 3 * mesh.nodes, entries), side};
 }
 
 }  // namespace acmg::gallery

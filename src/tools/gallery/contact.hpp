@@ -5,8 +5,14 @@
 
 namespace acmg::gallery {
 
-/// h C'C, where two first-order bodies meet halfway along x. C gives the gap from each node of the
-/// second to the face of the first, along the first `directions` axes, and h is a cell's side.
-Csr gap_penalty(const Mesh& mesh, int directions);
+/// From each node of the second of two first-order bodies that meet halfway along x, to the face of
+/// the first.
+struct Gaps {
+  Csr matrix;  ///< a row for each such node and direction
+  double cell_side;
+};
+
+/// Along the first `directions` axes.
+Gaps gaps_between(const Mesh& mesh, int directions);
 
 }  // namespace acmg::gallery

@@ -41,6 +41,8 @@ std::span<const Entry> entries() {
     std::ranges::move(awkward_problems(), std::back_inserter(found));
     std::ranges::move(transport_problems(), std::back_inserter(found));
     std::ranges::move(structure_problems(), std::back_inserter(found));
+    std::ranges::move(saddle_problems(), std::back_inserter(found));
+    std::ranges::move(electromagnetic_problems(), std::back_inserter(found));
     std::ranges::move(published_problems(), std::back_inserter(found));
     found.push_back(slab_problem());
     return found;

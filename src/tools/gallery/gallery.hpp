@@ -31,6 +31,12 @@ struct System {
   UnknownMap unknowns{};             ///< empty where each node's unknowns are interleaved
   Table near_nullspace{};            ///< [rows][vectors]; empty where the coordinates give it
   std::vector<Csr> prolongations{};  ///< of a geometric hierarchy, finest first; may be empty
+  Buffer<Index> fields{};   ///< of a saddle point: 1 for each constraint row, 0 for the others
+  Csr schur{};              ///< the pressure's mass matrix over the viscosity, or no rows
+  Csr gradient{};           ///< of edge elements, whose vertices are the mesh's nodes; or no rows
+  bool is_complex = false;  ///< whether the matrix is a real form, and the vectors interleaved
+
+  [[nodiscard]] Index rows() const { return matrix.rows / (is_complex ? 2 : 1); }
 };
 
 /// The one number that a problem lets the caller change.

@@ -19,6 +19,12 @@ std::vector<Entry> transport_problems();
 /// Thin solids, shells, frames and bodies that a penalty joins.
 std::vector<Entry> structure_problems();
 
+/// Stokes, Oseen, Darcy and incompressible solids.
+std::vector<Entry> saddle_problems();
+
+/// Edge elements and complex values.
+std::vector<Entry> electromagnetic_problems();
+
 /// The test problems of S. S. Sarraf's thesis on the composite-mesh technique (2011).
 std::vector<Entry> published_problems();
 

@@ -1,11 +1,13 @@
 #include <numbers>
 
 #include "core/error.hpp"
+#include "linalg/product.hpp"
 #include "tools/fem/elasticity.hpp"
 #include "tools/fem/grid.hpp"
 #include "tools/fem/thin_walls.hpp"
 #include "tools/gallery/contact.hpp"
 #include "tools/gallery/problems.hpp"
+#include "tools/gallery/saddle_system.hpp"
 #include "tools/gallery/scalar_problem.hpp"
 
 namespace acmg::gallery {
@@ -72,8 +74,17 @@ Mesh two_cubes(const Request& request) {
 template <int Directions>
 System joined_bodies(Mesh mesh, const Request& request) {
   fem::LinearSystem system = clamped_body(mesh, request);
-  system.matrix = add(1, system.matrix, positive_parameter(request), gap_penalty(mesh, Directions));
+  const Gaps gaps = gaps_between(mesh, Directions);
+  Csr penalty = multiply(transpose(gaps.matrix), gaps.matrix);
+  sort_rows(penalty);
+  system.matrix = add(1, system.matrix, positive_parameter(request) * gaps.cell_side, penalty);
   return {std::move(system.matrix), std::move(system.rhs), std::move(mesh)};
+}
+
+System bodies_with_multipliers(Mesh mesh, const Request& request) {
+  const fem::LinearSystem bodies = clamped_body(mesh, request);
+  const Csr gaps = gaps_between(mesh, 3).matrix;
+  return saddle_system(std::move(mesh), bodies, gaps, {}, filled(gaps.rows, 0.0));
 }
 
 /// Holds the unknowns of which is_held(position, component) says so.
@@ -180,6 +191,8 @@ std::vector<Entry> structure_problems() {
        joined_bodies<3>, penalty},
       {"contact", "the same in contact, free to slide", Shape::hexahedron, two_cubes,
        joined_bodies<1>, penalty},
+      {"multipliers", "the same tied by Lagrange multipliers", Shape::hexahedron, two_cubes,
+       bodies_with_multipliers},
   };
 }
 

@@ -3,18 +3,34 @@
 #include <algorithm>
 
 #include "core/parallel.hpp"
+#include "linalg/complex_form.hpp"
 #include "linalg/triplets.hpp"
 #include "tools/io/numbers.hpp"
 
 namespace acmg {
 namespace {
 
-/// The entries that follow the size line.
+enum class Part { whole, real, imaginary };
+
+/// The entries that follow the size line, or one part of them.
 class Body {
  public:
   using Symmetry = MatrixMarketHeader::Symmetry;
 
-  explicit Body(const InputFile& file) : start_(file), header_(read_matrix_market_header(start_)) {}
+  explicit Body(const InputFile& file, Part part = Part::whole)
+      : start_(file), header_(read_matrix_market_header(start_)), part_(part) {
+    if (!header_.is_complex || part != Part::whole) return;
+    fail(Fault::file,
+         "{}: the values are complex, which only the matrix, right-hand side and guess of 'acmg "
+         "solve' may be, or the file of acmg_matrix_read_complex",
+         file.locate(file.text().data()));
+  }
+
+  /// What an entry's mirror image is multiplied by.
+  [[nodiscard]] double mirror_sign() const {
+    const bool is_conjugated = header_.symmetry == Symmetry::hermitian && part_ == Part::imaginary;
+    return header_.symmetry == Symmetry::skew || is_conjugated ? -1 : 1;
+  }
 
   [[nodiscard]] const MatrixMarketHeader& header() const { return header_; }
   [[nodiscard]] bool is_general() const { return header_.symmetry == Symmetry::general; }
@@ -29,10 +45,14 @@ class Body {
     const double* next = values.data();
     for (Index j = 0; j < table.columns; ++j) {
       for (Index i = first_listed_row(j); i < table.rows; ++i) {
-        table[i][j] = *next++;
-        if (!is_general()) table[j][i] = header_.mirror_sign() * table[i][j];
+        const bool is_conjugate_of_itself = i == j && mirror_sign() < 0;
+        table[i][j] = is_conjugate_of_itself ? 0 : *next;
+        if (!is_general()) table[j][i] = mirror_sign() * table[i][j];
+        ++next;
       }
     }
+    if (header_.symmetry == Symmetry::hermitian && part_ == Part::imaginary)
+      check_diagonal_of_array();
     return table;
   }
 
@@ -64,7 +84,7 @@ class Body {
   Triplet read_triplet(Scanner& scanner) const {
     const Index row = read_index(scanner, "the row", header_.rows);
     const Index column = header_.is_vector ? 0 : read_index(scanner, "the column", header_.columns);
-    const double value = header_.is_pattern ? 1 : scanner.real("the value");
+    const double value = header_.is_pattern ? 1 : read_part(scanner, row == column);
     scanner.end_line(header_.is_pattern ? "an entry of a pattern" : "the value");
     if (header_.symmetry == Symmetry::skew && row == column && value != 0) {
       scanner.fail("a skew-symmetric matrix has zeros on its diagonal, not {}", value);
@@ -72,8 +92,31 @@ class Body {
     return {row, column, value};
   }
 
+  double read_part(Scanner& scanner, bool on_diagonal) const {
+    if (!header_.is_complex) return scanner.real("the value");
+    const double real = scanner.real("the real part");
+    const double imaginary = scanner.real("the imaginary part");
+    if (part_ == Part::real) return real;
+    if (!on_diagonal || header_.symmetry != Symmetry::hermitian) return imaginary;
+    constexpr double rounding = 1e-12;
+    if (std::abs(imaginary) > rounding * std::abs(real)) {
+      scanner.fail(
+          "a Hermitian matrix has a real diagonal, but the imaginary part is {}; is it "
+          "'symmetric'?",
+          imaginary);
+    }
+    return 0;
+  }
+
+  void check_diagonal_of_array() const {
+    Scanner scanner = start_;
+    for (Index j = 0; j < header_.columns; ++j) {
+      for (Index i = j; i < header_.rows && scanner.find_content(); ++i) read_part(scanner, i == j);
+    }
+  }
+
   double read_value(Scanner& scanner) const {
-    const double value = scanner.real("the value");
+    const double value = read_part(scanner, false);
     if (header_.rows > 1 && header_.columns > 1 && !scanner.at_line_end()) {
       scanner.fail(
           "several values on a line could run along a row or down a column; list one a line, "
@@ -85,7 +128,7 @@ class Body {
   [[nodiscard]] const char* place_of(std::int64_t entry) const {
     Scanner scanner = start_;
     while (scanner.find_content() && entry-- > 0) {
-      header_.is_array ? scanner.word() : scanner.skip_line();
+      header_.is_array && !header_.is_complex ? scanner.word() : scanner.skip_line();
     }
     return scanner.place();
   }
@@ -112,11 +155,13 @@ class Body {
 
   Scanner start_;
   MatrixMarketHeader header_;
+  Part part_;
 };
 
 /// For a symmetric file that lists entries on both sides of the diagonal: those that lack a mirror
 /// image. The others must agree with theirs.
-Buffer<Triplet> unpaired_entries(const InputFile& file, const Csr& listed, double sign) {
+Buffer<Triplet> unpaired_entries(const InputFile& file, const Body& body, const Csr& listed) {
+  const double sign = body.mirror_sign();
   constexpr double rounding = 1e-12;
   Buffer<Triplet> unpaired;
   for (Index i = 0; i < listed.rows; ++i) {
@@ -129,7 +174,7 @@ Buffer<Triplet> unpaired_entries(const InputFile& file, const Csr& listed, doubl
         unpaired.push_back({i, j, value});
       } else if (const double other = listed.value[&*mirror - listed.column.data()];
                  std::abs(value - sign * other) > rounding * std::abs(value)) {
-        file.fail_at(place_of_entry(file, i, j),
+        file.fail_at(body.find(i, j),
                      "entry ({}, {}) is {} and entry ({}, {}) is {}, against the banner's "
                      "symmetry; list one triangle, or change the banner to 'general'",
                      i + 1, j + 1, value, j + 1, i + 1, other);
@@ -139,15 +184,16 @@ Buffer<Triplet> unpaired_entries(const InputFile& file, const Csr& listed, doubl
   return unpaired;
 }
 
-void complete_symmetry(const InputFile& file, const MatrixMarketHeader& header,
-                       Buffer<Triplet>& entries, const Log& log) {
-  const double sign = header.mirror_sign();
+void complete_symmetry(const InputFile& file, const Body& body, Buffer<Triplet>& entries,
+                       const Log& log) {
+  const MatrixMarketHeader& header = body.header();
+  const double sign = body.mirror_sign();
   const auto add_mirror = [&](Triplet t) { entries.push_back({t.column, t.row, sign * t.value}); };
   const bool has_lower = std::ranges::any_of(entries, [](Triplet t) { return t.row > t.column; });
   const bool has_upper = std::ranges::any_of(entries, [](Triplet t) { return t.row < t.column; });
   if (has_lower && has_upper) {
     const Csr listed = csr_from_triplets(header.rows, header.columns, entries);
-    std::ranges::for_each(unpaired_entries(file, listed, sign), add_mirror);
+    std::ranges::for_each(unpaired_entries(file, body, listed), add_mirror);
     log.message(Severity::warning,
                 fmt::format("{} declares a symmetry but lists entries of both triangles; they "
                             "agree, and none was doubled",
@@ -173,19 +219,17 @@ Buffer<Triplet> nonzeros_of(const Table& table) {
 Buffer<Triplet> all_entries(const InputFile& file, const Body& body, const Log& log) {
   if (body.header().is_array) return nonzeros_of(body.array());
   Buffer<Triplet> entries = body.triplets();
-  if (!body.is_general()) complete_symmetry(file, body.header(), entries, log);
+  if (!body.is_general()) complete_symmetry(file, body, entries, log);
   return entries;
 }
 
-}  // namespace
-
-Csr parse_matrix(const InputFile& file, const Log& log) {
-  const Body body(file);
+Csr sparse_part(const InputFile& file, Part part, const Log& log) {
+  const Body body(file, part);
   return csr_from_triplets(body.header().rows, body.header().columns, all_entries(file, body, log));
 }
 
-Table parse_dense_matrix(const InputFile& file, const Log& log) {
-  const Body body(file);
+Table dense_part(const InputFile& file, Part part, const Log& log) {
+  const Body body(file, part);
   const MatrixMarketHeader& header = body.header();
   if (header.is_array) return body.array();
   const std::int64_t values = std::int64_t{header.rows} * header.columns;
@@ -196,6 +240,29 @@ Table parse_dense_matrix(const InputFile& file, const Log& log) {
   Table table = Table::zeros(header.rows, header.columns);
   for (const Triplet& t : all_entries(file, body, log)) table[t.row][t.column] += t.value;
   return table;
+}
+
+}  // namespace
+
+Csr parse_matrix(const InputFile& file, const Log& log) {
+  return sparse_part(file, Part::whole, log);
+}
+
+Table parse_dense_matrix(const InputFile& file, const Log& log) {
+  return dense_part(file, Part::whole, log);
+}
+
+Csr parse_complex_matrix(const InputFile& file, const Log& log) {
+  const Csr real = sparse_part(file, Part::real, log);
+  return real_form(real, has_complex_values(file) ? sparse_part(file, Part::imaginary, {})
+                                                  : csr_from_triplets(real.rows, real.columns, {}));
+}
+
+std::array<Table, 2> parse_dense_complex_matrix(const InputFile& file, const Log& log) {
+  Table real = dense_part(file, Part::real, log);
+  Table imaginary = has_complex_values(file) ? dense_part(file, Part::imaginary, {})
+                                             : Table::zeros(real.rows, real.columns);
+  return {std::move(real), std::move(imaginary)};
 }
 
 Lists parse_pattern(const InputFile& file) {

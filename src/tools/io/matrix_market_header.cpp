@@ -30,7 +30,6 @@ std::string_view find_banner(Scanner& scanner) {
 std::string banner_word(Scanner& banner, const char* what,
                         std::initializer_list<std::string_view> choices) {
   std::string word = lower_case(banner.word());
-  if (word == "complex") banner.fail("the values are complex; acmg solves real systems");
   if (std::ranges::find(choices, word) == choices.end()) {
     banner.fail("the banner's {} is {}; it must be one of: {}", what,
                 word.empty() ? "missing" : excerpt(word), fmt::join(choices, ", "));
@@ -50,13 +49,16 @@ MatrixMarketHeader read_banner(Scanner& scanner) {
   MatrixMarketHeader header;
   header.is_vector = banner_word(banner, "object", {"matrix", "vector"}) == "vector";
   header.is_array = banner_word(banner, "format", {"coordinate", "array"}) == "array";
-  header.is_pattern =
-      banner_word(banner, "field", {"real", "double", "integer", "unsigned-integer", "pattern"}) ==
-      "pattern";
+  const std::string field = banner_word(
+      banner, "field", {"real", "double", "integer", "unsigned-integer", "pattern", "complex"});
+  header.is_pattern = field == "pattern";
+  header.is_complex = field == "complex";
   const std::string symmetry =
       banner_word(banner, "symmetry", {"general", "symmetric", "skew-symmetric", "hermitian"});
   if (symmetry != "general") {
-    header.symmetry = symmetry == "skew-symmetric" ? Symmetry::skew : Symmetry::symmetric;
+    header.symmetry = symmetry == "skew-symmetric" ? Symmetry::skew
+                      : symmetry == "hermitian"    ? Symmetry::hermitian
+                                                   : Symmetry::symmetric;
   }
   if (header.is_array && header.is_pattern) banner.fail("an array cannot be a pattern");
   return header;
@@ -100,6 +102,11 @@ void check_promise(const Scanner& scanner, const MatrixMarketHeader& header) {
 bool is_matrix_market(const InputFile& file) {
   Scanner scanner(file);
   return !find_banner(scanner).empty();
+}
+
+bool has_complex_values(const InputFile& file) {
+  Scanner scanner(file);
+  return is_matrix_market(file) && read_banner(scanner).is_complex;
 }
 
 MatrixMarketHeader read_matrix_market_header(Scanner& scanner) {

@@ -51,6 +51,13 @@ Table plain_vectors(const InputFile& file, Index length, const Log& log) {
   return to_table(file, std::move(rows));
 }
 
+Table as_vectors(const InputFile& file, Table table, Index length) {
+  if (table.rows == length && table.columns > 0) return transposed(table);
+  if (table.columns == length && table.rows > 0) return table;
+  fail(Fault::file, "{} holds {} rows of {}, but {} rows are needed", file.name(), table.rows,
+       table.columns, length);
+}
+
 /// The columns headed x, y and z, with or without a unit.
 std::vector<Index> axis_columns(const std::vector<std::string>& headings) {
   std::vector<Index> columns;
@@ -100,12 +107,26 @@ Table parse_table(const InputFile& file, const Log& log) {
 }
 
 Table parse_vectors(const InputFile& file, Index length, const Log& log) {
-  Table table =
-      is_matrix_market(file) ? parse_dense_matrix(file, log) : plain_vectors(file, length, log);
-  if (table.rows == length && table.columns > 0) return transposed(table);
-  if (table.columns == length && table.rows > 0) return table;
-  fail(Fault::file, "{} holds {} rows of {}, but {} rows are needed", file.name(), table.rows,
-       table.columns, length);
+  return as_vectors(
+      file,
+      is_matrix_market(file) ? parse_dense_matrix(file, log) : plain_vectors(file, length, log),
+      length);
+}
+
+Table parse_complex_vectors(const InputFile& file, Index length, const Log& log) {
+  std::array<Table, 2> parts;
+  if (is_matrix_market(file)) {
+    parts = parse_dense_complex_matrix(file, log);
+    for (Table& part : parts) part = as_vectors(file, std::move(part), length);
+  } else {
+    parts[0] = parse_vectors(file, length, log);
+  }
+  Table both = Table::zeros(parts[0].rows, 2 * length);
+  for (std::size_t part = 0; part < 2; ++part) {
+    for (std::size_t k = 0; k < parts[part].values.size(); ++k)
+      both.values[2 * k + part] = parts[part].values[k];
+  }
+  return both;
 }
 
 Table parse_coordinates(const InputFile& file, const Log& log) {

@@ -14,6 +14,9 @@ Table parse_table(const InputFile& file, const Log& log = {});
 /// Vectors of `length` values, listed in columns or in rows, as [vectors][length].
 Table parse_vectors(const InputFile& file, Index length, const Log& log = {});
 
+/// The same as [vectors][length][2]. A plain table is real.
+Table parse_complex_vectors(const InputFile& file, Index length, const Log& log = {});
+
 /// [nodes][1 to 3]
 Table parse_coordinates(const InputFile& file, const Log& log = {});
 

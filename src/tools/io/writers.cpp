@@ -48,6 +48,22 @@ void write_matrix(const std::string& path, const CsrView& a) {
   write_coordinates(path, a.start, a.column, a.columns, &a.value);
 }
 
+void write_complex_matrix(const std::string& path, const ComplexView& a) {
+  OutputFile file(path);
+  file.write(fmt::format("%%MatrixMarket matrix coordinate complex general\n{} {} {}\n", a.rows(),
+                         a.form.columns / 2, a.form.entries() / 4));
+  file.write_each(a.rows(), [&](Index i, std::string& text) {
+    a.for_each_entry(i, [&](Index j, Complex value) {
+      append_integer(text, i + 1);
+      append_integer(text += ' ', j + 1);
+      append_real(text += ' ', value.real());
+      append_real(text += ' ', value.imag());
+      text += '\n';
+    });
+  });
+  file.commit();
+}
+
 void write_table(const std::string& path, const Table& table) {
   write_array(path, "real", table.rows, table.columns,
               [&](Index i, Index j, std::string& text) { append_real(text, table[i][j]); });
@@ -58,6 +74,15 @@ void write_vectors(const std::string& path, ConstVector values, Index columns) {
   write_array(
       path, "real", static_cast<Index>(rows), columns,
       [&](Index i, Index j, std::string& text) { append_real(text, values[j * rows + i]); });
+}
+
+void write_complex_vectors(const std::string& path, ConstVector values, Index columns) {
+  const std::size_t rows = values.size() / 2 / columns;
+  write_array(path, "complex", static_cast<Index>(rows), columns,
+              [&](Index i, Index j, std::string& text) {
+                append_real(text, values[2 * (j * rows + i)]);
+                append_real(text += ' ', values[2 * (j * rows + i) + 1]);
+              });
 }
 
 void write_indices(const std::string& path, Indices indices, Index columns) {

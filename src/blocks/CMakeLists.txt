@@ -1,0 +1,1 @@
+acmg_module(blocks USES core linalg mesh analysis relaxation transform)

@@ -1,0 +1,1 @@
+acmg_tests(blocks USES solver gallery fem linalg)
