@@ -87,10 +87,11 @@ TEST(SaddlePoint, ATimeStepOfAnyLengthIsAsEasy) {
                        steady.mesh, {.diffusion = [](const Point&) { return fem::isotropic(0); },
                                      .reaction = [](const Point&) { return 1; }})
                        .matrix;
+  const Index velocities = primal_rows(steady);
   for (const double rate : {1e2, 1e4, 1e6}) {
     System step = steady;
     step.matrix = edited(steady.matrix, [&](Index i, Index j, double a) {
-      const bool is_velocity = std::max(i, j) < primal_rows(steady);
+      const bool is_velocity = std::max(i, j) < velocities;
       return is_velocity ? a + rate * CsrView(mass).at(i / 2, j / 2) : a;
     });
     EXPECT_THAT(schur_of(expect_solved(step, 40)), HasSubstr("product")) << rate;
