@@ -132,9 +132,9 @@ class CallersRows {
            k < end; ++k)
         *next++ = origin + like_.columns->own[k];
     }
-    std::copy_n(
-        like_.columns->lagged.data() + (std::size_t{slice_lanes} * start[0] - like_.columns->own.size()),
-        slice_lanes * (start[1] - start[0]), next);
+    std::copy_n(like_.columns->lagged.data() +
+                    (std::size_t{slice_lanes} * start[0] - like_.columns->own.size()),
+                slice_lanes * (start[1] - start[0]), next);
   }
 
   /// The places of a row's columns lie anywhere, so it asks for those of the row that comes `soon`.

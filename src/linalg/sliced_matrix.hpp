@@ -138,13 +138,13 @@ class SlicedMatrix final : public FloatOperator {
 
   /// The entries of one stretch.
   struct Piece {
-    Indices start;  ///< that of its Stretch
+    Indices start;                     ///< that of its Stretch
     std::shared_ptr<Columns> columns;  ///< shared with any matrix made `like` this one
-    SplitValues value;             ///< [step][row of the block][column of the block][lane]
-    SplitValues diagonal;          ///< the same, a step for each slice
-    SplitValues row_sums;          ///< as the diagonal, but only floats
-    Range exponents{1000, -1000};  ///< the least and the largest, of rows that are not zero
-    std::vector<Triplet> tiny;     ///< the unscaled entries that are too small for `value`, by rows
+    SplitValues value;                 ///< [step][row of the block][column of the block][lane]
+    SplitValues diagonal;              ///< the same, a step for each slice
+    SplitValues row_sums;              ///< as the diagonal, but only floats
+    Range exponents{1000, -1000};      ///< the least and the largest, of rows that are not zero
+    std::vector<Triplet> tiny;  ///< the unscaled entries that are too small for `value`, by rows
   };
 
  private:
@@ -187,7 +187,8 @@ void SlicedMatrix::for_each_block(Index place, const Visit& visit) const {
     const Index* start = &piece.start[part * slices.size() + slice];
     for (std::size_t step = start[0], end = start[1]; step < end; ++step) {
       const std::size_t k = step * slice_lanes + lane;
-      const Index column = part == lagged_part ? columns.lagged[k - columns.own.size()] : origin + columns.own[k];
+      const Index column =
+          part == lagged_part ? columns.lagged[k - columns.own.size()] : origin + columns.own[k];
       if (column != origin) visit_block(part, column, piece.value, step);
     }
   }

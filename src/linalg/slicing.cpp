@@ -47,21 +47,22 @@ class SliceWriter {
   }
 
   void write_columns(int part, std::size_t step) {
-      const Index* const columns = work_.columns.data() + work_.first[part] * slice_lanes;
-      const std::size_t count =
-          std::size_t{slice_lanes} * (work_.first[part + 1] - work_.first[part]);
-      if (part == lagged_part) {
-        std::copy_n(columns, count,
-                    piece_.columns->lagged.data() + (step * slice_lanes - piece_.columns->own.size()));
-      } else {
-        std::uint16_t* const out = piece_.columns->own.data() + step * slice_lanes;
-        for (std::size_t k = 0; k < count; k += slice_lanes) {
-          using Narrow = LanesOf<std::uint16_t, slice_lanes>::Type;
-          const auto places =
-              *reinterpret_cast<const LanesOf<Index, slice_lanes>::Type*>(columns + k);
-          *reinterpret_cast<Narrow*>(out + k) = __builtin_convertvector(places - origin_, Narrow);
-        }
+    const Index* const columns = work_.columns.data() + work_.first[part] * slice_lanes;
+    const std::size_t count =
+        std::size_t{slice_lanes} * (work_.first[part + 1] - work_.first[part]);
+    if (part == lagged_part) {
+      std::copy_n(
+          columns, count,
+          piece_.columns->lagged.data() + (step * slice_lanes - piece_.columns->own.size()));
+    } else {
+      std::uint16_t* const out = piece_.columns->own.data() + step * slice_lanes;
+      for (std::size_t k = 0; k < count; k += slice_lanes) {
+        using Narrow = LanesOf<std::uint16_t, slice_lanes>::Type;
+        const auto places =
+            *reinterpret_cast<const LanesOf<Index, slice_lanes>::Type*>(columns + k);
+        *reinterpret_cast<Narrow*>(out + k) = __builtin_convertvector(places - origin_, Narrow);
       }
+    }
   }
 
   void make_room(Index slice) {
@@ -177,7 +178,8 @@ void SlicedMatrix::make_piece(Index s, ConstVector magnitude, const MakeSource& 
   const std::size_t lanes = std::size_t{slice_lanes} * piece.start.back();
   if (!piece.columns) {
     const std::size_t own = std::size_t{slice_lanes} * piece.start[lagged_part * slices.size()];
-    piece.columns = std::make_shared<Columns>(Columns{Buffer<std::uint16_t>(own), Buffer<Index>(lanes - own)});
+    piece.columns =
+        std::make_shared<Columns>(Columns{Buffer<std::uint16_t>(own), Buffer<Index>(lanes - own)});
   }
   piece.value = SplitValues(lanes * area);
   piece.diagonal = SplitValues(slice_lanes * area * slices.size());

@@ -38,7 +38,8 @@ bool is_clearly_symmetric(const SlicedMatrix& a, ConstVector v, Vector product) 
   Buffer<double> x(product.size());
   fill_with_noise(a, -2, 0, 1, x);
   const double forward = dot(x, product);
-  return std::abs(forward - form_of(a, v, x, product)) <= threshold::asymmetry * std::sqrt(a.unknowns());
+  return std::abs(forward - form_of(a, v, x, product)) <=
+         threshold::asymmetry * std::sqrt(a.unknowns());
 }
 
 /// As that of the analysis.
@@ -70,7 +71,8 @@ std::optional<Cycle> on_lagged_levels(SlicedMatrix& finest, double factor, doubl
   if (!(std::abs(growth / lag.scale - 1) <= most_drift)) return std::nullopt;
   const bool was_symmetric = old.hierarchy().symmetric;
   const auto test_symmetry = [&] {
-    return (was_symmetric && is_clearly_symmetric(finest, *lag.smooth, product)) || is_symmetric(finest, product);
+    return (was_symmetric && is_clearly_symmetric(finest, *lag.smooth, product)) ||
+           is_symmetric(finest, product);
   };
   if (decide(options.symmetry, test_symmetry) != was_symmetric) return std::nullopt;
   release(product);

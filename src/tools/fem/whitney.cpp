@@ -10,7 +10,7 @@ using Corners = std::array<Index, 3>;  ///< rising, and then `none`
 
 void check_simplices(const Mesh& mesh) {
   check_mesh(mesh);
-  const auto nodes = static_cast<std::size_t>(mesh.dimension + 1);
+  const auto nodes = static_cast<std::size_t>(mesh.dimension) + 1;
   if (mesh.dimension < 2 || mesh.elements.items.size() != nodes * mesh.elements.size())
     fail(Fault::mesh, "this problem needs first-order triangles or tetrahedra");
 }
