@@ -5,6 +5,7 @@ project(acmg VERSION 1.1.0 LANGUAGES C CXX
 option(ACMG_PROGRAM "Build the acmg command" ${PROJECT_IS_TOP_LEVEL})
 option(ACMG_PETSC "Build libacmg_petsc where PETSc is found" ${PROJECT_IS_TOP_LEVEL})
 option(ACMG_NO_GPL "Link no GPL code, which leaves out CHOLMOD and UMFPACK" OFF)
+option(ACMG_GENERIC_PLATFORM "Use nothing that only Linux or x86 has" OFF)
 option(ACMG_BENCHMARKS "Build the benchmarks, which need hypre and PETSc" OFF)
 option(ACMG_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(ACMG_WARNINGS_AS_ERRORS "Fail on a compiler warning in the product's source" OFF)
@@ -38,10 +39,13 @@ endif()
 
 acmg_add_subdirectories(src EXCEPT ${left_out})
 add_subdirectory(capi)
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(python)
+endif()
 if(BUILD_TESTING)
   enable_testing()
   find_package(GTest REQUIRED)
-  # The system's own, which has the distribution's SciPy and meshio.
+  # The one that comes with the other dependencies, and so has their SciPy and meshio.
   find_program(ACMG_PYTHON python3 HINTS /usr/bin REQUIRED)
   acmg_add_subdirectories(tests EXCEPT ${left_out})
   add_subdirectory(examples)

@@ -10,7 +10,7 @@ find_package(CLI11 REQUIRED)
 file(GLOB common CONFIGURE_DEPENDS common/*.cpp)
 add_library(acmg_bench_common STATIC ${common})
 target_include_directories(acmg_bench_common PUBLIC .)
-target_link_libraries(acmg_bench_common PUBLIC acmg_gallery acmg_io)
+target_link_libraries(acmg_bench_common PUBLIC acmg_gallery acmg_io PRIVATE acmg_boost::headers)
 target_compile_definitions(acmg_bench_common PRIVATE
   ACMG_BENCH_GEOMETRIES="${CMAKE_CURRENT_SOURCE_DIR}/meshes"
   ACMG_BENCH_DEFAULT_CACHE="${PROJECT_BINARY_DIR}/bench-cache")

@@ -8,10 +8,7 @@ endif()
 
 add_library(acmg SHARED $<TARGET_OBJECTS:acmg_capi>)
 target_link_libraries(acmg PRIVATE acmg_capi)
-target_link_options(acmg PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/acmg.map
-                    LINKER:--as-needed)
-set_target_properties(acmg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
-                      LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/acmg.map)
+acmg_shared_library(acmg acmg.map)
 
 acmg_module_objects(objects acmg_capi)
 add_library(acmg_static STATIC ${objects})
@@ -20,7 +17,6 @@ target_link_libraries(acmg_static INTERFACE ${ACMG_STATIC_DEPENDENCIES})
 foreach(library acmg acmg_static)
   add_library(acmg::${library} ALIAS ${library})
   set_target_properties(${library} PROPERTIES OUTPUT_NAME acmg LINKER_LANGUAGE CXX
-                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
                         ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
   target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

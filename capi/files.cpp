@@ -1,8 +1,10 @@
 #include "arguments.hpp"
 #include "guard.hpp"
 #include "handles.hpp"
-#include "tools/io/matrix_market.hpp"
+#include "tools/io/deck.hpp"
+#include "tools/io/matrices.hpp"
 #include "tools/io/meshes.hpp"
+#include "tools/io/nodal_rows.hpp"
 #include "tools/io/writers.hpp"
 
 using namespace acmg;
@@ -11,6 +13,14 @@ using namespace acmg::capi;
 namespace {
 
 constexpr int base_of_files = 1;
+
+acmg_mesh* mesh_of_named_rows(const InputFile& file, std::span<const NodalRow> rows) {
+  TaggedMesh mesh = parse_mesh_file(file);
+  UnknownMap unknowns = map_of_unknowns(rows, mesh.tags, file.name());
+  acmg_mesh* const handle = new_mesh(to_mesh(std::move(mesh)), base_of_files);
+  handle->unknowns = std::move(unknowns);
+  return handle;
+}
 
 }  // namespace
 
@@ -41,6 +51,10 @@ acmg_status acmg_mesh_read(const char* path, int64_t matrix_rows, acmg_mesh** me
   return guarded(__func__, [&] {
     required(mesh, "mesh");
     const MeshFit fit{checked_count(matrix_rows, "matrix rows"), {}};
-    *mesh = new_mesh(parse_mesh(InputFile(required_text(path, "path")), fit), base_of_files);
+    const InputFile file(required_text(path, "path"));
+    const std::string names = file.path_beside(".dof");
+    *mesh = is_deck(file) && is_a_file(names)
+                ? mesh_of_named_rows(file, parse_dof_list(InputFile(names), fit.matrix_rows))
+                : new_mesh(parse_mesh(file, fit), base_of_files);
   });
 }

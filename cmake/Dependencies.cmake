@@ -1,11 +1,23 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(Boost 1.74 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-set(suitesparse_parts klu btf ldl amd colamd suitesparseconfig)
+# Eigen 5 would refuse a request for 3.4.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "acmg needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")
+endif()
+
+# Boost's headers may come with no CMake files.
+find_path(ACMG_BOOST_INCLUDE boost/graph/adjacency_list.hpp REQUIRED
+          HINTS ${Boost_INCLUDE_DIR} ${Boost_ROOT} ${BOOST_ROOT} ENV Boost_ROOT ENV BOOST_ROOT
+          PATH_SUFFIXES include)
+add_library(acmg_boost::headers INTERFACE IMPORTED)
+target_include_directories(acmg_boost::headers INTERFACE ${ACMG_BOOST_INCLUDE})
+
+set(suitesparse_parts klu btf amd colamd suitesparseconfig)
 if(ACMG_NO_GPL)
   add_compile_definitions(ACMG_NO_GPL)
   add_library(acmg_suitesparse::cholmod INTERFACE IMPORTED)
@@ -13,6 +25,9 @@ if(ACMG_NO_GPL)
 else()
   list(PREPEND suitesparse_parts umfpack cholmod)
 endif()
+
+# What a program must link after libacmg.a, whichever language it is written in: whole paths.
+set(ACMG_STATIC_DEPENDENCIES)
 
 # SuiteSparse 5 ships no CMake files.
 find_path(ACMG_SUITESPARSE_INCLUDE klu.h PATH_SUFFIXES suitesparse REQUIRED)
@@ -22,15 +37,22 @@ foreach(part ${suitesparse_parts})
   set_target_properties(acmg_suitesparse::${part} PROPERTIES
     IMPORTED_LOCATION ${ACMG_${part}_LIBRARY}
     INTERFACE_INCLUDE_DIRECTORIES ${ACMG_SUITESPARSE_INCLUDE})
+  list(APPEND ACMG_STATIC_DEPENDENCIES ${ACMG_${part}_LIBRARY})
 endforeach()
 
-# What a program must link after libacmg.a, whichever language it is written in.
-set(ACMG_STATIC_DEPENDENCIES ${suitesparse_parts} fmt z ${OpenMP_CXX_LIB_NAMES} stdc++ m)
+# By its name for linking, which outlasts a new minor version of fmt.
+get_target_property(fmt_library fmt::fmt LOCATION)
+string(REGEX REPLACE "[.]so[.][0-9.]+$" ".so" fmt_library "${fmt_library}")
+set(runtime_names ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
+list(FILTER runtime_names INCLUDE REGEX "c[+][+]$")
+find_library(ACMG_CXX_RUNTIME NAMES ${runtime_names} stdc++ REQUIRED
+             PATHS ${CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES} NO_DEFAULT_PATH)
+set(openmp_libraries ${OpenMP_CXX_LIBRARIES})
+list(FILTER openmp_libraries EXCLUDE REGEX "pthread")
+list(APPEND ACMG_STATIC_DEPENDENCIES ${fmt_library} ${ZLIB_LIBRARIES} ${openmp_libraries}
+     ${ACMG_CXX_RUNTIME} pthread ${CMAKE_DL_LIBS} m)
+list(FILTER ACMG_STATIC_DEPENDENCIES EXCLUDE REGEX "NOTFOUND$")
 
 if(ACMG_PETSC)
-  find_package(PkgConfig)
-  find_package(MPI COMPONENTS C)
-  if(PkgConfig_FOUND AND MPI_FOUND)
-    pkg_check_modules(PETSC IMPORTED_TARGET PETSc)
-  endif()
+  include(${CMAKE_CURRENT_LIST_DIR}/Petsc.cmake)
 endif()

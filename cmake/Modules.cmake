@@ -66,6 +66,20 @@ function(acmg_add_test name)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
 endfunction()
 
+set(ACMG_PYTHON_ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python PYTHONDONTWRITEBYTECODE=1)
+
+# acmg_add_python_test(NAME SCRIPT ARGUMENTS...): runs it with the checkout's package.
+function(acmg_add_python_test name script)
+  acmg_add_test(${name} ${ACMG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
+  set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT ${ACMG_PYTHON_ENVIRONMENT})
+endfunction()
+
+function(acmg_python_has result module)
+  execute_process(COMMAND ${ACMG_PYTHON} -c "import ${module}" RESULT_VARIABLE failure ERROR_QUIET)
+  string(COMPARE EQUAL "${failure}" 0 is_there)
+  set(${result} ${is_there} PARENT_SCOPE)
+endfunction()
+
 # acmg_install(TARGET [COMPONENT]): installs a program or library that links libacmg, so that it
 # finds it under any prefix. The one program becomes bin/acmg.
 function(acmg_install target)
@@ -84,4 +98,20 @@ function(acmg_install target)
     set_target_properties(${target} PROPERTIES INSTALL_RPATH $ORIGIN)
   endif()
   install(TARGETS ${target} COMPONENT ${component})
+endfunction()
+
+# acmg_shared_library(TARGET VERSION_SCRIPT): exports only what the script names. It stays loaded
+# after dlclose, since it keeps a pool of pages.
+function(acmg_shared_library target script)
+  set_target_properties(${target} PROPERTIES LINKER_LANGUAGE CXX SOVERSION ${PROJECT_VERSION_MAJOR}
+                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+  if(NOT SKBUILD)  # a wheel has no links, and would hold the library twice
+    set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION})
+  endif()
+  if(CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
+    cmake_path(ABSOLUTE_PATH script)
+    target_link_options(${target} PRIVATE LINKER:--version-script=${script} LINKER:--as-needed
+                        LINKER:-z,nodelete)
+    set_target_properties(${target} PROPERTIES LINK_DEPENDS ${script})
+  endif()
 endfunction()

@@ -17,7 +17,18 @@ install(FILES ${PROJECT_BINARY_DIR}/acmgConfig.cmake ${PROJECT_BINARY_DIR}/acmgC
 
 # acmg.pc names its folders relative to itself, so that the installed tree can move.
 file(RELATIVE_PATH pc_includes ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-list(JOIN ACMG_STATIC_DEPENDENCIES " -l" pc_dependencies)
+set(pc_folders)
+set(pc_names)
+foreach(library ${ACMG_STATIC_DEPENDENCIES})
+  if(library MATCHES "^(.+)/lib([^/.]+)[^/]*$")
+    list(APPEND pc_folders -L${CMAKE_MATCH_1})
+    set(library ${CMAKE_MATCH_2})
+  endif()
+  list(APPEND pc_names -l${library})
+endforeach()
+list(REMOVE_DUPLICATES pc_folders)
+list(JOIN pc_folders " " pc_folders)
+list(JOIN pc_names " " pc_names)
 configure_file(cmake/acmg.pc.in acmg.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/acmg.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 

@@ -21,13 +21,10 @@ if(TARGET acmg::fortran)
   acmg_example(frequency_sweep.f90 acmg::fortran)
 endif()
 
-# Python and MPI are not built for the sanitizers.
+# MPI is not built for the sanitizers.
 if(ACMG_SANITIZE)
   return()
 endif()
-
-acmg_add_test(example_scipy_cg ${ACMG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/scipy_cg.py
-              $<TARGET_FILE:acmg>)
 
 find_path(ACMG_HYPRE_INCLUDE HYPRE.h PATH_SUFFIXES hypre)
 find_library(ACMG_HYPRE_LIBRARY HYPRE)

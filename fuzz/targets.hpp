@@ -3,12 +3,19 @@
 #pragma once
 
 #include <algorithm>
+#include <map>
 #include <stdexcept>
 #include <string_view>
 
 #include "core/function_ref.hpp"
+#include "tools/io/harwell_boeing.hpp"
+#include "tools/io/hypre_ij.hpp"
+#include "tools/io/inp_mesh.hpp"
+#include "tools/io/matrices.hpp"
 #include "tools/io/matrix_market.hpp"
 #include "tools/io/meshes.hpp"
+#include "tools/io/nodal_rows.hpp"
+#include "tools/io/petsc_binary.hpp"
 #include "tools/io/tables.hpp"
 
 namespace acmg::fuzz {
@@ -43,6 +50,28 @@ inline void check(const Mesh& mesh) {
   check(mesh.coordinates);
 }
 
+inline void check(const MatrixFile& matrix) {
+  const Csr& a = matrix.real;
+  require(count_of(a.start) == a.rows + 1, "each row has an offset");
+  check_indices(a.column, 0, a.columns);
+  require(!matrix.imaginary || matrix.imaginary->rows == a.rows, "both parts have one shape");
+  require(matrix.nodal_rows.empty() || count_of(matrix.nodal_rows) == a.rows, "all rows are named");
+  require(matrix.loads[0].empty() || matrix.loads[0].columns == a.rows, "a load fits");
+  for (const Table& part : matrix.loads) check(part);
+  if (!matrix.nodal_rows.empty()) {
+    check_indices(map_of_unknowns(matrix.nodal_rows, tags_of(matrix.nodal_rows), "input").rows,
+                  none, a.rows);
+  }
+}
+
+inline void check(TaggedMesh mesh) {
+  require(count_of(mesh.types) == mesh.elements.size(), "each element has a type");
+  check_indices(mesh.elements.items, 0, mesh.coordinates.rows);
+  drop_unused_nodes(mesh);
+  require(count_of(mesh.tags) == mesh.coordinates.rows, "each node has a tag");
+  check(to_mesh(std::move(mesh)));
+}
+
 /// A file may claim millions of empty rows. That is within the limits, but slow.
 inline bool claims_many_rows(const InputFile& file) {
   bool many = false;
@@ -60,24 +89,51 @@ inline void matrix_market(std::string_view bytes) {
     if (claims_many_rows(file)) return;
     attempt([&] { check(parse_dense_matrix(file)); });
     attempt([&] { check(parse_mesh(file, {12, {}})); });
-    attempt([&] { check(parse_complex_vectors(file, 2)); });
+    attempt([&] { check(interleaved(parse_vector_parts(file, 2))); });
+    check(parse_matrix_market(file));
+  });
+}
+
+inline void harwell_boeing(std::string_view bytes) {
+  attempt([&] { check(parse_harwell_boeing({"input", bytes})); });
+}
+
+inline void petsc_binary(std::string_view bytes) {
+  attempt([&] { check(parse_petsc_matrix({"input", bytes})); });
+  attempt([&] { check(interleaved(parse_vector_parts({"input", bytes}, 3))); });
+}
+
+inline void hypre_ij(std::string_view bytes) {
+  attempt([&] { check(parse_hypre_matrix({"input", bytes})); });
+  attempt([&] { check(parse_hypre_vector({"input", bytes})); });
+}
+
+/// Also what tells the formats of matrices apart.
+inline void triplets(std::string_view bytes) {
+  attempt([&] {
+    const InputFile file("input", bytes);
+    file.warn_if_cut_short({});
+    attempt([&] { holds_matrix(file); });
     attempt([&] {
-      const Csr form = parse_complex_matrix(file);
-      check_indices(form.column, 0, form.columns);
+      const std::vector<NodalRow> rows = parse_dof_list(file, 4);
+      check_indices(map_of_unknowns(rows, tags_of(rows), "input").rows, none, 4);
     });
-    const Csr a = parse_matrix(file);
-    require(count_of(a.start) == a.rows + 1, "each row has an offset");
-    check_indices(a.column, 0, a.columns);
+    check(parse_matrix_file(file));
   });
 }
 
 inline void gmsh(std::string_view bytes) {
+  attempt([&] { check(parse_gmsh({"input", bytes})); });
+}
+
+inline void deck(std::string_view bytes) {
+  // Its folder does not exist, so that only a whole path could be included.
+  if (bytes.find('/') != std::string_view::npos) return;
   attempt([&] {
-    GmshMesh mesh = parse_gmsh({"input", bytes});
-    require(count_of(mesh.types) == mesh.elements.size(), "each element has a type");
-    check_indices(mesh.elements.items, 0, mesh.coordinates.rows);
-    drop_unused_nodes(mesh);
-    check(to_mesh(std::move(mesh)));
+    const InputFile file("input/deck", bytes);
+    const std::array<NodalRow, 3> rows{{{2, 1}, {1, 1}, {1, 2}}};
+    attempt([&] { check(parse_concentrated_loads(file, rows)); });
+    check(parse_inp_mesh(file));
   });
 }
 
@@ -92,5 +148,16 @@ inline void table(std::string_view bytes) {
     check(parse_mesh(file, {12, {}}));
   });
 }
+
+/// By the names of their folders of seeds.
+inline const std::map<std::string, void (*)(std::string_view)> targets{
+    {"deck", deck},
+    {"gmsh", gmsh},
+    {"harwell_boeing", harwell_boeing},
+    {"hypre_ij", hypre_ij},
+    {"matrix_market", matrix_market},
+    {"petsc_binary", petsc_binary},
+    {"table", table},
+    {"triplets", triplets}};
 
 }  // namespace acmg::fuzz

@@ -12,7 +12,7 @@
 #include "core/parallel.hpp"
 #include "tools/fem/refinement.hpp"
 #include "tools/gallery/scalar_problem.hpp"
-#include "tools/io/matrix_market.hpp"
+#include "tools/io/matrices.hpp"
 #include "tools/io/meshes.hpp"
 #include "tools/io/output_file.hpp"
 #include "tools/io/tables.hpp"
@@ -51,7 +51,7 @@ Mesh gmsh_mesh(const Benchmark& benchmark, Index vertices) {
                  unfinished});
     fs::rename(unfinished, path);
   }
-  GmshMesh mesh = parse_gmsh(InputFile(path));
+  TaggedMesh mesh = parse_gmsh(InputFile(path));
   drop_unused_nodes(mesh);
   return to_mesh(std::move(mesh));
 }

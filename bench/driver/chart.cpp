@@ -1,6 +1,6 @@
 #include "driver/chart.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

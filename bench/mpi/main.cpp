@@ -5,7 +5,7 @@
 // preconditioners whose name holds the text.
 
 #include <acmg/petsc.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <petscksp.h>
 
 #include <array>

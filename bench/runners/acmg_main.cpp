@@ -1,7 +1,7 @@
 // Times acmg through its C interface. Arguments: task (solve, update, reuse, bandwidth, apply,
 // serial, report), threads, tolerance, copy, alone, repeats, change, and set.OPTION.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,6 +2,9 @@
 ! some of the elements, and gives acmg those. Run it on any number of ranks; try -ksp_view.
 program mpi_poisson
 #include <petsc/finclude/petscksp.h>
+#if PETSC_VERSION_LT(3, 22, 0)
+#define PETSC_NULL_INTEGER_ARRAY PETSC_NULL_INTEGER
+#endif
   use petscksp
   use acmg_petsc
   implicit none
@@ -68,7 +71,8 @@ contains
     stiffness = [4, -1, -2, -1, -1, 4, -1, -2, -2, -1, 4, -1, -1, -2, -1, 4] / 6d0
     load = 0.25d0 / cells**2
     call MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, nodes, nodes, &
-                      nine, PETSC_NULL_INTEGER, nine, PETSC_NULL_INTEGER, a, ierr); CHKERRA(ierr)
+                      nine, PETSC_NULL_INTEGER_ARRAY, nine, PETSC_NULL_INTEGER_ARRAY, a, ierr)
+    CHKERRA(ierr)
     call MatCreateVecs(a, x, b, ierr); CHKERRA(ierr)
     do e = 1, size(elements, 2)
       rows = elements(:, e) - base

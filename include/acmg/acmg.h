@@ -11,7 +11,7 @@
  * - `base` is 0 or 1: the number of the first row, node or entry, in arrays and in messages.
  * - A call that fills an array takes its length, and refuses a wrong one.
  * - Different solvers may run at once in different threads, and may share matrices and meshes. One
- *   solver serves one thread at a time.
+ *   solver serves one thread at a time. In a child of fork(), the thread that forked works alone.
  * - Within a major version, functions, constants and option names are only ever added.
  */
 #ifndef ACMG_ACMG_H
@@ -110,7 +110,9 @@ ACMG_API acmg_status acmg_matrix_from_rectangular_csr(int64_t row_count, int64_t
                                                       const int32_t* columns, const double* values,
                                                       int32_t base, acmg_matrix** matrix);
 
-/* Matrix Market files. A failed write leaves the old file whole. */
+/* Both take Matrix Market files. Since 1.1 the first also takes Harwell-Boeing, Rutherford-Boeing,
+ * PETSc binary, hypre IJ, Abaqus, CalculiX and plain triplets. A failed write leaves the old file
+ * whole. */
 ACMG_API acmg_status acmg_matrix_read(const char* path, acmg_matrix** matrix);
 ACMG_API acmg_status acmg_matrix_write(const acmg_matrix* matrix, const char* path);
 
@@ -152,7 +154,8 @@ ACMG_API acmg_status acmg_mesh_view(int32_t dimension, int64_t nodes, int64_t el
                                     int32_t nodes_per_element, const int32_t* element_start,
                                     const int32_t* element_nodes, int32_t base, acmg_mesh** mesh);
 
-/* A Gmsh file with its coordinates, or a table of elements, for a matrix of `matrix_rows` rows. */
+/* A Gmsh file with its coordinates, or a table of elements, for a matrix of `matrix_rows` rows.
+ * Since 1.1 also an .inp deck, with the unknowns of a CalculiX .dof file that lies beside it. */
 ACMG_API acmg_status acmg_mesh_read(const char* path, int64_t matrix_rows, acmg_mesh** mesh);
 
 /* coordinates[nodes][components], 1 to 3 components. They give elasticity its rigid-body modes, and

@@ -8,6 +8,7 @@
 #include <Eigen/SparseCore>
 #include <acmg/acmg.hpp>
 #include <cstdint>
+#include <string>
 #include <type_traits>
 #include <utility>
 
@@ -62,7 +63,7 @@ class EigenPreconditioner {
     if (is_set_up_) {
       solver_.update(matrix_from_eigen<UpLo>(a));
     } else {
-      solver_.setup(matrix_from_eigen<UpLo>(a), mesh_);
+      set_up(matrix_from_eigen<UpLo>(a));
     }
     is_set_up_ = true;
     return *this;
@@ -78,6 +79,19 @@ class EigenPreconditioner {
   [[nodiscard]] Eigen::ComputationInfo info() const { return Eigen::Success; }
 
  private:
+  /// The library's advice on half of a matrix is for callers in C.
+  void set_up(const Matrix& a) {
+    try {
+      solver_.setup(a, mesh_);
+    } catch (const Error& error) {
+      if (std::string(error.what()).find("ACMG_SYMMETRIC_TRIANGLE") == std::string::npos) throw;
+      throw Error(error.status(),
+                  "the matrix has entries in one triangle only; if that is half of a symmetric "
+                  "matrix, use acmg::EigenPreconditioner<Eigen::Lower> or <Eigen::Upper>, and if "
+                  "it is truly triangular, set krylov=gmres");
+    }
+  }
+
   // Eigen's solvers hold their preconditioner as const while they apply it.
   mutable Solver solver_;
   mutable Eigen::VectorXd z_;

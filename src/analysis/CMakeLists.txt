@@ -1,1 +1,1 @@
-acmg_module(analysis USES core linalg mesh LIBRARIES Boost::headers)
+acmg_module(analysis USES core linalg mesh LIBRARIES acmg_boost::headers)

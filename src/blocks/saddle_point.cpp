@@ -5,7 +5,7 @@
 #include "analysis/block_thresholds.hpp"
 #include "blocks/field.hpp"
 #include "blocks/schur.hpp"
-#include "core/free_memory.hpp"
+#include "core/system.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
 

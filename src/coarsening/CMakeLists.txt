@@ -1,1 +1,1 @@
-acmg_module(coarsening USES core linalg mesh analysis LIBRARIES Boost::headers)
+acmg_module(coarsening USES core linalg mesh analysis LIBRARIES acmg_boost::headers)

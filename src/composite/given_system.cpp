@@ -1,6 +1,6 @@
 #include "composite/given_system.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

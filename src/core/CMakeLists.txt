@@ -1,1 +1,1 @@
-acmg_module(core LIBRARIES OpenMP::OpenMP_CXX)
+acmg_module(core LIBRARIES OpenMP::OpenMP_CXX Threads::Threads ${CMAKE_DL_LIBS})

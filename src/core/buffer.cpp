@@ -1,5 +1,6 @@
 #include "core/buffer.hpp"
 
+#include <pthread.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -10,6 +11,8 @@
 #include <new>
 
 #include "core/first_touch.hpp"
+#include "core/sanitizer.hpp"
+#include "core/system.hpp"
 
 namespace acmg {
 namespace {
@@ -18,11 +21,8 @@ constexpr std::size_t cache_line = 64;
 /// A smaller hole is not worth breaking up a huge page for.
 constexpr std::size_t least_unmapped = 128 << 10;
 
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-constexpr std::size_t least_pooled = SIZE_MAX;  // A sanitizer watches only what operator new gives.
-#else
-constexpr std::size_t least_pooled = 16384;
-#endif
+/// A sanitizer watches only what operator new gives.
+constexpr std::size_t least_pooled = ACMG_SANITIZED ? SIZE_MAX : 16384;
 
 constexpr std::size_t rounded_up(std::size_t bytes, std::size_t unit) {
   return (bytes + unit - 1) / unit * unit;
@@ -36,6 +36,8 @@ char* next_page(char* address, std::size_t page = huge_page) {
 /// that has come free is moved under the next new block, so that holes cost no memory.
 class PagePool {
  public:
+  std::mutex& mutex() { return mutex_; }
+
   void open() {
     const std::lock_guard lock(mutex_);
     ++users_;
@@ -72,8 +74,7 @@ class PagePool {
     char* page = next_page(begin);
     for (char* spare = nullptr; page < unused_ && (spare = take_spare_page()) != nullptr;
          page += huge_page) {
-      if (mremap(spare, huge_page, huge_page, MREMAP_MAYMOVE | MREMAP_FIXED, page) == MAP_FAILED)
-        munmap(spare, huge_page);
+      if (!move_huge_page(spare, page)) munmap(spare, huge_page);
     }
     // New pages are touched only in exchange for the holes that were too small.
     if (page < unused_) unmap_holes(least_unmapped, unused_ - page, 0);
@@ -126,7 +127,7 @@ class PagePool {
   /// Gives the system the small pages in holes of at least `least` bytes, until `wanted` are gone.
   /// It spares the first `kept` bytes in large holes.
   void unmap_holes(std::size_t least, std::ptrdiff_t wanted, std::size_t kept) {
-    const auto small_page = static_cast<std::size_t>(getpagesize());
+    const auto small_page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
     for (Hole** link = &holes_; *link != nullptr && wanted > 0;) {
       const std::size_t spared = (*link)->bytes < huge_page ? 0 : std::min((*link)->bytes, kept);
       kept -= spared;
@@ -170,6 +171,11 @@ class PagePool {
 };
 
 constinit PagePool page_pool;
+
+/// A child must not inherit a list of holes that another thread was changing.
+[[maybe_unused]] const int pool_is_held_across_forks =
+    pthread_atfork([] { page_pool.mutex().lock(); }, [] { page_pool.mutex().unlock(); },
+                   [] { page_pool.mutex().unlock(); });
 
 void count_bytes(std::size_t added, std::size_t removed) {
   Ledger* const ledger = current_ledger();

@@ -3,12 +3,11 @@
 // as costly. That changes within seconds, so both kinds are timed as they are used.
 #include "core/first_touch.hpp"
 
-#include <sys/mman.h>
-
 #include <atomic>
 
 #include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
+#include "core/system.hpp"
 
 namespace acmg {
 namespace {
@@ -30,15 +29,13 @@ void touch_new_pages(char* begin, const char* end) noexcept {
     const bool huge =
         seconds_of[1] < std::max<double>(seconds_of[0], quick_small_pages) + huge_page_bonus;
     const auto pages = std::min<Index>((end - begin) / huge_page, (huge ? 1 : 4) * thread_count());
-    madvise(begin, pages * huge_page, huge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+    choose_page_size(begin, pages * huge_page, huge);
     // Most requests are for a single page's worth, which the threads can share if it is not huge.
     const Index parts = huge ? 1 : 4;
     std::atomic<double> seconds = 0;
     run_tasks(pages * parts, [&, bytes = huge_page / parts](Index part) {
       const Stopwatch watch;
-      // Older systems refuse, and then fault each page in when it is first written.
-      constexpr int populate_write = 23;
-      madvise(begin + part * bytes, bytes, populate_write);
+      populate_pages(begin + part * bytes, bytes);
       seconds += watch.seconds();
     });
     for (Index page = 0; page < pages; ++page) {

@@ -8,12 +8,7 @@ thread_local InstructionSet chosen_set = widest_instruction_set();
 }  // namespace
 
 InstructionSet widest_instruction_set() {
-#if defined(__x86_64__)
-  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
-                    __builtin_cpu_supports("bmi2");
-  if (avx2) return InstructionSet::avx2;
-#endif
-  return InstructionSet::baseline;
+  return has_avx2() ? InstructionSet::avx2 : InstructionSet::baseline;
 }
 
 InstructionSet instruction_set() {

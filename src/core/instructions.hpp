@@ -3,6 +3,8 @@
 #pragma once
 
 #include "core/parallel.hpp"
+#include "core/sanitizer.hpp"
+#include "core/x86.hpp"
 
 namespace acmg {
 
@@ -24,25 +26,16 @@ class InstructionScope {
   InstructionSet previous_;
 };
 
-#if defined(__x86_64__)
-template <class Body>
-[[gnu::target("avx2,fma,bmi,bmi2"), gnu::flatten]] void run_with_avx2(const Body& body) {
-  body();
-}
-#endif
-
 /// Calls body(), inlined with all that it calls into a function compiled for `set`.
 template <class Body>
 void run_with([[maybe_unused]] InstructionSet set, const Body& body) {
-#if defined(__SANITIZE_ADDRESS__)
-  body();  // inlined, a kernel with all its checks takes twice as long to compile
-#elif defined(__AVX2__) && defined(__FMA__) && defined(__BMI2__)
-  run_with_avx2(body);  // the baseline is no narrower, so once will do
-#elif defined(__x86_64__)
-  set == InstructionSet::avx2 ? run_with_avx2(body) : body();
-#else
-  body();
-#endif
+  if constexpr (ACMG_SANITIZED) {
+    body();  // inlined, a kernel with all its checks takes twice as long to compile
+  } else if constexpr (is_compiled_once) {
+    run_with_avx2(body);
+  } else {
+    set == InstructionSet::avx2 ? run_with_avx2(body) : body();
+  }
 }
 
 /// As parallel_ranges, with `body` compiled for each instruction set.

@@ -9,6 +9,7 @@
 
 #include "core/error.hpp"
 #include "core/float_environment.hpp"
+#include "core/host.hpp"
 #include "core/instructions.hpp"
 
 namespace acmg {
@@ -78,7 +79,7 @@ ThreadScope::~ThreadScope() {
 }
 
 int thread_count() {
-  if (omp_in_parallel() != 0) return 1;
+  if (omp_in_parallel() != 0 || has_lost_its_team()) return 1;
   return requested_threads > 0 ? requested_threads : omp_get_max_threads();
 }
 

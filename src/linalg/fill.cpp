@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "core/free_memory.hpp"
+#include "core/system.hpp"
 
 namespace acmg {
 

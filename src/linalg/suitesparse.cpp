@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "core/error.hpp"
+#include "core/host.hpp"
 
 // Null unless the process has OpenBLAS.
 extern "C" {
@@ -15,19 +16,19 @@ extern "C" {
 namespace acmg {
 namespace {
 
+ProcessMutex<struct BlasUsers> blas_mutex;
+ProcessMutex<struct Metis> metis_mutex;
+
 /// OpenBLAS has one count for the whole process, which the last user puts back.
 void count_blas_users(int change) {
-  static std::mutex mutex;
   static int users = 0;
   static int hosts_threads = 1;
   if (openblas_get_num_threads == nullptr || openblas_set_num_threads == nullptr) return;
-  const std::lock_guard lock(mutex);
+  const std::lock_guard lock(blas_mutex.get());
   if (users == 0) hosts_threads = openblas_get_num_threads();
   users += change;
   openblas_set_num_threads(users > 0 ? 1 : hosts_threads);
 }
-
-std::mutex metis_mutex;
 
 }  // namespace
 
@@ -52,7 +53,7 @@ SerialLibraries::~SerialLibraries() {
 }
 
 MetisScope::MetisScope()
-    : lock_(metis_mutex),
+    : lock_(metis_mutex.get()),
       hosts_random_state_(initstate(1, reinterpret_cast<char*>(own_random_state_.data()),
                                     sizeof own_random_state_)) {
   sigaction(SIGABRT, nullptr, &on_abort_);

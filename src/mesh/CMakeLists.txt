@@ -1,1 +1,1 @@
-acmg_module(mesh USES core LIBRARIES Boost::headers Eigen3::Eigen)
+acmg_module(mesh USES core LIBRARIES acmg_boost::headers Eigen3::Eigen)

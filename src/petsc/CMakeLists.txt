@@ -23,10 +23,8 @@ acmg_module(petsc USES core linalg mesh analysis relaxation coarsening multigrid
 add_library(acmg_plugin SHARED $<TARGET_OBJECTS:acmg_petsc>)
 add_library(acmg::petsc ALIAS acmg_plugin)
 target_link_libraries(acmg_plugin PRIVATE acmg_petsc PUBLIC acmg_petsc_interface)
-target_link_options(acmg_plugin PRIVATE LINKER:--as-needed LINKER:--no-undefined
-                    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/acmg_petsc.map)
-set_target_properties(acmg_plugin PROPERTIES OUTPUT_NAME acmg_petsc LINKER_LANGUAGE CXX
-                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
-                      LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/acmg_petsc.map)
+set_target_properties(acmg_plugin PROPERTIES OUTPUT_NAME acmg_petsc)
+acmg_shared_library(acmg_plugin acmg_petsc.map)
+target_link_options(acmg_plugin PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--no-undefined>)
 acmg_install(acmg_plugin petsc)
 install(FILES acmg_petsc.F90 DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/acmg COMPONENT petsc)

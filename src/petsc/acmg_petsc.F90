@@ -2,7 +2,7 @@
 ! preprocessed sources. acmg/petsc.h describes the calls.
 module acmg_petsc
 #include <petsc/finclude/petscksp.h>
-  use, intrinsic :: iso_c_binding, only: c_int, c_intptr_t, c_loc, c_null_ptr, c_ptr
+  use, intrinsic :: iso_c_binding  ! all of it, as PETSc's macros name its kinds
   use petsckspdef, only: tPC
   implicit none
   private

@@ -13,6 +13,12 @@
 
 namespace acmg::petsc {
 
+#if PETSC_VERSION_GE(3, 23, 0)
+using OptionItems = PetscOptionItems;
+#else
+using OptionItems = PetscOptionItems*;
+#endif
+
 /// A call into PETSc failed, and PETSc's error handler has said why.
 struct PetscFailure : std::exception {
   explicit PetscFailure(PetscErrorCode failed) : code(failed) {}
@@ -75,10 +81,18 @@ void attach(PetscObject object, const char* name, T value) {
   auto held = std::make_unique<T>(std::move(value));
   Owned<PetscContainer> container;
   check(PetscContainerCreate(PETSC_COMM_SELF, container.address()));
+#if PETSC_VERSION_GE(3, 23, 0)
+  // The address of the pointer comes as void** or, in later releases, as void*.
+  check(PetscContainerSetCtxDestroy(container, [](auto address) -> PetscErrorCode {
+    delete static_cast<T*>(*static_cast<void**>(address));
+    return {};
+  }));
+#else
   check(PetscContainerSetUserDestroy(container, [](void* pointer) {
     delete static_cast<T*>(pointer);
     return PetscErrorCode{};
   }));
+#endif
   check(PetscContainerSetPointer(container, held.release()));
   check(PetscObjectCompose(object, name, as_object<PetscContainer>(container)));
 }

@@ -30,7 +30,7 @@ class Plugin {
 
   static Plugin& of(PC pc) { return *static_cast<Plugin*>(pc->data); }
 
-  void read_options(PetscOptionItems* items) { outdated_ |= read_settings(items, settings_); }
+  void read_options(OptionItems items) { outdated_ |= read_settings(items, settings_); }
 
   void set_coordinates(PetscInt dimension, PetscInt nodes, const double* coordinates) {
     Table copy;
@@ -110,7 +110,7 @@ PetscErrorCode set_coordinates(PC pc, PetscInt dimension, PetscInt nodes, PetscR
 }
 
 void set_operations(_PCOps& operations) {
-  operations.setfromoptions = [](PC pc, PetscOptionItems* items) {
+  operations.setfromoptions = [](PC pc, OptionItems items) {
     return guarded("PCSetFromOptions_ACMG", [&] { Plugin::of(pc).read_options(items); });
   };
   operations.setup = [](PC pc) {

@@ -11,7 +11,7 @@ namespace acmg::petsc {
 namespace {
 
 /// PETSc's macros expect the parameter to have this name.
-bool read_library_options(PetscOptionItems* PetscOptionsObject, Options& options) {
+bool read_library_options(OptionItems PetscOptionsObject, Options& options) {
   bool changed = false;
   for (const OptionInfo& option : option_table()) {
     const std::string flag = fmt::format("-pc_acmg_{}", option.name);
@@ -40,14 +40,14 @@ bool tolerates_float(PC pc) {
          type == KSPRICHARDSON;
 }
 
-PetscErrorCode print_heading(PetscOptionItems* PetscOptionsObject) {
+PetscErrorCode print_heading(OptionItems PetscOptionsObject) {
   PetscOptionsHeadBegin(PetscOptionsObject, "acmg options");
   return {};
 }
 
 }  // namespace
 
-bool read_settings(PetscOptionItems* PetscOptionsObject, Settings& settings) {
+bool read_settings(OptionItems PetscOptionsObject, Settings& settings) {
   Settings read = settings;
   check(print_heading(PetscOptionsObject));
   const bool changed = read_library_options(PetscOptionsObject, read.options);

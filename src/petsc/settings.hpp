@@ -16,7 +16,7 @@ struct Settings {
 };
 
 /// Reads -pc_acmg_NAME for each setting. Returns whether any has changed.
-bool read_settings(PetscOptionItems* PetscOptionsObject, Settings& settings);
+bool read_settings(OptionItems PetscOptionsObject, Settings& settings);
 
 /// A rank has one thread unless the option or OMP_NUM_THREADS asks for more. The cycle runs in
 /// double unless -ksp_type names a method that does not need it to be exactly linear.

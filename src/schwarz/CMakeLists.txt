@@ -1,1 +1,1 @@
-acmg_module(schwarz USES core linalg analysis relaxation LIBRARIES Boost::headers)
+acmg_module(schwarz USES core linalg analysis relaxation LIBRARIES acmg_boost::headers)

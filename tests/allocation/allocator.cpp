@@ -7,6 +7,8 @@
 #include <cstdlib>
 #include <new>
 
+#include "core/sanitizer.hpp"
+
 constinit acmg::test::Allocations acmg::test::allocations;
 
 namespace {
@@ -30,7 +32,7 @@ void* released(void* memory) {
 
 }  // namespace
 
-#ifdef __SANITIZE_ADDRESS__
+#if ACMG_SANITIZED
 
 void* operator new(std::size_t size, std::align_val_t alignment) {
   void* memory = watched([=] { return memalign(static_cast<std::size_t>(alignment), size); });

@@ -92,6 +92,13 @@ TEST_F(EigenSolvers, ConjugateGradientReadsOneTriangleAndUpdates) {
   expect_like_acmg(cg.factorize(lower), "cg");
 }
 
+TEST_F(EigenSolvers, HalfOfAMatrixGetsAdviceInEigensTerms) {
+  const Sparse lower = a.triangularView<Eigen::Lower>();
+  EXPECT_THAT(
+      [&] { EigenPreconditioner<>().compute(lower); },
+      testing::ThrowsMessage<Error>(testing::HasSubstr("EigenPreconditioner<Eigen::Lower>")));
+}
+
 TEST_F(EigenSolvers, BiCgStabSolvesANonsymmetricMatrix) {
   for (int j = 0; j < a.cols(); ++j) {
     for (Sparse::InnerIterator entry(a, j); entry; ++entry) {

@@ -1,8 +1,10 @@
 // Saddle points, edge elements and complex values, from the gallery's files.
+#include <fstream>
 #include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
+
 #include "program.hpp"
-#include "tools/io/matrix_market.hpp"
+#include "tools/io/matrices.hpp"
 #include "tools/io/output_file.hpp"
 
 namespace acmg::test {
@@ -29,7 +31,7 @@ class BlockFiles : public testing::Test {
   double residual_of_files() {
     const Csr a = parse_complex_matrix(InputFile(folder / "A.mtx"));
     const auto vector = [&](const char* name) {
-      return parse_complex_vectors(InputFile(folder / name), a.rows / 2).values;
+      return interleaved(parse_vector_parts(InputFile(folder / name), a.rows / 2)).values;
     };
     Buffer<double> r(a.rows);
     residual(a, vector("b.mtx"), vector("x.mtx"), r);
@@ -69,7 +71,9 @@ TEST_F(BlockFiles, AComplexSystemGivesAComplexFile) {
   expect_solved({"elements", "coordinates"}, "complex parts", {"--vtu", folder / "x.vtu"});
   EXPECT_THAT(InputFile(folder / "x.mtx").text(),
               testing::StartsWith("%%MatrixMarket matrix array complex"));
-  EXPECT_THAT(InputFile(folder / "x.vtu").text(), HasSubstr("solution_imaginary"));
+  std::ostringstream picture;
+  picture << std::ifstream(folder / "x.vtu").rdbuf();
+  EXPECT_THAT(picture.str(), HasSubstr("solution_imaginary"));
   const Outcome composite = run_acmg({"composite", folder / "A.mtx", "--rhs", folder / "b.mtx",
                                       "--elements", folder / "elements.mtx"});
   EXPECT_THAT(composite.err, HasSubstr("the values are complex"));
@@ -87,7 +91,7 @@ TEST_F(BlockFiles, ARealMatrixTakesAComplexLoad) {
   write_text(folder / "A.mtx", "%%MatrixMarket matrix array real symmetric\n2 2\n2\n1\n3\n");
   write_text(folder / "b.mtx", "%%MatrixMarket matrix array complex general\n2 1\n3 2\n4 1\n");
   ASSERT_EQ(solve({}).status, 0);
-  EXPECT_THAT(parse_complex_vectors(InputFile(folder / "x.mtx"), 2).values,
+  EXPECT_THAT(interleaved(parse_vector_parts(InputFile(folder / "x.mtx"), 2)).values,
               testing::Pointwise(testing::DoubleNear(1e-12), {1.0, 1.0, 1.0, 0.0}));
 }
 

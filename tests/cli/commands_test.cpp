@@ -3,7 +3,7 @@
 
 #include "linalg/vectors.hpp"
 #include "program.hpp"
-#include "tools/io/matrix_market.hpp"
+#include "tools/io/matrices.hpp"
 #include "tools/io/writers.hpp"
 
 namespace acmg::test {
@@ -177,7 +177,8 @@ TEST(Info, DescribesMatricesAndTables) {
   const auto metis = info("mesh", "2\n1 2 3 4\n2 5 3\n");
   EXPECT_EQ(metis["nodes"], 5);
   EXPECT_EQ(metis["elements"], 2);
-  EXPECT_EQ(info("bare.mtx", "2 2 1\n1 1 1\n")["status"], "error");
+  EXPECT_EQ(info("bare.mtx", "2 2 1\n1 1 1\n")["format"], "triplets");
+  EXPECT_EQ(info("dense.mtx", "2 2\n1\n0\n0\n1\n")["status"], "error");
 }
 
 TEST(Usage, MistakesExitWithTwoAndSayWhatToDo) {

@@ -44,6 +44,23 @@ TEST_F(PublicFiles, InfoSaysWhatIsExpected) {
   }
 }
 
+TEST_F(PublicFiles, MatricesOfOtherSolversAreReadAndSolved) {
+  // The counts of the first three are those that their collections publish.
+  for (const auto& [name, rows, nonzeros] : {std::tuple{"bcsstk01.rb", 48, 400},
+                                             {"bcsstk02.rsa", 66, 4356},
+                                             {"steam2.mtx", 600, 5660},
+                                             {"spd-real-int32-float64", 12, 46},
+                                             {"A.00000", 966, 0},
+                                             {"model_STIF1.mtx", 14, 2 * 33 - 14}}) {
+    SCOPED_TRACE(name);
+    const std::string path = data / "more" / name;
+    const nlohmann::json info = run_acmg({"info", path, "--json"}).json();
+    EXPECT_EQ(info["rows"], rows);
+    EXPECT_TRUE(nonzeros == 0 || info["nonzeros"] == nonzeros);
+    EXPECT_EQ(run_acmg({"solve", path, "--set", "project_rhs=true"}).status, 0);
+  }
+}
+
 TEST_F(PublicFiles, PoissonSolvesOnEveryMesh) {
   int meshes = 0;
   for (const auto& entry : std::filesystem::directory_iterator(data / "meshes")) {

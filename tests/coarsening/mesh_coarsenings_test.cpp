@@ -114,7 +114,7 @@ TEST(MeshCoarsenings, SolveOnPublicMeshes) {
   for (const auto& file : std::filesystem::directory_iterator(std::string(data) + "/meshes")) {
     if (file.path().extension() != ".msh") continue;
     SCOPED_TRACE(file.path().string());
-    GmshMesh read = parse_gmsh(InputFile(file.path().string()));
+    TaggedMesh read = parse_gmsh(InputFile(file.path().string()));
     drop_unused_nodes(read);
     const bool is_second_order = count_of(read.elements[0]) > 1 << read.dimension;
     const auto system = make_system("poisson", to_mesh(std::move(read)), eliminated);

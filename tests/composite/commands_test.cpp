@@ -1,7 +1,7 @@
 // The composite commands, which go through the C interface.
 #include "cli/program.hpp"
 #include "support/direct_solution.hpp"
-#include "tools/io/matrix_market.hpp"
+#include "tools/io/matrices.hpp"
 
 namespace acmg::test {
 namespace {

@@ -78,7 +78,7 @@ const Mesh& gmsh_box(int dimension, double h) {
   return mesh;
 }
 
-TEST(OnGmshMeshes, TrianglesGainMoreWithRefinement) {
+TEST(OnTaggedMeshes, TrianglesGainMoreWithRefinement) {
   const Mesh& mesh = gmsh_box(2, 0.011);
   EXPECT_NEAR(mesh.nodes, 10000, 1000);
   const Improved fine = improve(make_system("variable", mesh, {.gauss_points = 3}));
@@ -88,7 +88,7 @@ TEST(OnGmshMeshes, TrianglesGainMoreWithRefinement) {
   EXPECT_GT(fine.gain(), 2 * improve(make_system("variable", gmsh_box(2, 0.04))).gain());
 }
 
-TEST(OnGmshMeshes, TetrahedraGainMoreWithRefinement) {
+TEST(OnTaggedMeshes, TetrahedraGainMoreWithRefinement) {
   const Mesh& mesh = gmsh_box(3, 0.042);
   EXPECT_NEAR(mesh.nodes, 12000, 1500);
   const double gain = improve(make_system("variable", mesh, {.gauss_points = 3})).gain();
@@ -96,7 +96,7 @@ TEST(OnGmshMeshes, TetrahedraGainMoreWithRefinement) {
   EXPECT_GT(gain, 2 * improve(make_system("variable", gmsh_box(3, 0.1))).gain());
 }
 
-TEST(OnGmshMeshes, JumpsNaturalBoundariesAndEliminatedColumnsKeepTheGain) {
+TEST(OnTaggedMeshes, JumpsNaturalBoundariesAndEliminatedColumnsKeepTheGain) {
   const Mesh& mesh = gmsh_box(2, 0.011);
   EXPECT_GT(improve(make_system("jump", mesh, {.gauss_points = 3})).gain(), 500);
   EXPECT_GT(improve(natural_sides(mesh, 0)).gain(), 500);
@@ -104,7 +104,7 @@ TEST(OnGmshMeshes, JumpsNaturalBoundariesAndEliminatedColumnsKeepTheGain) {
   EXPECT_GT(improve(make_system("variable", mesh, eliminated)).gain(), 500);
 }
 
-TEST(OnGmshMeshes, FindsTheSameMaterialsAsTheCallerWouldGive) {
+TEST(OnTaggedMeshes, FindsTheSameMaterialsAsTheCallerWouldGive) {
   for (const Mesh* mesh : {&gmsh_box(2, 0.04), &gmsh_box(3, 0.1)}) {
     for (const double contrast : {1.02, 100.0, 1e6}) {
       const System system =
@@ -121,7 +121,7 @@ TEST(OnGmshMeshes, FindsTheSameMaterialsAsTheCallerWouldGive) {
 
 #else
 
-TEST(OnGmshMeshes, NeedGmsh) {
+TEST(OnTaggedMeshes, NeedGmsh) {
   GTEST_SKIP() << "gmsh was not found";
 }
 

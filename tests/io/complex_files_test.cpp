@@ -2,6 +2,7 @@
 
 #include "linalg/complex_form.hpp"
 #include "support/scratch_folder.hpp"
+#include "tools/io/matrices.hpp"
 #include "tools/io/matrix_market.hpp"
 #include "tools/io/tables.hpp"
 #include "tools/io/writers.hpp"
@@ -63,7 +64,7 @@ TEST(ComplexFiles, AreReadBackBitForBit) {
   EXPECT_EQ(parse_complex_matrix(InputFile(folder / "a.mtx")).value, a.value);
   const Buffer<double> two{0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 1, 2, 3, 4, 5, 6};
   write_complex_vectors(folder / "x.mtx", two, 2);
-  EXPECT_EQ(parse_complex_vectors(InputFile(folder / "x.mtx"), 3).values, two);
+  EXPECT_EQ(interleaved(parse_vector_parts(InputFile(folder / "x.mtx"), 3)).values, two);
 }
 
 }  // namespace

@@ -1,4 +1,5 @@
 #include <filesystem>
+#include <fstream>
 #include <random>
 
 #include "reading.hpp"
@@ -14,7 +15,8 @@ void survive_damage(const char* name, void (*target)(std::string_view)) {
   int files = 0;
   for (const auto& seed :
        std::filesystem::directory_iterator(ACMG_FUZZ_SEEDS "/" + std::string(name))) {
-    const std::string whole(InputFile(seed.path()).text());
+    std::ifstream file(seed.path(), std::ios::binary);
+    const std::string whole(std::istreambuf_iterator<char>(file), {});
     EXPECT_NO_THROW(target(whole)) << seed.path();
     for (std::size_t k = 0; k < whole.size(); k += 1 + whole.size() / 200) {
       std::string changed = whole;
@@ -27,14 +29,8 @@ void survive_damage(const char* name, void (*target)(std::string_view)) {
   EXPECT_GT(files, 3);
 }
 
-TEST(DamagedFiles, MatrixMarket) {
-  survive_damage("matrix_market", fuzz::matrix_market);
-}
-TEST(DamagedFiles, Gmsh) {
-  survive_damage("gmsh", fuzz::gmsh);
-}
-TEST(DamagedFiles, Table) {
-  survive_damage("table", fuzz::table);
+TEST(DamagedFiles, AreRefusedOrSafeToUse) {
+  for (const auto& [name, target] : fuzz::targets) survive_damage(name.c_str(), target);
 }
 
 }  // namespace

@@ -97,7 +97,7 @@ std::string binary_triangle(bool swapped) {
 
 TEST(Gmsh, NumbersNodesByRisingTagAndKeepsEachTopElementOnce) {
   for (const std::string& text : {version_2, version_4}) {
-    const GmshMesh mesh = parse_gmsh(file_of(text));
+    const TaggedMesh mesh = parse_gmsh(file_of(text));
     EXPECT_EQ(mesh.dimension, 2);
     EXPECT_THAT(mesh.coordinates.values, ElementsAre(9, 9, 0, 0, 1, 0, 1, 1, 0, 1, 2, 0, 3, 0));
     EXPECT_EQ(nested(mesh.elements), (Nested{{2, 5, 3}, {1, 2, 3, 4}}));
@@ -108,7 +108,7 @@ TEST(Gmsh, NumbersNodesByRisingTagAndKeepsEachTopElementOnce) {
 
 TEST(Gmsh, ReadsBinaryInEitherByteOrder) {
   for (const bool swapped : {false, true}) {
-    const GmshMesh mesh = parse_gmsh(file_of(binary_triangle(swapped)));
+    const TaggedMesh mesh = parse_gmsh(file_of(binary_triangle(swapped)));
     EXPECT_THAT(mesh.coordinates.values, ElementsAre(0, 0, 2, 0, 0, 0.5));
     EXPECT_THAT(mesh.elements.items, ElementsAre(0, 1, 2));
     EXPECT_THAT(mesh.groups, ElementsAre(6));

@@ -11,6 +11,7 @@
 #include "linalg/triplets.hpp"
 #include "reading.hpp"
 #include "support/scratch_folder.hpp"
+#include "tools/io/matrices.hpp"
 #include "tools/io/numbers.hpp"
 #include "tools/io/output_file.hpp"
 #include "tools/io/writers.hpp"
@@ -107,7 +108,7 @@ TEST(MatrixMarket, WarnsOfTwoTrianglesThatAgreeAndDoublesNothing) {
 TEST(MatrixMarket, RefusesABadFileAtItsLine) {
   const std::vector<std::pair<std::string, const char*>> cases{
       {"", "f:1: the file is empty"},
-      {"2 2 1\n1 1 1\n", "f:1: there is no banner"},
+      {"2 2\n1\n0\n0\n1\n", "f:2: there is no banner"},
       {"%%MatrixMarket matrix coordinate complex general\n1 1 0\n", "f:1: the values are complex"},
       {"%%MatrixMarket matrix coordinate real\n", "f:1: the banner's symmetry is missing"},
       {general + "% only this\n", "f:2: the file ends before its size line"},

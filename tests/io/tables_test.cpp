@@ -192,5 +192,24 @@ TEST(Subdomains, AreListsOfRowsOrALabelForEachRow) {
   }
 }
 
+TEST(Vectors, LeaveOutANumberingInAnyColumn) {
+  for (const char* text :
+       {"load,id\n0.5,1\n2,2\n", "load,node\n0.5,10\n2,20\n", "id;load\n4;0,5\n9;2\n"})
+    EXPECT_THAT(parse_vectors(file_of(text), 2).values, ElementsAre(0.5, 2)) << text;
+  EXPECT_THAT(refusal([] { parse_vectors(file_of("load,id\n0.5,2\n2,1\n"), 2); }),
+              HasSubstr("f:3: the column 'id' numbers the rows, but does not rise"));
+  EXPECT_EQ(parse_vectors(file_of("u,i\n0.5,2\n2,1\n3,1\n"), 3).rows, 2);
+}
+
+TEST(Coordinates, MayHaveColumnsOfText) {
+  for (const char* text :
+       {"name,y [m],x [m],zone\nA,0.5,1,left wall\nB,2,3,\n", "x y set\n1 0.5 inlet\n3 2 wall\n",
+        "1 0.5 inlet\n3 2 wall\n", "label;x;y\n\"a;b\";1;0,5\n7;3;2\n", "N1,1,0.5\nN2,3,2\n"})
+    EXPECT_THAT(parse_coordinates(file_of(text)).values, ElementsAre(1, 0.5, 3, 2)) << text;
+  for (const char* text : {"x,y,set\n1,none,a\n3,2,b\n", "1 0.5 inlet\n3 2 4\n",
+                           "1 0 nan\n3 2 nan\n", "set x y\na 1 2\nzone 2 3 4\n"})
+    EXPECT_NE(refusal([&] { parse_coordinates(file_of(text)); }), "accepted") << text;
+}
+
 }  // namespace
 }  // namespace acmg::test

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "core/free_memory.hpp"
+#include "core/system.hpp"
 #include "linalg/factorization.hpp"
 #include "linalg/fill.hpp"
 #include "linalg/suitesparse.hpp"

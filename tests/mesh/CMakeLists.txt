@@ -1,1 +1,1 @@
-acmg_tests(mesh USES mesh fem LIBRARIES Boost::headers)
+acmg_tests(mesh USES mesh fem LIBRARIES acmg_boost::headers)

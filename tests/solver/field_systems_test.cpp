@@ -5,7 +5,7 @@
 #include <set>
 
 #include "solver/field_cases.hpp"
-#include "tools/io/matrix_market.hpp"
+#include "tools/io/matrices.hpp"
 
 namespace acmg::field {
 namespace {

@@ -1,17 +1,14 @@
 // Bounds on the bytes that a solver allocates, for each row or entry of the caller's matrix.
 #include <gtest/gtest.h>
 
+#include "core/sanitizer.hpp"
 #include "solver/field_cases.hpp"
 #include "support/solver_runs.hpp"
 
 namespace acmg::field {
 namespace {
 
-#if defined(__SANITIZE_ADDRESS__)
-constexpr bool drains_buffers = false;
-#else
-constexpr bool drains_buffers = true;
-#endif
+constexpr bool drains_buffers = ACMG_SANITIZED == 0;
 
 double peak_for_each_row(const Case& system, Given given, const std::string& options = "") {
   const Result result = solve(system, given, "threads=2 " + options);

@@ -1,5 +1,4 @@
 find_package(CLI11 REQUIRED)
-find_package(Threads REQUIRED)
 
 acmg_module(cli USES core linalg mesh analysis coarsening io fem gallery report
             LIBRARIES CLI11::CLI11 Threads::Threads)

@@ -1,5 +1,5 @@
 #include "tools/cli/job.hpp"
-#include "tools/io/matrix_market.hpp"
+#include "tools/io/matrices.hpp"
 #include "tools/io/output_file.hpp"
 #include "tools/io/tables.hpp"
 #include "tools/io/writers.hpp"
@@ -109,8 +109,8 @@ void export_composite_system(const std::string& folder, const Job& job, acmg_com
     check(acmg_composite_operator(job.solver(), composite, composed.out(), rows, load.data()));
   }
   make_folder(folder);
-  check(acmg_matrix_write(composed.get() != nullptr ? composed.get() : job.matrix(),
-                          (folder + "/composite_A.mtx").c_str()));
+  write_matrix(folder + "/composite_A.mtx",
+               matrix_in(composed.get() != nullptr ? composed.get() : job.matrix()));
   write_vectors(folder + "/composite_b.mtx", load);
 }
 

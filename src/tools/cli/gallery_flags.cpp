@@ -11,7 +11,7 @@ std::vector<Flag> gallery_flags() {
   return {
       {"name", "NAME", "The problem, from the list below", Flag::Use::required},
       {"--size", "N", "Cells along a side of the problem's own mesh"},
-      {"--mesh", "FILE", "A Gmsh mesh, in place of the problem's own"},
+      {"--mesh", "FILE", "A Gmsh or .inp mesh, in place of the problem's own"},
       {"--shape", "SHAPE",
        "lines, triangles, quadrilaterals, tetrahedra, hexahedra, prisms or pyramids"},
       {"--order", "N", "1, or 2 to raise the elements to second order"},
@@ -39,7 +39,7 @@ gallery::Request gallery_request(const Arguments& arguments) {
 
 Mesh gallery_mesh(const Arguments& arguments, Console& console) {
   const std::string& path = arguments.value("--mesh");
-  GmshMesh mesh = parse_gmsh(open_input(path, console));
+  TaggedMesh mesh = parse_mesh_file(open_input(path, console), console.log());
   for (const Index type : mesh.types) {
     if (const int order = find_gmsh_type(type)->order; order > 2) {
       fail(Fault::mesh, "{} has elements of order {}; the gallery assembles orders 1 and 2", path,

@@ -50,6 +50,19 @@ MatrixHandle make_handle(Csr& a, double* seconds) {
   return handle;
 }
 
+Csr matrix_in(const acmg_matrix* handle) {
+  std::int64_t rows = 0;
+  std::int64_t columns = 0;
+  std::int64_t entries = 0;
+  check(acmg_matrix_size(handle, &rows, &columns, &entries));
+  Csr a = csr_with_shape(static_cast<Index>(rows), static_cast<Index>(columns));
+  a.column.resize(entries);
+  a.value.resize(entries);
+  check(acmg_matrix_to_csr(handle, rows, entries, a.start.data(), a.column.data(), a.value.data(),
+                           0));
+  return a;
+}
+
 MatrixHandle make_complex_handle(const ComplexView& a, double* seconds) {
   Buffer<Index> start{1};
   Buffer<Index> column;

@@ -4,13 +4,15 @@
 #include "linalg/triplets.hpp"
 #include "linalg/vectors.hpp"
 #include "tools/cli/inputs.hpp"
-#include "tools/io/gmsh.hpp"
 #include "tools/io/gmsh_types.hpp"
+#include "tools/io/hypre_ij.hpp"
 #include "tools/io/index_lists.hpp"
-#include "tools/io/matrix_market.hpp"
+#include "tools/io/matrices.hpp"
+#include "tools/io/meshes.hpp"
+#include "tools/io/nodal_rows.hpp"
 #include "tools/io/numbers.hpp"
+#include "tools/io/petsc_binary.hpp"
 #include "tools/io/plain_table.hpp"
-#include "tools/io/scanner.hpp"
 #include "tools/io/tables.hpp"
 #include "tools/report/json.hpp"
 #include "tools/report/text.hpp"
@@ -42,9 +44,12 @@ const char* symmetry_of(const Csr& a) {
   return asymmetry <= 1e-12 * max_norm(a.value) ? "symmetric to rounding" : "nonsymmetric";
 }
 
-Description describe_matrix(const Csr& a) {
+Description describe_matrix(const InputFile& file, const Log& log) {
+  const MatrixFile matrix = parse_matrix_file(file, log);
+  if (matrix.imaginary) refuse_complex_values(file);
+  const Csr& a = matrix.real;
   Description facts;
-  facts.word("format", "Matrix Market");
+  facts.word("format", matrix.format);
   facts.count("rows", a.rows);
   facts.count("columns", a.columns);
   facts.count("nonzeros", a.entries() - std::ranges::count(a.value, 0.0));
@@ -53,6 +58,8 @@ Description describe_matrix(const Csr& a) {
     facts.word("symmetry", symmetry_of(a));
     facts.count("zeros_on_diagonal", std::ranges::count(diagonal(a), 0.0));
   }
+  if (!matrix.nodal_rows.empty()) facts.count("nodes", count_of(tags_of(matrix.nodal_rows)));
+  if (!matrix.loads[0].empty()) facts.count("right_hand_sides", matrix.loads[0].rows);
   return facts;
 }
 
@@ -67,9 +74,9 @@ std::string element_kinds(const Lists& elements) {
   return text;
 }
 
-Description describe_mesh(GmshMesh mesh) {
+Description describe_mesh(TaggedMesh mesh) {
   Description facts;
-  facts.word("format", "Gmsh");
+  facts.word("format", mesh.format);
   facts.count("dimension", mesh.dimension);
   facts.count("nodes", mesh.coordinates.rows);
   facts.count("elements", mesh.elements.size());
@@ -82,6 +89,15 @@ Description describe_mesh(GmshMesh mesh) {
   return facts;
 }
 
+Description describe_values(const char* format, const Table& table) {
+  Description facts;
+  facts.word("format", format);
+  facts.count("rows", table.rows);
+  facts.count("columns", table.columns);
+  facts.real("norm", norm(table.values));
+  return facts;
+}
+
 /// A table of indices may be values or connectivity, so it is described as both.
 Description describe_table(const InputFile& file, const Log& log) {
   const NumberRows rows = parse_number_rows(file);
@@ -90,12 +106,10 @@ Description describe_table(const InputFile& file, const Log& log) {
         return is_whole(value) && value >= -1 && value < INT32_MAX - 1;
       });
   Description facts;
-  facts.word("format", "table");
   if (!holds_indices || is_rectangular(rows)) {
-    const Table table = parse_table(file, log);
-    facts.count("rows", table.rows);
-    facts.count("columns", table.columns);
-    facts.real("norm", norm(table.values));
+    facts = describe_values("table", parse_table(file, log));
+  } else {
+    facts.word("format", "table");
   }
   if (holds_indices) {
     const Lists elements = parse_index_lists(file, ListsOf::elements, log).lists;
@@ -108,13 +122,11 @@ Description describe_table(const InputFile& file, const Log& log) {
 }
 
 Description describe_file(const InputFile& file, const Log& log) {
-  const std::string name = lower_case(file.name());
-  const auto is_named = [&](const std::string& suffix) {
-    return name.ends_with(suffix) || name.ends_with(suffix + ".gz");
-  };
-  if (is_gmsh(file)) return describe_mesh(parse_gmsh(file));
-  if (is_matrix_market(file) || is_named(".mtx")) return describe_matrix(parse_matrix(file, log));
-  return is_named(".msh") ? describe_mesh(parse_gmsh(file)) : describe_table(file, log);
+  if (is_mesh_file(file)) return describe_mesh(parse_mesh_file(file, log));
+  if (holds_matrix(file)) return describe_matrix(file, log);
+  if (is_petsc_binary(file)) return describe_values("PETSc binary", parse_table(file, log));
+  if (is_hypre_vector(file)) return describe_values("hypre IJ", parse_table(file, log));
+  return file.is_named(".msh") ? describe_mesh(parse_gmsh(file)) : describe_table(file, log);
 }
 
 ExitStatus run_info(const Arguments& arguments, Console& console) {
@@ -129,11 +141,11 @@ ExitStatus run_info(const Arguments& arguments, Console& console) {
 }  // namespace
 
 Command info_command() {
-  return {"info",
-          "Say what is in a matrix, mesh or table file",
-          {{"file", "FILE", "Matrix Market, Gmsh, METIS or a plain table", Flag::Use::required},
-           json_flag},
-          run_info};
+  return {
+      "info",
+      "Say what is in a matrix, mesh or table file",
+      {{"file", "FILE", "Any file that the other commands read", Flag::Use::required}, json_flag},
+      run_info};
 }
 
 }  // namespace acmg::cli

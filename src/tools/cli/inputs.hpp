@@ -7,7 +7,7 @@
 #include "linalg/csr.hpp"
 #include "mesh/mesh.hpp"
 #include "tools/cli/command.hpp"
-#include "tools/io/input_file.hpp"
+#include "tools/io/matrix_file.hpp"
 
 namespace acmg::cli {
 
@@ -37,6 +37,10 @@ struct Inputs {
 std::vector<Flag> input_flags();
 
 Inputs read_inputs(const Arguments& arguments, Console& console);
+
+/// The part of that which reads --elements, --coordinates and --unknowns, after the matrix.
+void read_mesh(const Arguments& arguments, std::vector<NodalRow> named_rows, Console& console,
+               Inputs& inputs);
 
 /// Reads a file, and names that stage on the console.
 InputFile open_input(const std::string& path, Console& console);

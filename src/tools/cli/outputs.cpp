@@ -18,6 +18,26 @@ bool same_file(const std::string& one, const std::string& other) {
           fs::absolute(one).lexically_normal() == fs::absolute(other).lexically_normal());
 }
 
+/// Whether --export may write a file of this name.
+bool is_exported_name(const std::string& name) {
+  if (name == "composite_A.mtx" || name == "composite_b.mtx") return true;
+  const std::size_t level = name.find_first_of("0123456789");
+  constexpr std::array stems{"A", "P", "macroelements", "coarse_nodes"};
+  return level != std::string::npos &&
+         std::ranges::find(stems, name.substr(0, level)) != stems.end() && name.ends_with(".mtx") &&
+         name.find_first_not_of("0123456789", level) == name.size() - 4;
+}
+
+/// Whether --export may write over `path`, which need not be there yet, under any of its names.
+bool is_exported_to(const std::string& folder, const std::string& path) {
+  const auto is_taken = [&](const fs::path& file) {
+    return is_exported_name(file.filename()) && same_file(folder / file.filename(), path);
+  };
+  std::error_code ignored;
+  const fs::directory_iterator files(folder, ignored);
+  return is_taken(path) || std::any_of(begin(files), end(files), is_taken);
+}
+
 bool has_geometry(const Inputs& inputs) {
   return inputs.mesh && inputs.mesh->elements.size() > 0 && !inputs.mesh->coordinates.empty();
 }
@@ -42,11 +62,11 @@ void export_levels(const std::string& folder, const Inputs& inputs, const acmg_s
     console.stage(fmt::format("writing level {} to {}", level, folder));
     MatrixHandle matrix;
     check(acmg_level_matrix(solver, level, matrix.out()));
-    check(acmg_matrix_write(matrix.get(), path("A", level).c_str()));
+    write_matrix(path("A", level), matrix_in(matrix.get()));
     if (level == levels - 1) break;
     MatrixHandle prolongation;
     check(acmg_level_prolongation(solver, level, prolongation.out()));
-    check(acmg_matrix_write(prolongation.get(), path("P", level).c_str()));
+    write_matrix(path("P", level), matrix_in(prolongation.get()));
     const LevelView view = level_view(solver, level);
     write_indices(path("macroelements", level), view.macroelements);
     write_indices(path("coarse_nodes", level), view.coarse_nodes);
@@ -135,9 +155,13 @@ void check_output_paths(const Arguments& arguments, const std::vector<Flag>& inp
     for (const Flag& other : others) {
       const bool restarts = other.name == "--guess" && output.name == "--output";
       for (const std::string& taken : arguments.values(other.name)) {
-        if (restarts || other.value != "FILE" || !same_file(path, taken)) continue;
-        fail(Fault::argument, "{} would overwrite {}, which is also given as {}", output.name, path,
-             other.name);
+        const bool clashes = output.name == "--export" ? is_exported_to(path, taken)
+                             : other.name == "--export"
+                                 ? is_exported_to(taken, path)
+                                 : other.value == "FILE" && same_file(path, taken);
+        if (restarts || !clashes) continue;
+        fail(Fault::argument, "{} would overwrite {}, which is also given as {}", output.name,
+             output.name == "--export" ? taken : path, other.name);
       }
     }
     others.push_back(output);

@@ -1,1 +1,1 @@
-acmg_module(fem USES core linalg mesh LIBRARIES Boost::headers Eigen3::Eigen)
+acmg_module(fem USES core linalg mesh LIBRARIES acmg_boost::headers Eigen3::Eigen)

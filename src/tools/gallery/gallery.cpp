@@ -1,6 +1,6 @@
 #include "tools/gallery/gallery.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

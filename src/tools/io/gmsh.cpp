@@ -4,25 +4,13 @@
 #include <map>
 
 #include "core/parallel.hpp"
-#include "mesh/point.hpp"
 #include "tools/io/gmsh_stream.hpp"
-#include "tools/io/gmsh_types.hpp"
 
 namespace acmg {
 namespace {
 
-/// The number of leading coordinates that say where the nodes are: a plane mesh needs no z.
-Index varying_columns(const Buffer<double>& positions, int dimension) {
-  Index columns = std::max(dimension, 1);
-  for (std::size_t k = 0; k < positions.size(); ++k) {
-    const auto axis = static_cast<Index>(k % 3);
-    if (positions[k] != positions[axis]) columns = std::max(columns, axis + 1);
-  }
-  return columns;
-}
-
 /// Format 2.2 lists an element once for each physical group that it is in.
-void drop_repeated_elements(GmshMesh& mesh) {
+void drop_repeated_elements(TaggedMesh& mesh) {
   const Lists& all = mesh.elements;
   Buffer<Index> order = all_indices(all.size());
   std::ranges::stable_sort(order, [&](Index e, Index f) {
@@ -44,88 +32,37 @@ void drop_repeated_elements(GmshMesh& mesh) {
   mesh.elements = std::move(kept);
 }
 
-/// Collects the nodes and elements of a Gmsh file. Their records are alike in both formats.
+/// The records of nodes and elements, which are alike in both formats.
 class GmshBuilder {
  public:
-  explicit GmshBuilder(GmshStream& stream) : stream_(stream) {}
+  explicit GmshBuilder(GmshStream& stream)
+      : stream_(stream), mesh_([&stream](const std::string& text) { stream.fail("{}", text); }) {}
 
-  void read_node_tag() { tags_.emplace_back(stream_.size("a node's tag"), count_of(tags_)); }
+  void read_node_tag() { mesh_.add_tag(stream_.size("a node's tag")); }
   void read_node_position() {
-    for (int axis = 0; axis < 3; ++axis) positions_.push_back(stream_.real("a node's coordinate"));
+    for (int axis = 0; axis < 3; ++axis) mesh_.add_coordinate(stream_.real("a node's coordinate"));
   }
 
   /// Reads the nodes of one element.
   void read_element(std::int64_t type, std::int64_t group) {
-    const GmshType* kind = find_gmsh_type(type);
-    if (kind == nullptr)
-      stream_.fail("element type {} is not one of Gmsh's Lagrange elements", type);
-    if (numbered_ < tags_.size()) number_nodes();
-    if (kind->dimension > mesh_.dimension) raise_dimension(kind->dimension);
-
-    const bool is_top = kind->dimension == mesh_.dimension;
-    Buffer<Index>& nodes = is_top ? mesh_.elements.items : mesh_.lower_element_nodes;
-    for (int k = 0; k < kind->nodes; ++k) {
+    mesh_.add_element(type, group, [this] {
       stream_.continue_record("an element's node");
-      nodes.push_back(node_with_tag(stream_.size("an element's node")));
-    }
+      return stream_.size("an element's node");
+    });
     stream_.end_record("the nodes of an element");
-    if (!is_top) return;
-    mesh_.elements.start.push_back(checked_count(std::ssize(nodes), "element nodes"));
-    mesh_.types.push_back(static_cast<Index>(type));
-    mesh_.groups.push_back(static_cast<Index>(group));
   }
 
-  GmshMesh finish() && {
-    if (mesh_.dimension == 0) {
-      stream_.fail("the file has no elements but points; mesh it first by 'gmsh -2' or 'gmsh -3'");
-    }
-    if (numbered_ < tags_.size()) number_nodes();
-    mesh_.coordinates = Table::zeros(count_of(tags_), varying_columns(positions_, mesh_.dimension));
-    for (Index node = 0; node < mesh_.coordinates.rows; ++node) {
-      std::copy_n(&positions_[std::size_t{3} * tags_[node].second], mesh_.coordinates.columns,
-                  mesh_.coordinates[node].begin());
-    }
+  TaggedMesh finish() && {
+    TaggedMesh mesh = std::move(mesh_).finish("Gmsh");
     const bool several_groups =
-        std::ranges::adjacent_find(mesh_.groups, std::not_equal_to{}) != mesh_.groups.end();
-    if (stream_.is_version_2() && several_groups) drop_repeated_elements(mesh_);
-    return std::move(mesh_);
+        std::ranges::adjacent_find(mesh.groups, std::not_equal_to{}) != mesh.groups.end();
+    if (stream_.is_version_2() && several_groups) drop_repeated_elements(mesh);
+    return mesh;
   }
 
  private:
-  void number_nodes() {
-    if (numbered_ > 0) stream_.fail("nodes are listed after elements; save the mesh again by Gmsh");
-    if (!std::ranges::is_sorted(tags_)) std::ranges::sort(tags_);
-    const auto twice = std::ranges::adjacent_find(tags_, {}, [](auto node) { return node.first; });
-    if (twice != tags_.end()) stream_.fail("two nodes above have the tag {}", twice->first);
-    if (tags_[0].first < 0) stream_.fail("a node above has the negative tag {}", tags_[0].first);
-    numbered_ = checked_count(std::ssize(tags_), "nodes");
-  }
-
-  [[nodiscard]] Index node_with_tag(std::int64_t tag) const {
-    if (!tags_.empty() && tag >= tags_.front().first && tag <= tags_.back().first) {
-      if (tags_.back().first - tags_.front().first == std::ssize(tags_) - 1) {
-        return static_cast<Index>(tag - tags_.front().first);
-      }
-      const auto found = std::ranges::lower_bound(tags_, std::pair(tag, Index{0}));
-      if (found->first == tag) return static_cast<Index>(found - tags_.begin());
-    }
-    stream_.fail("an element names node {}, which no $Nodes section before it lists", tag);
-  }
-
-  void raise_dimension(int dimension) {
-    Buffer<Index>& lower = mesh_.lower_element_nodes;
-    lower.insert(lower.end(), mesh_.elements.items.begin(), mesh_.elements.items.end());
-    mesh_.dimension = dimension;
-    mesh_.elements = {};
-    mesh_.types.clear();
-    mesh_.groups.clear();
-  }
-
   GmshStream& stream_;
-  Buffer<std::pair<std::int64_t, Index>> tags_;  ///< each with its place in positions_
-  Buffer<double> positions_;                     ///< [nodes][3], in the file's order
-  std::size_t numbered_ = 0;                     ///< tags_ is sorted up to here
-  GmshMesh mesh_;
+  TaggedMeshBuilder mesh_;
 };
 
 /// The first physical group of each entity, by its dimension and tag.
@@ -138,10 +75,15 @@ std::int64_t first_tag(GmshStream& stream, std::int64_t count) {
   return first;
 }
 
-void read_nodes_2(GmshStream& stream, GmshBuilder& builder) {
+/// A parametric node also has its entity's dimension and tag, and its place on a curve or surface.
+void read_nodes_2(GmshStream& stream, GmshBuilder& builder, bool is_parametric) {
   for (Index left = stream.count("the number of nodes"); left > 0; --left) {
     builder.read_node_tag();
     builder.read_node_position();
+    if (is_parametric) {
+      const std::int64_t dimension = first_tag(stream, 2);
+      for (int u = 0; dimension < 3 && u < dimension; ++u) stream.skip_real();
+    }
     stream.end_record("a node's coordinates");
   }
 }
@@ -237,14 +179,14 @@ bool is_gmsh(const InputFile& file) {
   return opens_section || file.text().substr(0, 4096).find("$MeshFormat") != std::string_view::npos;
 }
 
-GmshMesh parse_gmsh(const InputFile& file) {
+TaggedMesh parse_gmsh(const InputFile& file) {
   GmshStream stream(file);
   GmshBuilder builder(stream);
   EntityGroups groups;
   const bool old = stream.is_version_2();
   for (std::string name = stream.open_section(); !name.empty(); name = stream.open_section()) {
-    if (name == "nodes") {
-      old ? read_nodes_2(stream, builder) : read_nodes_4(stream, builder);
+    if (name == "nodes" || name == "parametricnodes") {
+      old ? read_nodes_2(stream, builder, name != "nodes") : read_nodes_4(stream, builder);
     } else if (name == "elements") {
       old ? read_elements_2(stream, builder) : read_elements_4(stream, groups, builder);
     } else if (!old && (name == "entities" || name == "partitionedentities")) {
@@ -256,19 +198,6 @@ GmshMesh parse_gmsh(const InputFile& file) {
     stream.close_section();
   }
   return std::move(builder).finish();
-}
-
-void drop_unused_nodes(GmshMesh& mesh, Indices also_kept) {
-  Table& coordinates = mesh.coordinates;
-  Buffer<Index> renamed(coordinates.rows, none);
-  for (const Index node : mesh.elements.items) renamed[node] = 0;
-  for (const Index node : also_kept) renamed[node] = 0;
-  const auto kept = indices_where(coordinates.rows, [&](Index node) { return renamed[node] == 0; });
-  for (Index k = 0; k < count_of(kept); ++k) renamed[kept[k]] = k;
-  coordinates = rows_of(coordinates, kept);
-  for (Index& node : mesh.elements.items) node = renamed[node];
-  for (Index& node : mesh.lower_element_nodes) node = renamed[node];
-  std::erase(mesh.lower_element_nodes, none);
 }
 
 }  // namespace acmg

@@ -6,8 +6,13 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <filesystem>
 #include <memory>
 #include <system_error>
+
+#include "tools/io/foreign_formats.hpp"
+#include "tools/io/numbers.hpp"
+#include "tools/io/scanner.hpp"
 
 namespace acmg {
 namespace {
@@ -15,7 +20,7 @@ namespace {
 using namespace std::string_view_literals;
 
 std::size_t largest_input() {
-  return static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGE_SIZE) / 2;
+  return static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE) / 2;
 }
 
 [[noreturn]] void fail_to_read(const std::string& path) {
@@ -56,7 +61,8 @@ Buffer<char> read_bytes(const std::string& path) {
     count = gzread(stream.get(), bytes.data() + size, step);
     check_stream(path, stream.get());
     bytes.resize(size + count);
-    if (bytes.size() > 1 && bytes[0] == 0 && bytes[1] == 0) {
+    // PETSc's files with 64-bit indices start with five.
+    if (std::string_view(bytes.data(), bytes.size()).starts_with("\0\0\0\0\0\0"sv)) {
       fail(Fault::file, "{} holds binary data, not a matrix, a mesh or a table", path);
     }
   }
@@ -94,9 +100,25 @@ void replace_typography(Buffer<char>& bytes) {
   bytes.resize(size);
 }
 
+std::string_view without_gz(std::string_view name) {
+  return name.substr(0, name.size() - (name.ends_with(".gz") ? 3 : 0));
+}
+
+std::string with_first_rank(const std::string& path) {
+  std::error_code ignored;
+  const std::string first = path + ".00000";
+  return !std::filesystem::exists(path, ignored) && is_a_file(first) ? first : path;
+}
+
 }  // namespace
 
-InputFile::InputFile(const std::string& path) : name_(path), bytes_(read_bytes(path)) {
+bool is_a_file(const std::string& path) {
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(path, ignored);
+}
+
+InputFile::InputFile(const std::string& path)
+    : name_(with_first_rank(path)), bytes_(read_bytes(name_)) {
   decode();
 }
 
@@ -107,23 +129,38 @@ InputFile::InputFile(std::string name, std::string_view contents)
 
 void InputFile::decode() {
   const std::string_view raw = text();
-  for (const auto& [magic, kind] : {std::pair{"PK\x03\x04"sv, "zip"},
-                                    {"BZh9"sv, "bzip2"},
-                                    {"\xFD\x37zXZ"sv, "xz"},
-                                    {"\x28\xB5\x2F\xFD"sv, "zstd"}}) {
-    if (raw.starts_with(magic)) {
-      fail(Fault::file, "{} is a {} file; unpack it first (gzip is read as it is)", name_, kind);
-    }
-  }
-  if (raw.size() > 262 && raw.substr(257, 5) == "ustar" && raw[99] == 0) {
-    fail(Fault::file, "{} is a tar archive; unpack it first", name_);
-  }
   if (raw.starts_with("\xEF\xBB\xBF")) {
     bytes_.erase(bytes_.begin(), bytes_.begin() + 3);
   } else if (raw.starts_with("\xFF\xFE") || raw.starts_with("\xFE\xFF")) {
     bytes_ = narrow_utf16(raw.substr(2), raw[0] == '\xFF');
   }
   replace_typography(bytes_);
+  refuse_foreign_format(name_, text());
+}
+
+bool InputFile::is_named(std::string_view suffix) const {
+  return lower_case(without_gz(name_)).ends_with(suffix);
+}
+
+std::string InputFile::path_beside(std::string_view suffix) const {
+  const std::string path = std::filesystem::path(without_gz(name_)).replace_extension(suffix);
+  return !is_a_file(path) && is_a_file(path + ".gz") ? path + ".gz" : path;
+}
+
+void InputFile::warn_if_cut_short(const Log& log) const {
+  const std::string_view all = text();
+  const std::string_view line = all.substr(all.find_last_of("\r\n") + 1);
+  const std::string_view word = line.substr(line.find_last_of(" \t,;|") + 1);
+  // Fixed fields may run together.
+  const bool is_number =
+      parse_real(word.substr(std::min(word.find_last_of("+-"), word.size()))) || parse_real(word);
+  if (!is_number || std::ranges::any_of(line, opens_comment) ||
+      all.find('\0') != std::string_view::npos)
+    return;
+  log.message(Severity::warning,
+              fmt::format("{}: the file ends at {} with no newline; if it was cut short, that "
+                          "number is wrong",
+                          locate(word.data()), excerpt(word)));
 }
 
 std::string InputFile::locate(const char* place) const {

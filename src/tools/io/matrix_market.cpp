@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/parallel.hpp"
-#include "linalg/complex_form.hpp"
 #include "linalg/triplets.hpp"
 #include "tools/io/numbers.hpp"
 
@@ -19,11 +18,7 @@ class Body {
 
   explicit Body(const InputFile& file, Part part = Part::whole)
       : start_(file), header_(read_matrix_market_header(start_)), part_(part) {
-    if (!header_.is_complex || part != Part::whole) return;
-    fail(Fault::file,
-         "{}: the values are complex, which only the matrix, right-hand side and guess of 'acmg "
-         "solve' may be, or the file of acmg_matrix_read_complex",
-         file.locate(file.text().data()));
+    if (header_.is_complex && part == Part::whole) refuse_complex_values(file);
   }
 
   /// What an entry's mirror image is multiplied by.
@@ -244,25 +239,19 @@ Table dense_part(const InputFile& file, Part part, const Log& log) {
 
 }  // namespace
 
-Csr parse_matrix(const InputFile& file, const Log& log) {
-  return sparse_part(file, Part::whole, log);
+MatrixFile parse_matrix_market(const InputFile& file, const Log& log) {
+  MatrixFile matrix{"Matrix Market", sparse_part(file, Part::real, log)};
+  if (has_complex_banner(file)) matrix.imaginary = sparse_part(file, Part::imaginary, {});
+  return matrix;
 }
 
 Table parse_dense_matrix(const InputFile& file, const Log& log) {
   return dense_part(file, Part::whole, log);
 }
 
-Csr parse_complex_matrix(const InputFile& file, const Log& log) {
-  const Csr real = sparse_part(file, Part::real, log);
-  return real_form(real, has_complex_values(file) ? sparse_part(file, Part::imaginary, {})
-                                                  : csr_from_triplets(real.rows, real.columns, {}));
-}
-
-std::array<Table, 2> parse_dense_complex_matrix(const InputFile& file, const Log& log) {
-  Table real = dense_part(file, Part::real, log);
-  Table imaginary = has_complex_values(file) ? dense_part(file, Part::imaginary, {})
-                                             : Table::zeros(real.rows, real.columns);
-  return {std::move(real), std::move(imaginary)};
+TableParts parse_dense_parts(const InputFile& file, const Log& log) {
+  return {dense_part(file, Part::real, log),
+          has_complex_banner(file) ? dense_part(file, Part::imaginary, {}) : Table()};
 }
 
 Lists parse_pattern(const InputFile& file) {

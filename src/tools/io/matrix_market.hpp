@@ -1,20 +1,15 @@
 // Readers of Matrix Market files. Each takes both the array and the coordinate format.
 #pragma once
 
-#include <array>
 #include <cstdint>
 
 #include "core/lists.hpp"
 #include "core/log.hpp"
 #include "core/table.hpp"
-#include "linalg/csr.hpp"
+#include "tools/io/matrix_file.hpp"
 #include "tools/io/scanner.hpp"
 
 namespace acmg {
-
-/// How far a coordinate file's rows, or columns, may outnumber its entries. Without a limit a
-/// header of a few bytes could claim all memory.
-inline constexpr std::int64_t most_empty_rows = 1 << 24;
 
 struct MatrixMarketHeader {
   enum class Symmetry { general, symmetric, skew, hermitian };
@@ -35,19 +30,15 @@ bool is_matrix_market(const InputFile& file);
 /// Reads the banner and the size line, and refuses sizes that the rest of the file cannot fill.
 MatrixMarketHeader read_matrix_market_header(Scanner& scanner);
 
-/// With rising columns, duplicates summed and a symmetric file's other triangle filled in.
-Csr parse_matrix(const InputFile& file, const Log& log = {});
+MatrixFile parse_matrix_market(const InputFile& file, const Log& log = {});
 
+/// Refuses complex values.
 Table parse_dense_matrix(const InputFile& file, const Log& log = {});
 
-/// Only the next two take such a file, and they take a real one too.
-bool has_complex_values(const InputFile& file);
+TableParts parse_dense_parts(const InputFile& file, const Log& log = {});
 
-/// The real form; see linalg/complex_form.hpp.
-Csr parse_complex_matrix(const InputFile& file, const Log& log = {});
-
-/// The real part and the imaginary.
-std::array<Table, 2> parse_dense_complex_matrix(const InputFile& file, const Log& log = {});
+/// False for a file with no banner.
+bool has_complex_banner(const InputFile& file);
 
 /// The columns of the nonzeros in each row of a general coordinate file, in the file's order.
 Lists parse_pattern(const InputFile& file);

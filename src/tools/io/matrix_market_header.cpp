@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -65,12 +65,7 @@ MatrixMarketHeader read_banner(Scanner& scanner) {
 }
 
 Index within_limit(const Scanner& scanner, std::int64_t count, const char* what) {
-  if (count < 0) scanner.fail("{} is negative: {}", what, count);
-  if (count >= INT32_MAX) {
-    fail(Fault::limit, "{}: {} is {}, past the limit of {}", scanner.file().locate(scanner.place()),
-         what, count, INT32_MAX - 1);
-  }
-  return static_cast<Index>(count);
+  return checked_size(scanner.file().locate(scanner.place()), count, what);
 }
 
 Index read_size(Scanner& scanner, const char* what) {
@@ -104,7 +99,7 @@ bool is_matrix_market(const InputFile& file) {
   return !find_banner(scanner).empty();
 }
 
-bool has_complex_values(const InputFile& file) {
+bool has_complex_banner(const InputFile& file) {
   Scanner scanner(file);
   return is_matrix_market(file) && read_banner(scanner).is_complex;
 }

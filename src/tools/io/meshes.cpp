@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "core/build_lists.hpp"
+#include "tools/io/deck.hpp"
 #include "tools/io/index_lists.hpp"
+#include "tools/io/inp_mesh.hpp"
 
 namespace acmg {
 namespace {
@@ -85,7 +87,7 @@ Lists group_rows_by_label(Buffer<Index> labels) {
 }
 
 /// Keeps all nodes, or only those in elements, whichever count fits. `name` is the file's.
-void fit_nodes(GmshMesh& mesh, const MeshFit& fit, const std::string& name) {
+void fit_nodes(TaggedMesh& mesh, const MeshFit& fit, const std::string& name) {
   const Index all = mesh.coordinates.rows;
   const Index in_top = count_distinct(all, mesh.elements.items, {});
   const Index in_any = count_distinct(all, mesh.elements.items, mesh.lower_element_nodes);
@@ -102,16 +104,24 @@ void fit_nodes(GmshMesh& mesh, const MeshFit& fit, const std::string& name) {
 
 }  // namespace
 
-Mesh to_mesh(GmshMesh mesh) {
+bool is_mesh_file(const InputFile& file) {
+  return is_gmsh(file) || is_deck(file);
+}
+
+TaggedMesh parse_mesh_file(const InputFile& file, const Log& log) {
+  return is_deck(file) ? parse_inp_mesh(file, log) : parse_gmsh(file);
+}
+
+Mesh to_mesh(TaggedMesh mesh) {
   return {mesh.dimension, mesh.coordinates.rows, std::move(mesh.elements),
           std::move(mesh.coordinates)};
 }
 
 Mesh parse_mesh(const InputFile& file, const MeshFit& fit, const Log& log, Buffer<Index>* groups) {
-  if (is_gmsh(file)) {
-    GmshMesh mesh = parse_gmsh(file);
+  if (is_mesh_file(file)) {
+    TaggedMesh mesh = parse_mesh_file(file, log);
     fit_nodes(mesh, fit, file.name());
-    if (groups != nullptr) *groups = std::move(mesh.groups);
+    if (groups != nullptr && is_gmsh(file)) *groups = std::move(mesh.groups);
     return to_mesh(std::move(mesh));
   }
   IndexLists found = parse_index_lists(file, ListsOf::elements, log);

@@ -17,6 +17,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
+std::atomic<const char*> unfinished_file = nullptr;
+
 [[noreturn]] void fail_to_write(const std::string& path, int code = errno) {
   fail(Fault::file, "cannot write {}: {}", path, std::generic_category().message(code));
 }
@@ -50,17 +52,22 @@ OutputFile::OutputFile(std::string path) : path_(std::move(path)) {
   } else {
     target_ = behind_links(path_);
     temporary_ = temporary_beside(target_);
+    unfinished_file = temporary_.c_str();
     stream_ = gzopen(temporary_.c_str(), mode.append("wx").c_str());
   }
-  if (stream_ == nullptr) fail_to_write(path_);
+  if (stream_ == nullptr) {
+    unfinished_file = nullptr;
+    fail_to_write(path_);
+  }
   if (struct stat old{}; !temporary_.empty() && stat(target_.c_str(), &old) == 0) {
-    chmod(temporary_.c_str(), old.st_mode & ACCESSPERMS);
+    chmod(temporary_.c_str(), old.st_mode & (S_IRWXU | S_IRWXG | S_IRWXO));
   }
 }
 
 OutputFile::~OutputFile() {
   if (stream_ != nullptr) gzclose(stream_);
   if (!temporary_.empty()) unlink(temporary_.c_str());
+  unfinished_file = nullptr;
 }
 
 void OutputFile::write(std::string_view text) {
@@ -86,7 +93,12 @@ void OutputFile::write_each(Index count, FunctionRef<void(Index, std::string&)> 
 void OutputFile::commit() {
   if (gzclose(std::exchange(stream_, nullptr)) != Z_OK) fail_to_write(path_);
   if (!temporary_.empty() && rename(temporary_.c_str(), target_.c_str()) != 0) fail_to_write(path_);
+  unfinished_file = nullptr;
   temporary_.clear();
+}
+
+void remove_unfinished_file() noexcept {
+  if (const char* const path = unfinished_file) unlink(path);
 }
 
 void write_text(const std::string& path, std::string_view text) {

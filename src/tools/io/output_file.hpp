@@ -33,6 +33,10 @@ class OutputFile {
   gzFile_s* stream_ = nullptr;
 };
 
+/// For the handler of a signal that ends the program: removes what the last OutputFile has written
+/// beside its target, if that is not finished.
+void remove_unfinished_file() noexcept;
+
 void write_text(const std::string& path, std::string_view text);
 
 /// Refuses a path that could not be written, and changes nothing. Call it before long work.

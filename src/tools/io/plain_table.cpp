@@ -16,12 +16,6 @@ bool has_character(std::string_view text, char c) {
   return text.find(c) != std::string_view::npos;
 }
 
-std::string_view trim(std::string_view text) {
-  while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
-  while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
-  return text;
-}
-
 bool is_spreadsheet_error(std::string_view text) {
   constexpr std::array errors{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
   return std::ranges::any_of(errors, [&](const char* error) { return text.starts_with(error); });
@@ -121,11 +115,14 @@ bool could_be_one_number(std::string_view line) {
 
 class TableParser {
  public:
-  TableParser(const InputFile& file, const Log& log) : file_(file), log_(log) {}
+  TableParser(const InputFile& file, const Log& log, TableOf kind)
+      : file_(file), log_(log), kind_(kind) {}
 
   NumberRows parse() && {
     find_lines();
+    if (!axes_.empty()) return read_axes();
     choose_separator();
+    if (kind_ == TableOf::coordinates) find_text_columns();
     for (const std::string_view line : lines_) read_row(line);
     read_header();
     rows_.may_have_decimal_commas =
@@ -141,8 +138,9 @@ class TableParser {
     for (Scanner scanner(file_); !scanner.rest().empty();) {
       const std::string_view line = trim(without_comment(scanner.skip_line()));
       if (line.find_first_not_of(",;\"` \t") == std::string_view::npos) continue;
-      if (lines_.empty() && count_words(line).is_title()) {
+      if (lines_.empty() && is_title(line)) {
         header_ = line;
+        if (kind_ == TableOf::coordinates) find_axes();
       } else {
         lines_.push_back(line);
       }
@@ -158,18 +156,101 @@ class TableParser {
     }
   }
 
+  /// Below a header that names the axes, any other column may be text.
+  [[nodiscard]] bool is_title(std::string_view line) const {
+    const WordCount words = count_words(line);
+    return words.is_title() && (axes_.empty() || words.numbers < count_of(axes_));
+  }
+
+  /// Only where there are other columns beside them.
+  void find_axes() {
+    const std::size_t mark = header_.find_first_of(";|,\t");
+    separator_ = mark == std::string_view::npos ? any_blank : header_[mark];
+    split_fields(header_, separator_, fields_);
+    std::erase_if(fields_, [&](std::string_view field) {
+      return separator_ == any_blank && (field.starts_with('[') || field.starts_with('('));
+    });
+    axes_ = axis_columns(fields_);
+    if (axes_.size() < 2 || axes_.size() == fields_.size()) axes_.clear();
+    named_columns_ = count_of(fields_);
+    separator_ = axes_.empty() ? any_blank : separator_;
+  }
+
+  NumberRows read_axes() {
+    if (!has_character(lines_.back(), separator_)) choose_separator();
+    for (const std::string_view line : lines_) {
+      split_fields(line, separator_, fields_);
+      const bool may_be_shifted = separator_ == any_blank ? count_of(fields_) != named_columns_
+                                                          : count_of(fields_) > named_columns_;
+      if (may_be_shifted || count_of(fields_) <= std::ranges::max(axes_)) {
+        file_.fail_at(line.data(), "this row has {} columns, but the header names {}",
+                      fields_.size(), named_columns_);
+      }
+      for (const Index column : axes_) rows_.values.push_back(read_field(line, column));
+      end_row(line);
+    }
+    rows_.headings.assign({"x", "y", "z"});
+    rows_.headings.resize(axes_.size());
+    return std::move(rows_);
+  }
+
+  /// Those that hold a word in every row, such as names.
+  void find_text_columns() {
+    for (bool is_first = true; const std::string_view line : lines_) {
+      split_fields(line, separator_, fields_);
+      if (std::exchange(is_first, false)) is_text_.assign(fields_.size(), lines_.size() > 1);
+      for (std::size_t k = 0; k < is_text_.size(); ++k) {
+        is_text_[k] = is_text_[k] && k < fields_.size() && !fields_[k].empty() &&
+                      !is_numeric(fields_[k]) && !parse_field(fields_[k]) &&
+                      std::isalpha(static_cast<unsigned char>(fields_[k][0])) != 0;
+      }
+      if (std::ranges::count(is_text_, true) == 0) return;
+    }
+    log_.message(Severity::warning,
+                 fmt::format("{}: columns of text are not taken as coordinates", file_.name()));
+  }
+
+  [[nodiscard]] bool is_text(Index column) const {
+    return column < count_of(is_text_) && is_text_[column];
+  }
+
   void read_header() {
-    const Index width = indent_ + count_of(rows_[rows_.size() - 1]);
+    const Index texts = static_cast<Index>(std::ranges::count(is_text_, true));
+    const Index width = indent_ + texts + count_of(rows_[rows_.size() - 1]);
     split_fields(header_, separator_, fields_);
     if (count_of(fields_) > width && separator_ != any_blank && is_rectangular(rows_)) {
       warn_of_header("names more columns than have numbers");
     }
     if (count_of(fields_) != width || width == indent_) return;
-    for (Index k = indent_; k < width; ++k) rows_.headings.push_back(lower_case(fields_[k]));
-    if (names_row_number(rows_.headings[0]) && rows_.first_column_counts()) {
-      rows_.drop_columns(1);
-      rows_.headings.erase(rows_.headings.begin());
+    for (Index k = indent_; k < width; ++k) {
+      if (!is_text(k)) rows_.headings.push_back(lower_case(fields_[k]));
     }
+    if (kind_ == TableOf::entries || rows_.headings.empty()) return;
+    if (names_row_number(rows_.headings[0]) && rows_.first_column_counts()) drop_column(0);
+    for (Index k = count_of(rows_.headings) - 1; k >= 0 && kind_ == TableOf::vectors; --k) {
+      if (rows_.headings.size() > 1 && is_numbering(k)) drop_column(k);
+    }
+  }
+
+  void drop_column(Index k) {
+    rows_.drop_columns(1, k);
+    rows_.headings.erase(rows_.headings.begin() + k);
+  }
+
+  /// Whether the header calls a column of whole numbers a numbering. Its rows must be in order.
+  [[nodiscard]] bool is_numbering(Index k) const {
+    const std::string& heading = rows_.headings[k];
+    if (!names_row_number(heading) || !is_rectangular(rows_)) return false;
+    Index unsorted = none;
+    for (Index row = rows_.size() - 1; row >= 0; --row) {
+      if (!is_whole(rows_[row][k])) return false;
+      if (row > 0 && rows_[row][k] <= rows_[row - 1][k]) unsorted = row;
+    }
+    // These may as well head values, such as a current.
+    if (unsorted == none || heading.size() < 2) return unsorted == none;
+    file_.fail_at(rows_.places[unsorted],
+                  "the column {} numbers the rows, but does not rise here; sort the table by it",
+                  excerpt(heading));
   }
 
   void warn_of_header(const char* text) const {
@@ -201,12 +282,17 @@ class TableParser {
       while (indent_ < count_of(fields_) && fields_[indent_].empty()) ++indent_;
     }
     for (Index k = 0; k < count_of(fields_); ++k) {
+      if (is_text(k)) continue;
       if (k >= indent_) {
         rows_.values.push_back(read_field(line, k));
       } else if (!fields_[k].empty()) {
         file_.fail_at(lines_[0].data(), "column {} is empty", k + 1);
       }
     }
+    end_row(line);
+  }
+
+  void end_row(std::string_view line) {
     rows_.start.push_back(checked_count(std::ssize(rows_.values), "numbers in a table"));
     rows_.places.push_back(line.data());
   }
@@ -231,7 +317,11 @@ class TableParser {
 
   const InputFile& file_;
   const Log& log_;
+  TableOf kind_;
   std::string_view header_;
+  std::vector<Index> axes_;  ///< the only columns that are read, if any are listed
+  Index named_columns_ = 0;
+  std::vector<bool> is_text_;
   std::vector<std::string_view> lines_;
   char separator_ = any_blank;
   Index indent_ = 0;  ///< empty columns on the left, as a spreadsheet saves them
@@ -257,12 +347,13 @@ void NumberRows::drop_first_row() {
   for (Index& offset : start) offset -= length;
 }
 
-void NumberRows::drop_columns(Index count) {
+void NumberRows::drop_columns(Index count, Index first) {
   Index kept = 0;
   for (Index row = 0; row < size(); ++row) {
-    const Index first = start[row] + count;
-    start[row] = kept;
-    for (Index k = first; k < start[row + 1]; ++k) values[kept++] = values[k];
+    const Index begin = std::exchange(start[row], kept);
+    for (Index k = begin; k < start[row + 1]; ++k) {
+      if (!Range{first, first + count}.contains(k - begin)) values[kept++] = values[k];
+    }
   }
   start.back() = kept;
   values.resize(kept);
@@ -275,8 +366,20 @@ bool NumberRows::first_column_counts() const {
   return size() > 0 && (values[0] == 0 || values[0] == 1);
 }
 
-NumberRows parse_number_rows(const InputFile& file, const Log& log) {
-  return TableParser(file, log).parse();
+std::vector<Index> axis_columns(std::span<const std::string_view> headings) {
+  std::vector<Index> columns;
+  for (const char axis : {'x', 'y', 'z'}) {
+    const auto found = std::ranges::find_if(headings, [axis](std::string_view heading) {
+      return lower_case(heading).starts_with(axis) &&
+             (heading.size() == 1 || heading.find_first_of(" [(_") == 1);
+    });
+    if (found != headings.end()) columns.push_back(static_cast<Index>(found - headings.begin()));
+  }
+  return columns;
+}
+
+NumberRows parse_number_rows(const InputFile& file, const Log& log, TableOf kind) {
+  return TableParser(file, log, kind).parse();
 }
 
 bool is_rectangular(const NumberRows& rows) {

@@ -22,15 +22,23 @@ struct NumberRows {
     return {values.data() + start[row], values.data() + start[row + 1]};
   }
   void drop_first_row();
-  void drop_columns(Index count);
+  void drop_columns(Index count, Index first = 0);
 
   /// Whether the first column counts the rows, from 0 or 1, and others follow it.
   [[nodiscard]] bool first_column_counts() const;
 };
 
-/// Numbers between spaces, tabs, commas or semicolons, below any title. A first column that the
-/// header calls a row number is left out.
-NumberRows parse_number_rows(const InputFile& file, const Log& log = {});
+/// What a table is expected to hold, which decides the columns that are left out: for `anything`,
+/// a first one that the header calls a row number; for `vectors`, such a one anywhere; for
+/// `coordinates` also text, and all but those that are headed x, y and z; for `entries`, none.
+enum class TableOf { anything, vectors, coordinates, entries };
+
+/// Numbers between spaces, tabs, commas or semicolons, below any title.
+NumberRows parse_number_rows(const InputFile& file, const Log& log = {},
+                             TableOf kind = TableOf::anything);
+
+/// The columns headed x, y and z, with or without a unit.
+std::vector<Index> axis_columns(std::span<const std::string_view> headings);
 
 bool is_rectangular(const NumberRows& rows);
 

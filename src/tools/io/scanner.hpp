@@ -21,6 +21,12 @@ inline bool opens_comment(char c) {
   return c == '%' || c == '#' || c == '!';
 }
 
+inline std::string_view trim(std::string_view text) {
+  while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
+  return text;
+}
+
 std::string lower_case(std::string_view text);
 
 /// Reads words and numbers from the lines of a file. `what` names the thing expected, for errors.

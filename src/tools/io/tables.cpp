@@ -3,8 +3,11 @@
 #include <algorithm>
 
 #include "tools/io/gmsh.hpp"
+#include "tools/io/hypre_ij.hpp"
 #include "tools/io/matrix_market.hpp"
+#include "tools/io/meshes.hpp"
 #include "tools/io/numbers.hpp"
+#include "tools/io/petsc_binary.hpp"
 #include "tools/io/plain_table.hpp"
 
 namespace acmg {
@@ -19,9 +22,12 @@ Table transposed(const Table& table) {
 }
 
 /// The rows of a plain table, less a first line of "rows" or "rows columns".
-NumberRows rows_below_size(const InputFile& file, const Log& log) {
-  if (is_gmsh(file)) fail(Fault::file, "{} is a Gmsh mesh, where a table is expected", file.name());
-  NumberRows rows = parse_number_rows(file, log);
+NumberRows rows_below_size(const InputFile& file, const Log& log, TableOf kind) {
+  if (is_mesh_file(file)) {
+    fail(Fault::file, "{} is {}, where a table is expected", file.name(),
+         is_gmsh(file) ? "a Gmsh mesh" : "an Abaqus or CalculiX deck");
+  }
+  NumberRows rows = parse_number_rows(file, log, kind);
   if (rows.size() < 2) return rows;
   const ConstVector first = rows[0];
   const std::size_t width = rows[1].size();
@@ -36,7 +42,7 @@ void warn_about(const InputFile& file, const Log& log, std::string_view text) {
 }
 
 Table plain_vectors(const InputFile& file, Index length, const Log& log) {
-  NumberRows rows = rows_below_size(file, log);
+  NumberRows rows = rows_below_size(file, log, TableOf::vectors);
   if (rows.size() == length + 1 && rows.values[0] == length) rows.drop_first_row();
   if (rows.may_have_decimal_commas && rows.size() == length) {
     file.fail_at(rows.places[0],
@@ -58,22 +64,10 @@ Table as_vectors(const InputFile& file, Table table, Index length) {
        table.columns, length);
 }
 
-/// The columns headed x, y and z, with or without a unit.
-std::vector<Index> axis_columns(const std::vector<std::string>& headings) {
-  std::vector<Index> columns;
-  for (const char axis : {'x', 'y', 'z'}) {
-    const auto found = std::ranges::find_if(headings, [axis](const std::string& heading) {
-      return heading.starts_with(axis) &&
-             (heading.size() == 1 || heading.find_first_of(" [(_") == 1);
-    });
-    if (found != headings.end()) columns.push_back(static_cast<Index>(found - headings.begin()));
-  }
-  return columns;
-}
-
 Table plain_coordinates(const InputFile& file, const Log& log) {
-  NumberRows rows = rows_below_size(file, log);
-  const std::vector<Index> axes = axis_columns(rows.headings);
+  NumberRows rows = rows_below_size(file, log, TableOf::coordinates);
+  const std::vector<Index> axes =
+      axis_columns(std::vector<std::string_view>(rows.headings.begin(), rows.headings.end()));
   if (rows.headings.empty() && rows.size() > 3 && rows.first_column_counts()) {
     warn_about(file, log, "the first column counts the nodes, so it is not taken as a coordinate");
     rows.drop_columns(1);
@@ -99,29 +93,40 @@ Buffer<Index> whole_entries(const InputFile& file, const Table& table) {
   return entries;
 }
 
+/// The values of a file that is not a plain table.
+std::optional<TableParts> formatted_parts(const InputFile& file, const Log& log) {
+  if (is_petsc_binary(file)) return parse_petsc_vectors(file, log);
+  if (is_matrix_market(file)) return parse_dense_parts(file, log);
+  if (is_hypre_vector(file)) return TableParts{parse_hypre_vector(file, log), {}};
+  return std::nullopt;
+}
+
+Table real_table_of(const InputFile& file, TableParts parts) {
+  if (!parts[1].empty()) refuse_complex_values(file);
+  return std::move(parts[0]);
+}
+
 }  // namespace
 
 Table parse_table(const InputFile& file, const Log& log) {
-  if (is_matrix_market(file)) return parse_dense_matrix(file, log);
-  return to_table(file, rows_below_size(file, log));
+  if (auto parts = formatted_parts(file, log)) return real_table_of(file, std::move(*parts));
+  return to_table(file, rows_below_size(file, log, TableOf::anything));
+}
+
+TableParts parse_vector_parts(const InputFile& file, Index length, const Log& log) {
+  std::optional<TableParts> parts = formatted_parts(file, log);
+  if (!parts) parts = {plain_vectors(file, length, log), {}};
+  auto& [real, imaginary] = *parts;
+  return {as_vectors(file, std::move(real), length),
+          imaginary.empty() ? Table() : as_vectors(file, std::move(imaginary), length)};
 }
 
 Table parse_vectors(const InputFile& file, Index length, const Log& log) {
-  return as_vectors(
-      file,
-      is_matrix_market(file) ? parse_dense_matrix(file, log) : plain_vectors(file, length, log),
-      length);
+  return real_table_of(file, parse_vector_parts(file, length, log));
 }
 
-Table parse_complex_vectors(const InputFile& file, Index length, const Log& log) {
-  std::array<Table, 2> parts;
-  if (is_matrix_market(file)) {
-    parts = parse_dense_complex_matrix(file, log);
-    for (Table& part : parts) part = as_vectors(file, std::move(part), length);
-  } else {
-    parts[0] = parse_vectors(file, length, log);
-  }
-  Table both = Table::zeros(parts[0].rows, 2 * length);
+Table interleaved(const TableParts& parts) {
+  Table both = Table::zeros(parts[0].rows, 2 * parts[0].columns);
   for (std::size_t part = 0; part < 2; ++part) {
     for (std::size_t k = 0; k < parts[part].values.size(); ++k)
       both.values[2 * k + part] = parts[part].values[k];
@@ -130,9 +135,9 @@ Table parse_complex_vectors(const InputFile& file, Index length, const Log& log)
 }
 
 Table parse_coordinates(const InputFile& file, const Log& log) {
-  if (is_gmsh(file)) return parse_gmsh(file).coordinates;
-  Table table =
-      is_matrix_market(file) ? parse_dense_matrix(file, log) : plain_coordinates(file, log);
+  if (is_mesh_file(file)) return parse_mesh_file(file, log).coordinates;
+  std::optional<TableParts> parts = formatted_parts(file, log);
+  Table table = parts ? real_table_of(file, std::move(*parts)) : plain_coordinates(file, log);
   if (table.columns > 3 && table.rows <= 3) table = transposed(table);
   if (table.columns < 1 || table.columns > 3) {
     fail(Fault::file, "{} has {} columns, but coordinates have 1 to 3", file.name(), table.columns);

@@ -1,10 +1,10 @@
-// Dense data from a Matrix Market file or a plain table.
+// Dense data from a Matrix Market file, a plain table, or PETSc's or hypre's vectors.
 #pragma once
 
 #include "core/log.hpp"
 #include "core/table.hpp"
 #include "mesh/mesh.hpp"
-#include "tools/io/input_file.hpp"
+#include "tools/io/matrix_file.hpp"
 
 namespace acmg {
 
@@ -14,8 +14,11 @@ Table parse_table(const InputFile& file, const Log& log = {});
 /// Vectors of `length` values, listed in columns or in rows, as [vectors][length].
 Table parse_vectors(const InputFile& file, Index length, const Log& log = {});
 
-/// The same as [vectors][length][2]. A plain table is real.
-Table parse_complex_vectors(const InputFile& file, Index length, const Log& log = {});
+/// The same where the values may be complex. A plain table is real.
+TableParts parse_vector_parts(const InputFile& file, Index length, const Log& log = {});
+
+/// [vectors][length][2]
+Table interleaved(const TableParts& parts);
 
 /// [nodes][1 to 3]
 Table parse_coordinates(const InputFile& file, const Log& log = {});

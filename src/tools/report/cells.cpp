@@ -212,9 +212,7 @@ void order_by_volume(Corners corners, const ReferenceShape& shape) {
       std::ranges::copy(trial, corners.begin());
     }
   }
-  // The first triangle of VTK's prism faces away from the second, unlike Gmsh's.
-  const double orientation = shape.shape == CellShape::prism ? -1 : 1;
-  if (orientation * determinant(moment_of(corners, reference)) < 0) mirror(corners, reference);
+  if (determinant(moment_of(corners, reference)) < 0) mirror(corners, reference);
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -44,6 +44,9 @@ text{fill:var(--soft);font-size:12px}.grid{stroke:var(--line)}.mark{fill:var(--a
 .tolerance{stroke:var(--good);stroke-dasharray:5 4}
 .pictures{display:grid;gap:18px;grid-template-columns:repeat(auto-fit,minmax(min(100%,420px),1fr))}
 @media(max-width:480px){text{font-size:15px}}
+@media(max-width:640px){tr:first-child{display:none}td{display:flex;justify-content:space-between;
+border:0;padding:1px 0;font-size:15px}td:before{content:attr(data-name);color:var(--soft)}
+td:first-child{border-top:1px solid var(--line);margin-top:6px;padding-top:6px;font-weight:600}}
 figure{margin:12px 0 0}figcaption{text-align:center;font-size:14px}
 )";
 
@@ -79,9 +82,13 @@ std::string html_list(const std::vector<std::string>& texts) {
 std::string html_table(const Cells& cells) {
   std::string rows;
   for (const auto& row : cells) {
-    const char* tag = rows.empty() ? "th" : "td";
     rows += "<tr>";
-    for (const auto& cell : row) rows += fmt::format("<{0}>{1}</{0}>", tag, escape_markup(cell));
+    // On a narrow screen each row becomes a list, whose items need their names.
+    for (std::size_t k = 0; k < row.size(); ++k) {
+      rows += &row == cells.data() ? fmt::format("<th>{}</th>", escape_markup(row[k]))
+                                   : fmt::format("<td data-name=\"{}\">{}</td>",
+                                                 escape_markup(cells[0][k]), escape_markup(row[k]));
+    }
     rows += "</tr>\n";
   }
   return fmt::format("<div class=\"scroll\"><table>{}</table></div>", rows);

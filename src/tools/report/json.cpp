@@ -1,11 +1,12 @@
 #include "tools/report/json.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <mutex>
 #include <nlohmann/json.hpp>
 
+#include "core/host.hpp"
 #include "tools/report/report.hpp"
 
 namespace acmg {
@@ -14,15 +15,15 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 /// Reading and writing both call localeconv(), which fills one structure for all threads.
-std::mutex locale_mutex;
+ProcessMutex<struct Locale> locale_mutex;
 
 Json parse(std::string_view text) {
-  const std::lock_guard lock(locale_mutex);
+  const std::lock_guard lock(locale_mutex.get());
   return Json::parse(text);
 }
 
 std::string dump(const Json& json) {
-  const std::lock_guard lock(locale_mutex);
+  const std::lock_guard lock(locale_mutex.get());
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 

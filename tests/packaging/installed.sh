@@ -1,38 +1,11 @@
 #!/usr/bin/env bash
-# check.sh BUILD: from outside the checkout, a C-only and a Fortran-only project build and solve
-# against the installed tree after it has moved, against the .deb, and against a git URL.
+# installed.sh BUILD [deb]: from outside the checkout, a C-only and a Fortran-only project build and
+# solve against the installed tree after it has moved, and against the .deb.
 set -euo pipefail
 
 build=$(readlink -f "$1")
-root=$(readlink -f "$(dirname "$0")/../..")
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-cd "$work"
-export OMP_WAIT_POLICY=passive
-
-mkdir consumer
-cp "$root"/tests/packaging/consumer/CMakeLists.txt "$root"/examples/*.{c,h,f90} consumer
-
-refute() {
-  echo "packaging: $*" >&2
-  exit 1
-}
-
-# Shows a command's output only if it fails.
-quietly() {
-  "$@" >log 2>&1 || {
-    cat log
-    refute "failed: $*"
-  }
-}
-
-# consume LANGUAGE [CMAKE OPTIONS]: builds the project afresh in ./project, and runs it.
-consume() {
-  rm -rf project
-  quietly cmake -S consumer -B project -G Ninja -DLANGUAGE="$1" "${@:2}"
-  quietly cmake --build project -j "$(nproc)"
-  quietly project/shared
-}
+# shellcheck source=tests/packaging/consumer.sh
+source "$(dirname "$0")/consumer.sh"
 
 check_prefix() {
   local prefix=$1
@@ -59,6 +32,7 @@ check_pkg_config() {
   quietly ./a.out
   read -ra flags < <(pkg-config --cflags --libs --static acmg)
   quietly cc consumer/own_cg.c "${flags[@]/#-lacmg/-l:libacmg.a}"
+  for flag in "${flags[@]}"; do [[ $flag != -L* ]] || LD_LIBRARY_PATH+=:${flag#-L}; done
   quietly ./a.out
 }
 
@@ -68,24 +42,10 @@ mv first moved
 check_prefix "$work/moved"
 check_pkg_config "$work/moved"
 
+[[ ${2:-} == deb ]] || exit 0
 echo "the .deb"
 quietly cpack --config "$build/CPackConfig.cmake" -B packages
 depends=$(dpkg-deb --field packages/acmg_*.deb Depends)
 [[ $depends == *libgomp1* && $depends != *mpi* ]] || refute "the .deb depends on $depends"
 dpkg-deb --extract packages/acmg_*.deb unpacked
 check_prefix "$work/unpacked/usr"
-
-# The library is compiled once, unoptimised, and the cache serves the second project. The same build
-# proves ACMG_NO_GPL.
-echo "a git URL, with no GPL code"
-git init -q -b main repository
-git -C repository --work-tree="$root" add -A
-git -C repository -c user.name=check -c user.email= commit -qm "The checkout as it stands"
-export CCACHE_DIR=$work/cache
-for language in C Fortran; do
-  consume "$language" -DGIT_URL="file://$work/repository" -DACMG_NO_GPL=ON \
-    -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache)"
-  libraries=$(ldd project/shared)
-  [[ $libraries == *libacmg* && $libraries != *cholmod* && $libraries != *umfpack* ]] ||
-    refute "linked: $libraries"
-done

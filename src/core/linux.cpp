@@ -1,6 +1,12 @@
-#include "core/free_memory.hpp"
+#include "core/system.hpp"
 
+#if defined(__linux__) && !defined(ACMG_GENERIC_PLATFORM)
+
+#include <sys/mman.h>
 #include <sys/resource.h>
+#if __has_include(<sys/single_threaded.h>)
+#include <sys/single_threaded.h>
+#endif
 
 #include <cmath>
 #include <cstdint>
@@ -51,4 +57,52 @@ double free_memory() {
   return room;
 }
 
+void choose_page_size(char* begin, std::size_t bytes, bool huge) noexcept {
+  madvise(begin, bytes, huge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+}
+
+void populate_pages(char* begin, std::size_t bytes) noexcept {
+  constexpr int populate_write = 23;  // which older headers lack, and older kernels refuse
+  madvise(begin, bytes, populate_write);
+}
+
+bool move_huge_page(char* from, char* to) noexcept {
+  return mremap(from, huge_page, huge_page, MREMAP_MAYMOVE | MREMAP_FIXED, to) != MAP_FAILED;
+}
+
+bool may_have_had_threads() noexcept {
+#if __has_include(<sys/single_threaded.h>)
+  return __libc_single_threaded == 0;
+#else
+  return true;
+#endif
+}
+
 }  // namespace acmg
+
+#else
+
+#include <unistd.h>
+
+namespace acmg {
+
+/// A guess: half of all memory.
+double free_memory() {
+  return 0.5 * static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
+}
+
+void choose_page_size(char* /*begin*/, std::size_t /*bytes*/, bool /*huge*/) noexcept {}
+
+void populate_pages(char* /*begin*/, std::size_t /*bytes*/) noexcept {}
+
+bool move_huge_page(char* /*from*/, char* /*to*/) noexcept {
+  return false;
+}
+
+bool may_have_had_threads() noexcept {
+  return true;
+}
+
+}  // namespace acmg
+
+#endif
