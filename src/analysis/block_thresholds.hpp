@@ -34,6 +34,8 @@ inline constexpr double most_schur_products = 60;
 /// approximation that leaves the second is doubtful.
 inline constexpr double useful_term = 0.95;
 inline constexpr double doubtful_misfit = 0.9;
+/// The Laplacian's term brings the approximation times S up to this on the smoothest pressure.
+inline constexpr double lifted_mode = 0.5;
 /// The eigenvalues of S over its diagonal stay below this, but for those of stiff inclusions.
 inline constexpr double outlier = 10;
 /// A constant pressure that the approximation shrinks to this, as where one value is pinned, gets a

@@ -13,6 +13,10 @@ namespace acmg {
 /// The preconditioner of a block, in the block's own numbering. `in` and `out` may be the same.
 class BlockInverse : public Operator {
  public:
+  /// The block's row, or `none`, at each place of the vectors that it takes without a permutation.
+  [[nodiscard]] virtual Buffer<Index> own_order() const = 0;
+  virtual void apply_in_own_order(Vector r, bool transposed) = 0;
+
   /// One a row.
   [[nodiscard]] virtual Csr null_vectors(bool left) const = 0;
   [[nodiscard]] virtual double bytes() const = 0;
@@ -38,6 +42,7 @@ struct Composed {
   std::vector<Csr> likely_null_vectors{};  ///< see Hierarchy
   bool is_doubtful = false;
   Facts facts{};
+  bool suits_float = false;  ///< whether GMRES may keep its vectors so, if every block's could
 };
 
 Composed compose_saddle_point(const ComposerInputs& inputs);

@@ -79,11 +79,19 @@ Csr with_scaled_rows(ConstVector factors, Csr a) {
   return a;
 }
 
-SaddleBlocks::SaddleBlocks(const CsrView& a, std::span<const char> is_constraint,
-                           Indices reduced_row) {
-  primal_rows = primal_rows_of(a, is_constraint);
+SaddleBlocks::SaddleBlocks(const ComposerInputs& inputs) {
+  const CsrView& a = *inputs.problem.matrix;
+  const Indices reduced_row = inputs.space.numbering.reduced_row;
+  primal_rows = primal_rows_of(a, inputs.composition.is_constraint);
   const Buffer<Index> place = positions_in(primal_rows, a.rows);
-  constraint_rows = indices_where(a.rows, [&](Index i) { return place[i] == none; });
+  const Buffer<Index> by_level = inputs.finest.order().to_nodes(inputs.space.numbering.user_row);
+  constraint_rows = follow(
+      indices_where(count_of(by_level),
+                    [&](Index k) { return by_level[k] != none && place[by_level[k]] == none; }),
+      by_level);
+  for (const Index fixed :
+       indices_where(a.rows, [&](Index i) { return place[i] == none && reduced_row[i] == none; }))
+    constraint_rows.push_back(fixed);
   const auto free_of = [&](Indices rows) {
     return tabulate<Index>(count_of(rows),
                            [&](Index k) { return reduced_row[rows[k]] == none ? none : rows[k]; });
@@ -96,17 +104,22 @@ SaddleBlocks::SaddleBlocks(const CsrView& a, std::span<const char> is_constraint
   upper = submatrix(a, first, second_column, count_of(second));
   lower = submatrix(a, second, first_column, count_of(first));
   corner = without_zeros(submatrix(a, second, second_column, count_of(second)));
+  sort_rows(corner);
   const auto is_zero = [&](Offset k) { return primal->value[k] == 0; };
   if (sampled_share(primal->entries(), threshold::large_sample, is_zero) > threshold::hollow_share)
     *primal = without_zeros(*primal);
 
   primal_diagonal = diagonal(*primal);
+  const Scaling& units = inputs.space.scaling;
+  const bool is_symmetric = inputs.symmetric && units.row == units.column;
+  if (!is_symmetric) sort_rows(upper);
   coupling = tabulate<double>(lower.rows, [&](Index p) {
     double sum = 0;
     for (Offset k = lower.start[p]; k < lower.start[p + 1]; ++k) {
       const Index j = lower.column[k];
       if (primal_diagonal[j] != 0)
-        sum += lower.value[k] / primal_diagonal[j] * CsrView(upper).at(j, p);
+        sum += lower.value[k] / primal_diagonal[j] *
+               (is_symmetric ? lower.value[k] : CsrView(upper).at(j, p));
     }
     return sum;
   });

@@ -4,15 +4,16 @@
 
 namespace acmg {
 
-/// The caller's matrix as [F U; L C], where U = L' = B' if it is symmetric. Each field keeps the
-/// order of its rows, and a Dirichlet row or column is empty.
+/// The caller's matrix as [F U; L C], where U = L' = B' if it is symmetric. The primal field keeps
+/// the order of its rows, which may tell their nodes. The constraints take that of the level, in
+/// which neighbours are near. A Dirichlet row or column is empty.
 struct SaddleBlocks {
-  SaddleBlocks(const CsrView& a, std::span<const char> is_constraint, Indices reduced_row);
+  explicit SaddleBlocks(const ComposerInputs& inputs);
 
   Buffer<Index> primal_rows;
   Buffer<Index> constraint_rows;
   std::shared_ptr<Csr> primal;
-  Csr upper;
+  Csr upper;  ///< with its columns in no order
   Csr lower;
   Csr corner;
   Buffer<double> primal_diagonal;  ///< D

@@ -33,7 +33,16 @@ class SaddlePoint final : public WholeLevelSmoother<SaddlePoint> {
       const ConstVector own = blocks.primal_diagonal;
       definite_sign_ = std::copysign(1.0, std::accumulate(own.begin(), own.end(), 0.0));
     }
-    upper_ = std::make_shared<Csr>(std::move(blocks.upper));
+    for (const bool left : {false, true}) {
+      Csr& placed = null_vectors_.emplace_back();
+      primal_.append_placed(primal_inverse_->null_vectors(left), left, placed);
+      constraints_.append_placed(schur_inverse_->null_vectors(left), left, placed);
+    }
+    const Buffer<Index> order = primal_inverse_->own_order();
+    primal_ = Field(follow(order, blocks.primal_rows), in.space);
+    const Index constraints = blocks.upper.columns;
+    upper_ = std::make_shared<Csr>(
+        submatrix(blocks.upper, order, all_indices(constraints), constraints));
     coupled_.resize(std::max(primal_.values.size(), constraints_.values.size()));
     pressure_.resize(constraints_.values.size());
   }
@@ -60,12 +69,8 @@ class SaddlePoint final : public WholeLevelSmoother<SaddlePoint> {
     return primal_inverse_->bytes() + schur_inverse_->bytes() + 12.0 * upper_->entries();
   }
 
-  [[nodiscard]] Csr null_vectors(bool left) const {
-    Csr placed;
-    primal_.append_placed(primal_inverse_->null_vectors(left), left, placed);
-    constraints_.append_placed(schur_inverse_->null_vectors(left), left, placed);
-    return placed;
-  }
+  /// The right ones and the left, for the one who asks first.
+  std::vector<Csr> take_null_vectors() { return std::move(null_vectors_); }
 
   [[nodiscard]] const SchurInverse& schur_inverse() const { return *schur_inverse_; }
   [[nodiscard]] bool is_diagonal() const { return definite_sign_ != 0; }
@@ -74,8 +79,10 @@ class SaddlePoint final : public WholeLevelSmoother<SaddlePoint> {
  private:
   [[nodiscard]] double augmentation(Index i) const { return is_augmented() ? augmentation_[i] : 0; }
 
+  void invert_primal() { primal_inverse_->apply_in_own_order(primal_.values, is_transposed()); }
+
   void solve_apart() {
-    invert(*primal_inverse_, primal_.values);
+    invert_primal();
     invert(*schur_inverse_, constraints_.values);
     for (Field* field : {&primal_, &constraints_})
       assign_scaled(definite_sign_, field->values, field->values);
@@ -93,12 +100,12 @@ class SaddlePoint final : public WholeLevelSmoother<SaddlePoint> {
     const Vector force = Vector(coupled_).first(upper_->rows);
     multiply(*upper_, pressure_, force);
     add_scaled(1, force, primal_.values);
-    invert(*primal_inverse_, primal_.values);
+    invert_primal();
   }
 
   void solve_forward() {
     const Vector r = constraints_.values;
-    invert(*primal_inverse_, primal_.values);
+    invert_primal();
     const Vector divergence = Vector(coupled_).first(upper_->rows);
     multiply(*upper_, primal_.values, divergence);
     parallel_for(count_of(r), [&](Index i) { r[i] = divergence[i] - r[i]; });
@@ -106,11 +113,12 @@ class SaddlePoint final : public WholeLevelSmoother<SaddlePoint> {
     parallel_for(count_of(r), [&](Index i) { r[i] += augmentation(i) * divergence[i]; });
   }
 
-  Field primal_;
+  Field primal_;  ///< in the order of its inverse, as are the rows of upper_
   Field constraints_;
   std::shared_ptr<BlockInverse> primal_inverse_;
   std::shared_ptr<SchurInverse> schur_inverse_;
   std::shared_ptr<const Csr> upper_;  ///< or its transpose
+  std::vector<Csr> null_vectors_;
   Buffer<double> augmentation_;
   double definite_sign_ = 0;  ///< that of F, for the diagonal form
   Buffer<double> coupled_;
@@ -120,17 +128,16 @@ class SaddlePoint final : public WholeLevelSmoother<SaddlePoint> {
 }  // namespace
 
 Composed compose_saddle_point(const ComposerInputs& inputs) {
-  const auto made = std::make_shared<SaddlePoint>(
-      inputs, SaddleBlocks(*inputs.problem.matrix, inputs.composition.is_constraint,
-                           inputs.space.numbering.reduced_row));
+  const auto made = std::make_shared<SaddlePoint>(inputs, SaddleBlocks(inputs));
   const bool is_diagonal = made->is_diagonal();
   return {made,
           is_diagonal,
-          {made->null_vectors(false), made->null_vectors(true)},
+          made->take_null_vectors(),
           made->schur_inverse().misfit() > threshold::doubtful_misfit,
           {{"block_form", is_diagonal ? "diagonal" : "triangular"},
            {"augmentation", made->is_augmented() ? "true" : "false"},
-           {"schur", made->schur_inverse().in_words()}}};
+           {"schur", made->schur_inverse().in_words()}},
+          !is_diagonal && !made->is_augmented() && made->schur_inverse().is_well_scaled()};
 }
 
 }  // namespace acmg

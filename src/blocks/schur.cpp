@@ -112,7 +112,9 @@ SchurInverse::SchurInverse(const ComposerInputs& inputs, const SaddleBlocks& blo
       append_dense_row(found, constant_on(own_));
   }
   SchurComplement schur(blocks, primal);
-  fit(test_vectors(own_, laplacian, laplacian_.get()), schur, kind);
+  std::vector<Buffer<double>> tests = test_vectors(own_, laplacian, laplacian_.get());
+  fit(tests, schur, kind);
+  if (laplacian_ && mass_weight_ != 0) lift_smoothest(std::move(tests.back()), laplacian, schur);
   if (laplacian_weight_ == 0 && convection_.rows == 0) laplacian_.reset();
   if (null_vectors_[0].rows == 0) hold_constant(schur);
 }
@@ -180,6 +182,20 @@ void SchurInverse::fit(const std::vector<Buffer<double>>& tests, Operator& schur
   }
   // The fit takes convection for noise, and so too little of a mass term beside it.
   if (convection_.rows > 0 && has_mass_term_) laplacian_weight_ = 1;
+}
+
+/// In a long or perforated domain S is far below M on the few smoothest pressures. They hardly
+/// count in a fit, but each costs several iterations.
+void SchurInverse::lift_smoothest(Buffer<double> q, const Csr& laplacian, Operator& schur) {
+  scale_entries(own_, q);
+  laplacian_->apply(q, q);
+  schur.apply(q, first_);
+  multiply(laplacian, q, second_);
+  const double energy = dot(q, first_);
+  const double by_mass = mass_weight_ * std::abs(energy) / weighted_dot(own_, q, q);
+  const double weight = (threshold::lifted_mode - by_mass) * dot(q, second_) / energy;
+  if (by_mass < threshold::lifted_mode && std::isfinite(weight))
+    laplacian_weight_ = std::max(laplacian_weight_, weight);
 }
 
 void SchurInverse::hold_constant(Operator& schur) {

@@ -27,6 +27,10 @@ class SchurInverse final : public Operator {
 
   /// |q - approximation S q| / |q| on the test vectors.
   [[nodiscard]] double misfit() const { return misfit_; }
+  /// Whether no part of it magnifies the rounding of a residual in float.
+  [[nodiscard]] bool is_well_scaled() const {
+    return mass_weight_ != 0 && constant_weight_ == 0 && convection_.rows == 0;
+  }
   [[nodiscard]] std::string in_words() const;
   [[nodiscard]] double bytes() const;
 
@@ -36,6 +40,7 @@ class SchurInverse final : public Operator {
   Csr make_laplacian(const ComposerInputs& inputs, const SaddleBlocks& blocks);
   void invert_mass(ConstVector in, Vector out, bool transposed);
   void fit(const std::vector<Buffer<double>>& tests, Operator& schur, SchurKind kind);
+  void lift_smoothest(Buffer<double> q, const Csr& laplacian, Operator& schur);
   void hold_constant(Operator& schur);
 
   Buffer<double> own_;  ///< the diagonal of L D^-1 U - C

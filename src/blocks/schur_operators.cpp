@@ -104,18 +104,23 @@ Csr given_mass(const Problem& problem, const SaddleBlocks& blocks) {
   const Index count = count_of(blocks.constraint_rows);
   // It may span all rows, or the last of them.
   const Index first = problem.rows() - given.rows;
-  if (given.rows != count && (first < 0 || first > blocks.constraint_rows.front() ||
+  if (given.rows != count && (first < 0 || first > std::ranges::min(blocks.constraint_rows) ||
                               (first > 0 && given.rows > count + threshold::largest_border))) {
     fail(Fault::argument,
          "the Schur approximation has {} rows, but the matrix has {} constraint rows; it needs one "
          "for each, in their order, and fields tell which they are",
          given.rows, count);
   }
+  Buffer<Index> rising = blocks.constraint_rows;
+  std::ranges::sort(rising);
+  const Buffer<Index> rank = positions_in(rising, problem.rows());
   const Buffer<Index> rows = tabulate<Index>(count, [&](Index p) {
     if (blocks.coupling[p] == 0) return none;
-    return given.rows == count ? p : blocks.constraint_rows[p] - first;
+    return given.rows == count ? rank[blocks.constraint_rows[p]]
+                               : blocks.constraint_rows[p] - first;
   });
   Csr mass = submatrix(given, rows, positions_in(rows, given.rows), count);
+  sort_rows(mass);
   const double size = quantile_of(ratios(blocks.coupling, diagonal(mass)), blocks.coupling);
   if (size == 0) fail(Fault::matrix, "the Schur approximation has zeros on its diagonal");
   assign_scaled(size, mass.value, mass.value);

@@ -72,7 +72,6 @@ class Gmres {
       correct(x);
       for (int v = 0; v < width_; ++v) {
         if (best_[v].residual_norm() <= controls_[v].target) stop(v, KrylovStop::converged);
-        // Less than a halving each step needs a long basis, which no restart of floats may cut.
         if (in_float && best_[v].residual_norm() > goal_[v] && has_steps(v))
           stop(v, KrylovStop::stagnation);
       }
@@ -80,9 +79,13 @@ class Gmres {
       const Vector own = Vector(work_).first(size_);
       recompute_residual(a_, b, x, own, own.data(), width_);
       const PerLane<> before = norm_;
+      const PerLane<> aimed_at = goal_;
       measure(r = own);
       for (int v = 0; v < width_; ++v) {
-        if (norm_[v] > least_progress * before[v]) stop(v, KrylovStop::stagnation);
+        // Fields in unlike units can cost the product in float most of its digits.
+        const bool is_misled =
+            in_float && controls_[v].restarts_early && norm_[v] > 5 * aimed_at[v];
+        if (norm_[v] > least_progress * before[v] || is_misled) stop(v, KrylovStop::stagnation);
       }
     }
     return results_;
@@ -102,8 +105,24 @@ class Gmres {
     constexpr int quick_steps = 11;
     constexpr double gain = 100;
     const double now = best_[v].residual_norm();
-    return controls_[v].restarts_early && step + 1 == quick_steps && gain * now < norm_[v] &&
-           now > gain * controls_[v].target;
+    return !in_float && controls_[v].restarts_early && step + 1 == quick_steps &&
+           gain * now < norm_[v] && now > gain * controls_[v].target;
+  }
+
+  [[nodiscard]] double goal_in_float(int v) const {
+    const double target = controls_[v].target;
+    if (!controls_[v].restarts_early)
+      return within_float(target, norm_[v]) ? target : float_reduction * norm_[v];
+    // In equal stretches, so that the last is no stub.
+    constexpr double most_gain = 500;
+    const double stretches = std::ceil(std::log(norm_[v] / target) / std::log(most_gain));
+    return stretches > 1 ? norm_[v] * std::pow(target / norm_[v], 1 / stretches) : target;
+  }
+
+  /// Such a rate needs a long basis, which no restart of floats may cut.
+  [[nodiscard]] bool is_slow_for_float(int v, int step) const {
+    const double rate = controls_[v].restarts_early ? 0.8 : 0.5;
+    return in_float && best_[v].residual_norm() > 4 * norm_[v] * std::pow(rate, step);
   }
 
   void measure(ConstVector r) {
@@ -114,7 +133,7 @@ class Gmres {
       const double target = controls_[v].target;
       if (norm_[v] <= target) stop(v, KrylovStop::converged);
       if (!has_steps(v)) stop(v, KrylovStop::iteration_limit);
-      goal_[v] = in_float && !within_float(target, norm_[v]) ? float_reduction * norm_[v] : target;
+      goal_[v] = in_float ? goal_in_float(v) : target;
     }
   }
 
@@ -137,9 +156,9 @@ class Gmres {
         searching[v] = searching[v] && best_[v].add(std::move(columns[v]));
         if (!searching[v]) continue;
         record_iteration(controls_[v], best_[v].residual_norm(), results_[v]);
-        const bool is_slow = in_float && best_[v].residual_norm() > std::ldexp(norm_[v], 2 - step);
-        searching[v] = best_[v].residual_norm() > goal_[v] && has_steps(v) && !is_slow &&
-                       !has_gained_quickly(v, step) && basis_.last_length()[v] >= dependent_share;
+        searching[v] = best_[v].residual_norm() > goal_[v] && has_steps(v) &&
+                       !is_slow_for_float(v, step) && !has_gained_quickly(v, step) &&
+                       basis_.last_length()[v] >= dependent_share;
       }
     }
   }

@@ -21,7 +21,7 @@ struct KrylovControl {
   std::function<bool()> gives_up = {};  ///< whether to stop as at the limit; may be empty
   /// Whether CG too returns its least residual, rather than its least error in energy.
   bool wants_least_residual = false;
-  /// Whether GMRES in double restarts after any quick gain. That adds about an iteration to 40, and
+  /// Whether GMRES restarts after any quick gain. That adds about an iteration to 40, and
   /// spares them a basis that costs as much as their preconditioner.
   bool restarts_early = false;
 

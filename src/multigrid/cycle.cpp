@@ -97,11 +97,13 @@ Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& sub
   make_vectors(1);
 }
 
-Cycle::Cycle(Hierarchy hierarchy, std::shared_ptr<Smoother> whole, bool is_symmetric)
+Cycle::Cycle(Hierarchy hierarchy, std::shared_ptr<Smoother> whole, bool is_symmetric,
+             bool suits_float)
     : hierarchy_(std::move(hierarchy)),
       depth_(1),
       is_composed_(true),
       is_symmetric_composition_(is_symmetric) {
+  suits_float_iteration_ = suits_float && iterates_in_float(true, 1, matrix().exponent_spread());
   hierarchy_.levels.front().use(std::move(whole), 1, 0);
   make_vectors(1);
 }
@@ -207,15 +209,24 @@ void Cycle::apply(ConstVector in, Vector out) {
 void Cycle::apply(const Buffer<float>& in, Buffer<float>& out) {
   const Stopwatch watch;
   begin(matrix().order().width_of(in));
-  with_lanes<float>(width_, [&]<class Fill>(Fill) {
-    const auto store = [&, b = vectors(0).b.data<float>()](Range groups) {
-      for_each_scaled<Fill>(matrix(), in.data(), groups,
-                            [b](std::size_t at, const auto& entries) { entries.store(b + at); });
-    };
-    vectorized_ranges(matrix().order().vector_length() / slice_lanes, store, lanes_grain);
+  // A composition works in double.
+  vectors(0).b.visit([&](auto* b) {
+    with_lanes<float>(width_, [&]<class Fill>(Fill) {
+      const auto store = [&](Range groups) {
+        for_each_scaled<Fill>(matrix(), in.data(), groups,
+                              [b](std::size_t at, const auto& entries) { entries.store(b + at); });
+      };
+      vectorized_ranges(matrix().order().vector_length() / slice_lanes, store, lanes_grain);
+    });
   });
   visit(0, corrections_, true);
-  vectors(0).x.exchange_with(out);
+  if (in_float_) {
+    vectors(0).x.exchange_with(out);
+  } else {
+    parallel_for(count_of(out), [to = out.data(), x = vectors(0).x.data<double>()](Index i) {
+      to[i] = static_cast<float>(x[i]);
+    });
+  }
   if (width_ == 1) seconds_ = std::fmin(seconds_, watch.seconds());
 }
 

@@ -19,7 +19,7 @@ class Cycle final : public FloatOperator {
         const Log& log = {});
 
   /// Of one level, which a sweep of `whole` solves roughly.
-  Cycle(Hierarchy hierarchy, std::shared_ptr<Smoother> whole, bool is_symmetric);
+  Cycle(Hierarchy hierarchy, std::shared_ptr<Smoother> whole, bool is_symmetric, bool suits_float);
 
   /// Shares the coarse levels of this one, which is a multigrid cycle.
   [[nodiscard]] Cycle with_finest(SlicedMatrix finest, Lag lag, const MethodOptions& options) const;

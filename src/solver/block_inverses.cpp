@@ -13,6 +13,16 @@ class PreconditionedBlock final : public BlockInverse {
   void apply_transposed(ConstVector in, Vector out) override {
     m_->transform().apply_transposed(m_->cycle(), in, out);
   }
+  [[nodiscard]] Buffer<Index> own_order() const override {
+    const Numbering& numbering = m_->transform().space()->numbering;
+    return m_->transform().leaves_out_nothing() ? numbering.user_row
+                                                : all_indices(count_of(numbering.reduced_row));
+  }
+  void apply_in_own_order(Vector r, bool transposed) override {
+    if (m_->transform().leaves_out_nothing())
+      return m_->transform().apply_in_reduced_order(m_->cycle(), r, transposed);
+    transposed ? apply_transposed(r, r) : apply(r, r);
+  }
   [[nodiscard]] Csr null_vectors(bool left) const override {
     return m_->transform().callers_null_vectors(left);
   }

@@ -141,7 +141,11 @@ void Preconditioner::compose(Hierarchy whole, const Problem& problem, const Find
       made.is_symmetric && std::ranges::all_of(blocks_.all(), [](const auto& block) {
         return block.second->cycle().suits_cg();
       });
-  cycle_.emplace(std::move(whole), std::move(made.smoother), is_symmetric);
+  const bool suits_float =
+      made.suits_float && std::ranges::all_of(blocks_.all(), [](const auto& block) {
+        return block.second->cycle().suits_float_iteration();
+      });
+  cycle_.emplace(std::move(whole), std::move(made.smoother), is_symmetric, suits_float);
   composed_facts_ = std::move(made.facts);
   is_doubtful_composition_ = made.is_doubtful;
 }

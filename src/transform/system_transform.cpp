@@ -92,6 +92,7 @@ void SystemTransform::find_border(Cycle& cycle) {
     Buffer<double> mode = dense_row(right, v);
     to_user(mode, zero, direction);
     mode = dense_row(left, v);
+    scale_entries(scaling().row, mode);
     to_user_transposed(mode, zero, column);
     border.add(std::move(direction), column);
   }
@@ -234,14 +235,19 @@ void SystemTransform::apply_transposed(Cycle& cycle, ConstVector r, Vector z) {
     }
   }
   gather(r, rhs_);
-  scale_entries(scaling().column, rhs_);
-  null_space_.right->remove_from(rhs_);
-  const bool is_own_adjoint = cycle.hierarchy().symmetric && cycle.suits_cg();
-  is_own_adjoint ? cycle.apply(rhs_, solution_) : cycle.apply_transposed(rhs_, solution_);
-  null_space_.left->remove_from(solution_);
-  to_user_transposed(solution_, r, z);
+  apply_in_reduced_order(cycle, rhs_, true);
+  to_user_transposed(rhs_, r, z);
   if (!border_) return;
   border_->symmetric() ? border_->complete_symmetrically(r, z) : border_->end_transposed(z);
+}
+
+void SystemTransform::apply_in_reduced_order(Cycle& cycle, Vector r, bool transposed) const {
+  scale_entries(transposed ? scaling().column : scaling().row, r);
+  (transposed ? null_space_.right : null_space_.left)->remove_from(r);
+  const bool is_own_adjoint = cycle.hierarchy().symmetric && cycle.suits_cg();
+  transposed && !is_own_adjoint ? cycle.apply_transposed(r, r) : cycle.apply(r, r);
+  (transposed ? null_space_.left : null_space_.right)->remove_from(r);
+  scale_entries(transposed ? scaling().row : scaling().column, r);
 }
 
 double SystemTransform::equilibrated_norm(ConstVector rhs) const {
@@ -309,8 +315,8 @@ void SystemTransform::to_user(Vector solution, ConstVector r, Vector z) const {
   solve_dependent_rows(z);
 }
 
-void SystemTransform::to_user_transposed(Vector solution, ConstVector r, Vector z) const {
-  scale_entries(scaling().row, solution);
+/// `solution` is in the caller's units.
+void SystemTransform::to_user_transposed(ConstVector solution, ConstVector r, Vector z) const {
   scatter(solution, r, z);
   const Csr& lifting = reduction_.lifting;
   for (Index l = 0; l < lifting.rows && reduction_.keeps_columns; ++l) {

@@ -63,6 +63,13 @@ class SystemTransform {
   void apply(Cycle& cycle, ConstVector r, Vector z);
   void apply_transposed(Cycle& cycle, ConstVector r, Vector z);
 
+  /// Whether every row that the reduced system leaves out is empty. Only then may a caller that has
+  /// put r in the reduced order itself have it replaced by M r or M^T r.
+  [[nodiscard]] bool leaves_out_nothing() const {
+    return reduction_.dirichlet.rows.size() == reduction_.dirichlet.empty.size() && !border_;
+  }
+  void apply_in_reduced_order(Cycle& cycle, Vector r, bool transposed) const;
+
   /// Whether units or mild penalties make the reduced norm differ from the equilibrated one.
   [[nodiscard]] bool is_weighted() const { return !weights_.empty(); }
   [[nodiscard]] double equilibrated_norm(ConstVector rhs) const;
@@ -81,7 +88,7 @@ class SystemTransform {
   void to_reduced(ConstVector r, Vector rhs, bool lifted) const;
   void scatter(ConstVector solution, ConstVector r, Vector z) const;
   void to_user(Vector solution, ConstVector r, Vector z) const;
-  void to_user_transposed(Vector solution, ConstVector r, Vector z) const;
+  void to_user_transposed(ConstVector solution, ConstVector r, Vector z) const;
   void find_weights(const Cycle& cycle);
   void find_border(Cycle& cycle);
 

@@ -39,7 +39,7 @@ fi
 
 build=$PWD/build-conda/full
 cmake -S . -B "$build" --log-level=WARNING "${options[@]}"
-cmake --build "$build" -j "$(nproc)"
+cmake --build "$build" -j "$(nproc)" -- -k 0
 "${check[@]}" "$build"
 tests/packaging/installed.sh "$build"
 tests/packaging/from_git.sh python

@@ -144,6 +144,7 @@ class TripletLines {
     const ConstVector first = rows_[0];
     const double listed = rows_.size() - 1;
     const bool is_short = first.size() < width_;
+    if (is_short && first.size() > 3) check(0);
     if (listed == 0 || first.size() > 3) return;
     const double highest = index_range(1).second;
     const bool covers = first.size() == 3 && std::max(first[0], first[1]) >= highest &&
