@@ -110,6 +110,7 @@ TEST(Triplets, AreReadFromZeroOrOneWithOrWithoutSizes) {
        {"1 1 2\n1 2 -1\n2 1 -3\n2 2 4\n", "0 0 2\n0 1 -1\n1 0 -3\n1 1 4\n",
         "2 2 4\n1 1 2\n1 2 -1\n2 1 -3\n2 2 4\n", "2\n1 1 2\n1 2 -1\n2 1 -3\n2 2 4\n",
         "2 4\n1 1 2\n1 2 -1\n2 1 -3\n2 2 4\n", "i;j;a\n1;1;2,0\n1;2;-1\n2;1;-3\n2;2;4\n",
+        ",value,col,row\n0,2,1,1\n1,-1,2,1\n2,-3,1,2\n3,4,2,2\n",
         "1.0e0 1.0e0 2\n1 2 -1\n2 1 -3\n2 2 3\n2 2 1\n"}) {
     EXPECT_THAT(entries_in(text), ElementsAre(2, -1, -3, 4)) << text;
     EXPECT_TRUE(holds_matrix(file_of(text))) << text;
@@ -122,6 +123,7 @@ TEST(Triplets, AreReadFromZeroOrOneWithOrWithoutSizes) {
                    {"1 1 2\n2 2 2\n3 3\n", "f:3: this line has 2 numbers"},
                    {"1 1 2\n2.5 2 2\n", "f:2: there is no banner, and 2.5 is not a row"},
                    {"2 2\n1 1 2\n2 2 1\n3 3 1\n", "f:4: entry (3, 3) is outside the 2 x 2"},
+                   {"row,col,k,m\n1,1,2,3\n", "one value is needed"},
                    {"1 1 2\n1000000000 1 1\n", "with only"}});
 }
 

@@ -8,6 +8,7 @@ function(acmg_test_snippets name page)
 endfunction()
 
 acmg_test_snippets(readme README.md)
+acmg_test_snippets(manual_python docs/python.md)
 if(TARGET acmg::fortran)
   acmg_test_snippets(manual_c_and_fortran docs/c-and-fortran.md)
 endif()

@@ -5,6 +5,7 @@ Usage: snippets.py CHECKOUT BUILD PAGE
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -32,6 +33,9 @@ exec "$build/bin/acmg" "$@"
 def script_for(language: str, code: str, folder: Path) -> str:
     if language == "sh":
         return code
+    if language == "python":
+        (folder / "example.py").write_text(code)
+        return f'PYTHONPATH="$build/python" {shlex.quote(sys.executable)} -B example.py'
     if language not in COMPILERS:
         sys.exit(f"cannot run a block of '{language}'; if it is only output, mark it as text")
     suffix, compiler = COMPILERS[language]

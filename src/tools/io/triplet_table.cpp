@@ -27,6 +27,7 @@ class TripletLines {
            file.name());
     }
     rows_ = parse_number_rows(file, log, TableOf::entries);
+    arrange_by_headings();
     width_ = rows_[rows_.size() - 1].size();
     if (rows_.size() > 2) width_ = rows_[1].size();
     if (width_ < 3 || width_ > abaqus_columns) {
@@ -114,6 +115,33 @@ class TripletLines {
   }
 
  private:
+  /// Where a header names the row and the column, they may stand anywhere, beside a numbering.
+  void arrange_by_headings() {
+    const std::vector<std::string>& headings = rows_.headings;
+    const auto find = [&](std::initializer_list<std::string_view> names) {
+      return static_cast<Index>(std::ranges::find_first_of(headings, names) - headings.begin());
+    };
+    std::vector<Index> order{find({"row", "rows", "i"}),
+                             find({"col", "cols", "column", "columns", "j"})};
+    if (std::ranges::max(order) == count_of(headings) || !is_rectangular(rows_)) return;
+    for (Index k = 0; k < count_of(headings); ++k) {
+      if (k != order[0] && k != order[1] && k != find({"", "id", "index"})) order.push_back(k);
+    }
+    if (order.size() == 4 && headings[order[2]].starts_with("im")) std::swap(order[2], order[3]);
+    if (order.size() != 3 && !(order.size() == 4 && headings[order[3]].starts_with("im"))) {
+      fail(Fault::file,
+           "{} has {} columns beside those of the row and the column, and one value is needed",
+           file_.name(), order.size() - 2);
+    }
+    NumberRows arranged;
+    arranged.places = std::move(rows_.places);
+    for (Index line = 0; line < rows_.size(); ++line) {
+      for (const Index k : order) arranged.values.push_back(rows_[line][k]);
+      arranged.start.push_back(count_of(arranged.values));
+    }
+    rows_ = std::move(arranged);
+  }
+
   void check(Index line) const {
     const ConstVector entry = rows_[line];
     if (entry.size() != width_) {
