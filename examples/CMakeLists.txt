@@ -32,6 +32,7 @@ find_package(MPI COMPONENTS C)
 if(ACMG_HYPRE_INCLUDE AND ACMG_HYPRE_LIBRARY AND MPI_FOUND)
   acmg_example(hypre_pcg.c acmg::acmg ${ACMG_HYPRE_LIBRARY} MPI::MPI_C)
   target_include_directories(example_hypre_pcg SYSTEM PRIVATE ${ACMG_HYPRE_INCLUDE})
+  set_target_properties(example_hypre_pcg PROPERTIES C_EXTENSIONS ON)  # for hypre's own headers
   # One rank needs no daemon and no network.
   set_property(TEST example_hypre_pcg APPEND PROPERTY ENVIRONMENT
                OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self)

@@ -123,12 +123,13 @@ double DefectCorrection::reduction_needed() const {
 }
 
 KrylovControl DefectCorrection::control() {
-  // A little under the goal, since the true residual differs from the recurrence's by rounding,
-  // and more in other units.
+  // A little under the goal, since the true residual differs from the recurrence's by rounding:
+  // more on a stiff matrix, where the caller's own sum differs too, and most in other units.
   const double needed =
       std::fmax(reduction_needed(), options_.absolute_tolerance / unit_ / now_.in_callers_units);
+  const double first_margin = preconditioner_->solving_cycle().suits_float_iteration() ? 0.98 : 0.9;
   const double margin = !transform().scaling().empty() && needed < 1 ? 0.2
-                        : iterations() == 0                          ? 0.98
+                        : iterations() == 0                          ? first_margin
                                                                      : 0.5;
   KrylovControl control;
   control.target = std::clamp(margin * needed, deepest_reduction, 1.0);

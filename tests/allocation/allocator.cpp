@@ -84,6 +84,10 @@ void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
 void* memalign(std::size_t alignment, std::size_t size) noexcept {
   return aligned_alloc(alignment, size);
 }
+int posix_memalign(void** memptr, std::size_t alignment, std::size_t size) noexcept {
+  *memptr = aligned_alloc(alignment, size);
+  return *memptr != nullptr ? 0 : ENOMEM;
+}
 void free(void* ptr) noexcept {
   __libc_free(released(ptr));
 }

@@ -38,6 +38,13 @@ void expect_threads_agree(int side, const char* threads) {
   EXPECT_THAT(results, testing::Each(alone));
 }
 
+/// LLVM's OpenMP undoes what a region does to the floating-point state, and hands the caller's on.
+void on_every_thread(void (*change)()) {
+#pragma omp parallel num_threads(2)
+  change();
+  change();
+}
+
 // The test `races` runs these two under Helgrind.
 TEST(Threads, SeparateSolversGiveTheSameBitsAsOneAlone) {
   expect_threads_agree(17, "1");
@@ -58,19 +65,21 @@ TEST(Threads, EachSolverMayHaveATeamOfItsOwn) {
 
 TEST(Threads, TheCallersFloatingPointTrapsAreLeftAloneOnEveryThread) {
   constexpr int traps = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW;
+  if (feenableexcept(traps) < 0) GTEST_SKIP() << "this processor cannot trap";
+  fedisableexcept(traps);
   const test::SquareSystem square(81);
   std::vector<double> z = square.zeros();
   Solver solver = square.ready_solver();
-#pragma omp parallel num_threads(2)
-  {
+  on_every_thread([] {
     std::feclearexcept(FE_ALL_EXCEPT);
     feenableexcept(traps);
-  }
+  });
   EXPECT_FALSE(exercise(square, "2").empty());
   solver.set("threads", "2").apply(std::vector<double>(square.n, HUGE_VAL), z);
   EXPECT_EQ(std::fetestexcept(traps), 0);
 #pragma omp parallel num_threads(2)
-  EXPECT_EQ(fedisableexcept(traps), traps);
+  EXPECT_EQ(fegetexcept(), traps);
+  on_every_thread([] { fedisableexcept(traps); });
 }
 
 TEST(Threads, TheCallersRoundingModeStaysAndChangesNoBit) {
@@ -80,14 +89,11 @@ TEST(Threads, TheCallersRoundingModeStaysAndChangesNoBit) {
     return square.applied(solver.set("threads", "2"));
   };
   const std::vector<double> nearest = applied();
-#pragma omp parallel num_threads(2)
-  std::fesetround(FE_DOWNWARD);
+  on_every_thread([] { std::fesetround(FE_DOWNWARD); });
   EXPECT_EQ(applied(), nearest);
 #pragma omp parallel num_threads(2)
-  {
-    EXPECT_EQ(std::fegetround(), FE_DOWNWARD);
-    std::fesetround(FE_TONEAREST);
-  }
+  EXPECT_EQ(std::fegetround(), FE_DOWNWARD);
+  on_every_thread([] { std::fesetround(FE_TONEAREST); });
 }
 
 }  // namespace

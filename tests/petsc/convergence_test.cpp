@@ -128,8 +128,10 @@ TEST(AnyRanks, OptionsChooseTheCycle) {
   const int usual = iterations("");
   EXPECT_LE(iterations("-pc_acmg_cycle W"), usual);
   EXPECT_LT(iterations("-pc_acmg_pre_sweeps 3 -pc_acmg_post_sweeps 3"), usual);
+  // One after the other, since both would share PETSc's options.
+  const Buffer<double> relaxed = Program(system).precondition(system.rhs);
   EXPECT_NE(Program(system, {"-pc_acmg_relax_prolongation false"}).precondition(system.rhs),
-            Program(system).precondition(system.rhs));
+            relaxed);
   EXPECT_NEAR(iterations("-pc_acmg_precision double -pc_acmg_threads 2"), usual, 1);
   EXPECT_LE(iterations("-pc_acmg_smoother chebyshev"), 25);
   EXPECT_GT(iterations("-pc_acmg_smoother jacobi"), usual);

@@ -94,7 +94,8 @@ Program::Program(gallery::System whole, const Choices& choices)
   check(MatSetSizes(matrix, rows.size(), rows.size(), PETSC_DETERMINE, PETSC_DETERMINE));
   check(MatSetType(matrix, choices.type));
   const int declared = choices.declares_blocks ? block_size : 1;
-  const Buffer<PetscInt> room(rows.size(), 64 * block_size / declared);
+  const Buffer<PetscInt> room(
+      rows.size(), std::min(64 * block_size, system.matrix.rows - rows.size()) / declared);
   const Buffer<PetscInt> own_room(rows.size(), std::min(64 * block_size, rows.size()) / declared);
   check(MatXAIJSetPreallocation(matrix, declared, own_room.data(), room.data(), own_room.data(),
                                 room.data()));

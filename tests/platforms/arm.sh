@@ -17,10 +17,11 @@ if [[ ! -d $root ]]; then
   "${apt[@]}" update
   "${apt[@]}" install -y --download-only --no-install-recommends libfmt-dev libgmock-dev \
     librapidcheck-dev libsuitesparse-dev zlib1g-dev
+  # The cross-compiler brings its own C and C++ libraries.
+  rm -f "$build"/apt/archives/{libc6,libc-dev,libgcc,libgomp,libstdc++,linux-libc}*.deb
   for package in "$build"/apt/archives/*.deb; do dpkg-deb --extract "$package" "$root.part"; done
   # zlib's link names a whole path, which would lead out of this folder.
   ln -sfr "$root.part"/lib/aarch64-linux-gnu/libz.so.1 "$root.part"/usr/lib/aarch64-linux-gnu/libz.so
-  rm -f "$root.part"/usr/lib/aarch64-linux-gnu/lib{c,m,pthread,dl}.{so,a}
   mv "$root.part" "$root"
 fi
 
@@ -29,9 +30,9 @@ folders=$(printf '%s:' "$root"/{lib,usr/lib}/aarch64-linux-gnu \
 LDFLAGS=-Wl,-rpath-link,$folders cmake -S . -B "$build" -G Ninja --log-level=WARNING \
   -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_Fortran_COMPILER=NOTFOUND \
   -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ \
-  -DCMAKE_PREFIX_PATH="$root/usr" -DCMAKE_CXX_FLAGS_RELEASE="-O2 -DNDEBUG" -DACMG_PETSC=OFF \
+  -DCMAKE_PREFIX_PATH="$root/usr" -DCMAKE_CXX_FLAGS_RELEASE="-O2 -DNDEBUG -Wno-psabi" -DACMG_PETSC=OFF \
   -DACMG_PROGRAM=OFF -DACMG_WARNINGS_AS_ERRORS=ON -DACMG_VALGRIND=OFF \
-  -DCMAKE_CROSSCOMPILING_EMULATOR="qemu-aarch64;-L;$root;-E;LD_LIBRARY_PATH=$folders"
+  -DCMAKE_CROSSCOMPILING_EMULATOR="qemu-aarch64;-L;/usr/aarch64-linux-gnu;-E;LD_LIBRARY_PATH=$folders"
 cmake --build "$build" -j "$(nproc)" --target "${modules[@]/#/test_}"
 ctest --test-dir "$build" --output-on-failure --no-tests=error -j "$(nproc)" \
   -R "^($(IFS='|' && echo "${modules[*]}"))\$"

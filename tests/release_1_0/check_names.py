@@ -114,7 +114,7 @@ def offered_by_program(program: Path) -> Iterator[Promise]:
 
         for command in ["acmg", *COMMANDS]:
             text = run(f"{command.removeprefix('acmg')} --help").stdout
-            for flag, value in re.findall(r"^  (?:-\w,)?(--[\w-]+)( [A-Z])?", text, re.M):
+            for flag, value in re.findall(r"^ {2,10}(?:-\w, *)?(--[\w-]+)( [A-Z])?", text, re.M):
                 yield "flag", command, flag, "value" if value else "switch"
         write_inputs(Path(folder))
         for name, words in RUNS.items():

@@ -52,14 +52,15 @@ ExitStatus dispatch(const std::vector<std::string>& words, Console& console) {
   const Command* chosen = nullptr;
   for (const Command& command : known) {
     CLI::App* subparser = parser.add_subcommand(command.name, command.summary);
-    if (!command.footer.empty()) subparser->footer(command.footer);
     for (const Flag& flag : command.flags) declare(*subparser, flag);
     if (!words.empty() && words[0] == command.name) chosen = &command;
   }
   try {
     parser.parse(std::vector(words.rbegin(), words.rend()));
   } catch (const CLI::CallForHelp&) {
-    console.print(parser.help());
+    // Newer versions of CLI11 would fill a footer's table into one paragraph.
+    const bool has_footer = chosen != nullptr && !chosen->footer.empty();
+    console.print(parser.help() + (has_footer ? chosen->footer + '\n' : ""));
     return exit_done;
   } catch (const CLI::CallForVersion& version) {
     console.print(fmt::format("{}\n", version.what()));

@@ -22,7 +22,8 @@ Faces number_faces(const Mesh& mesh, const std::vector<std::vector<int>>& local)
     const std::vector<int>& own = local[k % local.size()];
     std::ranges::transform(own, corners.begin(),
                            [&](int v) { return mesh.elements[k / count_of(local)][v]; });
-    std::ranges::sort(std::span(corners).first(own.size()));
+    std::ranges::sort(corners, {},
+                      [](Index node) { return static_cast<unsigned>(node); });  // `none` last
     return corners;
   };
   const Index count = checked_count(std::int64_t{mesh.elements.size()} * count_of(local), "faces");

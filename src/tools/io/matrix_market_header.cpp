@@ -32,7 +32,8 @@ std::string banner_word(Scanner& banner, const char* what,
   std::string word = lower_case(banner.word());
   if (std::ranges::find(choices, word) == choices.end()) {
     banner.fail("the banner's {} is {}; it must be one of: {}", what,
-                word.empty() ? "missing" : excerpt(word), fmt::join(choices, ", "));
+                word.empty() ? "missing" : excerpt(word),
+                fmt::join(choices.begin(), choices.end(), ", "));
   }
   return word;
 }
