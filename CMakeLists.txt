@@ -45,6 +45,7 @@ endif()
 if(BUILD_TESTING)
   enable_testing()
   find_package(GTest REQUIRED)
+  find_library(ACMG_RAPIDCHECK rapidcheck REQUIRED)
   # The one that comes with the other dependencies, and so has their SciPy and meshio.
   find_program(ACMG_PYTHON python3 HINTS /usr/bin REQUIRED)
   acmg_add_subdirectories(tests EXCEPT ${left_out})

@@ -1,1 +1,1 @@
-acmg_tests(coarsening USES coarsening solver gallery fem io linalg LIBRARIES rapidcheck)
+acmg_tests(coarsening USES coarsening solver gallery fem io linalg LIBRARIES ${ACMG_RAPIDCHECK})

@@ -1,1 +1,1 @@
-acmg_tests(linalg USES linalg mesh LIBRARIES Eigen3::Eigen rapidcheck)
+acmg_tests(linalg USES linalg mesh LIBRARIES Eigen3::Eigen ${ACMG_RAPIDCHECK})

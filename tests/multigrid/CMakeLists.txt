@@ -1,1 +1,1 @@
-acmg_tests(multigrid USES solver gallery fem io LIBRARIES rapidcheck)
+acmg_tests(multigrid USES solver gallery fem io LIBRARIES ${ACMG_RAPIDCHECK})

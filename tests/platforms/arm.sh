@@ -33,6 +33,6 @@ LDFLAGS=-Wl,-rpath-link,$folders cmake -S . -B "$build" -G Ninja --log-level=WAR
   -DCMAKE_PREFIX_PATH="$root/usr" -DCMAKE_CXX_FLAGS_RELEASE="-O2 -DNDEBUG -Wno-psabi" -DACMG_PETSC=OFF \
   -DACMG_PROGRAM=OFF -DACMG_WARNINGS_AS_ERRORS=ON -DACMG_VALGRIND=OFF \
   -DCMAKE_CROSSCOMPILING_EMULATOR="qemu-aarch64;-L;/usr/aarch64-linux-gnu;-E;LD_LIBRARY_PATH=$folders"
-cmake --build "$build" -j "$(nproc)" --target "${modules[@]/#/test_}"
+cmake --build "$build" -j "$(nproc)" --target "${modules[@]/#/test_}" -- -k 0
 ctest --test-dir "$build" --output-on-failure --no-tests=error -j "$(nproc)" \
   -R "^($(IFS='|' && echo "${modules[*]}"))\$"
