@@ -23,7 +23,7 @@ PROSE = {"text", "json"}
 # goes to the real script if it made this build, and else to the program that the script would run.
 RUN = """#!/bin/sh
 case $1 in
-  test | lint | packaging | bench) exec grep -q "^./run $1" "$checkout/.ci/run" ;;
+  test | lint | packaging | bench) exec grep -q "./run $1" "$checkout/.ci/run" ;;
 esac
 if [ "$build" -ef "$checkout/build-run" ]; then exec "$checkout/run" "$@"; fi
 exec "$build/bin/acmg" "$@"

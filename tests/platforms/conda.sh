@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# conda.sh [quick]: builds with conda-forge's newest compilers and libraries, in build-conda/.
+# conda.sh [quick | environment]: builds with conda-forge's newest compilers and libraries, in build-conda/.
 # It runs all tests, and builds the examples from a git URL. The quick form installs the Python
-# package unoptimised, and runs the examples.
+# package unoptimised, and runs the examples. `environment` only fetches the packages.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
@@ -16,8 +16,11 @@ if [[ -z ${ACMG_IN_CONDA:-} ]]; then
     echo "conda: this job needs micromamba, mamba or conda" >&2
     exit 2
   }
-  [[ -d $prefix/conda-meta ]] ||
+  if [[ ! -f $prefix/complete ]]; then
+    rm -rf "$prefix"
     "$tool" create -y -q -p "$prefix" --override-channels -c conda-forge "${packages[@]}" >&2
+    touch "$prefix/complete"
+  fi
   [[ ${1:-} == environment ]] && exit
   exec env -u PETSC_DIR -u PETSC_ARCH ACMG_IN_CONDA=1 "$tool" run -p "$prefix" "$0" "$@"
 fi
