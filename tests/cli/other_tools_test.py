@@ -237,6 +237,11 @@ class OtherTools(unittest.TestCase):
         body = ElementTree.fromstring(text[text.index("<body>"):text.index("</html>")])
         self.assertIn(name, "".join(body.itertext()))
         self.assertEqual(len(body.findall(".//figure")), len(report["levels"]) - 1)
+        # A phone shows each level as a list, with these names in place of the header.
+        header, *rows = body.iter("tr")
+        self.assertEqual([[cell.get("data-name") for cell in row] for row in rows],
+                         [[cell.text for cell in header]] * len(report["levels"]))
+        self.assertIn("content:attr(data-name)", text)
         self.assertEqual([e.tag for e in body.iter() if {"src", "href"} & set(e.attrib)], [])
 
 

@@ -2,6 +2,7 @@
 #include "support/scratch_folder.hpp"
 #include "tools/io/meshes.hpp"
 #include "tools/io/output_file.hpp"
+#include "tools/io/tables.hpp"
 
 namespace acmg::test {
 namespace {
@@ -22,6 +23,11 @@ TEST(Deck, OfOnePartIsPlacedAsItsInstanceSays) {
   const TaggedMesh mesh = deck_seed("part.inp");
   EXPECT_THAT(mesh.coordinates.values, ElementsAre(1, 2, 3));
   EXPECT_EQ(nested(mesh.elements), (Nested{{0, 2, 1}}));
+}
+
+TEST(Deck, OfNodesAloneIsATableOfCoordinates) {
+  const InputFile file = file_of("*NODE, NSET=Nall\n1, 0, 5\n2, 1, 5\n3, 0, 6\n4, 1, 6\n");
+  EXPECT_THAT(parse_coordinates(file).values, ElementsAre(0, 5, 1, 5, 0, 6, 1, 6));
 }
 
 TEST(Deck, FollowsIncludesButNotForever) {
@@ -49,7 +55,7 @@ TEST(Deck, RefusesWhatItWouldMisread) {
         {"*NGEN\n1,3\n", "f:5: nodes or elements are generated"},
         {"*Part\n*End Part\n*Part\n", "several parts"},
         {"*Instance\n0,0,0\n0,0,0,0,0,1,90\n", "f:7: the nodes are turned"}})
-    EXPECT_THAT(refusal([&] { parse_mesh_file(file_of(nodes + one.first)); }),
+    EXPECT_THAT(refusal([&] { parse_mesh_file(file_of(nodes + one.first + "*ELEMENT\n")); }),
                 HasSubstr(one.second));
 }
 

@@ -118,6 +118,7 @@ TEST(Triplets, AreReadFromZeroOrOneWithOrWithoutSizes) {
   EXPECT_THAT(entries_in("2 2 2\n2 1 -3\n1 2 -1\n1 1 2\n"), ElementsAre(2, -1, -3, 2));
   EXPECT_THAT(entries_in("row,column,value\n1,1,5\n2,2,6\n"), ElementsAre(5, 0, 0, 6));
   EXPECT_FALSE(holds_matrix(file_of("1 2 3\n2 3 4\n")));
+  EXPECT_FALSE(holds_matrix(file_of("1 2 3 4\n2 5 3\n")));
   EXPECT_FALSE(holds_matrix(file_of("0 0 0\n1 0 0.5\n0 1 0\n2 1 0\n")));
   expect_refusals({{"3 3 7\n1 1 2\n2 2 2\n", "f:1: the first line promises 7 entries"},
                    {"1 1 2\n2 2 2\n3 3\n", "f:3: this line has 2 numbers"},

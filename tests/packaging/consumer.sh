@@ -3,7 +3,7 @@
 root=$(readlink -f "$(dirname "$0")/../..")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-cd "$work"
+cd "$work" || exit
 export OMP_WAIT_POLICY=passive
 
 mkdir consumer

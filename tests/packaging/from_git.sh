@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# from_git.sh [PYTHON]: from outside the checkout, the C and Fortran examples build and solve from a
-# git URL. So do the Python examples, given a Python that has or can fetch scikit-build-core.
+# from_git.sh [PYTHON | quick]: from outside the checkout, the C and Fortran examples build and solve
+# from a git URL. So do the Python examples, given a Python that has or can fetch scikit-build-core.
+# The quick form only fetches, configures, and compiles the one module that ACMG_NO_GPL changes.
 set -euo pipefail
 
 # shellcheck source=tests/packaging/consumer.sh
@@ -12,10 +13,15 @@ echo "a git URL, with no GPL code"
 git init -q -b main repository
 git -C repository --work-tree="$root" add -A
 git -C repository -c user.name=check -c user.email= commit -qm "The checkout as it stands"
+options=(-DGIT_URL="file://$work/repository" -DACMG_NO_GPL=ON -DCMAKE_BUILD_TYPE=None)
+if [[ ${1:-} == quick ]]; then
+  quietly cmake -S consumer -B project -G Ninja -DLANGUAGE=Fortran "${options[@]}"
+  quietly cmake --build project --target acmg_linalg
+  exit
+fi
 export CCACHE_DIR=$work/cache
 for language in C Fortran; do
-  consume "$language" -DGIT_URL="file://$work/repository" -DACMG_NO_GPL=ON \
-    -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache)"
+  consume "$language" "${options[@]}" -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache)"
   libraries=$(ldd project/shared)
   [[ $libraries == *libacmg* && $libraries != *cholmod* && $libraries != *umfpack* ]] ||
     refute "linked: $libraries"

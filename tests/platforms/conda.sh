@@ -36,7 +36,7 @@ if [[ ${1:-} == quick ]]; then
   CMAKE_ARGS="${options[*]} -DACMG_GENERIC_PLATFORM=ON" CMAKE_BUILD_PARALLEL_LEVEL=$(nproc) \
     python -m pip install -q --no-index --no-build-isolation --no-deps --force-reinstall . \
     -C build-dir="$build" -C cmake.build-type=None
-  cmake --build "$build" -j "$(nproc)" --target examples/all acmg_program -- --quiet
+  cmake --build "$build" -j "$(nproc)" --target examples/{,petsc/}all acmg_program -- --quiet
   exec "${check[@]}" "$build" -R '^example_'
 fi
 

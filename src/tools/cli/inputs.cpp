@@ -40,7 +40,7 @@ TableParts read_loads(const Arguments& arguments, MatrixFile& matrix, Console& c
     return matrix.loads[0].empty() ? TableParts{Table{1, rows, filled(rows, 1.0)}, {}}
                                    : std::move(matrix.loads);
   const InputFile file = open_input(arguments.value("--rhs"), console);
-  if (!matrix.nodal_rows.empty() && is_deck(file))
+  if (!matrix.nodal_rows.empty() && has_keyword(file, "cload"))
     return {parse_concentrated_loads(file, matrix.nodal_rows, console.log()), {}};
   return parse_vector_parts(file, rows, console.log());
 }

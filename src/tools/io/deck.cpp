@@ -134,16 +134,19 @@ std::string Keyword::parameter(const std::string& key) const {
   return found != parameters.end() ? found->second : std::string();
 }
 
-bool is_deck(const InputFile& file) {
+bool has_keyword(const InputFile& file, std::string_view name) {
   Scanner scanner(file);
   std::string_view line = next_deck_line(scanner);
   if (!line.starts_with('*') && !file.is_named(".inp")) return false;
   for (; !line.empty(); line = next_deck_line(scanner)) {
-    if (!line.starts_with('*')) continue;
-    const std::string name = name_of_keyword(line);
-    if (name == "node" || name == "element" || name == "include" || name == "cload") return true;
+    if (line.starts_with('*') && name_of_keyword(line) == name) return true;
   }
   return false;
+}
+
+bool is_deck(const InputFile& file) {
+  return (has_keyword(file, "node") && has_keyword(file, "element")) ||
+         has_keyword(file, "include");
 }
 
 void read_deck(const InputFile& file, const Log& log, FunctionRef<void(const Keyword&)> on_keyword,

@@ -41,7 +41,10 @@ struct Keyword {
   [[nodiscard]] std::string parameter(const std::string& key) const;
 };
 
-/// Whether it opens with a keyword, and has nodes, elements or loads, or includes a file.
+/// False unless the file opens with a keyword, or is named .inp.
+bool has_keyword(const InputFile& file, std::string_view name);
+
+/// Whether it may hold a whole mesh. Nodes or elements alone are a table below a title.
 bool is_deck(const InputFile& file);
 
 /// Visits each keyword and each line of data, also in the files that *INCLUDE and INPUT= name.

@@ -102,9 +102,16 @@ std::string for_each_rank(const InputFile& given, const Log& log, FunctionRef<bo
 
 bool is_hypre_matrix(const InputFile& file) {
   Scanner scanner(file);
+  scanner.find_content();
+  Scanner header = scanner;
   if (count_numbers(scanner, 4) != 4) return false;
-  return scanner.find_content() ? count_numbers(scanner, 2) == 3
-                                : rank_name_of(file.name()).has_value();
+  const bool is_named = rank_name_of(file.name()).has_value();
+  if (!scanner.find_content()) return is_named;
+  // A table of quadrilaterals and triangles has neither equal ranges nor a point in a value.
+  const std::array ranges{header.word(), header.word(), header.word(), header.word()};
+  const bool has_point = Scanner(scanner).skip_line().find('.') != std::string_view::npos;
+  return count_numbers(scanner, 2) == 3 &&
+         (is_named || has_point || (ranges[0] == ranges[2] && ranges[1] == ranges[3]));
 }
 
 MatrixFile parse_hypre_matrix(const InputFile& file, const Log& log) {

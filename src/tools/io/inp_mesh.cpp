@@ -80,7 +80,7 @@ class DeckMesh {
     if (name != "element") return;
     const std::string type = lower_case(keyword.parameter("type"));
     shape_ = is_in_assembly_ ? nullptr : shape_of_type(type);
-    if (shape_ == nullptr) other_type_ = keyword.parameter("type");
+    if (shape_ == nullptr && other_type_.empty()) other_type_ = keyword.parameter("type");
   }
 
   void on_data(const Keyword& keyword, DataLine& line) {
