@@ -292,7 +292,9 @@ class TableParser {
     end_row(line);
   }
 
+  /// A line of separators alone is as good as blank.
   void end_row(std::string_view line) {
+    if (std::ssize(rows_.values) == rows_.start.back()) return;
     rows_.start.push_back(checked_count(std::ssize(rows_.values), "numbers in a table"));
     rows_.places.push_back(line.data());
   }
