@@ -59,6 +59,28 @@ double opposition(const CsrView& a, Index i) {
   return sum;
 }
 
+/// Whether, in a sample, rows of the two signs refer to each other, as B and its transpose do. The
+/// upwinded equations of a reservoir often do so one way only.
+bool signs_answer_each_other(const CsrView& a, std::span<const char> sign) {
+  double couplings = 0;
+  double answered = 0;
+  for (const Index i : sample_indices(a.rows, 4 * threshold::small_sample)) {
+    const auto size_across = [&](Offset k) {
+      const char other = sign[a.column[k]];
+      return other >= positive_sign && other != sign[i] ? std::abs(a.value[k]) : 0;
+    };
+    double largest = 0;
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k)
+      largest = std::max(largest, size_across(k));
+    for (Offset k = a.start[i]; k < a.start[i + 1] && sign[i] >= positive_sign; ++k) {
+      if (size_across(k) <= threshold::asymmetry * largest) continue;
+      ++couplings;
+      answered += a.at(a.column[k], i) != 0 ? 1 : 0;
+    }
+  }
+  return answered >= threshold::opposed_share * couplings;
+}
+
 /// The rows with no diagonal, and those of the rarer sign if they are a field.
 Buffer<char> marked_by_diagonal(const CsrView& a, std::span<const char> sign) {
   const auto positive = std::ranges::count(sign, positive_sign);
@@ -68,9 +90,10 @@ Buffer<char> marked_by_diagonal(const CsrView& a, std::span<const char> sign) {
   // A small compliance leaves some of one field's diagonals faint, and others not.
   const auto candidates = count_of(rows) + std::ranges::count(sign, zero_sign);
   const bool is_field = !rows.empty() && candidates > threshold::least_field_share * a.rows &&
-                        sampled_share(count_of(rows), threshold::small_sample, [&](Index k) {
-                          return opposition(a, rows[k]) > 0;
-                        }) > threshold::opposed_share;
+                        sampled_share(count_of(rows), threshold::small_sample,
+                                      [&](Index k) { return opposition(a, rows[k]) > 0; }) >
+                            threshold::opposed_share &&
+                        signs_answer_each_other(a, sign);
   return tabulate<char>(
       a.rows, [&](Index i) { return sign[i] == zero_sign || (is_field && sign[i] == rarer); });
 }

@@ -288,6 +288,10 @@ TEST(PublicMatrices, DefiniteOnesConvergeAndTheOthersFailHonestly) {
       EXPECT_TRUE(result.statistics.converged) << refusal << result.statistics.advice;
       EXPECT_GT(result.statistics.levels.size(), 1);
     }
+    // A reservoir, whose diagonal has both signs though it is no saddle point.
+    if (file.path().stem() == "sherman5") {
+      EXPECT_GT(result.statistics.levels.size(), 1);
+    }
     if (result.statistics.converged) {
       EXPECT_LE(grid::relative_distance(grid::times(system.a, result.x), system.b), 1.001e-8);
     } else {
