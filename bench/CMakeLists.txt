@@ -42,7 +42,7 @@ function(acmg_bench_peer name sources includes)
 endfunction()
 
 set(hypre_sources runners/hypre_system.cpp runners/boomeramg.cpp runners/ams.cpp)
-acmg_bench_peer(gamg "runners/gamg.cpp;runners/field_split.cpp" "" PkgConfig::PETSC MPI::MPI_C)
+acmg_bench_peer(petsc "runners/petsc.cpp;runners/field_split.cpp" "" acmg::petsc)
 acmg_bench_peer(hypre2 "${hypre_sources}" ${ACMG_HYPRE_INCLUDE} MPI::MPI_C ${ACMG_HYPRE_LIBRARY})
 
 set(ACMG_HYPRE3_PREFIX "$ENV{CONDA_PREFIX}" CACHE PATH "Holds hypre 3 and its own MPI, as a peer")
@@ -73,4 +73,3 @@ target_compile_definitions(acmg_bench PRIVATE ACMG_BENCH_MPIEXEC="${MPIEXEC_EXEC
 # The driver only waits for the runners, so optimising it would only slow the build.
 target_compile_options(acmg_bench PRIVATE -O0)
 add_dependencies(acmg_bench acmg_bench_acmg acmg_bench_cholmod ${peers})
-add_subdirectory(mpi)

@@ -87,7 +87,8 @@ acmg_status acmg_report(acmg_solver* solver, const char* format, const char** te
     }
     required(text, "text");
     const Statistics& statistics = set_up(solver).statistics();
-    solver->text = name == "text" ? text_report(statistics) : json_report(statistics);
+    solver->text =
+        name == "text" ? text_report(statistics, default_options()) : json_report(statistics);
     *text = solver->text.c_str();
   });
 }

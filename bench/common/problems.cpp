@@ -9,7 +9,10 @@
 #include "common/process.hpp"
 #include "common/seven_point.hpp"
 #include "common/system_file.hpp"
+#include "core/noise.hpp"
 #include "core/parallel.hpp"
+#include "linalg/scaling.hpp"
+#include "linalg/vectors.hpp"
 #include "tools/fem/refinement.hpp"
 #include "tools/gallery/scalar_problem.hpp"
 #include "tools/io/matrices.hpp"
@@ -25,6 +28,7 @@ namespace fs = std::filesystem;
 constexpr std::size_t definite_count = 11;
 constexpr std::size_t structure_count = 4;
 constexpr std::size_t composition_count = 4;
+constexpr std::size_t for_ranks_count = 3;
 
 fs::path cache_folder() {
   const char* chosen = std::getenv("ACMG_BENCH_CACHE");
@@ -72,6 +76,13 @@ void eliminate_constraints(gallery::System& system) {
       tabulate<double>(count_of(fixed), [&](Index i) { return fixed[i] != 0 ? 0 : linear.rhs[i]; });
 }
 
+void mix_units_of_rows(gallery::System& system) {
+  const Index rows = system.matrix.rows;
+  const auto units = tabulate<double>(rows, [](Index i) { return std::pow(10, 2 * noise(i)); });
+  Scaling{units, filled(rows, 1.0)}.apply_to(system.matrix);
+  scale_entries(units, system.rhs);
+}
+
 gallery::System assemble(const Benchmark& benchmark, Scale scale) {
   const Index vertices = vertices_at(benchmark, scale);
   if (benchmark.geometry == nullptr && benchmark.gallery_name != nullptr) {
@@ -100,6 +111,7 @@ gallery::System assemble(const Benchmark& benchmark, Scale scale) {
           : gallery::assemble_problem(std::move(mesh),
                                       {{.source = [](const Point&) { return 1.0; }}}, request);
   eliminate_constraints(system);
+  if (benchmark.name == std::string_view("units")) mix_units_of_rows(system);
   return system;
 }
 
@@ -131,27 +143,32 @@ gallery::System read_system(const fs::path& path) {
 }  // namespace
 
 std::span<const Benchmark> all_benchmarks() {
-  static constexpr std::array<Benchmark, definite_count + structure_count + composition_count> all{{
-      {"triangles", nullptr, "plate", 1, 450000, 10000, 290000},
-      {"tetrahedra", nullptr, "block", 1, 430000, 9000, 75000},
-      {"hexahedra", nullptr, "cube", 1, 440000, 10000, 0},
-      {"inclusions", "inclusions", "block", 1, 430000, 9000, 0},
-      {"anisotropy", "anisotropy", "plate", 1, 450000, 10000, 0},
-      {"wall", nullptr, "wall", 1, 360000, 10000, 0},
-      {"quadratic", nullptr, "block", 2, 40000, 1200, 0},
-      {"convection", "convection", "plate", 1, 450000, 10000, 0},
-      {"elasticity", "elasticity", "block", 1, 75000, 3000, 0},
-      {"seven-point", nullptr, nullptr, 1, 440000, 10000, 0},
-      {"layers", nullptr, nullptr, 1, 440000, 10000, 0},
-      {"panel", "panel", nullptr, 1, 86000, 0, 0, 130, 2},
-      {"roof", "roof", nullptr, 1, 44000, 0, 0, 210, 2},
-      {"sheet", "sheet", "bracket", 2, 15000, 0, 0},
-      {"contact", "contact", nullptr, 1, 86000, 0, 0, 30, 3},
-      {"stokes", "stokes", "plate", 2, 33000, 0, 0},
-      {"stokes-3d", "stokes", "block", 2, 13000, 0, 0},
-      {"darcy", "darcy", "plate", 1, 60000, 0, 0},
-      {"edges", "curl", "block", 1, 43000, 0, 0},
-  }};
+  static constexpr std::array<Benchmark, definite_count + structure_count + composition_count +
+                                             for_ranks_count>
+      all{{
+          {"triangles", nullptr, "plate", 1, 450000, 10000, 290000},
+          {"tetrahedra", nullptr, "block", 1, 430000, 9000, 75000},
+          {"hexahedra", nullptr, "cube", 1, 440000, 10000, 0},
+          {"inclusions", "inclusions", "block", 1, 430000, 9000, 0},
+          {"anisotropy", "anisotropy", "plate", 1, 450000, 10000, 0},
+          {"wall", nullptr, "wall", 1, 360000, 10000, 0},
+          {"quadratic", nullptr, "block", 2, 40000, 1200, 0},
+          {"convection", "convection", "plate", 1, 450000, 10000, 0},
+          {"elasticity", "elasticity", "block", 1, 75000, 3000, 0},
+          {"seven-point", nullptr, nullptr, 1, 440000, 10000, 0},
+          {"layers", nullptr, nullptr, 1, 440000, 10000, 0},
+          {"panel", "panel", nullptr, 1, 86000, 0, 0, 130, 2},
+          {"roof", "roof", nullptr, 1, 44000, 0, 0, 210, 2},
+          {"sheet", "sheet", "bracket", 2, 15000, 0, 0},
+          {"contact", "contact", nullptr, 1, 86000, 0, 0, 30, 3},
+          {"stokes", "stokes", "plate", 2, 33000, 0, 0},
+          {"stokes-3d", "stokes", "block", 2, 13000, 0, 0},
+          {"darcy", "darcy", "plate", 1, 60000, 0, 0},
+          {"edges", "curl", "block", 1, 43000, 0, 0},
+          {"units", nullptr, "plate", 1, 450000, 0, 0},
+          {"flat", "flat", nullptr, 1, 440000, 0, 0, 75, 3},
+          {"tie", "tie", nullptr, 1, 86000, 0, 0, 30, 3},
+      }};
   return all;
 }
 
@@ -164,7 +181,7 @@ std::span<const Benchmark> structures() {
 }
 
 std::span<const Benchmark> compositions() {
-  return all_benchmarks().last(composition_count);
+  return all_benchmarks().subspan(definite_count + structure_count, composition_count);
 }
 
 std::string benchmark_file(std::string_view name, Scale scale) {

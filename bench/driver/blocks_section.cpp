@@ -15,7 +15,7 @@ std::vector<PeerSetting> settings_for(std::string_view problem) {
     for (const char* mass : {"bjacobi", "jacobi"}) {
       if (!problem.starts_with("stokes")) continue;
       settings.push_back({fmt::format("field split{}, mass by {}", how, mass),
-                          "gamg",
+                          "petsc",
                           {levels, fmt::format("mass={}", mass), "restart=60"}});
     }
     for (const std::string version : {"2", "3"}) {

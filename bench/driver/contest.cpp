@@ -44,7 +44,7 @@ std::span<const PeerSetting> peer_settings() {
       found.push_back({name + ", aggressive", program, {"aggressive=1"}});
       found.push_back({name, program, {}});
     }
-    found.push_back({"GAMG", "gamg", {}});
+    found.push_back({"GAMG", "petsc", {}});
     return found;
   }();
   return settings;

@@ -17,7 +17,7 @@ struct Section {
   void (*print)(Session&);
 };
 
-constexpr std::array<Section, 15> sections{{{"speed", speed_section},
+constexpr std::array<Section, 16> sections{{{"speed", speed_section},
                                             {"peers", peers_section},
                                             {"memory", memory_section},
                                             {"iterations", iterations_section},
@@ -30,6 +30,7 @@ constexpr std::array<Section, 15> sections{{{"speed", speed_section},
                                             {"matrices", matrices_section},
                                             {"structures", structures_section},
                                             {"blocks", blocks_section},
+                                            {"ranks", ranks_section},
                                             {"composite", composite_section},
                                             {"large", large_section}}};
 

@@ -14,6 +14,7 @@ void small_section(Session& session);
 void matrices_section(Session& session);
 void structures_section(Session& session);
 void blocks_section(Session& session);
+void ranks_section(Session& session);
 
 // acmg in detail.
 void iterations_section(Session& session);

@@ -65,12 +65,13 @@ Readings Session::peer(const Case& system, const std::string& name, int ranks,
                        const Words& arguments, double repeat_below) {
   if (settings.without_peers) return {};
   // Open MPI keeps to shared memory, runs in containers, and lets a run end at its cutoff.
-  return run({"OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_ALLOW_RUN_AS_ROOT=1",
-              "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_orte_allowed_exit_without_sync=1",
-              "PRTE_MCA_prte_allowed_exit_without_sync=1", "OMP_NUM_THREADS=1",
-              name == "hypre3" ? ACMG_BENCH_HYPRE3_MPIEXEC : ACMG_BENCH_MPIEXEC, "-n",
-              std::to_string(ranks), program(name)},
-             system, arguments, repeat_below);
+  return run(
+      {"OMPI_MCA_pml=ob1", "OMPI_MCA_rmaps_base_oversubscribe=1", "OMPI_MCA_btl=self,vader",
+       "OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
+       "OMPI_MCA_orte_allowed_exit_without_sync=1", "PRTE_MCA_prte_allowed_exit_without_sync=1",
+       "OMP_NUM_THREADS=1", name == "hypre3" ? ACMG_BENCH_HYPRE3_MPIEXEC : ACMG_BENCH_MPIEXEC, "-n",
+       std::to_string(ranks), program(name)},
+      system, arguments, repeat_below);
 }
 
 bool Session::has_peer(const std::string& name) {

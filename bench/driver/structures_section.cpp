@@ -55,7 +55,7 @@ void structures_section(Session& session) {
     const Case tenth{benchmark.name, benchmark_file(benchmark.name, Scale::tenth)};
     const Readings ours = own.acmg(system);
     const double seconds = ours["total"];
-    const Readings gamg = best_of(own, system, "gamg", seconds);
+    const Readings gamg = best_of(own, system, "petsc", seconds);
     const Readings boomer =
         best_of(own, system, Session::has_peer("hypre3") ? "hypre3" : "hypre2", seconds);
     const double ratio = std::fmin(own.seconds(gamg), own.seconds(boomer)) / own.seconds(ours);

@@ -54,6 +54,7 @@ void time_peer(const Job& job) {
   if (rank != 0) return;
   report(timing);
   report("memory", memory);
+  report("unknowns", job.sample.system.matrix.rows);
 }
 
 }  // namespace

@@ -3,7 +3,8 @@
  * A program needs neither this header nor the library to use it: run it with
  *     -dll_append PATH/libacmg_petsc.so -pc_type acmg
  * and give options as -pc_acmg_NAME VALUE. The block size and the near-nullspace come from the Mat,
- * and coordinates from PCSetCoordinates.
+ * and coordinates from PCSetCoordinates. Values that cannot be set up, such as a NaN, give the PC a
+ * failed reason and no error.
  */
 #ifndef ACMG_PETSC_H
 #define ACMG_PETSC_H

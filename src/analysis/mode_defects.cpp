@@ -74,8 +74,8 @@ ModeDefect ModeProbe::defect(Index node) const {
   return defect;
 }
 
-ModeVerdict judge_modes(const ModeProbe& probe, Index nodes) {
-  const Buffer<Index> sample = sample_indices(nodes, 4 * threshold::small_sample);
+ModeVerdict judge_modes(const ModeProbe& probe, Index nodes, const Team& team) {
+  const Buffer<Index> sample = sample_indices(team.own(nodes), 4 * threshold::small_sample);
   std::vector<ModeDefect> unsupported;
   Index turned = 0;
   for (const Index node : sample) {
@@ -83,18 +83,20 @@ ModeVerdict judge_modes(const ModeProbe& probe, Index nodes) {
     if (defect.translation <= threshold::zero_row_sum) unsupported.push_back(defect);
     turned += defect.translation > threshold::wrong_translation ? 1 : 0;
   }
-  if (turned > (1 - threshold::cancelling_share) * count_of(sample)) return ModeVerdict::wrong;
-  const double count = count_of(unsupported);
-  if (count <= threshold::cancelling_share * count_of(sample)) return ModeVerdict::unknown;
   std::ranges::sort(unsupported, {}, &ModeDefect::lever);
-  const double longest_lever = threshold::tie_lever * unsupported[unsupported.size() / 2].lever;
-  double turning = 0;
-  double straining = 0;
+  Index turning = 0;
+  Index straining = 0;
   for (const ModeDefect& defect : unsupported) {
+    const double longest_lever = threshold::tie_lever * unsupported[unsupported.size() / 2].lever;
     turning += defect.rotation < threshold::wrong_rotation ? 1 : 0;
     straining +=
         defect.rotation > threshold::deformed_rotation && defect.lever < longest_lever ? 1 : 0;
   }
+  Index sampled = count_of(sample);
+  Index count = count_of(unsupported);
+  add_up_counts(team, sampled, count, turned, turning, straining);
+  if (turned > (1 - threshold::cancelling_share) * sampled) return ModeVerdict::wrong;
+  if (count <= threshold::cancelling_share * sampled) return ModeVerdict::unknown;
   if (straining > threshold::deformed_share * count) return ModeVerdict::wrong;
   return 2 * turning > count ? ModeVerdict::confirmed : ModeVerdict::unknown;
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/table.hpp"
-#include "linalg/csr.hpp"
+#include "linalg/team.hpp"
 
 namespace acmg {
 
@@ -34,6 +34,6 @@ enum class ModeVerdict {
   wrong       ///< nearly everywhere, as for turned axes, or the rotations of another shape
 };
 
-ModeVerdict judge_modes(const ModeProbe& probe, Index nodes);
+ModeVerdict judge_modes(const ModeProbe& probe, Index nodes, const Team& team);
 
 }  // namespace acmg

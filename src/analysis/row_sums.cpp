@@ -32,7 +32,8 @@ void count_row(const CsrView& a, Index node, int component, Sums sums, RowSumSta
   seen.flipped += positive && std::abs(magnitude - 1) < flipped_sum;
 }
 
-bool misses_the_extremes(const Csr& a, Indices sample, const DiagonalStatistics& whole) {
+bool misses_the_extremes(const Csr& a, Indices sample, const DiagonalStatistics& whole,
+                         const Team& team) {
   double smallest = whole.largest;
   double largest = 0;
   for (const Index node : sample) {
@@ -42,24 +43,31 @@ bool misses_the_extremes(const Csr& a, Indices sample, const DiagonalStatistics&
       largest = std::max(largest, size);
     }
   }
+  smallest = team.min(smallest);
+  largest = team.max(largest);
   return smallest > threshold::missed_extreme * whole.smallest ||
          threshold::missed_extreme * largest < whole.largest;
 }
 
 }  // namespace
 
-RowSumStatistics sample_row_sums(const Csr& a, const DiagonalStatistics& whole, Sums sums) {
-  Buffer<Index> sample = sample_indices(a.rows, threshold::large_sample / a.block.height);
-  if (misses_the_extremes(a, sample, whole)) sample = all_indices(a.rows);
+RowSumStatistics sample_row_sums(const Csr& a, const DiagonalStatistics& whole, Sums sums,
+                                 const Team& team) {
+  const Index nodes = team.own(a.rows);
+  Buffer<Index> sample = sample_indices(nodes, threshold::large_sample / a.block.height);
+  if (misses_the_extremes(a, sample, whole, team)) sample = all_indices(nodes);
   RowSumStatistics seen;
   for (const Index node : sample) {
     for (int c = 0; c < a.block.height; ++c) count_row(a, node, c, sums, seen);
   }
+  add_up_counts(team, seen.rows, seen.zero, seen.negative, seen.large_negative, seen.huge_negative,
+                seen.zero_with_positive_couplings, seen.dominated_by_positive_couplings,
+                seen.flipped);
   return seen;
 }
 
-std::vector<double> typical_diagonals(const Csr& a) {
-  const Buffer<Index> sample = sample_indices(a.rows, 4 * threshold::small_sample);
+std::vector<double> typical_diagonals(const Csr& a, const Team& team) {
+  const Buffer<Index> sample = sample_indices(team.own(a.rows), 4 * threshold::small_sample);
   std::vector<double> typical(a.block.height);
   for (int c = 0; c < a.block.height; ++c) {
     double logarithms = 0;
@@ -69,6 +77,8 @@ std::vector<double> typical_diagonals(const Csr& a) {
       logarithms += entry > 0 ? std::log(entry) : 0;
       count += entry > 0 ? 1 : 0;
     }
+    add_up_counts(team, count);
+    logarithms = team.sum(logarithms);
     typical[c] = count > 0 ? std::exp(logarithms / count) : 0.0;
   }
   const double largest = std::ranges::max(typical);

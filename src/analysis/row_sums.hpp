@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "analysis/thresholds.hpp"
-#include "linalg/csr.hpp"
+#include "linalg/team.hpp"
 
 namespace acmg {
 
@@ -53,10 +53,11 @@ enum class Sums { of_rows, of_columns };
 
 /// `a` has the diagonal first in each row. Where the sample misses the extremes of `whole`, every
 /// row is read.
-RowSumStatistics sample_row_sums(const Csr& a, const DiagonalStatistics& whole, Sums sums);
+RowSumStatistics sample_row_sums(const Csr& a, const DiagonalStatistics& whole, Sums sums,
+                                 const Team& team);
 
 /// The geometric mean of each component's diagonal entries, over a sample. One that has none gets
 /// the largest, or 1.
-std::vector<double> typical_diagonals(const Csr& a);
+std::vector<double> typical_diagonals(const Csr& a, const Team& team);
 
 }  // namespace acmg

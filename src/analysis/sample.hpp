@@ -5,6 +5,7 @@
 #include "analysis/thresholds.hpp"
 #include "core/noise.hpp"
 #include "core/parallel.hpp"
+#include "linalg/team.hpp"
 
 namespace acmg {
 
@@ -26,6 +27,21 @@ double sampled_share(Index size, Index most, const Test& test,
   Buffer<Index> sample = sample_indices(size, most);
   std::erase_if(sample, [&](Index i) { return !excluded.empty() && excluded[i] != 0; });
   return static_cast<double>(std::ranges::count_if(sample, test)) / std::max(count_of(sample), 1);
+}
+
+/// The same among the own `nodes` of all members.
+template <class Test>
+double sampled_share(const Team& team, Index nodes, Index most, const Test& test) {
+  return team.mean(sampled_share(team.own(nodes), most, test), nodes);
+}
+
+/// Replaces each count by its sum over the members, or by the largest Index.
+template <class... Counts>
+void add_up_counts(const Team& team, Counts&... counts) {
+  std::array<double, sizeof...(counts)> sums{static_cast<double>(counts)...};
+  team.add_up(sums);
+  const double* next = sums.data();
+  ((counts = static_cast<Index>(std::min<double>(*next++, INT32_MAX))), ...);
 }
 
 }  // namespace acmg

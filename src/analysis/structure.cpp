@@ -35,22 +35,9 @@ Triangle judge_triangle(const CsrView& a, std::span<const char> is_dirichlet) {
       if (a.column[k] != i) mirror_sum[a.column[k]] += a.value[k];
     }
   }
-  double free_rows = 0;
-  double balanced = 0;
-  double balanced_if_mirrored = 0;
-  for (Index i = 0; i < a.rows; ++i) {
-    if (is_dirichlet[i] != 0) continue;
-    const double nothing = threshold::zero_row_sum * std::abs(a.at(i, i));
-    ++free_rows;
-    balanced += std::abs(row_sum[i]) <= nothing ? 1 : 0;
-    balanced_if_mirrored += std::abs(row_sum[i] + mirror_sum[i]) <= nothing ? 1 : 0;
-  }
-  if (balanced_if_mirrored >= threshold::mirrored_balance_share * free_rows &&
-      balanced_if_mirrored > balanced) {
-    return Triangle::half_a_stiffness;
-  }
-  return balanced >= threshold::upwind_balance_share * free_rows ? Triangle::upwind
-                                                                 : Triangle::unexplained;
+  const Buffer<double> diagonal =
+      tabulate<double>(a.rows, [&](Index i) { return is_dirichlet[i] != 0 ? NAN : a.at(i, i); });
+  return explain_triangle(diagonal, row_sum, mirror_sum, alone());
 }
 
 /// Whether, in most of a sample of elements, the first free node is coupled to none of the others.
@@ -78,6 +65,33 @@ bool is_misnumbered(const CsrView& a, const ElementsView& elements, const Unknow
 }
 
 }  // namespace
+
+Triangle explain_triangle(ConstVector diagonal, ConstVector row_sum, ConstVector mirror_sum,
+                          const Team& team) {
+  Index free_rows = 0;
+  Index balanced = 0;
+  Index balanced_if_mirrored = 0;
+  for (Index i = 0; i < count_of(diagonal); ++i) {
+    if (std::isnan(diagonal[i])) continue;
+    const double nothing = threshold::zero_row_sum * std::abs(diagonal[i]);
+    ++free_rows;
+    balanced += std::abs(row_sum[i]) <= nothing ? 1 : 0;
+    balanced_if_mirrored += std::abs(row_sum[i] + mirror_sum[i]) <= nothing ? 1 : 0;
+  }
+  add_up_counts(team, free_rows, balanced, balanced_if_mirrored);
+  if (balanced_if_mirrored >= threshold::mirrored_balance_share * free_rows &&
+      balanced_if_mirrored > balanced) {
+    return Triangle::half_a_stiffness;
+  }
+  return balanced >= threshold::upwind_balance_share * free_rows ? Triangle::upwind
+                                                                 : Triangle::unexplained;
+}
+
+bool is_refused(Triangle triangle, double rows, const MethodOptions& options) {
+  return !options.allows_triangle &&
+         (triangle == Triangle::half_a_stiffness ||
+          (triangle == Triangle::unexplained && rows > threshold::toy_rows));
+}
 
 Structure find_structure(const CsrView& a, const Hints& hints, const MethodOptions& options,
                          const RowsApart& apart, bool has_given_levels) {

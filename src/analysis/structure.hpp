@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/dirichlet.hpp"
+#include "linalg/team.hpp"
 #include "mesh/mesh.hpp"
 
 namespace acmg {
@@ -20,6 +21,13 @@ enum class Triangle {
   half_a_stiffness,  ///< its rows sum to zero once it is mirrored
   unexplained
 };
+
+/// For a matrix with entries on one side only, from each row's sum and that of its column without
+/// the diagonal. The `diagonal` of a Dirichlet row is NaN.
+Triangle explain_triangle(ConstVector diagonal, ConstVector row_sum, ConstVector mirror_sum,
+                          const Team& team);
+
+bool is_refused(Triangle triangle, double rows, const MethodOptions& options);
 
 struct Structure {
   DirichletRows dirichlet;

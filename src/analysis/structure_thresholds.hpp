@@ -70,6 +70,10 @@ inline constexpr double soft_pivot = 0.4;
 inline constexpr double soft_bulk_pivot = 0.06;
 inline constexpr double soft_coarse_pivot = 2.4;
 inline constexpr double yielding_pivot = 0.45;
+/// A team's samples differ from one process's, and its iterations cost messages too. So in a near
+/// tie it takes the plan with fewer of them: patches, and the search for modes.
+inline constexpr double team_patch_margin = 1.5;
+inline constexpr double team_search_margin = 1.2;
 /// A bulk of first-order elements has this softness. One that is softer explains as many times the
 /// iterations, up to that many, with no mode missing.
 inline constexpr double usual_pivot = 0.6;

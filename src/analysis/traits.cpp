@@ -1,6 +1,7 @@
 #include "analysis/traits.hpp"
 
 #include "analysis/sample.hpp"
+#include "core/build_lists.hpp"
 #include "core/instructions.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vectors.hpp"
@@ -58,38 +59,52 @@ bool lies_on_line(const Csr& a, Index i) {
 
 }  // namespace
 
-void analyze(const Csr& a, const Table& modes, Choice symmetry, Traits& traits) {
-  traits.unknowns = a.scalar_rows();
+void analyze(const Csr& a, const Table& modes, Choice symmetry, Traits& traits, const Team& team) {
+  traits.unknowns = team.own(a.scalar_rows());
+  add_up_counts(team, traits.unknowns);
   traits.block_size = a.block.height;
   traits.modes = modes.columns;
   const Buffer<double> diagonal = leading_diagonals(a);
-  traits.symmetric = decide(symmetry, [&] { return is_symmetric(a, diagonal); });
-  traits.diagonal = measure_diagonal(diagonal);
-  traits.rows = sample_row_sums(a, traits.diagonal, Sums::of_rows);
-  traits.columns =
-      traits.symmetric ? RowSumStatistics() : sample_row_sums(a, traits.diagonal, Sums::of_columns);
-  const std::vector<double> typical = typical_diagonals(a);
+  traits.symmetric = decide(symmetry, [&] { return !team.any(!is_symmetric(a, diagonal)); });
+  traits.diagonal = measure_diagonal(team.own_part(diagonal));
+  add_up_counts(team, traits.diagonal.positive, traits.diagonal.negative);
+  traits.diagonal.smallest = team.min(traits.diagonal.smallest);
+  traits.diagonal.largest = team.max(traits.diagonal.largest);
+  traits.rows = sample_row_sums(a, traits.diagonal, Sums::of_rows, team);
+  traits.columns = traits.symmetric ? RowSumStatistics()
+                                    : sample_row_sums(a, traits.diagonal, Sums::of_columns, team);
+  const std::vector<double> typical = typical_diagonals(a, team);
   traits.component_range = std::ranges::max(typical) / std::ranges::min(typical);
-  traits.stretched_cells = has_stretched_cells(a);
-  traits.fourth_order = is_fourth_order(a, modes);
+  traits.stretched_cells = has_stretched_cells(a, team);
+  traits.fourth_order = is_fourth_order(a, modes, team);
 }
 
-bool has_stretched_cells(const Csr& a) {
+bool has_stretched_cells(const Csr& a, const Team& team) {
   const auto on_line = [&](Index i) { return lies_on_line(a, i); };
-  return a.block.height == 1 &&
-         sampled_share(a.rows, 4 * threshold::small_sample, on_line) > threshold::stretched_share;
+  return a.block.height == 1 && sampled_share(team, a.rows, 4 * threshold::small_sample, on_line) >
+                                    threshold::stretched_share;
+}
+
+Lists find_line_edges(const Csr& a, Index rows) {
+  return build_lists(a.rows, [&](Index i, std::vector<Index>& along) {
+    if (i >= rows || !lies_on_line(a, i)) return;
+    const RowStrength row(a.value, a.start[i], count_of(a.columns_of(i)));
+    for (Offset k = a.start[i] + 1; k < a.start[i + 1]; ++k) {
+      if (row.scale * a.value[k] >= threshold::stretched_strength) along.push_back(a.column[k]);
+    }
+  });
 }
 
 bool is_symmetric(const Csr& a) {
   return is_symmetric(a, leading_diagonals(a));
 }
 
-bool is_fourth_order(const Csr& a, const Table& modes) {
+bool is_fourth_order(const Csr& a, const Table& modes, const Team& team) {
   const int size = a.block.height;
-  if (modes.columns < 3 || a.rows == 0) return false;
+  if (modes.columns < 3 || team.total(a.rows) == 0) return false;
   if (size == 1) return true;
   // The modes and then the constants, weighted so that their units do not matter.
-  const Buffer<Index> nodes = sample_indices(a.rows, threshold::large_sample / size);
+  const Buffer<Index> nodes = sample_indices(team.own(a.rows), threshold::large_sample / size);
   const Buffer<Index> rows = tabulate<Index>(
       count_of(nodes) * size, [&](Index k) { return nodes[k / size] * size + k % size; });
   const Buffer<double> weight = tabulate<double>(
@@ -101,11 +116,11 @@ bool is_fourth_order(const Csr& a, const Table& modes) {
     return m < modes.columns ? threshold::dependent_vector : threshold::missing_constant;
   };
   const std::vector<Index> kept =
-      independent_vectors(modes.columns + size, count_of(rows), entry, dependence);
+      team.independent_vectors(modes.columns + size, count_of(rows), entry, dependence);
   return !kept.empty() && kept.back() >= modes.columns;
 }
 
-bool feels_strain(const Csr& a) {
+bool feels_strain(const Csr& a, const Team& team) {
   const auto cancels = [&](Index i) {
     double sum = 0;
     double magnitude = 0;
@@ -115,7 +130,8 @@ bool feels_strain(const Csr& a) {
     }
     return 2 * std::abs(sum) < magnitude;
   };
-  return sampled_share(a.rows, threshold::small_sample, cancels) > threshold::cancelling_share;
+  return sampled_share(team, a.rows, threshold::small_sample, cancels) >
+         threshold::cancelling_share;
 }
 
 bool is_locally_numbered(const CsrView& graph, std::span<const char> excluded) {
@@ -129,7 +145,7 @@ bool is_locally_numbered(const CsrView& graph, std::span<const char> excluded) {
          threshold::scattered_share;
 }
 
-LevelTraits analyze_level(const Csr& a, StrengthRule rule, bool advective) {
+LevelTraits analyze_level(const Csr& a, StrengthRule rule, bool advective, const Team& team) {
   struct Seen {
     Index coupled = 0;
     Index directed = 0;
@@ -140,7 +156,7 @@ LevelTraits analyze_level(const Csr& a, StrengthRule rule, bool advective) {
     }
   };
   const Buffer<Index> sample =
-      sample_indices(a.rows, threshold::large_sample / (advective ? 4 : 1));
+      sample_indices(team.own(a.rows), threshold::large_sample / (advective ? 4 : 1));
   const auto look_at = [&](Index s) {
     const Index i = sample[s];
     const ConstVector row(a.block_at(a.start[i]), a.block_at(a.start[i + 1]));
@@ -163,8 +179,10 @@ LevelTraits analyze_level(const Csr& a, StrengthRule rule, bool advective) {
     const Index coupled = strength.scale != 0 ? 1 : 0;
     return Seen{coupled, directed ? coupled : 0, advection / diagonal};
   };
-  const Seen seen = parallel_sum(count_of(sample), look_at, 128);
-  return {seen.directed > threshold::anisotropic_share * seen.coupled, seen.advection > 0};
+  Seen seen = parallel_sum(count_of(sample), look_at, 128);
+  add_up_counts(team, seen.coupled, seen.directed);
+  return {seen.directed > threshold::anisotropic_share * seen.coupled,
+          team.sum(seen.advection) > 0};
 }
 
 }  // namespace acmg

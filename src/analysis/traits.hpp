@@ -5,6 +5,7 @@
 #include "analysis/method_options.hpp"
 #include "analysis/row_strength.hpp"
 #include "analysis/row_sums.hpp"
+#include "core/lists.hpp"
 #include "core/table.hpp"
 
 namespace acmg {
@@ -42,10 +43,15 @@ struct Traits {
 };
 
 /// Measures `a` and its near-nullspace into `traits`.
-void analyze(const Csr& a, const Table& modes, Choice symmetry, Traits& traits);
+void analyze(const Csr& a, const Table& modes, Choice symmetry, Traits& traits,
+             const Team& team = alone());
 
 /// Whether many nodes of a scalar matrix lie on lines through flat elements.
-bool has_stretched_cells(const Csr& a);
+bool has_stretched_cells(const Csr& a, const Team& team);
+
+/// For each of the first `rows` that lies on such a line, its neighbours along it; the others get
+/// none.
+Lists find_line_edges(const Csr& a, Index rows);
 
 /// Whether u'Av = v'Au, for fixed pseudo-random vectors scaled by |a_ii|^-1/2. That takes one pass,
 /// and no transpose.
@@ -54,11 +60,11 @@ bool is_symmetric(const Csr& a);
 /// Whether the modes tie some unknowns to the slope of others, so that they lack the constant of
 /// each component that a second-order system has. A scalar problem counts if it has 3 modes or
 /// more.
-bool is_fourth_order(const Csr& a, const Table& modes);
+bool is_fourth_order(const Csr& a, const Table& modes, const Team& team);
 
 /// Whether, in a sample, a node's first unknown is coupled to the second ones around it by entries
 /// that cancel, as the shear of a solid or a fluid makes them.
-bool feels_strain(const Csr& a);
+bool feels_strain(const Csr& a, const Team& team);
 
 /// Whether, in a sample, nearly every node is near its neighbours in number.
 bool is_locally_numbered(const CsrView& graph, std::span<const char> excluded);
@@ -69,6 +75,7 @@ struct LevelTraits {
   bool advection_rules = false;  ///< sum |a_ij - a_ji| / a_ii > sum |a_ij + a_ji| / (2 a_ii)
 };
 
-LevelTraits analyze_level(const Csr& a, StrengthRule rule, bool advective);
+LevelTraits analyze_level(const Csr& a, StrengthRule rule, bool advective,
+                          const Team& team = alone());
 
 }  // namespace acmg

@@ -20,11 +20,22 @@ struct CoarseningStep {
   Prolongation prolongation;
   Csr restriction;  ///< R^T; empty where that is P
   Aggregates aggregates;
-  Table coarse_modes;                  ///< what P takes to the level's near-nullspace
-  std::optional<Csr> coarse_operator;  ///< in place of R A P
-  std::optional<LevelPlan> plan;       ///< of a step that follows the values
-  Lists clusters;                      ///< nodes that a smoother must solve for together
-  bool keeps_vertices = false;         ///< of high-order elements
+  Table coarse_modes;                       ///< what P takes to the level's near-nullspace
+  std::optional<Csr> coarse_operator;       ///< in place of R A P
+  std::optional<LevelPlan> plan;            ///< of a step that follows the values
+  Lists clusters;                           ///< nodes that a smoother must solve for together
+  bool keeps_vertices = false;              ///< of high-order elements
+  std::shared_ptr<const Team> coarse_team;  ///< null where the step needs no settling
+
+  /// See Team::settle. Returns whether the coarse nodes are worth a level below so many `nodes`.
+  bool settle(const Team& team, Index nodes) {
+    coarse_team =
+        team.settle(prolongation.weights, restriction, aggregates.roots, aggregates.nearest_root);
+    const double coarse_nodes = coarse_team->total(prolongation.weights.columns);
+    return is_worth_a_level(coarse_nodes, team.total(nodes));
+  }
+
+  [[nodiscard]] const Team& next_team() const { return coarse_team ? *coarse_team : alone(); }
 };
 
 struct LevelToCoarsen {
@@ -33,6 +44,7 @@ struct LevelToCoarsen {
   ConstVector magnitude;  ///< see coarse_magnitude; empty on the finest level
   int depth;
   bool is_small;  ///< whether it needs no further level
+  const Team& team = alone();
 };
 
 /// Shares out the values that the coarse levels may hold.
@@ -42,8 +54,9 @@ class FillBudget {
   explicit FillBudget(double multiple) : multiple_(multiple) {}
 
   /// Call it once for each level in turn.
-  double values_below(const Csr& level) {
-    const auto values = static_cast<double>(level.value.size());
+  double values_below(const Csr& level, const Team& team = alone()) {
+    const double values =
+        team.sum(static_cast<double>(level.start[team.own(level.rows)] * level.block.area()));
     spare_ = spare_ < 0 ? multiple_ * values : std::max(spare_ - values, values);
     return spare_ / 2;
   }

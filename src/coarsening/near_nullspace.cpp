@@ -110,7 +110,14 @@ double mode_row_sum(const Csr& a, Index node, const Table& modes, Size size) {
 
 }  // namespace
 
-Table rigid_body_modes(Index nodes, int size, const Table& coordinates) {
+Buffer<double> first_position(const Table& positions, const Team& team) {
+  Buffer<double> first = team.joined(positions.empty() ? ConstVector() : positions[0]);
+  first.resize(positions.columns, 0.0);
+  return first;
+}
+
+Table rigid_body_modes(Index nodes, int size, const Table& coordinates, const Team& team) {
+  const Buffer<double> origin = first_position(coordinates, team);
   const bool rotates = size > 1 && size <= coordinates.columns;
   Table modes = Table::zeros(nodes * size, rotates ? size * (size + 1) / 2 : size);
   parallel_for(nodes, [&](Index node) {
@@ -119,9 +126,8 @@ Table rigid_body_modes(Index nodes, int size, const Table& coordinates) {
     int mode = size;
     for (int c = 0; c < size; ++c) {
       for (int d = c + 1; d < size; ++d, ++mode) {
-        // About the first node, so that a far origin costs no digits.
-        modes[node * size + c][mode] = coordinates[0][d] - coordinates[node][d];
-        modes[node * size + d][mode] = coordinates[node][c] - coordinates[0][c];
+        modes[node * size + c][mode] = origin[d] - coordinates[node][d];
+        modes[node * size + d][mode] = coordinates[node][c] - origin[c];
       }
     }
   });
@@ -179,11 +185,10 @@ Buffer<double> node_stiffness(const Csr& a, const Table& modes, int translations
   });
 }
 
-void spread_over_modes(CoarseningStep& step, const Csr& a, Table modes,
-                       const std::function<void(Table&)>& revise) {
+void spread_over_modes(CoarseningStep& step, const Csr& a, Table modes) {
   Prolongation& p = step.prolongation;
   step.coarse_modes = factor_modes(p.weights, root_diagonal(a), modes, a.block.height);
-  if (revise) revise(step.coarse_modes);
+  step.next_team().refresh(step.coarse_modes.values);
   p.components = modes.columns;
   p.modes = std::move(modes);
   p.basis = invert_triangles(step.coarse_modes);

@@ -27,7 +27,7 @@ struct Table {
 
 /// The listed rows, with zeros for one that the table lacks. Empty stays empty.
 inline Table rows_of(const Table& table, Indices rows) {
-  if (table.empty()) return {};
+  if (table.empty() && !rows.empty()) return {};
   Table chosen = Table::zeros(count_of(rows), table.columns);
   for (Index k = 0; k < chosen.rows; ++k) {
     if (Range{0, table.rows}.contains(rows[k]))

@@ -117,12 +117,12 @@ Csr with_diagonal_first(const Csr& a) {
   return result;
 }
 
-TransposedView::TransposedView(const Csr& a) : original(a), start(a.columns + 1) {
+TransposedView::TransposedView(const Csr& a, Index rows) : original(a), start(a.columns + 1) {
   // Each part of the rows counts its own share of every column, so all can then write at once.
   // The result is the same however many parts there are.
   constexpr Index most_parts = 8;
   const Index wanted = std::min<Index>(thread_count(), most_parts);
-  const Partition partition(a.rows, std::max(a.rows / wanted, default_grain));
+  const Partition partition(rows, std::max(rows / wanted, default_grain));
   std::vector<Buffer<Index>> next(partition.parts());
   run_tasks(partition.parts(), [&](Index part) {
     next[part].assign(a.columns, 0);
@@ -137,8 +137,8 @@ TransposedView::TransposedView(const Csr& a) : original(a), start(a.columns + 1)
   column.resize(counts_to_offsets(start, "matrix entries"));
   entry.resize(column.size());
   run_tasks(partition.parts(), [&](Index part) {
-    const Range rows = partition[part];
-    for (Index i = rows.begin; i < rows.end; ++i) {
+    const Range own = partition[part];
+    for (Index i = own.begin; i < own.end; ++i) {
       for (Offset k = a.start[i], end = a.start[i + 1]; k < end; ++k) {
         const Offset out = start[a.column[k]] + next[part][a.column[k]]++;
         column[out] = i;

@@ -94,7 +94,10 @@ struct CsrView {
 
 /// The rows of a matrix's transpose, with rising columns, as references to its entries.
 struct TransposedView {
-  explicit TransposedView(const Csr& a);
+  explicit TransposedView(const Csr& a) : TransposedView(a, a.rows) {}
+
+  /// Of the first `rows` alone.
+  TransposedView(const Csr& a, Index rows);
 
   const Csr& original;
   Buffer<Offset> start;

@@ -37,6 +37,9 @@ struct BasicPass {
 };
 using Pass = BasicPass<SlicedVector*>;
 
+/// For each place, the e with which its row is stored times 2^-e.
+using Exponents = Buffer<std::int16_t>;
+
 /// A matrix as it lies within a larger scalar one, in another numbering and other units.
 struct NewValues {
   CsrView a;
@@ -67,8 +70,7 @@ class SlicedMatrix final : public FloatOperator {
   [[nodiscard]] Index unknowns() const { return order_->nodes * block_size(); }
   [[nodiscard]] std::int64_t nonzeros() const { return nonzeros_; }
 
-  /// For each place, the e with which its row is stored times 2^-e.
-  [[nodiscard]] const Buffer<std::int16_t>& exponents() const { return exponents_; }
+  [[nodiscard]] const Exponents& exponents() const { return exponents_; }
 
   void run(const Pass& pass) const;
 
@@ -162,7 +164,7 @@ class SlicedMatrix final : public FloatOperator {
   std::shared_ptr<const SweepOrder> order_;
   std::shared_ptr<std::vector<Piece>> storage_;
   std::span<Piece> pieces_;
-  Buffer<std::int16_t> exponents_;
+  Exponents exponents_;
   Range exponent_range_;
   std::int64_t nonzeros_ = 0;
 };

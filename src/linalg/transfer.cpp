@@ -219,11 +219,11 @@ void Transfer::add_prolonged(SlicedVector& coarse, SlicedVector& fine) {
   });
 }
 
-void Transfer::restrict_to(const SlicedMatrix& coarse_a, SlicedVector& coarse,
-                           const SlicedMatrix& fine_a, SlicedVector& fine, double factor) {
+void Transfer::restrict_to(const Exponents& coarse_exponents, SlicedVector& coarse,
+                           const Exponents& fine_exponents, SlicedVector& fine, double factor) {
   for_each_piece(fine, [&](const Piece& piece, const auto& kernel) {
     std::fill_n(kernel.copies, piece.coarse_place.size() * kernel.coarse_size * fine.width(), 0.0);
-    kernel.restrict(fine_a.exponents().data());
+    kernel.restrict(fine_exponents.data());
   });
   const auto add_up = [&]<class Real, class Size, class Width>(Real* out, Size size, Width width) {
     const auto add_node = [&](Index k) {
@@ -238,7 +238,7 @@ void Transfer::restrict_to(const SlicedMatrix& coarse_a, SlicedVector& coarse,
       }
       for (int c = 0; c < size; ++c) {
         const std::size_t place = (k / slice_lanes * size + c) * slice_lanes + k % slice_lanes;
-        const double scale = factor * scale_ * power_of_two(-coarse_a.exponents()[place]);
+        const double scale = factor * scale_ * power_of_two(-coarse_exponents[place]);
         std::array<double, Width::value> total{};
         if (basis_.empty()) std::copy_n(&sum[c * width], Width::value, total.begin());
         for (int e = 0; e < basis_.columns; ++e) {

@@ -36,8 +36,8 @@ class Transfer {
   void add_prolonged(SlicedVector& coarse, SlicedVector& fine);
 
   /// coarse = factor P^T fine, each being a right-hand side of the scaled equations of its matrix.
-  void restrict_to(const SlicedMatrix& coarse_a, SlicedVector& coarse, const SlicedMatrix& fine_a,
-                   SlicedVector& fine, double factor = 1);
+  void restrict_to(const Exponents& coarse_exponents, SlicedVector& coarse,
+                   const Exponents& fine_exponents, SlicedVector& fine, double factor = 1);
 
   /// P with its blocks, in the numbering of the nodes, exactly as Prolongation::blocks gave it.
   [[nodiscard]] Csr to_csr() const;

@@ -72,6 +72,29 @@ double rhs_scale(double largest) {
              : 1.0;
 }
 
+bool suits_float(double stiffness, double on_patches, bool is_scalar,
+                 const MethodOptions& options) {
+  // A smoother that solves for many nodes at once magnifies the rounding of its residual.
+  const double local = smoother_table()[options.smoother].factors && !is_scalar
+                           ? threshold::unmeasured_smoother
+                           : on_patches;
+  return cycle_runs_in_float(options, local * std::max(local, stiffness));
+}
+
+void attach_smoother(Level& level, const SmootherInputs& inputs, int sweep_factor) {
+  const MethodOptions& options = inputs.options;
+  if (options.pre_sweeps + options.post_sweeps == 0)
+    fail(Fault::option, "pre_sweeps and post_sweeps are both 0; a cycle needs at least one sweep");
+  const bool may_patch = options.smoother == 0 && level.patches() != nullptr;
+  const bool is_covered = may_patch && level.patches()->cover_the_level;
+  std::unique_ptr<Smoother> smoother =
+      is_covered ? nullptr : smoother_table()[options.smoother].make(inputs);
+  if (is_covered || (may_patch && level.patch_count() > 0))
+    smoother = make_patch_smoother(inputs, level.descent->patches, std::move(smoother));
+  const int times = is_covered ? 1 : std::max(sweep_factor, own_sweep_factor(level, options));
+  level.use(std::move(smoother), times * options.pre_sweeps, times * options.post_sweeps);
+}
+
 Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& subdomains,
              const Log& log)
     : hierarchy_(std::move(hierarchy)), depth_(count_of(hierarchy_.levels)) {
@@ -80,11 +103,8 @@ Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& sub
     const bool is_direct = depth_ == 1 && hierarchy_.coarsest;
     const double stiffness = is_direct ? 1 : hierarchy_.estimate_stiffness();
     const bool is_scalar = depth_ == 1 || hierarchy_.levels[1].matrix.block_size() == 1;
-    // A smoother that solves for many nodes at once magnifies the rounding of its residual.
-    const double local = smoother_table()[options.smoother].factors && !is_scalar
-                             ? threshold::unmeasured_smoother
-                             : hierarchy_.patch_stiffness();
-    in_float_ = !is_direct && cycle_runs_in_float(options, local * std::max(local, stiffness));
+    in_float_ =
+        !is_direct && suits_float(stiffness, hierarchy_.patch_stiffness(), is_scalar, options);
     suits_float_iteration_ =
         in_float_ && iterates_in_float(is_scalar, stiffness, matrix().exponent_spread());
     attach_smoothers(options, depth_, log);
@@ -98,12 +118,13 @@ Cycle::Cycle(Hierarchy hierarchy, const MethodOptions& options, const Lists& sub
 }
 
 Cycle::Cycle(Hierarchy hierarchy, std::shared_ptr<Smoother> whole, bool is_symmetric,
-             bool suits_float)
+             bool may_iterate_in_float)
     : hierarchy_(std::move(hierarchy)),
       depth_(1),
       is_composed_(true),
       is_symmetric_composition_(is_symmetric) {
-  suits_float_iteration_ = suits_float && iterates_in_float(true, 1, matrix().exponent_spread());
+  suits_float_iteration_ =
+      may_iterate_in_float && iterates_in_float(true, 1, matrix().exponent_spread());
   hierarchy_.levels.front().use(std::move(whole), 1, 0);
   make_vectors(1);
 }
@@ -139,36 +160,19 @@ void Cycle::attach_smoothers(const MethodOptions& options, Index levels, const L
     Level& level = hierarchy_.levels[l];
     if (!level.descent && hierarchy_.coarsest)
       return level.use(std::make_unique<DirectSolve>(*hierarchy_.coarsest), 1, 0);
-    if (options.pre_sweeps + options.post_sweeps == 0)
-      fail(Fault::option,
-           "pre_sweeps and post_sweeps are both 0; a cycle needs at least one sweep");
     if (l == 0 && level.descent && level.descent->plan) factor = level.descent->plan->sweep_factor;
     SmootherInputs inputs = hierarchy_.smoother_inputs(l, in_float_, options);
     inputs.log = log;
     inputs.macroelements = [&] { return smoothing_macroelements(hierarchy_, l, options); };
-    const bool has_patches = options.smoother == 0 && level.patch_count() > 0;
-    const bool is_covered = has_patches && level.patches()->cover_the_level;
-    std::unique_ptr<Smoother> smoother =
-        is_covered ? nullptr : smoother_table()[options.smoother].make(inputs);
-    if (has_patches)
-      smoother = make_patch_smoother(inputs, level.descent->patches, std::move(smoother));
-    const int times = is_covered ? 1 : std::max(factor, own_sweep_factor(level, options));
-    level.use(std::move(smoother), times * options.pre_sweeps, times * options.post_sweeps);
+    attach_smoother(level, inputs, factor);
   }
 }
 
 Cycle& Cycle::adjoint() {
   if (adjoint_) return *adjoint_;
   std::unique_ptr<Cycle> made(new Cycle());
-  for (Index l = 0; l < depth_; ++l) {
-    const Level& level = hierarchy_.levels[l];
-    Level& transposed = made->hierarchy_.levels.emplace_back();
-    transposed.matrix = level.matrix.transposed(level.magnitude);
-    transposed.descent = level.descent;
-    if (level.smoother)
-      transposed.use(level.smoother->adjoint(level.matrix, transposed.matrix), level.post_sweeps,
-                     level.pre_sweeps);
-  }
+  for (Index l = 0; l < depth_; ++l)
+    made->hierarchy_.levels.push_back(hierarchy_.levels[l].adjoint());
   made->hierarchy_.lag.scale = hierarchy_.lag.scale;
   made->depth_ = depth_;
   made->corrections_ = corrections_;
@@ -292,8 +296,9 @@ void Cycle::restrict_to_next(Index l, SlicedVector& fine) {
   Descent& descent = *hierarchy_.levels[l].descent;
   Transfer& transfer =
       descent.restriction && !is_adjoint_ ? *descent.restriction : descent.prolongation;
-  transfer.restrict_to(hierarchy_.levels[l + 1].matrix, vectors(l + 1).b,
-                       hierarchy_.levels[l].matrix, fine, l == 0 ? 1 / hierarchy_.lag.scale : 1);
+  transfer.restrict_to(hierarchy_.levels[l + 1].matrix.exponents(), vectors(l + 1).b,
+                       hierarchy_.levels[l].matrix.exponents(), fine,
+                       l == 0 ? 1 / hierarchy_.lag.scale : 1);
 }
 
 void Cycle::add_correction(Index l) {
@@ -314,16 +319,7 @@ bool Cycle::suits_cg() const {
 double Cycle::bytes() const {
   // Floats are read once, with the exponents; doubles twice, and written once.
   double total = (suits_float_iteration_ ? 6.0 : 28.0) * matrix().order().vector_length();
-  for (Index l = 0; l < depth_; ++l) {
-    const Level& level = hierarchy_.levels[l];
-    // Besides 12 passes over its vectors, each sweep reads the inverse diagonal.
-    const int sweeps = level.pre_sweeps + level.post_sweeps;
-    total += sweeps * (level.matrix.bytes(in_float_) +
-                       (level.smoother ? level.smoother->own_bytes() : 0)) +
-             (l + 1 < depth_ ? 2 * level.descent->prolongation.bytes() : 0) +
-             (in_float_ ? 4.0 : 8.0) * (12 + sweeps * level.matrix.block_size()) *
-                 level.matrix.order().vector_length();
-  }
+  for (Index l = 0; l < depth_; ++l) total += hierarchy_.levels[l].bytes(in_float_);
   return total;
 }
 

@@ -9,6 +9,13 @@ namespace acmg {
 /// divided, to start near 2^rhs_exponent.
 double rhs_scale(double largest);
 
+/// Whether a cycle runs in float, from its hierarchy's estimate_stiffness and patch_stiffness.
+bool suits_float(double stiffness, double on_patches, bool is_scalar, const MethodOptions& options);
+
+/// Gives a level that is not solved directly its smoother and its sweeps. `sweep_factor` is that of
+/// the finest level's plan.
+void attach_smoother(Level& level, const SmootherInputs& inputs, int sweep_factor);
+
 /// One cycle from a zero guess, on vectors in the finest level's SweepOrder. It owns its levels.
 class Cycle final : public FloatOperator {
  public:
@@ -19,7 +26,8 @@ class Cycle final : public FloatOperator {
         const Log& log = {});
 
   /// Of one level, which a sweep of `whole` solves roughly.
-  Cycle(Hierarchy hierarchy, std::shared_ptr<Smoother> whole, bool is_symmetric, bool suits_float);
+  Cycle(Hierarchy hierarchy, std::shared_ptr<Smoother> whole, bool is_symmetric,
+        bool may_iterate_in_float);
 
   /// Shares the coarse levels of this one, which is a multigrid cycle.
   [[nodiscard]] Cycle with_finest(SlicedMatrix finest, Lag lag, const MethodOptions& options) const;

@@ -61,25 +61,6 @@ Level finish_level(Scaffold scaffold, std::shared_ptr<const SweepOrder> order,
   return level;
 }
 
-/// Whether the next level's nodes are still the mesh's: its own, its lines or its vertices.
-bool is_on_the_mesh(const Hierarchy& above) {
-  const Descent* const last = above.levels.empty() ? nullptr : above.levels.back().descent.get();
-  return last == nullptr || last->clusters > 0 || last->keeps_vertices;
-}
-
-/// Whether some diagonals have grown far more than most, as where nodes have come into contact.
-bool has_new_ties(const SlicedMatrix& before, const Csr& now) {
-  const Buffer<double> old = before.order().to_nodes(before.diagonal());
-  const auto growth = [&](Index i) { return old[i] != 0 ? now.leading_diagonal(i) / old[i] : 0; };
-  std::vector<double> usual;
-  for (const Index i : sample_indices(count_of(old), threshold::small_sample)) {
-    if (old[i] != 0) usual.push_back(growth(i));
-  }
-  std::ranges::sort(usual);
-  return !usual.empty() && parallel_max(count_of(old), growth) >
-                               threshold::tied_diagonal * std::abs(usual[usual.size() / 2]);
-}
-
 /// Whether a small coarse level of a system is so thin that its factors cost less than the levels
 /// below it would, whose blocks fill in.
 bool is_cheaper_to_factor(const Csr& a, const Plan& plan) {
@@ -107,17 +88,54 @@ void factor_coarsest(Hierarchy& hierarchy, PhaseTimer& timer) {
 
 }  // namespace
 
+bool has_new_ties(const SlicedMatrix& before, const Csr& now) {
+  const Buffer<double> old = before.order().to_nodes(before.diagonal());
+  const auto growth = [&](Index i) { return old[i] != 0 ? now.leading_diagonal(i) / old[i] : 0; };
+  std::vector<double> usual;
+  for (const Index i : sample_indices(count_of(old), threshold::small_sample)) {
+    if (old[i] != 0) usual.push_back(growth(i));
+  }
+  std::ranges::sort(usual);
+  return !usual.empty() && parallel_max(count_of(old), growth) >
+                               threshold::tied_diagonal * std::abs(usual[usual.size() / 2]);
+}
+
+PatchedStep take_step(const LevelToCoarsen& level, bool is_on_the_mesh, const Plan& plan,
+                      std::span<Coarsening* const>& coarsenings, PhaseTimer& timer) {
+  const bool may_have_patches = plan.patches != Choice::no && is_on_the_mesh;
+  const Buffer<double> stiffness =
+      may_have_patches ? node_stiffness(level.matrix, level.modes, plan.translations)
+                       : Buffer<double>();
+  std::optional<CoarseningStep> step;
+  while (!step && !coarsenings.empty()) {
+    step = coarsenings.front()->next(level);
+    if (!step) coarsenings = coarsenings.subspan(1);
+  }
+  timer.lap("prolongation");
+  if (!step || !may_have_patches) return {std::move(step), nullptr};
+  std::shared_ptr<const Patches> patches =
+      find_patches({level.matrix, level.magnitude, plan.symmetric, step->coarse_modes.columns,
+                    step->aggregates.nearest_root, count_of(step->aggregates.roots), stiffness,
+                    step->clusters, level.team, step->next_team()},
+                   plan.patches);
+  if (patches->cover_the_level && patches->softness < threshold::yielding_pivot)
+    coarsenings.front()->soften(level, *step);
+  timer.lap("smoothers");
+  return {std::move(step), std::move(patches)};
+}
+
 Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
                           std::span<Coarsening* const> coarsenings, const Log& log,
-                          PhaseTimer& timer) {
+                          PhaseTimer& timer, Stage first) {
   const MethodOptions& options = plan.options;
   Hierarchy hierarchy;
   hierarchy.symmetric = plan.symmetric;
   const std::int64_t finest_rows = a.scalar_rows();
   const auto finest_values = static_cast<double>(a.value.size());
-  Scaffold level{std::move(a), {}};
+  Scaffold level{std::move(a), std::move(first.magnitude)};
+  bool is_on_the_mesh = first.is_on_the_mesh;
   std::shared_ptr<const SweepOrder> order;
-  for (int depth = 0;; ++depth) {
+  for (int depth = first.depth;; ++depth) {
     log.progress("setup", 1 - std::pow(0.25, depth + 0.25));
     const std::int64_t nodes = level.matrix.rows;
     const Index rows = level.matrix.scalar_rows();
@@ -130,32 +148,15 @@ Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
     const bool is_last =
         depth + 1 >= options.max_levels || nodes == 0 ||
         (depth > 0 && ends_for_waves(level.matrix, modes, plan.wave_limit, finest_values));
-    const bool may_have_patches = plan.patches != Choice::no && is_on_the_mesh(hierarchy);
-    const Buffer<double> stiffness = may_have_patches
-                                         ? node_stiffness(level.matrix, modes, plan.translations)
-                                         : Buffer<double>();
-    const LevelToCoarsen to_coarsen{level.matrix, modes, level.magnitude, depth, is_small};
-    std::optional<CoarseningStep> step;
-    while (!is_last && !step && !coarsenings.empty()) {
-      step = coarsenings.front()->next(to_coarsen);
-      if (!step) coarsenings = coarsenings.subspan(1);
-    }
-    timer.lap("prolongation");
+    PatchedStep taken = is_last ? PatchedStep()
+                                : take_step({level.matrix, modes, level.magnitude, depth, is_small},
+                                            is_on_the_mesh, plan, coarsenings, timer);
+    std::optional<CoarseningStep>& step = taken.step;
     // A level that will not coarsen is one that its diagonal dominates, and smoothing solves it.
     const bool direct = !step && (is_last || rows <= std::int64_t{threshold::stalled_direct_size} *
                                                          options.coarse_size);
     const bool follows_values = step ? step->plan.has_value() : !direct;
     auto reuse = follows_values ? std::make_shared<ReuseCriterion>(level.matrix) : nullptr;
-    std::shared_ptr<const Patches> patches;
-    if (step && may_have_patches) {
-      patches = find_patches({level.matrix, level.magnitude, plan.symmetric,
-                              step->coarse_modes.columns, step->aggregates.nearest_root,
-                              count_of(step->aggregates.roots), stiffness, step->clusters},
-                             plan.patches);
-      if (patches->cover_the_level && patches->softness < threshold::yielding_pivot)
-        coarsenings.front()->soften(to_coarsen, *step);
-      timer.lap("smoothers");
-    }
     Scaffold next = step ? form_first_time(level, *step) : Scaffold();
     timer.lap("coarse operators");
 
@@ -168,7 +169,8 @@ Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
       descent = std::make_shared<Descent>(
           Descent{Transfer(std::move(step->prolongation), order, next_order), std::nullopt,
                   std::move(step->aggregates), std::move(step->coarse_operator), step->plan,
-                  std::move(patches), step->clusters.size(), step->keeps_vertices});
+                  std::move(taken.patches), step->clusters.size(), step->keeps_vertices});
+      is_on_the_mesh = descent->clusters > 0 || descent->keeps_vertices;
       if (step->restriction.rows > 0)
         descent->restriction.emplace(Prolongation{std::move(step->restriction), 1, {}, {}}, order,
                                      next_order);
@@ -194,13 +196,14 @@ Hierarchy single_level(Csr a, bool symmetric) {
 
 std::optional<Hierarchy> with_new_values(const Hierarchy& old, Csr a,
                                          std::optional<SlicedMatrix> sliced, bool symmetric,
-                                         bool may_outgrow, const Log& log, PhaseTimer& timer) {
+                                         bool may_outgrow, const Log& log, PhaseTimer& timer,
+                                         Buffer<double> magnitude) {
   Hierarchy hierarchy;
   hierarchy.symmetric = symmetric;
   if (may_outgrow && old.levels.front().patches() != nullptr &&
       has_new_ties(old.levels.front().matrix, a))
     return std::nullopt;
-  Scaffold level{std::move(a), {}};
+  Scaffold level{std::move(a), std::move(magnitude)};
   for (const Level& before : old.levels) {
     log.progress("update", 1 - std::pow(0.25, count_of(hierarchy.levels) + 0.25));
     if (may_outgrow && before.reuse && before.reuse->needs_rebuild(level.matrix))
@@ -214,6 +217,23 @@ std::optional<Hierarchy> with_new_values(const Hierarchy& old, Csr a,
   }
   if (old.coarsest) factor_coarsest(hierarchy, timer);
   return hierarchy;
+}
+
+double Level::bytes(bool in_float) const {
+  // Besides 12 passes over its vectors, each sweep reads the inverse diagonal.
+  const int sweeps = pre_sweeps + post_sweeps;
+  return sweeps * (matrix.bytes(in_float) + (smoother ? smoother->own_bytes() : 0)) +
+         (descent ? 2 * descent->prolongation.bytes() : 0) +
+         (in_float ? 4.0 : 8.0) * (12 + sweeps * matrix.block_size()) *
+             matrix.order().vector_length();
+}
+
+Level Level::adjoint() const {
+  Level made;
+  made.matrix = matrix.transposed(magnitude);
+  made.descent = descent;
+  if (smoother) made.use(smoother->adjoint(matrix, made.matrix), post_sweeps, pre_sweeps);
+  return made;
 }
 
 bool Hierarchy::galerkin() const {

@@ -22,6 +22,26 @@ struct Descent {
   bool keeps_vertices = false;
 };
 
+/// Where a level stands in a hierarchy.
+struct Stage {
+  Buffer<double> magnitude;  ///< see coarse_magnitude; empty on the finest level
+  int depth = 0;
+  bool is_on_the_mesh = true;  ///< whether its nodes are the mesh's own, its lines or its vertices
+};
+
+/// A step down from a level, and the level's patches, which may have changed the step.
+struct PatchedStep {
+  std::optional<CoarseningStep> step;
+  std::shared_ptr<const Patches> patches;
+};
+
+/// Asks each of the `coarsenings` in turn, and drops those that have no more steps.
+PatchedStep take_step(const LevelToCoarsen& level, bool is_on_the_mesh, const Plan& plan,
+                      std::span<Coarsening* const>& coarsenings, PhaseTimer& timer);
+
+/// Whether some diagonals have grown far more than most, as where nodes have come into contact.
+bool has_new_ties(const SlicedMatrix& before, const Csr& now);
+
 /// Owns all that a cycle needs of it, and nothing in compressed rows.
 struct Level {
   SlicedMatrix matrix;
@@ -43,6 +63,12 @@ struct Level {
   [[nodiscard]] Index patch_count() const {
     return patches() != nullptr ? patches()->nodes.size() : 0;
   }
+
+  /// The matrix and vector bytes that one visit must move.
+  [[nodiscard]] double bytes(bool in_float) const;
+
+  /// Of the transposed cycle, with no vectors.
+  [[nodiscard]] Level adjoint() const;
 
   void use(std::shared_ptr<Smoother> made, int before, int after) {
     smoother = std::move(made);
@@ -91,19 +117,20 @@ struct Hierarchy {
 
 /// Asks each of the `coarsenings` in turn for levels below `a`, which has the diagonal first in
 /// each row. A level's compressed rows are freed as soon as the next is formed. It has no smoothers
-/// yet.
+/// yet. `first` is for levels that continue those of several processes.
 Hierarchy build_hierarchy(Csr a, Table modes, const Plan& plan,
                           std::span<Coarsening* const> coarsenings, const Log& log,
-                          PhaseTimer& timer);
+                          PhaseTimer& timer, Stage first = {});
 
 /// With no coarse level and no factors.
 Hierarchy single_level(Csr a, bool symmetric);
 
 /// The hierarchy of new values on the pattern of `old`, with its prolongations. With
 /// `may_outgrow`, nothing if a level's ReuseCriterion asks for a new setup. `sliced` is `a` as
-/// the finest level will hold it, if that is at hand.
+/// the finest level will hold it, if that is at hand. `magnitude` is that of its Stage.
 std::optional<Hierarchy> with_new_values(const Hierarchy& old, Csr a,
                                          std::optional<SlicedMatrix> sliced, bool symmetric,
-                                         bool may_outgrow, const Log& log, PhaseTimer& timer);
+                                         bool may_outgrow, const Log& log, PhaseTimer& timer,
+                                         Buffer<double> magnitude = {});
 
 }  // namespace acmg

@@ -16,7 +16,8 @@ target_include_directories(acmg_petsc_interface INTERFACE ${PROJECT_SOURCE_DIR}/
 target_link_libraries(acmg_petsc_interface INTERFACE PkgConfig::PETSC MPI::MPI_C)
 target_compile_definitions(acmg_petsc_interface INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 
-acmg_module(petsc USES core linalg mesh analysis relaxation coarsening multigrid solver report
+acmg_module(petsc USES core linalg mesh analysis krylov relaxation coarsening schwarz multigrid
+            transform solver report
             LIBRARIES acmg_petsc_interface)
 
 # The plug-in holds its own copy of the modules, since libacmg exports only the C interface.

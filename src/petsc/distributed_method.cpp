@@ -1,172 +1,165 @@
-#include <cmath>
-
-#include "coarsening/near_nullspace.hpp"
-#include "core/error.hpp"
-#include "core/parallel.hpp"
 #include "linalg/vectors.hpp"
-#include "petsc/levels.hpp"
-#include "petsc/method.hpp"
-#include "petsc/migration.hpp"
-#include "solver/options.hpp"
+#include "petsc/checks.hpp"
+#include "petsc/ladder.hpp"
+#include "petsc/levels/null_space.hpp"
+#include "petsc/levels/shared_cycle.hpp"
+#include "petsc/system/constraints.hpp"
+#include "petsc/system/shared_system.hpp"
 #include "tools/report/text.hpp"
 
 namespace acmg::petsc {
 namespace {
 
-void check_finite_entries(const Shard& shard) {
-  const Csr& m = shard.matrix;
-  if (std::isfinite(max_norm(m.value))) return;
-  const int size = m.block.height;
-  const auto at =
-      std::ranges::find_if(m.value, [](double v) { return !std::isfinite(v); }) - m.value.begin();
-  const auto entry = at / (size * size);
-  const auto node = std::ranges::upper_bound(m.start, entry) - m.start.begin() - 1;
-  const Buffer<PetscInt> number = shard.nodes.global_numbers();
-  fail(Fault::matrix, "the matrix is {} in row {}, column {}; every entry must be finite",
-       m.value[at], number[node] * size + at / size % size,
-       number[m.column[entry]] * size + at % size);
-}
-
-void check_diagonal_entries(const Shard& shard) {
-  const Csr& m = shard.matrix;
-  const int size = m.block.height;
-  parallel_for(m.scalar_rows(), [&](Index i) {
-    if (m.leading_diagonal(i) != 0) return;
-    for (Offset k = m.start[i / size]; k < m.start[i / size + 1]; ++k) {
-      if (max_norm(ConstVector(m.block_at(k) + i % size * size, size)) == 0) continue;
-      fail(Fault::matrix,
-           "row {} has a zero diagonal, as in a saddle-point system; give acmg the definite block "
-           "alone, through -pc_type fieldsplit",
-           shard.nodes.owners().first() * size + i);
-    }
-  });
-}
-
-/// Rotations are about a point that all ranks share and that is near the mesh.
-Table own_modes(const Ranks& ranks, const Inputs& inputs, Index nodes, int size) {
-  if (inputs.near_nullspace.columns > 0 || size == 1) return inputs.near_nullspace;
-  const Table& given = inputs.coordinates;
-  Table points = Table::zeros(nodes + 1, given.columns);
-  std::ranges::copy(given.values, points.values.begin() + given.columns);
-  for (Index c = 0; c < given.columns; ++c)
-    points[0][c] = ranks.max(nodes > 0 ? given[0][c] : -HUGE_VAL);
-  Table modes = rigid_body_modes(nodes + 1, size, points);
-  modes.values.erase(modes.values.begin(), modes.values.begin() + size * modes.columns);
-  modes.rows -= size;
-  return modes;
-}
-
-class DistributedMethod final : public Method {
+class DistributedMethod final : public SharedMethod {
  public:
   DistributedMethod(PC pc, const Inputs& inputs, const Settings& settings)
       : pc_(pc),
         ranks_(as_object(pc)),
         settings_(settings),
-        block_size_(std::max(inputs.block_size, 1)) {
-    check_fit_for_ranks(settings.options);
+        block_size_(std::max(inputs.block_size, 1)),
+        uses_pcmg_(ranks_.any(needs_pcmg(pc, settings.options))) {
+    if (uses_pcmg_) settings_.options.precision = Precision::full;
     Shard shard = read_checked(inputs.matrix);
-    Table modes = own_modes(ranks_, inputs, shard.nodes.own(), block_size_);
-    facts_ = {{"block_size", std::to_string(block_size_)},
-              {"near_nullspace",
-               modes.columns == 0 ? "the constant" : fmt::format("{} vectors", modes.columns)}};
-
-    Owned<Mat> matrix;
-    plan_migration(shard);
-    if (migration_) {
-      shard = migration_->move(shard);
-      modes = migration_->move(modes);
-      matrix = write_shard(ranks_, shard);
-      check(MatCreateVecs(matrix, moved_in_.address(), moved_out_.address()));
-    } else {
-      // A copy, so that the preconditioner stays as it is until the next setup.
-      ranks_.meet();
-      check(MatDuplicate(inputs.matrix, MAT_COPY_VALUES, matrix.address()));
-    }
-    built_ = build_levels(ranks_, std::move(matrix), std::move(shard), std::move(modes), settings_);
-    if (built_.plan) {
-      Options used = settings_.options;
-      used.prolongation = built_.plan->prolongation;
-      facts_.emplace_back("strength_threshold",
-                          fmt::format("{}", built_.plan->strength(0).threshold));
-      facts_.emplace_back("prolongation", get_option(used, "prolongation"));
-    }
-    cycle_ = make_cycle(ranks_, pc_, built_, settings_.options);
+    constraints_.emplace(ranks_, shard, settings_.options);
+    system_ = prepare_together(ranks_, std::move(shard), inputs, settings_);
+    std::vector<std::string>& warnings = system_.findings.warnings;
+    warnings.insert(warnings.end(), inputs.warnings.begin(), inputs.warnings.end());
+    adopt(build_levels(std::move(system_.finest), std::move(system_.modes),
+                       std::move(system_.positions), system_.findings.plan,
+                       settings_.rows_per_rank));
   }
 
   bool update(Mat matrix) override {
-    cycle_ = {};
+    const Options& options = settings_.options;
+    if (options.rebuild == Choice::yes) return false;
     Shard shard = read_checked(matrix);
-    Owned<Mat> moved;
-    if (migration_) {
-      shard = migration_->move(shard);
-      moved = write_shard(ranks_, shard);
-    }
-    ranks_.meet();
-    check(MatCopy(migration_ ? moved : matrix, built_.levels.front().matrix, SAME_NONZERO_PATTERN));
-    if (!refresh_levels(ranks_, built_, std::move(shard), settings_.options)) return false;
-    cycle_ = make_cycle(ranks_, pc_, built_, settings_.options);
+    Constraints constraints(ranks_, shard, options);
+    if (ranks_.any(constraints.rows() != constraints_->rows())) return false;
+    constraints_ = std::move(constraints);
+    if (system_.migration) shard = system_.migration->move(shard);
+    LevelPart finest = with_ghost_rows(ranks_, std::move(shard), fine_ghost_layers);
+    system_.scaling.apply_to(finest.matrix);
+
+    Traits now = system_.traits;
+    analyze(finest.matrix, {}, options.symmetry, now, *finest.team);
+    if (now.symmetric != system_.traits.symmetric ||
+        needs_another_plan(system_.findings.plan, is_scaled(), system_.traits, now))
+      return false;
+    std::optional<SharedLevels> levels = with_new_values(cycle_->levels(), std::move(finest));
+    if (!levels) return false;
+    adopt(std::move(*levels));
     ++updates;
     return true;
   }
 
-  void apply(Vec in, Vec out, bool transposed) override {
-    if (!migration_) return apply_cycle(cycle_, settings_.options, in, out, transposed);
-    migration_->move(in, moved_in_);
-    apply_cycle(cycle_, settings_.options, moved_in_, moved_out_, transposed);
-    migration_->move_back(moved_out_, out);
+  void lower_precision() override {
+    if (uses_pcmg_) return;
+    MethodOptions options = cycle_->levels().plan.options;
+    options.precision = Precision::automatic;
+    cycle_->attach_smoothers(options);
+  }
+
+  void apply(ConstVector in, Vector out, bool transposed) override {
+    const ConstVector reduced = constraints_->reduce(in, transposed);
+    ConstVector r = reduced;
+    const Vector z = system_.migration ? Vector(solution_) : out;
+    if (system_.migration) system_.migration->move(std::exchange(r, rhs_), rhs_);
+    const Scaling& scaling = system_.scaling;
+    if (is_scaled() || !null_space_->empty()) {
+      assign_scaled(1, std::exchange(r, rhs_), rhs_);
+      scale_entries(own_part(transposed ? scaling.column : scaling.row), rhs_);
+      null_space_->remove_from(rhs_);
+    }
+    Operator& cycle = pcmg_ ? *pcmg_ : *cycle_;
+    transposed ? cycle.apply_transposed(r, z) : cycle.apply(r, z);
+    null_space_->remove_from(z);
+    scale_entries(own_part(transposed ? scaling.row : scaling.column), z);
+    if (system_.migration) system_.migration->move_back(z, out);
+    constraints_->finish(reduced, out, transposed);
   }
 
   [[nodiscard]] std::string describe() const override {
+    const Plan& plan = cycle_->levels().plan;
+    Options used = settings_.options;
+    used.prolongation = plan.prolongation;
+    used.precision = cycle_->in_float() ? Precision::single : Precision::full;
+    Facts facts{{"partition", system_.partition}, {"block_size", std::to_string(block_size_)}};
+    facts.insert(facts.end(), system_.findings.facts.begin(), system_.findings.facts.end());
+    if (!null_space_->empty())
+      facts.emplace_back("null_space", fmt::format("of dimension {}", null_space_->dimension()));
+    facts.emplace_back("strength_threshold", fmt::format("{}", plan.strength(0).threshold));
+    facts.emplace_back("prolongation", get_option(used, "prolongation"));
+    facts.emplace_back("cycle", uses_pcmg_ ? "PCMG" : "in acmg");
+    if (!tried.empty()) facts.emplace_back("tried", tried);
+    for (const std::string& warning : system_.findings.warnings)
+      facts.emplace_back("warning", warning);
+
     std::string options = fmt::format("rows_per_rank={}", settings_.rows_per_rank);
     for (const char* name :
          {"threads", "precision", "coarse_size", "max_levels", "relax_prolongation", "cycle",
-          "smoother", "pre_sweeps", "post_sweeps"}) {
-      options += fmt::format(" {}={}", name, get_option(settings_.options, name));
-    }
+          "smoother", "pre_sweeps", "post_sweeps"})
+      options += fmt::format(" {}={}", name, get_option(used, name));
     return fmt::format("Distributed on {} ranks\n{}\nOptions used\n{}\n{}", ranks_.count(),
-                       text_list(facts_), wrapped("  ", options), describe_levels(ranks_, built_));
+                       text_list(facts), wrapped("  ", options), describe_levels(cycle_->levels()));
+  }
+
+  [[nodiscard]] std::vector<Rung> rungs(const Options& asked) const override {
+    const Level& finest = cycle_->levels().shared.front().part.own();
+    return decide(asked.ladder, [&] { return is_doubtful(system_.traits, finest, is_scaled()); })
+               ? rungs_above({system_.traits, system_.findings.plan, is_scaled()}, asked)
+               : std::vector<Rung>();
+  }
+
+  [[nodiscard]] Indices constrained_rows() const override { return constraints_->rows(); }
+
+  [[nodiscard]] double iteration_bytes() const override {
+    // The Mat's entries with their columns; and GMRES reads a basis of some twenty vectors twice.
+    const double entries = cycle_->levels().shared.front().part.nonzeros();
+    return ranks_.sum(cycle_->bytes() + 12 * entries + 40.0 * sizeof(double) * unknowns_);
   }
 
  private:
   [[nodiscard]] Shard read_checked(Mat matrix) const {
     Shard shard = read_shard(ranks_, matrix, block_size_);
-    check_finite_entries(shard);
-    if (!is_small(shard, settings_.options)) check_diagonal_entries(shard);
+    check_diagonal_entries(ranks_, shard);
     return shard;
   }
 
-  void plan_migration(const Shard& shard) {
-    const Ownership& owners = shard.nodes.owners();
-    std::optional<Buffer<PetscInt>> wanted;
-    const char* partition = "the matrix's";
-    if (is_small(shard, settings_.options)) {
-      wanted = LocalNodes(owners.gathered(ranks_.count())).global_numbers();
-      partition = "all on the first rank";
-    } else if (settings_.repartition && (wanted = better_partition(ranks_, shard))) {
-      partition = "acmg's own, since the matrix's cuts many couplings";
-    } else if ((wanted = better_order(ranks_, shard, settings_.options.reordering))) {
-      partition = "the matrix's, reordered within each rank";
-    }
-    facts_.emplace_back("partition", partition);
-    if (wanted) migration_.emplace(ranks_, owners, std::move(*wanted), block_size_);
+  void adopt(SharedLevels levels) {
+    pcmg_.reset();
+    cycle_.reset();
+    null_space_.emplace(levels);
+    cycle_ = std::make_unique<SharedCycle>(std::move(levels));
+    if (uses_pcmg_) pcmg_ = make_pcmg(pc_, *cycle_);
+    unknowns_ = cycle_->levels().shared.front().part.own().matrix.unknowns();
+    if (system_.migration || is_scaled() || !null_space_->empty()) rhs_.resize(unknowns_);
+    if (system_.migration) solution_.resize(unknowns_);
+  }
+
+  [[nodiscard]] bool is_scaled() const { return system_.findings.scaling != ScalingKind::off; }
+  [[nodiscard]] ConstVector own_part(ConstVector factors) const {
+    return factors.first(factors.empty() ? 0 : unknowns_);
   }
 
   PC pc_;
   Ranks ranks_;
   Settings settings_;
   int block_size_;
-  Facts facts_;
-  std::optional<Migration> migration_;
-  Owned<Vec> moved_in_;
-  Owned<Vec> moved_out_;
-  SharedLevels built_;
-  Owned<PC> cycle_;
+  bool uses_pcmg_;
+  std::optional<Constraints> constraints_;
+  SharedSystem system_;
+  std::optional<SharedNullSpace> null_space_;
+  std::unique_ptr<SharedCycle> cycle_;
+  std::unique_ptr<Operator> pcmg_;
+  Index unknowns_ = 0;  ///< that this rank works on
+  Buffer<double> rhs_;
+  Buffer<double> solution_;
 };
 
 }  // namespace
 
-std::unique_ptr<Method> make_distributed_method(PC pc, const Inputs& inputs,
-                                                const Settings& settings) {
+std::unique_ptr<SharedMethod> make_shared_method(PC pc, const Inputs& inputs,
+                                                 const Settings& settings) {
   return std::make_unique<DistributedMethod>(pc, inputs, settings);
 }
 

@@ -1,6 +1,7 @@
 #include <cstdio>
 
 #include "core/error.hpp"
+#include "core/float_environment.hpp"
 #include "petsc/objects.hpp"
 
 namespace acmg::petsc {
@@ -41,7 +42,9 @@ Failure current_failure() noexcept {
   } catch (const PetscFailure& failure) {
     return make_failure(failure.code, "a call into PETSc failed");
   } catch (const Error& error) {
-    return make_failure(code_of(error.fault()), error.what());
+    Failure failure = make_failure(code_of(error.fault()), error.what());
+    failure.is_of_the_matrix = error.fault() == Fault::matrix;
+    return failure;
   } catch (const std::bad_alloc&) {
     return make_failure(PETSC_ERR_MEM, "out of memory");
   } catch (const std::exception& error) {
@@ -51,6 +54,7 @@ Failure current_failure() noexcept {
 
 PetscErrorCode guarded(const char* function, FunctionRef<void()> body) noexcept {
   try {
+    const DefaultFloatEnvironment without_traps;
     body();
     return {};
   } catch (const PetscFailure& failure) {

@@ -1,3 +1,5 @@
+#include <petscdm.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -44,6 +46,14 @@ int rows_for_each(double nodes, PetscInt rows, const char* source) {
   return static_cast<int>(size);
 }
 
+/// Whether all the points come `times` in a row.
+bool are_repeated(const Ranks& ranks, const Table& points, int times) {
+  bool differ = points.rows % times != 0;
+  for (Index i = 0; i < points.rows && !differ; ++i)
+    differ = !std::ranges::equal(points[i], points[i - i % times]);
+  return !ranks.any(differ);
+}
+
 }  // namespace
 
 std::shared_ptr<const Mesh> copy_elements(PetscInt nodes, PetscInt elements,
@@ -77,9 +87,25 @@ Table copy_coordinates(PetscInt dimension, PetscInt nodes, const double* coordin
   return table;
 }
 
-Table read_near_nullspace(Mat matrix) {
+MatNullSpace near_nullspace_of(PC pc, Mat matrix) {
   MatNullSpace space = nullptr;
   check(MatGetNearNullSpace(matrix, &space));
+  DM dm = nullptr;
+  check(PCGetDM(pc, &dm));
+  if (dm == nullptr) check(MatGetDM(matrix, &dm));
+  PetscInt fields = 0;
+  if (dm != nullptr) check(DMGetNumFields(dm, &fields));
+  if (space != nullptr || fields == 0) return space;
+  PetscObject field = nullptr;
+  PetscObject found = nullptr;
+  check(DMGetField(dm, 0, nullptr, &field));
+  for (const char* name : {"nearnullspace", "nullspace"}) {
+    if (field != nullptr && found == nullptr) check(PetscObjectQuery(field, name, &found));
+  }
+  return reinterpret_cast<MatNullSpace>(found);
+}
+
+Table read_near_nullspace(MatNullSpace space, Mat matrix) {
   if (space == nullptr) return {};
   PetscBool has_constant = PETSC_FALSE;
   PetscInt count = 0;
@@ -114,7 +140,7 @@ Table read_near_nullspace(Mat matrix) {
   return table;
 }
 
-int choose_block_size(const Ranks& ranks, Mat matrix, const Inputs& inputs, int option) {
+void fit_to_nodes(const Ranks& ranks, Mat matrix, int option, Inputs& inputs) {
   PetscInt rows = 0;
   PetscInt own_rows = 0;
   PetscInt own_columns = 0;
@@ -137,6 +163,15 @@ int choose_block_size(const Ranks& ranks, Mat matrix, const Inputs& inputs, int 
     }
   }
   if (size == 0 && declared > 1 && declared <= largest_block) size = narrowed(declared);
+  // A field split hands on a position for each unknown.
+  Table& points = inputs.coordinates;
+  const bool by_unknown = located && !ranks.any(points.rows != own_rows);
+  for (int times = 6; size == 0 && by_unknown && times > 1; --times)
+    size = are_repeated(ranks, points, times) ? times : 0;
+  if (by_unknown && size > 1) {
+    points =
+        rows_of(points, tabulate<Index>(points.rows / size, [=](Index i) { return i * size; }));
+  }
   if (size == 0 && located)
     size = rows_for_each(ranks.sum(inputs.coordinates.rows), rows, "PCSetCoordinates");
 
@@ -150,7 +185,7 @@ int choose_block_size(const Ranks& ranks, Mat matrix, const Inputs& inputs, int 
     fail(Fault::mesh, "PCSetCoordinates was given {} nodes on rank {}, whose rows make {}",
          inputs.coordinates.rows, ranks.own(), own_rows / size);
   }
-  return size;
+  inputs.block_size = size;
 }
 
 }  // namespace acmg::petsc

@@ -32,6 +32,7 @@ inline void check(PetscErrorCode code) {
 /// An error in a form that can be sent to other ranks, and made without allocating.
 struct Failure {
   PetscErrorCode code{};
+  bool is_of_the_matrix = false;
   std::array<char, 1024> message{};
 };
 

@@ -1,33 +1,20 @@
 // On one rank the plug-in is the library's own solver, with every option.
 
-#include "linalg/from_arrays.hpp"
+#include "petsc/exchange/shard.hpp"
 #include "petsc/method.hpp"
-#include "petsc/shard.hpp"
 #include "solver/solver.hpp"
 #include "tools/report/report.hpp"
 
 namespace acmg::petsc {
 namespace {
 
-/// Reads the Mat in place where PetscInt allows.
-template <class Integer = PetscInt>
-Held<CsrView> read_matrix(Mat matrix) {
-  const AijView aij(matrix);
-  const CompressedArrays<Integer> arrays{
-      Compression::by_rows, aij.rows, aij.rows, aij.own.start, aij.own.column, aij.own.value, 0};
-  if constexpr (std::is_same_v<Integer, std::int32_t>) {
-    if (const std::optional<CsrView> view = view_of_arrays(arrays)) return Held<CsrView>(*view);
-  }
-  return std::make_shared<const Csr>(csr_from_arrays(arrays));
-}
-
 class SerialMethod final : public Method {
  public:
-  SerialMethod(const Inputs& inputs, const Options& options) {
+  SerialMethod(Held<CsrView> matrix, const Inputs& inputs, const Options& options) {
     solver_.options = options;
     solver_.options.block_size = inputs.block_size;
     Problem problem;
-    problem.matrix = read_matrix(inputs.matrix);
+    problem.matrix = std::move(matrix);
     MeshView mesh = inputs.mesh ? MeshView(*inputs.mesh) : MeshView();
     mesh.coordinates = &inputs.coordinates;
     if (!inputs.coordinates.empty()) mesh.nodes = inputs.coordinates.rows;
@@ -38,17 +25,19 @@ class SerialMethod final : public Method {
   }
 
   bool update(Mat matrix) override {
-    updates = solver_.update(read_matrix(matrix)) ? updates + 1 : 0;
+    updates = solver_.update(read_own_block(matrix)) ? updates + 1 : 0;
     return true;
   }
 
-  void apply(Vec in, Vec out, bool transposed) override {
-    with_entries(in, out, [&](ConstVector r, Vector z) {
-      transposed ? solver_.apply_transposed(r, z) : solver_.apply(r, z);
-    });
+  void lower_precision() override { solver_.lower_precision(); }
+
+  void apply(ConstVector in, Vector out, bool transposed) override {
+    transposed ? solver_.apply_transposed(in, out) : solver_.apply(in, out);
   }
 
-  [[nodiscard]] std::string describe() const override { return text_report(solver_.statistics()); }
+  [[nodiscard]] std::string describe() const override {
+    return text_report(solver_.statistics(), default_options());
+  }
 
  private:
   Solver solver_;
@@ -57,7 +46,12 @@ class SerialMethod final : public Method {
 }  // namespace
 
 std::unique_ptr<Method> make_serial_method(const Inputs& inputs, const Options& options) {
-  return std::make_unique<SerialMethod>(inputs, options);
+  return std::make_unique<SerialMethod>(read_own_block(inputs.matrix), inputs, options);
+}
+
+std::unique_ptr<Method> make_serial_method(Csr matrix, const Options& options) {
+  return std::make_unique<SerialMethod>(std::make_shared<const Csr>(std::move(matrix)), Inputs(),
+                                        options);
 }
 
 }  // namespace acmg::petsc

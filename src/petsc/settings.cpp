@@ -28,18 +28,6 @@ bool read_library_options(OptionItems PetscOptionsObject, Options& options) {
   return changed;
 }
 
-/// GMRES, PETSc's default, would report residuals far below the true ones. A PC cannot see its KSP
-/// during a setup, but it has the same prefix.
-bool tolerates_float(PC pc) {
-  const char* prefix = nullptr;
-  std::array<char, 32> text{};
-  check(PCGetOptionsPrefix(pc, &prefix));
-  check(PetscOptionsGetString(nullptr, prefix, "-ksp_type", text.data(), text.size(), nullptr));
-  const std::string_view type = text.data();
-  return type == KSPCG || type == KSPFCG || type == KSPFGMRES || type == KSPGCR ||
-         type == KSPRICHARDSON;
-}
-
 PetscErrorCode print_heading(OptionItems PetscOptionsObject) {
   PetscOptionsHeadBegin(PetscOptionsObject, "acmg options");
   return {};
@@ -66,8 +54,22 @@ bool read_settings(OptionItems PetscOptionsObject, Settings& settings) {
   return changed || read.rows_per_rank != old.rows_per_rank || read.repartition != old.repartition;
 }
 
-Settings with_automatic_choices(Settings settings, PC pc) {
-  if (settings.options.precision == Precision::automatic && !tolerates_float(pc)) {
+bool tolerates_float(std::string_view ksp_type) {
+  return std::ranges::count(
+             std::array<std::string_view, 5>{KSPCG, KSPFCG, KSPFGMRES, KSPGCR, KSPRICHARDSON},
+             ksp_type) > 0;
+}
+
+std::string ksp_type_in_options(PC pc) {
+  const char* prefix = nullptr;
+  std::array<char, 32> text{};
+  check(PCGetOptionsPrefix(pc, &prefix));
+  check(PetscOptionsGetString(nullptr, prefix, "-ksp_type", text.data(), text.size(), nullptr));
+  return text.data();
+}
+
+Settings with_automatic_choices(Settings settings, bool may_be_float) {
+  if (settings.options.precision == Precision::automatic && !may_be_float) {
     settings.options.precision = Precision::full;
   }
   if (settings.options.threads == 0 && std::getenv("OMP_NUM_THREADS") == nullptr) {
@@ -85,19 +87,8 @@ void check_fit_for_ranks(const Options& options) {
   require(options.preconditioner == PreconditionerKind::multigrid, "preconditioner", "multigrid");
   require(options.saddle_point != Choice::yes, "saddle_point", "auto");
   require(options.is_seeded(), "agglomeration", "seeded");
-  const auto is_used = [&](const char* name) { return uses_smoother(options, name); };
-  require(
-      std::ranges::any_of(std::array{"gauss-seidel", "jacobi", "richardson", "chebyshev"}, is_used),
-      "smoother", "gauss-seidel or a polynomial one");
-  require(options.prolongation < ProlongationKind::fourth_order, "prolongation",
-          "tentative, smoothed, anisotropic or advective");
-  require(options.ladder != Choice::yes, "ladder", "auto");
-  require(options.patches != Choice::yes, "patches", "auto");
+  require(!uses_smoother(options, "schwarz"), "smoother", "any other");
   require(options.hierarchical_basis != Choice::yes, "hierarchical_basis", "false");
-  require(options.scaling == ScalingKind::automatic || options.scaling == ScalingKind::off,
-          "scaling", "none");
-  require(options.near_nullspace_search != Choice::yes, "near_nullspace_search",
-          "MatSetNearNullSpace");
   require(options.discontinuous != Choice::yes, "discontinuous", "false");
   require(options.block_layout != BlockLayout::by_component, "block_layout", "node");
   require(options.cycle == 1 || options.cycle == 2, "cycle", "V or W");

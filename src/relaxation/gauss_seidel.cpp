@@ -58,15 +58,21 @@ class GaussSeidel final : public Smoother {
 double coupling_size(const double* block, const double* row_inverse, const double* column_inverse,
                      int size) {
   if (size == 1) return std::abs(*row_inverse * *block);
-  double squares = 0;
+  double fourth_powers = 0;
   with_block_size(size, [&]<class Size>(Size fixed) {
     DenseBlock<Size> left;
     DenseBlock<Size> right;
+    DenseBlock<Size> both;  // its eigenvalues are the squares of the singular values
     multiply_blocks(1, row_inverse, block, left.data(), fixed, fixed, fixed);
     multiply_blocks(1, block, column_inverse, right.data(), fixed, fixed, fixed);
-    squares = std::inner_product(left.begin(), left.begin() + fixed * fixed, right.begin(), 0.0);
+    for (int k = 0; k < fixed * fixed; ++k) {
+      const double* const row = &left[k - k % fixed];
+      both[k] = std::inner_product(row, row + fixed, &right[k % fixed * fixed], 0.0);
+    }
+    for (int k = 0; k < fixed * fixed; ++k)
+      fourth_powers += both[k] * both[k % fixed * fixed + k / fixed];
   });
-  return std::sqrt(std::abs(squares) / size);
+  return std::sqrt(std::sqrt(std::abs(fourth_powers)));
 }
 
 std::unique_ptr<Smoother> make_gauss_seidel(const SmootherInputs& inputs) {

@@ -101,14 +101,28 @@ Csr without_weak_couplings(const Csr& a) {
   });
 }
 
+/// Other ranks solve at the same time, which stays definite if the diagonal outweighs the couplings
+/// to them.
+Csr with_lagged_couplings(const SmootherInputs& inputs) {
+  Csr a = inputs.a.to_csr();
+  parallel_for(inputs.symmetric ? count_of(inputs.outside_couplings) : 0, [&](Index i) {
+    for (std::size_t v = 0; v < a.block.area(); ++v)
+      a.block_at(a.start[i])[v] *= 1 + inputs.outside_couplings[i];
+  });
+  return a;
+}
+
 }  // namespace
 
 std::unique_ptr<Smoother> make_ilu(const SmootherInputs& inputs) {
   const bool is_filtered =
       !inputs.symmetric && inputs.a.block_size() == 1 && !inputs.magnitude.empty();
   const IncompleteLu laid_out(is_filtered ? without_weak_couplings(inputs.a.to_csr())
-                                          : inputs.a.to_csr());
-  for (const double shift : threshold::ilu_shifts) {
+                                          : with_lagged_couplings(inputs));
+  // A rank sees only a stretch of each streamline, too short to show the growth along all of it.
+  const bool hides_growth = !inputs.symmetric && inputs.a.block_size() == 1 &&
+                            inputs.magnitude.empty() && !inputs.outside_couplings.empty();
+  for (const double shift : std::span(threshold::ilu_shifts).subspan(hides_growth ? 1 : 0)) {
     std::optional<IncompleteLu> factors = laid_out.factored(shift, inputs.magnitude);
     if (!factors) continue;
     auto smoother = std::make_unique<Ilu>(std::move(*factors), inputs.a.order());

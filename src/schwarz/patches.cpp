@@ -43,7 +43,13 @@ class PatchFinder {
   explicit PatchFinder(const PatchSources& level)
       : level_(level),
         a_(level.a),
-        members_(group_by_label(level.aggregate_of, level.aggregates)) {}
+        team_(level.team),
+        aggregates_(level.coarse_team.own(level.aggregates)),
+        members_(group_by_label(level.aggregate_of, level.aggregates)),
+        turn_(tabulate<std::int64_t>(level.aggregates, [first = level.coarse_team.nodes_before()](
+                                                           Index p) { return first + p; })) {
+    level.coarse_team.refresh(turn_);
+  }
 
   std::shared_ptr<const Patches> find(Choice choice) {
     if (level_.clusters.size() > 0) {
@@ -53,11 +59,14 @@ class PatchFinder {
     }
     if (!covers_most()) take_macroelements(choice == Choice::yes);
     if (!level_.stiffness.empty()) take_ties();
-    if (made_.nodes.size() == 0)
-      return std::make_shared<Patches>(Patches{.softness = made_.softness});
-
     made_.cover_the_level = covers_most();
-    if (made_.cover_the_level) cover_remaining_nodes(a_.rows, made_.nodes);
+    if (made_.cover_the_level) {
+      const Buffer<Index> rest = indices_where(
+          team_.own(a_.rows), [&](Index i) { return is_covered_.empty() || is_covered_[i] == 0; });
+      for (const Index& node : rest) made_.nodes.push_back({&node, 1});
+    }
+    if (made_.nodes.size() == 0) return std::make_shared<Patches>(std::move(made_));
+
     made_.colours = colour_classes(coupled_subdomains(a_, made_.nodes));
     for (Index c = 0; c < made_.colours.size(); ++c) {
       std::stable_sort(
@@ -69,7 +78,10 @@ class PatchFinder {
   }
 
  private:
-  [[nodiscard]] bool covers_most() const { return covered_ >= threshold::patched_share * a_.rows; }
+  [[nodiscard]] bool covers_most() const {
+    const double covered = team_.sum(covered_);
+    return covered > 0 && covered >= threshold::patched_share * team_.total(a_.rows);
+  }
 
   void take(const Lists& candidates, Indices chosen) {
     is_covered_.resize(chosen.empty() ? is_covered_.size() : a_.rows, 0);
@@ -97,13 +109,15 @@ class PatchFinder {
   template <class Seeds, class Joins>
   [[nodiscard]] Lists grown(Indices aggregates, const Seeds& seeds, const Joins& joins) const {
     PerThread<Buffer<Index>> marks;
+    const Index whole = team_.whole(a_.rows);
     const auto grow = [&](Index p, std::vector<Index>& nodes) {
       Buffer<Index>& held_by = marks.local();
       held_by.resize(a_.rows, none);
       for (const Index member : members_[aggregates[p]]) {
         if (!seeds(member)) continue;
         for (const Index j : a_.columns_of(member)) {
-          if (joins(aggregates[p], j) && std::exchange(held_by[j], p) != p) nodes.push_back(j);
+          if (j < whole && joins(aggregates[p], j) && std::exchange(held_by[j], p) != p)
+            nodes.push_back(j);
         }
       }
       if (count_of(nodes) * a_.block.height > threshold::largest_patch) nodes.clear();
@@ -116,7 +130,7 @@ class PatchFinder {
     return grown(
         aggregates, [&](Index i) { return is_covered_.empty() || is_covered_[i] == 0; },
         [&](Index own, Index j) {
-          return static_cast<unsigned>(level_.aggregate_of[j]) >= static_cast<unsigned>(own);
+          return level_.aggregate_of[j] == none || turn_[level_.aggregate_of[j]] >= turn_[own];
         });
   }
 
@@ -156,25 +170,34 @@ class PatchFinder {
   }
 
   void take_macroelements(bool all) {
-    const Buffer<Index> sample = sample_indices(level_.aggregates, threshold::patch_sample);
+    const Buffer<Index> sample = sample_indices(aggregates_, threshold::patch_sample);
     const Lists sampled = macroelements(sample);
-    const double overlap = std::max(
-        1.0 * count_of(sampled.items) / count_of(sample) * level_.aggregates / a_.rows, 1.0);
-    const double worth = !level_.magnitude.empty() ? threshold::soft_coarse_pivot
-                         : is_flat(a_)             ? threshold::soft_pivot
-                                                   : threshold::soft_bulk_pivot;
-    const double limit = std::min(worth / overlap / overlap, threshold::yielding_pivot);
-    std::vector<PivotRatios> ratios = measure(sampled, all_indices(sampled.size()));
-    std::ranges::sort(ratios, {}, &PivotRatios::beyond_modes);
-    made_.softness = ratios[(ratios.size() - 1) / 2].beyond_modes;
-    const auto soft =
-        std::ranges::count_if(ratios, [&](const PivotRatios& one) { return one.mean() < limit; });
+    const double held =
+        team_.sum(1.0 * count_of(sampled.items) / std::max(count_of(sample), 1) * aggregates_);
+    const double overlap = std::max(held / team_.total(a_.rows), 1.0);
+    const double worth = !is_finest()         ? threshold::soft_coarse_pivot
+                         : is_flat(a_, team_) ? threshold::soft_pivot
+                                              : threshold::soft_bulk_pivot;
+    const double margin = team_.is_alone() ? 1 : threshold::team_patch_margin;
+    const double limit = std::min(margin * worth / overlap / overlap, threshold::yielding_pivot);
+    Buffer<double> softness;
+    Index soft = 0;
+    for (const PivotRatios& ratios : measure(sampled, all_indices(sampled.size()))) {
+      softness.push_back(ratios.beyond_modes);
+      soft += ratios.mean() < limit ? 1 : 0;
+    }
+    softness = team_.joined(softness);
+    add_up_counts(team_, soft);
+    std::ranges::sort(softness);
+    made_.softness = softness[(softness.size() - 1) / 2];
     if (!all && soft < 2) return;
-    const Lists patches = macroelements(all_indices(level_.aggregates));
-    take(patches, all || 2 * soft > count_of(sample)
+    const Lists patches = macroelements(all_indices(aggregates_));
+    take(patches, all || 2 * soft > count_of(softness)
                       ? all_indices(patches.size())
                       : soft_among(patches, limit, &PivotRatios::mean));
   }
+
+  [[nodiscard]] bool is_finest() const { return !team_.any(!level_.magnitude.empty()); }
 
   /// A penalty may touch too few rows for any sample, but makes their diagonals stand out.
   void take_ties() {
@@ -186,7 +209,7 @@ class PatchFinder {
     });
     const auto is_tied = [&](Index i) { return stands_out[i] != 0; };
     const Buffer<Index> aggregates = indices_where(
-        level_.aggregates, [&](Index p) { return std::ranges::any_of(members_[p], is_tied); });
+        aggregates_, [&](Index p) { return std::ranges::any_of(members_[p], is_tied); });
     const Lists ties = grown(aggregates, is_tied, [&](Index, Index j) { return is_tied(j); });
     const Buffer<Index> soft = soft_among(ties, threshold::tied_pivot, &PivotRatios::least);
     take(ties, soft);
@@ -194,7 +217,10 @@ class PatchFinder {
 
   const PatchSources& level_;
   const Csr& a_;
+  const Team& team_;
+  Index aggregates_;  ///< the own ones
   Lists members_;
+  Buffer<std::int64_t> turn_;  ///< of each aggregate, among those of the whole team
   Buffer<char> is_covered_;
   Index covered_ = 0;
   Patches made_;

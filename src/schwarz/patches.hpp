@@ -6,6 +6,7 @@
 #include "analysis/method_options.hpp"
 #include "core/lists.hpp"
 #include "linalg/envelope.hpp"
+#include "linalg/team.hpp"
 
 namespace acmg {
 
@@ -28,10 +29,12 @@ struct PatchSources {
   Index aggregates;
   ConstVector stiffness;  ///< the energy of moving each node alone; may be empty
   const Lists& clusters;  ///< lines and sections, which are patches in any case
+  const Team& team = alone();
+  const Team& coarse_team = alone();  ///< of the aggregates
 };
 
 /// The clusters, and each macroelement that is measured to be soft, or with Choice::yes all. Null
-/// only with Choice::no.
+/// only with Choice::no. In a team they are those of the own aggregates, and may hold ghosts.
 std::shared_ptr<const Patches> find_patches(const PatchSources& level, Choice choice);
 
 /// The nodes of up to eight of the listed patches, from position `first` on.

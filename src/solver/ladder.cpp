@@ -33,19 +33,13 @@ std::unique_ptr<Preconditioner> Ladder::climb(const Problem& problem, const Prec
   for (; is_worth_climbing(iterations, stake); rungs_.erase(rungs_.begin())) {
     const Rung& rung = rungs_.front();
     std::unique_ptr<Preconditioner> built = build_rung(problem, rung, best ? *best : from, log);
-    // GMRES may gain nothing for longer than a probe, and then a sturdier plan ends that sooner.
-    const bool is_trusted = iterations >= threshold::countless_iterations && stake.is_setup &&
-                            rung.is_sturdier && !from.traits().symmetric;
+    const bool is_trusted = stake.is_setup && rung.is_trusted(iterations, from.traits().symmetric);
     // The last such plan would be taken whatever a probe showed.
     const bool is_probed = built && !(is_trusted && rungs_.size() == 1);
     const double needed = is_probed ? probe_iterations(*built, log) : INFINITY;
     if (is_probed || !built) note_iterations(rung.settings, needed);
-    if (!built) continue;
-    const bool is_better =
-        needed < threshold::countless_iterations
-            ? threshold::rung_gain * needed * built->iteration_bytes() < least_work
-            : is_trusted;
-    if (!is_better) continue;
+    if (!built || !is_better_rung(needed, built->iteration_bytes(), least_work, is_trusted))
+      continue;
     forecast_ = needed < threshold::countless_iterations ? needed : 0;
     iterations = needed;
     least_work = needed * built->iteration_bytes();
@@ -61,12 +55,6 @@ double Ladder::measure_first(Preconditioner& first, const Log& log) {
   note_iterations("the first plan", needed);
   forecast_ = needed < threshold::countless_iterations ? needed : 0;
   return needed;
-}
-
-void Ladder::note_iterations(const std::string& plan, double iterations) {
-  note(iterations < threshold::countless_iterations
-           ? fmt::format("{}: about {:.0f} iterations", plan, iterations)
-           : plan + ": no convergence");
 }
 
 std::unique_ptr<Preconditioner> build_measured(const Problem& problem, const Options& options,

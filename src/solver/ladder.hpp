@@ -39,7 +39,9 @@ class Ladder {
 
   /// Adds to what was tried.
   void note(const std::string& text) { tried_ += (tried_.empty() ? "" : "; ") + text; }
-  void note_iterations(const std::string& plan, double iterations);
+  void note_iterations(const std::string& plan, double iterations) {
+    note(describe_probe(plan, iterations));
+  }
   [[nodiscard]] const std::string& tried() const { return tried_; }
 
  private:

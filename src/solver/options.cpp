@@ -153,7 +153,8 @@ std::vector<Option> method_options() {
        choice(&O::precision, {{"auto", Precision::automatic},
                               {"float", Precision::single},
                               {"double", Precision::full}}),
-       "Of the cycle; the Krylov iteration is always double. auto takes float unless that would "
+       "Of the cycle; the solution and its residual are always double. auto takes float unless "
+       "that would "
        "slow convergence."},
       {"instructions",
        choice(&O::instructions, {{"auto", InstructionChoice::automatic},
@@ -372,6 +373,13 @@ std::span<const OptionInfo> option_table() {
     return rows;
   }();
   return table;
+}
+
+Facts default_options() {
+  Facts defaults;
+  for (const OptionInfo& option : option_table())
+    defaults.emplace_back(option.name, option.default_value);
+  return defaults;
 }
 
 void set_option(Options& options, std::string_view name, std::string_view value) {

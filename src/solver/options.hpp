@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "analysis/method_options.hpp"
+#include "core/facts.hpp"
 
 namespace acmg {
 
@@ -51,6 +52,8 @@ struct OptionInfo {
 
 /// Every option, in the order of the manual.
 std::span<const OptionInfo> option_table();
+
+Facts default_options();
 
 /// Refuses an unknown name or a bad value, and then leaves `options` as it was.
 void set_option(Options& options, std::string_view name, std::string_view value);

@@ -141,11 +141,11 @@ void Preconditioner::compose(Hierarchy whole, const Problem& problem, const Find
       made.is_symmetric && std::ranges::all_of(blocks_.all(), [](const auto& block) {
         return block.second->cycle().suits_cg();
       });
-  const bool suits_float =
+  const bool may_iterate_in_float =
       made.suits_float && std::ranges::all_of(blocks_.all(), [](const auto& block) {
         return block.second->cycle().suits_float_iteration();
       });
-  cycle_.emplace(std::move(whole), std::move(made.smoother), is_symmetric, suits_float);
+  cycle_.emplace(std::move(whole), std::move(made.smoother), is_symmetric, may_iterate_in_float);
   composed_facts_ = std::move(made.facts);
   is_doubtful_composition_ = made.is_doubtful;
 }
@@ -173,6 +173,14 @@ bool Preconditioner::raise_precision() {
                                       hierarchy().symmetric, false, {}, unused),
                      in_double);
   return true;
+}
+
+void Preconditioner::lower_precision() {
+  if (!is_multigrid() || composition()) return;
+  auto settled = std::make_shared<Settled>(*settled_);
+  settled->findings.plan.options.precision = Precision::automatic;
+  cycle_ = Cycle(hierarchy().shared(), settled->findings.plan.options);
+  settled_ = std::move(settled);
 }
 
 Numbering Preconditioner::numbering_by_nodes() const {

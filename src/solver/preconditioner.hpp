@@ -44,6 +44,9 @@ class Preconditioner {
   /// whether it did.
   bool raise_precision();
 
+  /// Makes the cycle again as for precision=auto, on levels that were set up in double.
+  void lower_precision();
+
   [[nodiscard]] const Settled& settled() const { return *settled_; }
   [[nodiscard]] const MethodOptions& options() const { return settled_->findings.plan.options; }
   [[nodiscard]] const Traits& traits() const { return traits_; }

@@ -10,36 +10,29 @@ struct Candidate {
   double cost;  ///< see Rung
 };
 
-bool flow_rules(const Preconditioner& first) {
-  const Descent* const descent = first.hierarchy().levels.front().descent.get();
-  return descent != nullptr && descent->plan && descent->plan->flow_rules;
-}
-
-std::vector<Candidate> of_one_hierarchy(const Preconditioner& first) {
-  const Traits& traits = first.traits();
+std::vector<Candidate> of_one_hierarchy(const FirstPlan& first) {
+  const Traits& traits = first.traits;
   const std::pair ilu{"smoother", "ilu"};
   const std::pair ideal{"prolongation", "ideal"};
   const bool is_scalar = traits.block_size == 1 && traits.modes == 0;
   // No coarsening cures that.
-  if (first.is_shown_indefinite()) return {{{ilu}, 200}};
+  if (first.is_shown_indefinite) return {{{ilu}, 200}};
   if (traits.symmetric && is_scalar) return {{{{"strength_threshold", "0.6"}}, 22}, {{ilu}, 80}};
   if (traits.symmetric) {
-    const bool may_search = !first.settled().findings.plan.search_near_nullspace &&
-                            traits.mode_source != ModeSource::caller;
+    const bool may_search =
+        !first.plan.search_near_nullspace && traits.mode_source != ModeSource::caller;
     if (!may_search) return {{{ilu}, 200}};
     return {{{ilu}, 200}, {{{"near_nullspace_search", "true"}}, 600}};
   }
   if (traits.block_size > 1) return {{{ilu, {"prolongation", "pressure"}}, 45}, {{ilu}, 60}};
   if (!is_scalar) return {{{ilu}, 32}};
-  if (first.settled().findings.plan.prolongation == ProlongationKind::ideal)
+  if (first.plan.prolongation == ProlongationKind::ideal)
     return {{{ilu}, 64}, {{ilu, {"prolongation", "advective"}}, 100}};
   // Ideal restriction does not depend on the scale of the rows.
-  if (!first.transform().scaling().empty())
-    return {{{ideal}, 32}, {{ideal, ilu}, 64}, {{ilu}, 100}};
+  if (first.is_scaled) return {{{ideal}, 32}, {{ideal, ilu}, 64}, {{ilu}, 100}};
   std::vector<Candidate> for_flows{{{ilu}, 32}, {{ideal, ilu}, 100}};
   // Two fields with a skew coupling look like a flow.
-  if (!first.settled().problem.mesh && first.user_matrix().rows() % 2 == 0)
-    for_flows.push_back({{{"block_size", "2"}}, 200});
+  if (first.may_be_two_fields) for_flows.push_back({{{"block_size", "2"}}, 200});
   return for_flows;
 }
 
@@ -59,7 +52,10 @@ std::vector<Candidate> candidates(const Problem& problem, const Preconditioner& 
       others.push_back({{{"saddle_point", "false"}}, 300});
     return others;
   }
-  std::vector<Candidate> all = of_one_hierarchy(first);
+  std::vector<Candidate> all =
+      of_one_hierarchy({first.traits(), first.settled().findings.plan,
+                        !first.transform().scaling().empty(), first.is_shown_indefinite(),
+                        !first.settled().problem.mesh && first.user_matrix().rows() % 2 == 0});
   // With nodes, their blocks and ILU often serve such a system better.
   if (!first.traits().symmetric && has_opposed_fields(*problem.matrix))
     all.insert(first.traits().block_size > 1 ? all.end() : all.begin(),
@@ -72,15 +68,10 @@ bool is_open(const Options& asked, std::string_view name) {
                             : get_option(asked, name) == get_option({}, name);
 }
 
-}  // namespace
-
-std::vector<Rung> rungs_above(const Problem& problem, const Preconditioner& first,
-                              const Options& asked) {
-  if (asked.ladder == Choice::no || !first.is_multigrid() || !asked.is_seeded() ||
-      !first.settled().problem.coarsenings.empty())
-    return {};
+std::vector<Rung> open_rungs(const std::vector<Candidate>& all, bool symmetric,
+                             const Options& asked) {
   std::vector<Rung> rungs;
-  for (const auto& [settings, cost] : candidates(problem, first)) {
+  for (const auto& [settings, cost] : all) {
     if (!std::ranges::all_of(settings, [&](auto one) { return is_open(asked, one.first); }))
       continue;
     Options options = asked;
@@ -93,20 +84,44 @@ std::vector<Rung> rungs_above(const Problem& problem, const Preconditioner& firs
     const bool has_same_blocks = options.saddle_point == asked.saddle_point &&
                                  options.complex_method == asked.complex_method;
     // That spares it the search for a symmetric form.
-    if (has_same_blocks && !first.traits().symmetric) options.symmetry = Choice::no;
+    if (has_same_blocks && !symmetric) options.symmetry = Choice::no;
     rungs.push_back(
         {words, options, cost, has_same_blocks && options.block_size == asked.block_size});
   }
   return rungs;
 }
 
+}  // namespace
+
+std::vector<Rung> rungs_above(const Problem& problem, const Preconditioner& first,
+                              const Options& asked) {
+  if (asked.ladder == Choice::no || !first.is_multigrid() || !asked.is_seeded() ||
+      !first.settled().problem.coarsenings.empty())
+    return {};
+  return open_rungs(candidates(problem, first), first.traits().symmetric, asked);
+}
+
+std::vector<Rung> rungs_above(const FirstPlan& first, const Options& asked) {
+  return open_rungs(of_one_hierarchy(first), first.traits.symmetric, asked);
+}
+
+std::string describe_probe(const std::string& plan, double iterations) {
+  return iterations < threshold::countless_iterations
+             ? fmt::format("{}: about {:.0f} iterations", plan, iterations)
+             : plan + ": no convergence";
+}
+
+bool is_doubtful(const Traits& traits, const Level& finest, bool is_scaled) {
+  const Descent* const descent = finest.descent.get();
+  if (descent != nullptr && descent->plan && descent->plan->flow_rules) return true;
+  return !traits.symmetric && (traits.block_size > 1 || !traits.rows.often_zero() || is_scaled);
+}
+
 bool is_doubtful(const Preconditioner& first) {
-  const Traits& traits = first.traits();
   if (first.composition() || first.settled().problem.is_complex)
     return first.is_doubtful_composition();
-  if (flow_rules(first)) return true;
-  return !traits.symmetric && (traits.block_size > 1 || !traits.rows.often_zero() ||
-                               !first.transform().scaling().empty());
+  return is_doubtful(first.traits(), first.hierarchy().levels.front(),
+                     !first.transform().scaling().empty());
 }
 
 }  // namespace acmg

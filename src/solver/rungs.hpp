@@ -12,6 +12,11 @@ struct Rung {
   double cost;       ///< the iterations that are worth trying it: its time, over its chance to help
   bool is_sturdier;  ///< than those below it, rather than a guess at another structure
 
+  /// GMRES may gain nothing for longer than a probe, and then a sturdier plan ends that sooner.
+  [[nodiscard]] bool is_trusted(double iterations, bool symmetric) const {
+    return iterations >= threshold::countless_iterations && is_sturdier && !symmetric;
+  }
+
   /// Whether only the smoother sets it apart from a rung that was built with `other`.
   [[nodiscard]] bool keeps_levels_of(const MethodOptions& other) const {
     return options.block_size == other.block_size && options.prolongation == other.prolongation &&
@@ -23,13 +28,37 @@ struct Rung {
   }
 };
 
+/// Whether a rung is taken that needs so many iterations of so many bytes, beside the best so far.
+inline bool is_better_rung(double needed, double bytes, double least_work, bool is_trusted) {
+  return needed < threshold::countless_iterations
+             ? threshold::rung_gain * needed * bytes < least_work
+             : is_trusted;
+}
+
+/// For the report.
+std::string describe_probe(const std::string& plan, double iterations);
+
 /// What to try if `first` is slow, the most promising first. No rung touches an option that the
 /// caller has set.
 std::vector<Rung> rungs_above(const Problem& problem, const Preconditioner& first,
                               const Options& asked);
 
+/// What the rungs above one hierarchy depend on.
+struct FirstPlan {
+  const Traits& traits;
+  const Plan& plan;
+  bool is_scaled;
+  bool is_shown_indefinite = false;
+  bool may_be_two_fields = false;  ///< an even number of rows, and no mesh that speaks against it
+};
+
+std::vector<Rung> rungs_above(const FirstPlan& first, const Options& asked);
+
 /// Whether the matrix is of a kind on which the first plan fails often, so that a setup should
 /// measure it.
 bool is_doubtful(const Preconditioner& first);
+
+/// The same for one hierarchy.
+bool is_doubtful(const Traits& traits, const Level& finest, bool is_scaled);
 
 }  // namespace acmg

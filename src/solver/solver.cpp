@@ -125,6 +125,16 @@ void Solver::adopt(std::unique_ptr<Preconditioner> built, const Options& chosen,
   statistics_ = std::move(statistics);
 }
 
+void Solver::lower_precision() {
+  Preconditioner& built = ready("a change of precision");
+  const Machine machine(options, options_at_setup_, &ledger_);
+  built.lower_precision();
+  options.precision = options_at_setup_.precision = Precision::automatic;
+  statistics_.plan = plan_facts(built, reserve_->ladder.tried());
+  statistics_.options =
+      options_in_use(built, options_at_setup_, options, choose_krylov(built, options));
+}
+
 void Solver::apply(ConstVector r, Vector z) {
   Preconditioner& built = ready("applying the preconditioner");
   const Machine machine(options, options_at_setup_, &ledger_);

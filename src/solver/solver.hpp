@@ -34,6 +34,9 @@ class Solver {
   /// a new setup instead.
   bool update(const Held<CsrView>& matrix);
 
+  /// After a setup with precision=double, has the effect of one with precision=auto.
+  void lower_precision();
+
   /// z = M r, or M^T r. The two may be the same array, and the first takes any number of vectors.
   void apply(ConstVector r, Vector z);
   void apply_transposed(ConstVector r, Vector z);

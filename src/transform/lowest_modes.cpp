@@ -7,7 +7,6 @@
 #include "core/instructions.hpp"
 #include "core/noise.hpp"
 #include "core/parallel.hpp"
-#include "krylov/krylov.hpp"
 #include "linalg/block_dispatch.hpp"
 #include "linalg/vectors.hpp"
 
@@ -18,7 +17,7 @@ using Square = Eigen::MatrixXd;
 using GramEntries = std::array<double, batch_width * batch_width>;
 
 /// X^T Y, made symmetric.
-Square inner_products(const Table& x, const Table& y) {
+Square inner_products(const Table& x, const Table& y, const Team& team) {
   const auto partial = [&](Range rows) {
     GramEntries sums{};
     for (Index i = rows.begin; i < rows.end; ++i) {
@@ -28,11 +27,11 @@ Square inner_products(const Table& x, const Table& y) {
     }
     return sums;
   };
-  const GramEntries total =
-      vectorized_reduce(x.rows, partial, [](GramEntries a, const GramEntries& b) {
-        for (int k = 0; k < count_of(a); ++k) a[k] += b[k];
-        return a;
-      });
+  GramEntries total = vectorized_reduce(x.rows, partial, [](GramEntries a, const GramEntries& b) {
+    for (int k = 0; k < count_of(a); ++k) a[k] += b[k];
+    return a;
+  });
+  team.add_up(total);
   const Square products = Square::Map(total.data(), batch_width, batch_width);
   return (products + products.transpose()) / 2;
 }
@@ -58,18 +57,12 @@ Table weighted(ConstVector weights, Table x) {
   return x;
 }
 
-Table times(SlicedMatrix& a, const Table& x) {
-  Table product{x.rows, batch_width, Buffer<double>(x.values.size())};
-  a.apply(x.values, product.values);
-  return product;
-}
-
 /// Rayleigh and Ritz's best vectors in the span of x, given rhs = A x. Returns their
 /// eigenvalues, or nothing if the matrix proves indefinite.
-Eigen::VectorXd separate_modes(ConstVector own, const Table& rhs, Table& x) {
-  const double sign = std::ranges::max(own) > 0 ? 1 : -1;
-  const Square mass = sign * inner_products(x, weighted(own, x));
-  const Square energy = sign * inner_products(x, rhs);
+Eigen::VectorXd separate_modes(ConstVector own, const Table& rhs, Table& x, const Team& team) {
+  const double sign = team.any(std::ranges::any_of(own, [](double d) { return d > 0; })) ? 1 : -1;
+  const Square mass = sign * inner_products(x, weighted(own, x), team);
+  const Square energy = sign * inner_products(x, rhs, team);
   if (!mass.allFinite() || !energy.allFinite() || !(energy.diagonal().minCoeff() > 0)) return {};
   const Eigen::VectorXd unit = energy.diagonal().cwiseSqrt().cwiseInverse();
   Eigen::SelfAdjointEigenSolver<Square> eigen(
@@ -83,50 +76,44 @@ Eigen::VectorXd separate_modes(ConstVector own, const Table& rhs, Table& x) {
 }
 
 /// x becomes value A^-1 D x, by a few iterations that start from x.
-void step_inverse_iteration(Cycle& trial, ConstVector own, const Eigen::VectorXd& values,
-                            int iterations, Table& x) {
-  Table rhs = times(trial.matrix(), x);
+void step_inverse_iteration(Trial& trial, ConstVector own, const Eigen::VectorXd& values,
+                            int iterations, Table& x, const Team& team) {
+  Table rhs = trial.times(x);
   parallel_for(x.rows, [&](Index i) {
     for (int v = 0; v < batch_width; ++v) rhs[i][v] = values[v] * own[i] * x[i][v] - rhs[i][v];
   });
-  std::array<KrylovControl, batch_width> controls;
-  for (KrylovControl& control : controls) control.max_iterations = iterations;
-  Buffer<double> correction = filled(count_of(rhs.values), 0.0);
-  // Floats need loads of about unit length.
-  const Eigen::ArrayXd lengths = inner_products(rhs, rhs).diagonal().array().sqrt();
-  const bool in_float =
-      trial.suits_float_iteration() && lengths.allFinite() && lengths.minCoeff() > 0;
-  const auto unit = [&](int v) { return in_float ? lengths[v] : 1; };
+  const Eigen::ArrayXd lengths = inner_products(rhs, rhs, team).diagonal().array().sqrt();
+  const auto unit = [&](int v) { return std::isnormal(lengths[v]) ? lengths[v] : 1; };
   parallel_for(x.rows, [&](Index i) {
     for (int v = 0; v < batch_width; ++v) rhs[i][v] /= unit(v);
   });
-  in_float ? cg_in_float(trial.matrix(), trial, rhs.values, correction, controls)
-           : cg(trial.matrix(), trial, rhs.values, correction, controls);
+  const Table correction = trial.solve_roughly(std::move(rhs), iterations);
   parallel_for(x.rows, [&](Index i) {
-    for (int v = 0; v < batch_width; ++v) x[i][v] += unit(v) * correction[i * batch_width + v];
+    for (int v = 0; v < batch_width; ++v) x[i][v] += unit(v) * correction[i][v];
   });
 }
 
 }  // namespace
 
-int improve_lowest_modes(Cycle& trial, Table& vectors) {
-  const Buffer<double> own = trial.matrix().diagonal();
+int improve_lowest_modes(Trial& trial, Table& vectors, const Team& team) {
+  const Buffer<double> own = trial.diagonal();
   // Inexact steps can lose a mode that the last trial served badly, so noise brings it back.
-  const bool is_first = vectors.empty();
+  const bool is_first = vectors.columns == 0;
   const double amount = is_first ? 1 : 0.1;
   if (is_first) vectors = Table::zeros(count_of(own), batch_width);
-  parallel_for(vectors.rows, [&](Index i) {
-    const std::uint32_t unknown = trial.matrix().order().unknown_of(i);
-    for (int v = 0; v < batch_width && own[i] != 0; ++v)
-      vectors[i][v] +=
-          amount * noise(unknown * batch_width + v) / std::sqrt(std::abs(own[i]) * vectors.rows);
-  });
+  parallel_for(
+      vectors.rows, [&, unknowns = trial.unknowns(), rows = team.sum(vectors.rows)](Index i) {
+        const std::uint32_t unknown = unknowns[i];
+        for (int v = 0; v < batch_width && own[i] != 0; ++v)
+          vectors[i][v] +=
+              amount * noise(unknown * batch_width + v) / std::sqrt(std::abs(own[i]) * rows);
+      });
   const int most_steps = is_first ? 3 : 10;
-  Eigen::VectorXd values = separate_modes(own, times(trial.matrix(), vectors), vectors);
+  Eigen::VectorXd values = separate_modes(own, trial.times(vectors), vectors, team);
   for (int step = 0; step < most_steps && values.size() > 0; ++step) {
-    step_inverse_iteration(trial, own, values, is_first ? 6 : 12, vectors);
+    step_inverse_iteration(trial, own, values, is_first ? 6 : 12, vectors, team);
     const Eigen::VectorXd before = values;
-    values = separate_modes(own, times(trial.matrix(), vectors), vectors);
+    values = separate_modes(own, trial.times(vectors), vectors, team);
     if (values.size() == 0) return 0;
     // Rough vectors will do, but a null vector must be exact. Its value keeps falling, at times
     // slowly once it lies well below the others.

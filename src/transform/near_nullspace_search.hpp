@@ -3,7 +3,7 @@
 #include "core/function_ref.hpp"
 #include "core/log.hpp"
 #include "core/table.hpp"
-#include "linalg/csr.hpp"
+#include "transform/trial.hpp"
 
 namespace acmg {
 
@@ -13,6 +13,6 @@ namespace acmg {
 /// holds only one hierarchy at a time: `fresh_matrix` gives `a` again for each.
 /// `nonzeros` are those of the caller's matrix.
 Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes,
-                          double nonzeros, const Log& log);
+                          double nonzeros, const Log& log, const TrialMaker& trials);
 
 }  // namespace acmg

@@ -12,22 +12,6 @@
 namespace acmg {
 namespace {
 
-/// A small free body shrinks to one coarse node, whose diagonal then cancels.
-void append_lost_unknowns(Csr& vectors, const Level& level) {
-  const std::size_t size = level.matrix.block_size();
-  const Buffer<double> inverse = inverse_diagonal(level.matrix, level.magnitude);
-  const auto is_lost = [&](Index i) {
-    return inverse[i * size + i % size] == 0 && level.magnitude[i] > 0;
-  };
-  for (const Index i : indices_where(count_of(level.magnitude), is_lost)) {
-    vectors.column.push_back(i);
-    vectors.value.push_back(1);
-    vectors.start.push_back(count_of(vectors.column));
-    ++vectors.rows;
-  }
-  vectors.columns = level.matrix.unknowns();
-}
-
 Csr only_rows(Indices rows, Csr m) {
   if (count_of(rows) == m.rows) return m;
   return submatrix(m, rows, all_indices(m.columns), m.columns);
@@ -55,23 +39,10 @@ Csr prolonged(const Csr& p, const Csr& vectors) {
   return only_rows(kept, std::move(sums));
 }
 
-/// The coarse levels' null vectors, brought to the finest and to its SweepOrder.
+/// In the finest level's SweepOrder.
 Csr coarse_null_vectors(const Hierarchy& hierarchy, bool left) {
   if (!hierarchy.likely_null_vectors.empty()) return hierarchy.likely_null_vectors[left ? 1 : 0];
-  Csr vectors;
-  if (hierarchy.coarsest) {
-    const Factorization& coarsest = hierarchy.coarsest->factors();
-    for (const auto& v : left ? coarsest.left_null_vectors() : coarsest.null_vectors())
-      append_dense_row(vectors, v);
-  }
-  for (Index l = count_of(hierarchy.levels) - 1; l > 0; --l) {
-    append_lost_unknowns(vectors, hierarchy.levels[l]);
-    if (vectors.rows == 0) continue;
-    const Descent& descent = *hierarchy.levels[l - 1].descent;
-    vectors = prolonged(
-        (left && descent.restriction ? *descent.restriction : descent.prolongation).to_csr(),
-        vectors);
-  }
+  Csr vectors = null_vectors_by_nodes(hierarchy, left);
   if (vectors.rows == 0) return vectors;
   const SweepOrder& order = hierarchy.levels.front().matrix.order();
   vectors.column = follow(vectors.column, order.to_nodes(all_indices(order.vector_length())));
@@ -159,6 +130,45 @@ std::shared_ptr<Subspace> null_vectors_of(Cycle& cycle, bool left) {
 
 }  // namespace
 
+void append_lost_unknowns(Csr& vectors, const Level& level) {
+  const std::size_t size = level.matrix.block_size();
+  const Buffer<double> inverse = inverse_diagonal(level.matrix, level.magnitude);
+  const auto is_lost = [&](Index i) {
+    return inverse[i * size + i % size] == 0 && level.magnitude[i] > 0;
+  };
+  for (const Index i : indices_where(count_of(level.magnitude), is_lost)) {
+    vectors.column.push_back(i);
+    vectors.value.push_back(1);
+    vectors.start.push_back(count_of(vectors.column));
+    ++vectors.rows;
+  }
+  vectors.columns = level.matrix.unknowns();
+}
+
+Csr null_vectors_by_nodes(const Hierarchy& hierarchy, bool left) {
+  Csr vectors;
+  if (hierarchy.coarsest) {
+    const Factorization& coarsest = hierarchy.coarsest->factors();
+    for (const auto& v : left ? coarsest.left_null_vectors() : coarsest.null_vectors())
+      append_dense_row(vectors, v);
+  }
+  for (Index l = count_of(hierarchy.levels) - 1; l >= 0; --l) {
+    if (!hierarchy.levels[l].magnitude.empty()) append_lost_unknowns(vectors, hierarchy.levels[l]);
+    if (vectors.rows == 0 || l == 0) continue;
+    const Descent& descent = *hierarchy.levels[l - 1].descent;
+    vectors = prolonged(
+        (left && descent.restriction ? *descent.restriction : descent.prolongation).to_csr(),
+        vectors);
+  }
+  return vectors;
+}
+
+std::unique_ptr<Factorization> factor_gram_matrix(const Csr& gram) {
+  // Each product is a sum of many terms, whose rounding must not pass for independence. The
+  // factorization allows a further factor for rounding that adds up.
+  return std::make_unique<Factorization>(gram, true, filled(gram.rows, 30.0));
+}
+
 Subspace::Subspace(Csr vectors) : vectors_(std::move(vectors)), coefficients_(vectors_.rows) {
   if (vectors_.rows == 0) return;
   for (Index v = 0; v < vectors_.rows; ++v) {
@@ -166,10 +176,7 @@ Subspace::Subspace(Csr vectors) : vectors_(std::move(vectors)), coefficients_(ve
                         vectors_.block_at(vectors_.start[v + 1]));
     assign_scaled(1 / norm(values), values, values);
   }
-  // Each product is a sum of many terms, whose rounding must not pass for independence. The
-  // factorization allows a further factor for rounding that adds up.
-  const Buffer<double> magnitude = filled(vectors_.rows, 30.0);
-  gram_ = std::make_unique<Factorization>(multiply(vectors_, transpose(vectors_)), true, magnitude);
+  gram_ = factor_gram_matrix(multiply(vectors_, transpose(vectors_)));
 }
 
 Index Subspace::dimension() const {

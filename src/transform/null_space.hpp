@@ -6,6 +6,16 @@
 
 namespace acmg {
 
+/// A small free body shrinks to one coarse node, whose diagonal then cancels. Appends a row for
+/// each such unknown of a coarse level.
+void append_lost_unknowns(Csr& vectors, const Level& level);
+
+/// The coarse levels' null vectors, one a row, prolonged to the first level.
+Csr null_vectors_by_nodes(const Hierarchy& hierarchy, bool left);
+
+/// Of the inner products of vectors of length 1, which need not be independent.
+std::unique_ptr<Factorization> factor_gram_matrix(const Csr& gram);
+
 /// The span of some sparse vectors, which need not be independent.
 class Subspace {
  public:

@@ -3,12 +3,9 @@
 #include <algorithm>
 
 #include "analysis/discontinuous.hpp"
-#include "analysis/edges.hpp"
-#include "analysis/structure_thresholds.hpp"
 #include "core/parallel.hpp"
 #include "linalg/fill.hpp"
-#include "transform/mending.hpp"
-#include "transform/near_nullspace_search.hpp"
+#include "transform/planner.hpp"
 #include "transform/reduced_hints.hpp"
 
 namespace acmg {
@@ -43,23 +40,9 @@ class Preparer {
           "factored");
     }
 
-    check_modes();
-    look_for_edge_elements();
-    Units units = choose_units(matrix(), made_.modes, made_.traits, options_);
-    made_.scaling = std::move(units.scaling);
-    made_.findings.scaling = units.kind;
-    if (units.cure != nullptr) note("units", units.cure);
-
-    const bool searches = choose(made_.traits, options_).search_near_nullspace;
-    if (searches) search_near_nullspace(log);
-    made_.findings.plan = choose(made_.traits, options_);
-    constexpr const char* sources[] = {"", "translations", "rigid-body modes",
-                                       "the caller's vectors",
-                                       "smooth vectors computed from the matrix"};
-    if (!made_.modes.empty())
-      note("near_nullspace",
-           fmt::format("{} ({})", sources[static_cast<int>(made_.traits.mode_source)],
-                       made_.modes.columns));
+    Planner planner(made_, options_, trials_);
+    if (planner.choose_units()) search_for_modes(planner, log);
+    planner.choose_plan();
     timer_.lap("detection");
 
     if (problem_.coarsenings.empty() && made_.chain.empty())
@@ -121,43 +104,7 @@ class Preparer {
     traits.hierarchical_basis = !structure.vertices.empty();
     traits.doubtful_modes =
         structure.hints_at_system || (structure.mesh_is_misnumbered && made_.nodes.components > 1);
-    made_.modes = reduced_modes(problem_, made_.system, traits);
-    analyze(matrix(), made_.modes, options_.symmetry, traits);
-    if (traits.symmetric || traits.mode_source != ModeSource::rigid_body ||
-        traits.translations < traits.block_size || feels_strain(matrix()))
-      return;
-    // Fields that only share a mesh do not rotate, and skew couplings make such a mode harmful.
-    made_.modes = reduced_modes({}, made_.system, traits);
-    analyze(matrix(), made_.modes, Choice::no, traits);
-  }
-
-  void check_modes() {
-    Traits& traits = made_.traits;
-    if (traits.translations == 0 || traits.modes <= traits.translations || !traits.symmetric ||
-        !options_.mode_mending || is_coarsest(options_, 0, traits.unknowns))
-      return;
-    const ModeProbe probe(matrix(), made_.modes, traits.translations);
-    const ModeVerdict verdict = judge_modes(probe, matrix().rows);
-    traits.confirmed_modes = verdict == ModeVerdict::confirmed;
-    traits.doubtful_modes |= verdict == ModeVerdict::wrong;
-    if (!traits.confirmed_modes) return;
-    if (const Index mended = mend_modes(matrix(), probe, made_.modes);
-        mended >= threshold::noted_mending)
-      note("mended_modes", fmt::format("at {} nodes", mended));
-  }
-
-  /// No search for units or modes can find the gradients.
-  void look_for_edge_elements() {
-    const Traits& traits = made_.traits;
-    if (!options_.edge_detection || !traits.symmetric || traits.modes > 0 ||
-        traits.rows.often_zero() || traits.has_given_levels ||
-        is_coarsest(options_, 0, traits.unknowns) || !looks_like_edge_elements(matrix()))
-      return;
-    made_.findings.lacks_gradient = true;
-    made_.findings.warnings.emplace_back(missing_gradient);
-    if (options_.scaling == ScalingKind::automatic) options_.scaling = ScalingKind::off;
-    if (options_.near_nullspace_search == Choice::automatic)
-      options_.near_nullspace_search = Choice::no;
+    Planner(made_, options_, trials_).measure(problem_);
   }
 
   void take_in(const Structure& structure) {
@@ -191,8 +138,7 @@ class Preparer {
         "the matrix has entries in one triangle only; if that is half of a symmetric matrix, say "
         "so (ACMG_SYMMETRIC_TRIANGLE, or `symmetric` in a Matrix Market banner), and if it is "
         "truly triangular, set krylov=gmres";
-    if (triangle == Triangle::half_a_stiffness || a_.rows > threshold::toy_rows)
-      fail(Fault::matrix, "{}", remedy);
+    if (is_refused(triangle, a_.rows, options_)) fail(Fault::matrix, "{}", remedy);
     made_.findings.warnings.emplace_back(remedy);
   }
 
@@ -251,8 +197,8 @@ class Preparer {
     return true;
   }
 
-  /// Each trial consumes the reduced matrix, which is made again for the next rather than copied.
-  void search_near_nullspace(const Log& log) {
+  /// The reduced matrix is made again for each trial, rather than copied.
+  void search_for_modes(Planner& planner, const Log& log) {
     const Numbering& numbering = made_.system.numbering;
     const Buffer<Index> lengths =
         tabulate<Index>(numbering.rows_are_nodes() ? a_.rows : 0, [&](Index row) {
@@ -265,14 +211,7 @@ class Preparer {
       made_.scaling.apply_to(a);
       return a;
     };
-    Table better =
-        find_smoother_modes(std::move(matrix()), fresh_matrix, made_.modes, a_.entries(), log);
-    matrix() = fresh_matrix();
-    if (better.empty()) return;
-    made_.modes = std::move(better);
-    made_.traits.mode_source = ModeSource::search;
-    made_.traits.translations = made_.traits.block_size > 1 ? made_.traits.block_size : 0;
-    analyze(matrix(), made_.modes, Choice::yes, made_.traits);
+    planner.search_for_modes(fresh_matrix, a_.entries(), log);
   }
 
   const Problem& problem_;
@@ -282,6 +221,7 @@ class Preparer {
   bool is_tried_;
   bool is_triangular_ = false;
   PhaseTimer& timer_;
+  TrialMaker trials_;
   Prepared made_;
 };
 

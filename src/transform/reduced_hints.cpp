@@ -14,9 +14,10 @@
 namespace acmg {
 namespace {
 
-bool is_constant(const Table& modes) {
-  return modes.columns == 1 &&
-         std::ranges::all_of(modes.values, [&](double value) { return value == modes.values[0]; });
+bool is_constant(const Table& modes, const Team& team) {
+  if (modes.columns != 1) return false;
+  const double first = team.max(modes.empty() ? -HUGE_VAL : modes.values[0]);
+  return !team.any(std::ranges::count(modes.values, first) < modes.rows);
 }
 
 /// The matrix that couples the mesh's nodes, in their own numbering.
@@ -59,7 +60,8 @@ Table finished(Table modes, int translations, const Numbering& numbering) {
 
 /// An independent set. Where the span holds the constants of the first components these come first,
 /// so that the method does not depend on the caller's basis.
-Table callers_modes(const Table& given, const Numbering& numbering, int& translations) {
+Table callers_modes(const Table& given, const Numbering& numbering, int& translations,
+                    const Team& team) {
   const Table own = reduced_rows(given, numbering);
   const int size = numbering.block_size;
   const int constants = size > 1 ? size : 0;
@@ -74,8 +76,8 @@ Table callers_modes(const Table& given, const Numbering& numbering, int& transla
       if (m >= before && m < before + own.columns) return scale[i] * own[i][m - before];
       return i % size == (m < before ? m : m - own.columns) ? scale[i] : 0.0;
     };
-    return independent_vectors(before + own.columns + after, own.rows, entry,
-                               [](Index) { return threshold::dependent_vector; });
+    return team.independent_vectors(before + own.columns + after, team.own(own.rows), entry,
+                                    [](Index) { return threshold::dependent_vector; });
   };
   std::vector<Index> kept = independent(0, constants);
   const auto first_missing = std::ranges::lower_bound(kept, own.columns);
@@ -94,18 +96,19 @@ Table callers_modes(const Table& given, const Numbering& numbering, int& transla
     for (Index m = translations; m < modes.columns; ++m)
       modes[i][m] = own[i][kept[m - translations] - translations];
   });
-  if (modes.empty() || (size == 1 && is_constant(modes))) return {};
+  if (count == 0 || (size == 1 && is_constant(modes, team))) return {};
   return finished(std::move(modes), translations, numbering);
 }
 
-Table assumed_modes(const Hints& hints, const ReducedSystem& system, int& translations) {
+Table assumed_modes(const Hints& hints, const ReducedSystem& system, int& translations,
+                    const Team& team) {
   const Numbering& numbering = system.numbering;
   const int size = numbering.block_size;
   if (size == 1) return {};
   const Table positions = positions_of(hints, numbering);
   translations = size;
-  Table modes = modes_with_rotations(system.matrix, positions, translations);
-  if (modes.empty()) modes = rigid_body_modes(system.matrix.rows, size, positions);
+  Table modes = modes_with_rotations(system.matrix, positions, translations, team);
+  if (modes.columns == 0) modes = rigid_body_modes(system.matrix.rows, size, positions, team);
   return finished(std::move(modes), translations, numbering);
 }
 
@@ -116,14 +119,16 @@ Table positions_of(const Hints& hints, const Numbering& numbering) {
   return coordinates != nullptr ? rows_of(*coordinates, numbering.user_nodes()) : Table();
 }
 
-Table reduced_modes(const Hints& hints, const ReducedSystem& system, Traits& traits) {
-  const bool told = hints.near_nullspace && !hints.near_nullspace->empty();
+Table reduced_modes(const Hints& hints, const ReducedSystem& system, Traits& traits,
+                    const Team& team) {
+  const bool told = team.any(hints.near_nullspace && !hints.near_nullspace->empty());
   Table modes =
-      told ? callers_modes(*hints.near_nullspace, system.numbering, traits.translations) : Table();
+      told ? callers_modes(*hints.near_nullspace, system.numbering, traits.translations, team)
+           : Table();
   traits.mode_source = ModeSource::caller;
-  if (!modes.empty() || (told && system.numbering.block_size == 1)) return modes;
-  modes = assumed_modes(hints, system, traits.translations);
-  traits.mode_source = modes.empty()                         ? ModeSource::constant
+  if (modes.columns > 0 || (told && system.numbering.block_size == 1)) return modes;
+  modes = assumed_modes(hints, system, traits.translations, team);
+  traits.mode_source = modes.columns == 0                    ? ModeSource::constant
                        : modes.columns > traits.translations ? ModeSource::rigid_body
                                                              : ModeSource::translations;
   return modes;

@@ -9,7 +9,8 @@ namespace acmg {
 
 /// The independent vectors of the caller's near-nullspace; else the rigid-body modes of a system,
 /// or its translations. Empty for a scalar constant. Notes their source and translations.
-Table reduced_modes(const Hints& hints, const ReducedSystem& system, Traits& traits);
+Table reduced_modes(const Hints& hints, const ReducedSystem& system, Traits& traits,
+                    const Team& team);
 
 /// The coordinates of the reduced nodes; empty if there are none.
 Table positions_of(const Hints& hints, const Numbering& numbering);

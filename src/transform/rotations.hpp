@@ -3,12 +3,13 @@
 #pragma once
 
 #include "core/table.hpp"
-#include "linalg/csr.hpp"
+#include "linalg/team.hpp"
 
 namespace acmg {
 
 /// The translations and then the rotations; empty if no unknown proves to be a rotation. A node's
 /// displacements must come first. `positions` are those of the nodes of `a`.
-Table modes_with_rotations(const Csr& a, const Table& positions, int& translations);
+Table modes_with_rotations(const Csr& a, const Table& positions, int& translations,
+                           const Team& team);
 
 }  // namespace acmg

@@ -19,8 +19,8 @@ struct Link {
 
 /// Prim's algorithm, tree after tree. ratio(a_ii, a_ij, a_ji) is the factor at j over that at i.
 /// Nothing if a loop among the first `checked` nodes clearly contradicts it.
-Buffer<double> carry_factors(const Csr& a, Index checked,
-                             FunctionRef<double(double, double, double)> ratio) {
+std::optional<Buffer<double>> carry_factors(const Csr& a, Index checked, const Team& team,
+                                            FunctionRef<double(double, double, double)> ratio) {
   const Buffer<double> own = diagonal(a);
   Buffer<double> factor(a.rows, 0.0);
   Buffer<double> offered(a.rows, 0.0);
@@ -43,27 +43,35 @@ Buffer<double> carry_factors(const Csr& a, Index checked,
       front.push({strength, i, j, ratio(own[i], a.value[k], back)});
     }
   };
-  for (Index root = 0; root < a.rows; ++root) {
-    if (!std::isinf(offered[root])) settle(root, 1);
-    while (!front.empty()) {
-      if (is_contradicted) return {};
+  Buffer<Index> tree_of(a.rows);
+  for (Index root = 0; root < a.rows && !is_contradicted; ++root) {
+    if (std::isinf(offered[root])) continue;
+    settle(tree_of[root] = root, 1);
+    while (!front.empty() && !is_contradicted) {
       const Link link = front.top();
       front.pop();
-      if (!std::isinf(offered[link.to])) settle(link.to, factor[link.from] * link.ratio);
+      if (std::isinf(offered[link.to])) continue;
+      tree_of[link.to] = root;
+      settle(link.to, factor[link.from] * link.ratio);
     }
   }
+  if (team.any(is_contradicted)) return std::nullopt;
+  team.reconcile(tree_of, factor);
   return factor;
 }
 
 }  // namespace
 
-Buffer<double> symmetrising_weights(const Csr& a) {
-  return carry_factors(a, 1000, [](double, double forth, double back) { return forth / back; });
+std::optional<Buffer<double>> symmetrising_weights(const Csr& a, const Team& team) {
+  return carry_factors(a, 1000, team,
+                       [](double, double forth, double back) { return forth / back; });
 }
 
-Buffer<double> opposing_signs(const Csr& a) {
-  return carry_factors(
-      a, 0, [](double own, double forth, double) { return (own > 0) == (forth > 0) ? -1.0 : 1.0; });
+Buffer<double> opposing_signs(const Csr& a, const Team& team) {
+  const auto ratio = [](double own, double forth, double) {
+    return (own > 0) == (forth > 0) ? -1.0 : 1.0;
+  };
+  return carry_factors(a, 0, team, ratio).value();
 }
 
 }  // namespace acmg

@@ -2,44 +2,92 @@
 
 #include "coarsening/clusters/clusters.hpp"
 #include "coarsening/seeded/seeded.hpp"
-#include "krylov/krylov.hpp"
 #include "linalg/vectors.hpp"
+#include "multigrid/cycle.hpp"
 
 namespace acmg {
+namespace {
 
-Cycle make_trial(Csr a, Table modes) {
+class SerialTrial final : public Trial {
+ public:
+  explicit SerialTrial(Cycle cycle) : cycle_(std::move(cycle)) {}
+
+  [[nodiscard]] TrialShape shape() const override {
+    const std::vector<Level>& levels = cycle_.hierarchy().levels;
+    const auto size_of = [](const Level& level) {
+      return TrialShape::Level{1.0 * level.matrix.unknowns(),
+                               static_cast<double>(level.matrix.nonzeros()),
+                               level.matrix.block_size()};
+    };
+    TrialShape shape{size_of(levels.front()), {}, 0};
+    for (const Level& level : levels)
+      shape.operator_complexity += size_of(level).values / shape.finest.values;
+    if (levels.size() == 1) return shape;
+    shape.next = size_of(levels[1]);
+    shape.has_clusters = levels.front().descent->clusters > 0;
+    if (const Patches* const patches = levels.front().patches()) shape.softness = patches->softness;
+    return shape;
+  }
+
+  KrylovResult solve(const Buffer<double>& b, Buffer<double>& x, double reduction,
+                     int max_iterations) override {
+    Buffer<double> rhs = order().to_places(b, 0.0);
+    x = filled(count_of(rhs), 0.0);
+    const KrylovControl control{reduction * norm(b), max_iterations, 0, {}};
+    const KrylovResult result = cg(cycle_.matrix(), cycle_, rhs, x, {&control, 1})[0];
+    x = order().to_nodes(x);
+    return result;
+  }
+
+  [[nodiscard]] Buffer<Index> unknowns() const override {
+    return order().to_places(all_indices(cycle_.matrix().unknowns()), none);
+  }
+
+  [[nodiscard]] Buffer<double> diagonal() const override { return cycle_.matrix().diagonal(); }
+
+  [[nodiscard]] Table times(const Table& x) override {
+    Table product{x.rows, batch_width, Buffer<double>(x.values.size())};
+    cycle_.matrix().apply(x.values, product.values);
+    return product;
+  }
+
+  [[nodiscard]] Table solve_roughly(Table loads, int iterations) override {
+    std::array<KrylovControl, batch_width> controls;
+    for (KrylovControl& control : controls) control.max_iterations = iterations;
+    Table x{loads.rows, batch_width, filled(count_of(loads.values), 0.0)};
+    cycle_.suits_float_iteration()
+        ? cg_in_float(cycle_.matrix(), cycle_, loads.values, x.values, controls)
+        : cg(cycle_.matrix(), cycle_, loads.values, x.values, controls);
+    return x;
+  }
+
+ private:
+  [[nodiscard]] const SweepOrder& order() const { return cycle_.matrix().order(); }
+
+  Cycle cycle_;
+};
+
+}  // namespace
+
+std::unique_ptr<Trial> TrialMaker::make(Csr a, Table modes) const {
   parallel_for(a.rows, [&](Index node) {
     for (int c = 0; c < a.block.height; ++c)
       a.block_at(a.start[node])[c * (a.block.height + 1)] *= 1 + trial_shift;
   });
   Traits traits;
-  analyze(a, modes, Choice::yes, traits);
-  const Plan plan = choose(traits, {});
+  analyze(a, modes, Choice::yes, traits, team());
+  return build(std::move(a), std::move(modes), choose(traits, {}));
+}
+
+std::unique_ptr<Trial> TrialMaker::build(Csr a, Table modes, const Plan& plan) const {
   PhaseTimer unused;
   SeededCoarsening seeded(plan, unused);
   Table no_positions;
   ClusterCoarsening clusters(plan, false, no_positions, unused);
-  return {build_hierarchy(std::move(a), std::move(modes), plan,
-                          std::array<Coarsening*, 2>{&clusters, &seeded}, {}, unused),
-          plan.options};
-}
-
-double operator_complexity(const Cycle& trial) {
-  double values = 0;
-  for (const Level& level : trial.hierarchy().levels)
-    values += static_cast<double>(level.matrix.nonzeros());
-  return values / static_cast<double>(trial.matrix().nonzeros());
-}
-
-KrylovResult solve_on_trial(Cycle& trial, const Buffer<double>& b, Buffer<double>& x,
-                            double reduction, int max_iterations) {
-  const SweepOrder& order = trial.matrix().order();
-  Buffer<double> rhs = order.to_places(b, 0.0);
-  x = filled(count_of(rhs), 0.0);
-  const KrylovControl control{reduction * norm(b), max_iterations, 0, {}};
-  const KrylovResult result = cg(trial.matrix(), trial, rhs, x, {&control, 1})[0];
-  x = order.to_nodes(x);
-  return result;
+  return std::make_unique<SerialTrial>(
+      Cycle(build_hierarchy(std::move(a), std::move(modes), plan,
+                            std::array<Coarsening*, 2>{&clusters, &seeded}, {}, unused),
+            plan.options));
 }
 
 }  // namespace acmg

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "analysis/plan.hpp"
 #include "linalg/scaling.hpp"
+#include "transform/trial.hpp"
 
 namespace acmg {
 
@@ -15,6 +15,7 @@ struct Units {
 /// Scales the reduced matrix as the plan for its `traits` says: to one whose constants are smooth,
 /// and symmetric if it can be. Measures it again after each change. Modes that the caller gave are
 /// converted too.
-Units choose_units(Csr& a, Table& modes, Traits& traits, const MethodOptions& options);
+Units choose_units(Csr& a, Table& modes, Traits& traits, const MethodOptions& options,
+                   const TrialMaker& trials);
 
 }  // namespace acmg

@@ -193,7 +193,7 @@ TEST(Transfer, IsItsMatrixOneWayAndTheTransposeTheOtherInEveryForm) {
     add_scaled(1, u, expected);
     RC_ASSERT(grid::relative_distance(values_of(a, up, 0), expected) < 1e-13);
     up = vector_of(a, u, 1);
-    transfer.restrict_to(c, down, a, up);
+    transfer.restrict_to(c.exponents(), down, a.exponents(), up);
     RC_ASSERT(grid::relative_distance(values_of(c, down, 1), grid::times(transpose(blocks), u)) <
               1e-12);
   });

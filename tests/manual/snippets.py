@@ -57,6 +57,7 @@ def main() -> int:
     if not runnable:
         sys.exit(f"{page} has nothing to run")
     environment = os.environ | {"checkout": checkout, "build": build}
+    environment["PATH"] = f"{build}/bin{os.pathsep}{environment['PATH']}"
     with tempfile.TemporaryDirectory() as folder:
         stand_in_for(Path(checkout), Path(folder))
         for language, code in runnable:

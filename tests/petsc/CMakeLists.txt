@@ -10,8 +10,8 @@ target_compile_options(test_petsc PRIVATE -O0)
 target_link_libraries(test_petsc PRIVATE acmg::petsc acmg_solver acmg_gallery acmg_test_support
                       GTest::gmock)
 
-acmg_add_mpi_test(petsc_1_rank 1 test_petsc --gtest_filter=-SeveralRanks.*)
-acmg_add_mpi_test(petsc_3_ranks 3 test_petsc --gtest_filter=-OneRank.*:*ModelProblem*)
+acmg_add_mpi_test(petsc_1_rank 1 test_petsc --gtest_filter=-SeveralRanks.*:*AsOnOneRank*)
+acmg_add_mpi_test(petsc_3_ranks 3 test_petsc --gtest_filter=-OneRank.*:*ModelProblem*:*AsOnOneRank*)
 foreach(ranks 2 4 8)
-  acmg_add_mpi_test(petsc_${ranks}_ranks ${ranks} test_petsc --gtest_filter=*ModelProblem*)
+  acmg_add_mpi_test(petsc_${ranks}_ranks ${ranks} test_petsc --gtest_filter=*ModelProblem*:*AsOnOneRank*)
 endforeach()

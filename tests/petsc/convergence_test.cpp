@@ -1,4 +1,5 @@
 #include <gmock/gmock.h>
+#include <petscdmshell.h>
 
 #include <sstream>
 
@@ -66,8 +67,40 @@ TEST(AnyRanks, CoordinatesGiveTheBlocksAndTheRotations) {
   Program located(system, {.declares_blocks = false, .gives_modes = false});
   located.give_coordinates();
   const int iterations = located.solve().iterations;
+  EXPECT_THAT(located.view(), HasSubstr("rigid-body modes (3)"));
   EXPECT_NEAR(iterations, Program(system).solve().iterations, 2);
-  EXPECT_LT(iterations, Program(system, {.gives_modes = false}).solve().iterations);
+  const Choices translations{.options = "-pc_acmg_near_nullspace_search false",
+                             .gives_modes = false};
+  EXPECT_LT(iterations, Program(system, translations).solve().iterations);
+}
+
+TEST(AnyRanks, CoordinatesMayComeOneForEachUnknown) {
+  const gallery::System system = model("elasticity", 2, 32);
+  for (const bool declares_blocks : {true, false}) {
+    Program program(system, {.declares_blocks = declares_blocks, .gives_modes = false});
+    Table points = rows_of(system.mesh.coordinates,
+                           tabulate<Index>(program.rows.size(),
+                                           [&](Index k) { return (program.rows.begin + k) / 2; }));
+    check(PCSetCoordinates(program.pc, 2, points.rows, points.values.data()));
+    EXPECT_LE(program.solve().iterations, 30);
+    EXPECT_THAT(program.view(), HasSubstr("rigid-body modes (3)"));
+  }
+}
+
+TEST(AnyRanks, TheNearNullspaceMayBeOnTheField) {
+  Program program(model("elasticity", 2, 32));
+  MatNullSpace modes = nullptr;
+  Owned<DM> mesh;
+  Owned<PetscContainer> field;
+  check(MatGetNearNullSpace(program.matrix, &modes));
+  check(DMShellCreate(PETSC_COMM_WORLD, mesh.address()));
+  check(PetscContainerCreate(PETSC_COMM_WORLD, field.address()));
+  check(PetscObjectCompose(as_object<PetscContainer>(field), "nearnullspace", as_object(modes)));
+  check(DMAddField(mesh, nullptr, as_object<PetscContainer>(field)));
+  check(MatSetNearNullSpace(program.matrix, nullptr));
+  check(MatSetDM(program.matrix, mesh));
+  program.solve();
+  EXPECT_THAT(program.view(), HasSubstr("the caller's vectors (3)"));
 }
 
 TEST(AnyRanks, IdentityRowsMayKeepTheirColumns) {
@@ -135,29 +168,57 @@ TEST(AnyRanks, OptionsChooseTheCycle) {
   EXPECT_NEAR(iterations("-pc_acmg_precision double -pc_acmg_threads 2"), usual, 1);
   EXPECT_LE(iterations("-pc_acmg_smoother chebyshev"), 25);
   EXPECT_GT(iterations("-pc_acmg_smoother jacobi"), usual);
+  EXPECT_GT(iterations("-pc_acmg_smoother richardson"), iterations("-pc_acmg_smoother jacobi"));
+  EXPECT_LE(iterations("-pc_acmg_smoother ilu"), usual + 2);
   EXPECT_EQ(iterations("-pc_acmg_max_levels 1"), 1);
 }
 
 TEST(AnyRanks, IsSymmetricAndPositive) {
-  Program program(model("elasticity", 2, 24, Numbering::random), {"-pc_acmg_precision double"});
-  const Buffer<double> u = rough(program.system.matrix.rows, 1);
-  const Buffer<double> v = rough(program.system.matrix.rows, 2);
-  const double energy = dot(u, program.precondition(u));
-  EXPECT_GT(energy, 0);
-  EXPECT_NEAR(dot(u, program.precondition(v)), dot(v, program.precondition(u)), 1e-10 * energy);
-}
-
-TEST(AnyRanks, TheTransposeIsTheAdjoint) {
-  for (const char* more : {"", " -pc_acmg_pre_sweeps 2 -pc_acmg_cycle W"}) {
-    Program program(model("convection", 2, 48, Numbering::random, fem::Columns::kept),
+  for (const char* more : {"", " -pc_acmg_patches true", " -pc_acmg_smoother ilu"}) {
+    Program program(model("elasticity", 2, 24, Numbering::random),
                     {std::string("-pc_acmg_precision double") + more});
     const Buffer<double> u = rough(program.system.matrix.rows, 1);
     const Buffer<double> v = rough(program.system.matrix.rows, 2);
-    const Buffer<double> image = program.precondition(v);
-    const double size = norm(u) * norm(image);
-    EXPECT_NEAR(dot(u, image), dot(v, program.precondition(u, true)), 1e-12 * size);
-    EXPECT_GT(std::abs(dot(u, image) - dot(v, program.precondition(u))), 1e-6 * size);
+    const double energy = dot(u, program.precondition(u));
+    EXPECT_GT(energy, 0);
+    EXPECT_NEAR(dot(u, program.precondition(v)), dot(v, program.precondition(u)), 1e-10 * energy);
   }
+}
+
+TEST(SeveralRanks, PetscsOptionsReachTheSmoothers) {
+  for (const char* name : {"poisson", "elasticity"}) {
+    const gallery::System system = model(name, 2, 32);
+    const Buffer<double> own =
+        Program(system, {"-pc_acmg_precision double"}).precondition(system.rhs);
+    // With a setting that changes nothing, PCMG runs the same cycle.
+    const Buffer<double> petscs =
+        Program(system, {"-pc_acmg_mg_levels_ksp_type richardson"}).precondition(system.rhs);
+    EXPECT_LT(distance(petscs, own), 1e-10);
+    Program other(system, {"-pc_acmg_mg_levels_pc_type sor"});
+    EXPECT_GT(distance(other.precondition(system.rhs), own), 1e-4);
+    EXPECT_LE(other.solve().iterations, 30);
+  }
+}
+
+void expect_adjoint(Program& program) {
+  const Buffer<double> u = rough(program.system.matrix.rows, 1);
+  const Buffer<double> v = rough(program.system.matrix.rows, 2);
+  const Buffer<double> image = program.precondition(v);
+  const double size = norm(u) * norm(image);
+  EXPECT_NEAR(dot(u, image), dot(v, program.precondition(u, true)), 1e-12 * size);
+  EXPECT_GT(std::abs(dot(u, image) - dot(v, program.precondition(u))), 1e-6 * size);
+}
+
+TEST(AnyRanks, TheTransposeIsTheAdjoint) {
+  for (const char* more :
+       {"", " -pc_acmg_pre_sweeps 2 -pc_acmg_cycle W", " -pc_acmg_patches true",
+        " -pc_acmg_smoother ilu", " -pc_acmg_smoother jacobi", " -pc_acmg_prolongation ideal"}) {
+    Program program(model("convection", 2, 48, Numbering::random, fem::Columns::kept),
+                    {std::string("-pc_acmg_precision double") + more});
+    expect_adjoint(program);
+  }
+  Program hanging(gallery::make_system("hanging", {.size = 16}), {"-pc_acmg_precision double"});
+  expect_adjoint(hanging);
 }
 
 TEST(SeveralRanks, ARankMayHaveNoRows) {
@@ -171,6 +232,38 @@ TEST(SeveralRanks, ARankMayHaveNoRows) {
       expect_as_serial(program, serial, 30);
     }
   }
+}
+
+TEST(SeveralRanks, EveryKindOfSetupAllowsARankWithNoRows) {
+  const auto iterations = [](const gallery::System& system, Choices choices) {
+    choices.shares = {1, 0, 1};
+    choices.options += " -pc_acmg_repartition false";
+    return Program(system, choices).solve().iterations;
+  };
+  EXPECT_LE(iterations(own_mesh("roof", 20), as_structure()), 40);
+  EXPECT_LE(iterations(own_mesh("tie", 5), as_structure()), 30);
+  EXPECT_LE(iterations(own_mesh("elasticity", 7), {.gives_modes = false}), 30);
+  EXPECT_LE(iterations(own_mesh("eddy", 48), {"-ksp_type gmres"}), 40);
+  EXPECT_LE(iterations(own_mesh("upwind", 48), {"-ksp_type gmres -pc_acmg_prolongation ideal"}),
+            40);
+  EXPECT_LE(iterations(own_mesh("reservoir", 8),
+                       {.options = std::string("-ksp_type gmres ") + cpr, .gives_modes = false}),
+            40);
+  for (const bool columns_too : {false, true})
+    EXPECT_LE(iterations(in_mixed_units(own_mesh("poisson", 40), columns_too), {"-ksp_type gmres"}),
+              15);
+}
+
+TEST(SeveralRanks, WhatStaysOnOneRankIsWarnedOf) {
+  const auto view_of = [](gallery::System system) {
+    system.mesh.nodes = system.matrix.rows;
+    const Program program(std::move(system), {"-ksp_type gmres"});
+    check(KSPSetUp(program.ksp));
+    return program.view();
+  };
+  EXPECT_THAT(view_of(own_mesh("cuts", 96)), HasSubstr("long rows"));
+  EXPECT_THAT(view_of(own_mesh("hierarchical", 48)), HasSubstr("hierarchical basis"));
+  EXPECT_THAT(view_of(own_mesh("poisson", 32)), Not(HasSubstr("warning")));
 }
 
 TEST(SeveralRanks, OnlyAPoorPartitionIsReplaced) {
@@ -215,7 +308,7 @@ TEST(SeveralRanks, LevelsGatherAndTheViewCountsWhatPetscSends) {
   for (const std::vector<double>& row : level_rows(program.view())) {
     ranks.push_back(row[1]);
     // A V-cycle takes two residuals on a level, and uses its prolongation both ways.
-    for (std::size_t k = 4; k < row.size(); ++k) stated[k % 2] += 2 * row[k];
+    for (std::size_t k = 5; k < row.size(); ++k) stated[1 - k % 2] += 2 * row[k];
   }
   ranks.resize(3);
   EXPECT_THAT(ranks, testing::ElementsAre(3, 2, 1));

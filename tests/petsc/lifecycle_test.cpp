@@ -1,5 +1,8 @@
 #include <acmg/petsc.h>
 #include <gmock/gmock.h>
+#include <petsc/private/pcimpl.h>
+
+#include <cfenv>
 
 #include "linalg/triplets.hpp"
 #include "linalg/vectors.hpp"
@@ -45,6 +48,23 @@ TEST(AnyRanks, NewValuesKeepTheSetup) {
   }
 }
 
+TEST(AnyRanks, NewValuesKeepLinesPatchesUnitsAndUpwinding) {
+  const auto expect_update = [](const gallery::System& system, Choices choices) {
+    choices.options += " -pc_acmg_precision double";
+    Program program(system, choices);
+    const Buffer<double> before = program.precondition(system.rhs);
+    program.assemble(scaled(system.matrix, 4));
+    Buffer<double> after = program.precondition(system.rhs);
+    assign_scaled(4, after, after);
+    EXPECT_LT(distance(after, before), 1e-7);
+    EXPECT_THAT(program.view(), HasSubstr("Updates since the last full setup: 1"));
+  };
+  expect_update(own_mesh("panel", 12), as_structure());
+  expect_update(own_mesh("roof", 20), as_structure());
+  expect_update(in_mixed_units(own_mesh("poisson", 40), true), {});
+  expect_update(own_mesh("eddy", 48), {});
+}
+
 TEST(AnyRanks, AReusedPreconditionerIgnoresNewValues) {
   Program program(model("poisson", 2, 32));
   const Buffer<double> before = program.precondition(program.system.rhs);
@@ -81,12 +101,87 @@ TEST(AnyRanks, ABadEntryOnOneRankReachesAllAndCanBeMended) {
   const Index row = last_free_row(good);
   for (int round = 0; round < 2; ++round) {
     program.assemble(with_diagonal(good, row, NAN));
+    check(PCSetErrorIfFailure(program.pc, PETSC_TRUE));
     EXPECT_THAT(program.setup_refusal(),
                 AllOf(HasSubstr("must be finite"), HasSubstr("row " + std::to_string(row))));
 
     program.assemble(good);
     program.solve();
   }
+}
+
+TEST(AnyRanks, ABadEntryIsAFailedReasonAndNoError) {
+  for (const Index cells : {4, 32}) {
+    Program program(model("poisson", 2, cells));
+    const Csr good = program.system.matrix;
+    for (int round = 0; round < 2; ++round) {
+      program.assemble(with_diagonal(good, last_free_row(good), NAN));
+      const Owned<Vec> b = program.own_part(program.system.rhs);
+      const Owned<Vec> x = program.own_part(program.system.rhs);
+      EXPECT_EQ(refusal([&] { return KSPSolve(program.ksp, b, x); }), "");
+      KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+      check(KSPGetConvergedReason(program.ksp, &reason));
+      EXPECT_EQ(reason, KSP_DIVERGED_PC_FAILED);
+      EXPECT_THAT(program.view(), HasSubstr("must be finite"));
+
+      program.assemble(good);
+      program.solve();
+    }
+  }
+}
+
+TEST(AnyRanks, AnUnassembledMatrixIsRefused) {
+  Program program(model("poisson", 2, 32));
+  check(MatSetValue(program.matrix, program.rows.begin, program.rows.begin, 1, ADD_VALUES));
+  EXPECT_THAT(program.setup_refusal(), HasSubstr("not assembled"));
+}
+
+TEST(AnyRanks, HalfOfASymmetricMatrixIsRefused) {
+  gallery::System system = model("poisson", 2, 32);
+  const Csr whole = system.matrix;
+  system.matrix = collect_rows(whole.rows, whole.rows, [&](Index i, const auto& visit) {
+    for (Offset k = whole.start[i]; k < whole.start[i + 1]; ++k) {
+      if (whole.column[k] >= i) visit(whole.column[k], whole.value[k]);
+    }
+  });
+  EXPECT_THAT(Program(system).setup_refusal(), HasSubstr("MATSBAIJ"));
+}
+
+TEST(AnyRanks, ANewPatternIsSeenWhateverPetscSaysOfIt) {
+  Program program(model("poisson", 2, 32));
+  program.solve();
+  const Index n = program.system.matrix.rows;
+  const std::vector<Triplet> link{{n / 3, n / 2, -1e-3}, {n / 2, n / 3, -1e-3}};
+  program.assemble(add(1, program.system.matrix, 1, csr_from_triplets(n, n, link)));
+  check(MatGetNonzeroState(program.matrix, &program.pc->matnonzerostate));
+  EXPECT_LE(program.solve().iterations, 30);
+  EXPECT_EQ(program.pc->flag, SAME_NONZERO_PATTERN);
+  EXPECT_THAT(program.view(), HasSubstr("Updates since the last full setup: 0"));
+}
+
+TEST(AnyRanks, RunsUnderFloatingPointTraps) {
+  for (const char* name : {"poisson", "elasticity"}) {
+    Program program(model(name, 2, 32));
+    check(PetscFPTrapPush(PETSC_FP_TRAP_ON));
+    const Owned<Vec> b = program.own_part(program.system.rhs);
+    const Owned<Vec> x = program.own_part(program.system.rhs);
+    check(KSPSolve(program.ksp, b, x));
+    EXPECT_NE(fegetexcept() & FE_DIVBYZERO, 0);
+    check(PetscFPTrapPop());
+  }
+}
+
+TEST(AnyRanks, TheCycleIsInFloatWhileTheKspAllowsIt) {
+  Program program(model("poisson", 2, 48));
+  check(PetscOptionsClearValue(nullptr, "-ksp_type"));
+  const auto precision_with = [&](KSPType type) {
+    check(KSPSetType(program.ksp, type));
+    EXPECT_LE(program.solve().iterations, 20);
+    return program.view();
+  };
+  EXPECT_THAT(precision_with(KSPCG), HasSubstr("precision=float"));
+  EXPECT_THAT(precision_with(KSPGMRES), HasSubstr("precision=double"));
+  EXPECT_THAT(precision_with(KSPCG), HasSubstr("precision=float"));
 }
 
 TEST(AnyRanks, BadElementsOnOneRankReachAll) {
@@ -164,8 +259,15 @@ TEST(SeveralRanks, AZeroDiagonalOnOneRankReachesAll) {
   Program program(model("poisson", 2, 32));
   const Index row = last_free_row(program.system.matrix);
   program.assemble(with_diagonal(program.system.matrix, row, 0));
+  check(PCSetErrorIfFailure(program.pc, PETSC_TRUE));
   EXPECT_THAT(program.setup_refusal(),
               HasSubstr("row " + std::to_string(row) + " has a zero diagonal"));
+}
+
+TEST(SeveralRanks, ASaddlePointIsRefused) {
+  gallery::System system = own_mesh("stokes", 10);
+  system.mesh.nodes = system.matrix.rows;
+  EXPECT_THAT(Program(system).setup_refusal(), HasSubstr("fieldsplit"));
 }
 
 TEST(SeveralRanks, ANodeMustNotStraddleRanks) {

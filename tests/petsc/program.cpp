@@ -5,8 +5,10 @@
 
 #include <numeric>
 
+#include "core/noise.hpp"
 #include "core/parallel.hpp"
 #include "linalg/product.hpp"
+#include "linalg/scaling.hpp"
 #include "linalg/vectors.hpp"
 #include "solver/solver.hpp"
 #include "support/random_mesh.hpp"
@@ -54,6 +56,18 @@ gallery::System model(const char* name, int dimension, Index cells, Numbering nu
   return gallery::make_system(name, std::move(mesh), {.columns = columns});
 }
 
+gallery::System own_mesh(const char* name, Index size) {
+  return gallery::make_system(name, {.size = size, .columns = fem::Columns::eliminated});
+}
+
+gallery::System in_mixed_units(gallery::System system, bool columns_too) {
+  const Buffer<double> units =
+      tabulate<double>(system.matrix.rows, [](Index i) { return std::pow(10, 2 * noise(i)); });
+  Scaling{units, columns_too ? units : filled(system.matrix.rows, 1.0)}.apply_to(system.matrix);
+  scale_entries(units, system.rhs);
+  return system;
+}
+
 Outcome solve_serially(const gallery::System& system) {
   Solver solver;
   solver.options.threads = 1;
@@ -87,10 +101,14 @@ std::string refusal(FunctionRef<PetscErrorCode()> call) {
 }
 
 Program::Program(gallery::System whole, const Choices& choices)
-    : system(std::move(whole)), block_size(system.matrix.rows / system.mesh.nodes) {
-  const Range nodes = own_nodes(system.mesh.nodes, choices.shares);
+    : communicator(choices.is_alone ? PETSC_COMM_SELF : PETSC_COMM_WORLD),
+      tolerance(choices.tolerance),
+      system(std::move(whole)),
+      block_size(system.matrix.rows / system.mesh.nodes) {
+  const Range nodes =
+      choices.is_alone ? Range{0, system.mesh.nodes} : own_nodes(system.mesh.nodes, choices.shares);
   rows = {nodes.begin * block_size, nodes.end * block_size};
-  check(MatCreate(PETSC_COMM_WORLD, matrix.address()));
+  check(MatCreate(communicator, matrix.address()));
   check(MatSetSizes(matrix, rows.size(), rows.size(), PETSC_DETERMINE, PETSC_DETERMINE));
   check(MatSetType(matrix, choices.type));
   const int declared = choices.declares_blocks ? block_size : 1;
@@ -103,15 +121,16 @@ Program::Program(gallery::System whole, const Choices& choices)
   assemble(system.matrix);
   if (block_size > 1 && choices.gives_modes) give_rigid_body_modes();
 
-  check(PetscOptionsInsertString(
-      nullptr,
-      "-ksp_type cg -ksp_norm_type unpreconditioned -ksp_rtol 1e-8 -ksp_max_it 100 "
-      "-pc_type acmg -pc_acmg_rows_per_rank 40"));
+  check(PetscOptionsInsertString(nullptr,
+                                 "-ksp_type cg -ksp_norm_type unpreconditioned -ksp_max_it 200 "
+                                 "-pc_type acmg -pc_acmg_rows_per_rank 40"));
   check(PetscOptionsInsertString(nullptr, choices.options.c_str()));
-  check(KSPCreate(PETSC_COMM_WORLD, ksp.address()));
+  check(KSPCreate(communicator, ksp.address()));
   check(KSPSetOperators(ksp, matrix, matrix));
+  check(KSPSetTolerances(ksp, tolerance, 0, PETSC_DEFAULT, PETSC_DEFAULT));
   check(KSPSetFromOptions(ksp));
   check(KSPGetPC(ksp, &pc));
+  if (choices.gives_coordinates) give_coordinates();
 }
 
 Program::~Program() {
@@ -143,13 +162,13 @@ void Program::give_elements() {
 void Program::give_coordinates() {
   Table& points = system.mesh.coordinates;
   check(PCSetCoordinates(pc, points.columns, rows.size() / block_size,
-                         points[rows.begin / block_size].data()));
+                         points.values.data() + rows.begin / block_size * points.columns));
 }
 
 void Program::give_rigid_body_modes() {
   Owned<Vec> points;
   Owned<MatNullSpace> modes;
-  check(VecCreateMPIWithArray(PETSC_COMM_WORLD, block_size, rows.size(), PETSC_DETERMINE,
+  check(VecCreateMPIWithArray(communicator, block_size, rows.size(), PETSC_DETERMINE,
                               system.mesh.coordinates.values.data() + rows.begin,
                               points.address()));
   check(MatNullSpaceCreateRigidBody(points, modes.address()));
@@ -164,7 +183,7 @@ Outcome Program::solve() {
   Outcome outcome{static_cast<int>(iterations), whole_of(x)};
   Buffer<double> product(outcome.x.size());
   multiply(system.matrix, outcome.x, product);
-  EXPECT_LT(distance(product, system.rhs), 2e-8);
+  EXPECT_LT(distance(product, system.rhs), 2 * tolerance);
   return outcome;
 }
 
@@ -180,14 +199,14 @@ std::string Program::view() const {
   FILE* file = open_memstream(&text, &size);
   {
     Owned<PetscViewer> viewer;
-    check(PetscViewerASCIIOpenWithFILE(PETSC_COMM_WORLD, file, viewer.address()));
+    check(PetscViewerASCIIOpenWithFILE(communicator, file, viewer.address()));
     check(KSPView(ksp, viewer));
   }
   std::fclose(file);
   std::string whole(text, size);
   std::free(text);
   whole.resize(16384);
-  MPI_Bcast(whole.data(), count_of(whole), MPI_CHAR, 0, PETSC_COMM_WORLD);
+  MPI_Bcast(whole.data(), count_of(whole), MPI_CHAR, 0, communicator);
   return whole.c_str();
 }
 
@@ -211,7 +230,7 @@ Buffer<double> Program::whole_of(Vec part) const {
   check(VecGetArrayRead(part, &values));
   std::copy_n(values, rows.size(), whole.begin() + rows.begin);
   check(VecRestoreArrayRead(part, &values));
-  MPI_Allreduce(MPI_IN_PLACE, whole.data(), count_of(whole), MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD);
+  MPI_Allreduce(MPI_IN_PLACE, whole.data(), count_of(whole), MPI_DOUBLE, MPI_SUM, communicator);
   return whole;
 }
 

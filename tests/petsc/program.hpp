@@ -19,6 +19,12 @@ gallery::System model(const char* name, int dimension, Index cells,
                       Numbering numbering = Numbering::along_x,
                       fem::Columns columns = fem::Columns::eliminated);
 
+/// A problem of the gallery, with a symmetric matrix where it can have one.
+gallery::System own_mesh(const char* name, Index size);
+
+/// With its rows, and perhaps its columns, in random units over four decades.
+gallery::System in_mixed_units(gallery::System system, bool columns_too);
+
 struct Outcome {
   int iterations = 0;
   Buffer<double> x;
@@ -32,13 +38,23 @@ double distance(ConstVector x, ConstVector reference);
 /// The message of the error that `call` returns on this rank; empty if it succeeds.
 std::string refusal(FunctionRef<PetscErrorCode()> call);
 
+inline constexpr const char* cpr = "-pc_acmg_prolongation pressure -pc_acmg_smoother ilu";
+
 struct Choices {
-  std::string options{};  ///< after those for CG to 1e-8, and for several distributed levels
+  std::string options{};  ///< after those for CG, and for several distributed levels
   MatType type = MATAIJ;
   bool declares_blocks = true;
   bool gives_modes = true;    ///< the rigid-body modes of a system
   std::vector<int> shares{};  ///< of the nodes, for each rank; empty for equal ones
+  bool is_alone = false;      ///< whether it runs on this rank only
+  double tolerance = 1e-8;
+  bool gives_coordinates = false;
 };
+
+/// Coordinates in place of modes, and a tolerance that a thin body's rounding allows.
+inline Choices as_structure() {
+  return {.gives_modes = false, .tolerance = 1e-6, .gives_coordinates = true};
+}
 
 class Program {
  public:
@@ -57,7 +73,10 @@ class Program {
   Buffer<double> precondition(ConstVector r, bool transposed = false);
   [[nodiscard]] std::string view() const;
   [[nodiscard]] std::string setup_refusal() const;
+  [[nodiscard]] Owned<Vec> own_part(ConstVector whole) const;
 
+  MPI_Comm communicator;
+  double tolerance;
   gallery::System system;
   int block_size;
   Range rows;
@@ -66,7 +85,6 @@ class Program {
   PC pc = nullptr;
 
  private:
-  [[nodiscard]] Owned<Vec> own_part(ConstVector whole) const;
   [[nodiscard]] Buffer<double> whole_of(Vec part) const;
   void give_rigid_body_modes();
 };

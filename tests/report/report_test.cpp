@@ -32,18 +32,32 @@ Statistics failed_solve() {
 }
 
 TEST(TextReport, ShowsLevelsFindingsAndAdvice) {
-  const std::string text = text_report(failed_solve());
+  const std::string text = text_report(failed_solve(), {});
   EXPECT_THAT(text, HasSubstr(R"(
   level       rows   nonzeros  per row  block  macroelements  P per row
       0  1,234,567  8,641,969      7.0      1            900        2.0
       1        900      9,000     10.0      1              -          -
 )"));
   for (const char* part :
-       {"constrained rows  40", "tolerance=1e-08 cycle=V", "Not converged after 2 iterations",
-        "2.50e-01", "300 ms", "form  algebraic", "a first warning", "raise max_iterations"}) {
+       {"constrained rows  40", "Not converged after 2 iterations", "2.50e-01", "300 ms",
+        "form  algebraic", "a first warning", "raise max_iterations"}) {
     EXPECT_THAT(text, HasSubstr(part));
   }
   EXPECT_THAT(text, Not(HasSubstr("nan")));
+}
+
+TEST(TextReport, LeadsWithTheResultAndListsOnlyOptionsThatMatter) {
+  Statistics statistics = failed_solve();
+  statistics.options.insert(statistics.options.end(),
+                            {{"discontinuous", "false"}, {"pre_sweeps", "3"}, {"krylov", "cg"}});
+  const std::string text = text_report(statistics, {{"tolerance", "1e-08"},
+                                                    {"cycle", "V"},
+                                                    {"discontinuous", "auto"},
+                                                    {"pre_sweeps", "1"},
+                                                    {"krylov", "auto"}});
+  EXPECT_THAT(text, testing::StartsWith("Not converged after 2 iterations\n"));
+  EXPECT_LT(text.find("raise max_iterations"), text.find("Levels"));
+  EXPECT_THAT(text, HasSubstr("\n  tolerance=1e-08 pre_sweeps=3 krylov=cg\n"));
 }
 
 TEST(JsonReport, HasThePromisedKeys) {
@@ -76,7 +90,7 @@ TEST(JsonReport, StaysValidForAnyBytesAndNumbers) {
 TEST(JsonReport, ReadsBackWhole) {
   const Statistics back = statistics_from_json(json_report(failed_solve()));
   EXPECT_EQ(json_report(back), json_report(failed_solve()));
-  EXPECT_EQ(text_report(back), text_report(failed_solve()));
+  EXPECT_EQ(text_report(back, {}), text_report(failed_solve(), {}));
 }
 
 TEST(HtmlReport, KeepsTheUsersTextAsText) {

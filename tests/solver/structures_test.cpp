@@ -38,6 +38,10 @@ Result expect_within(int iterations, const Case& system, Given given = Given::co
   return result;
 }
 
+TEST(Shells, SweepsOnSingleNodesStayDefiniteAcrossThreads) {
+  expect_within(60, structure("roof", {.size = 32}), Given::coordinates, "patches=false krylov=cg");
+}
+
 struct Structure {
   const char* name;
   gallery::Request request;

@@ -117,7 +117,7 @@ void weigh_the_rest(CoarseningStep usual, CoarseningStep& step) {
 
 /// The centre of each coarse node's weights.
 Table centres(const Csr& weights, const Table& positions) {
-  if (positions.empty()) return {};
+  if (positions.columns == 0) return {};
   const Csr around = transpose(weights);
   Table coarse = Table::zeros(around.rows, positions.columns);
   parallel_for(around.rows, [&](Index r) {
@@ -138,9 +138,9 @@ std::optional<CoarseningStep> ClusterCoarsening::next(const LevelToCoarsen& leve
   if (level.is_small || !plan_.seeks_clusters) return std::nullopt;
   const Csr& a = level.matrix;
   const Clusters clusters =
-      find_clusters(a, level.modes, plan_.translations, positions_, only_layers_);
+      find_clusters(a, level.modes, plan_.translations, positions_, only_layers_, level.team);
   timer_.lap("strength");
-  if (clusters.nodes.size() == 0) return std::nullopt;
+  if (!level.team.any(clusters.nodes.size() > 0)) return std::nullopt;
 
   CoarseningStep step;
   Csr columns;
@@ -149,14 +149,13 @@ std::optional<CoarseningStep> ClusterCoarsening::next(const LevelToCoarsen& leve
   for (Index c = 0; c < clusters.nodes.size(); ++c)
     append(a, clusters.nodes[c], divisions[c], step, columns);
   Csr& weights = step.prolongation.weights = transpose(columns);
-  if (count_of(clusters.nodes.items) < a.rows) {
-    const auto make_roots = [&](const StrongGraph&, std::span<Mark> marks) {
-      for (const Index i : clusters.nodes.items) marks[i] = Mark::root;
-    };
-    weigh_the_rest(seeded_weights(a, level.modes, plan_, level.depth, timer_, make_roots), step);
+  if (level.team.any(count_of(clusters.nodes.items) < level.team.own(a.rows))) {
+    weigh_the_rest(seeded_weights(a, level.modes, plan_, level.depth, timer_, level.team,
+                                  clusters.nodes.items),
+                   step);
   }
-  if (!is_worth_a_level(weights.columns, a.rows)) return std::nullopt;
   step.aggregates.nearest_root = heaviest_columns(weights);
+  if (!step.settle(level.team, a.rows)) return std::nullopt;
   step.plan = choose_level(plan_, level.depth, {});
   step.plan->prolongation = ProlongationKind::tentative;
   step.plan->sweep_factor = 1;

@@ -13,14 +13,33 @@ namespace {
 
 class ClusterFinder {
  public:
-  ClusterFinder(const Csr& a, const Table& modes, int translations, const Table& positions)
-      : a_(a), modes_(modes), translations_(translations), positions_(positions) {}
+  ClusterFinder(const Csr& a, const Table& modes, int translations, const Table& positions,
+                bool only_layers, const Team& team)
+      : a_(a),
+        modes_(modes),
+        translations_(translations),
+        positions_(positions),
+        // In the matrix alone, a tie would pass for a few short edges.
+        only_layers_(only_layers || positions.columns == 0),
+        team_(team) {}
 
-  [[nodiscard]] Clusters find(bool only_layers) const {
-    const double share = sampled_share(a_.rows, threshold::small_sample,
-                                       [&](Index i) { return seems_clustered(i); });
-    if (share < (only_layers ? threshold::layered_share : threshold::clustered_share)) return {};
-    const Buffer<Index> label = components();
+  [[nodiscard]] bool are_likely() const {
+    return sampled_share(team_, a_.rows, threshold::small_sample, [&](Index i) {
+             return seems_clustered(i);
+           }) >= (only_layers_ ? threshold::layered_share : threshold::clustered_share);
+  }
+
+  /// Of the first `nodes`; the others get none.
+  [[nodiscard]] Lists short_edges(Index nodes) const {
+    PerThread<std::vector<double>> work;
+    const auto list = [&](Index i, std::vector<Index>& near) {
+      if (i < nodes) list_nearest(i, near, work.local());
+    };
+    return build_lists(a_.rows, list, 256);
+  }
+
+  [[nodiscard]] Clusters find() const {
+    const Buffer<Index> label = join_short_edges(short_edges(team_.own(a_.rows)));
     const Lists groups = group_by_label(label, a_.rows);
     Buffer<double> energy(a_.rows);
     parallel_for(
@@ -34,8 +53,9 @@ class ClusterFinder {
         found.nodes.push_back(groups[g]);
         found.energy.push_back(energy[g]);
       }
-      if (count_of(found.nodes.items) >= least_share * a_.rows) return found;
-      if (only_layers) break;
+      const double held = team_.sum(count_of(found.nodes.items));
+      if (held >= least_share * team_.total(a_.rows)) return found;
+      if (only_layers_) break;
     }
     return {};
   }
@@ -100,30 +120,6 @@ class ClusterFinder {
            1.0 * reached <= threshold::cluster_inside_share * count_of(neighbours);
   }
 
-  /// For each node, one that stands for all that short edges join it to.
-  [[nodiscard]] Buffer<Index> components() const {
-    PerThread<std::vector<double>> work;
-    const Lists near = build_lists(
-        a_.rows, [&](Index i, std::vector<Index>& list) { list_nearest(i, list, work.local()); },
-        256);
-    Buffer<Index> rank(a_.rows, 0);
-    Buffer<Index> parent = all_indices(a_.rows);
-    boost::disjoint_sets<Index*, Index*> sets(rank.data(), parent.data());
-    for (Index i = 0; i < a_.rows; ++i) {
-      for (const Index j : near[i]) {
-        if (!near[j].empty()) sets.union_set(i, j);
-      }
-    }
-    // The first node of each, which keeps the clusters in the order of the front.
-    Buffer<Index> first(a_.rows, none);
-    Buffer<Index> label(a_.rows);
-    for (Index i = 0; i < a_.rows; ++i) {
-      Index& own = first[sets.find_set(i)];
-      label[i] = own = own == none ? i : own;
-    }
-    return label;
-  }
-
   /// Infinite for a single node, and for a region that is not thin.
   [[nodiscard]] double energy_of(Indices nodes, Indices label) const {
     if (nodes.size() < 2) return INFINITY;
@@ -148,14 +144,42 @@ class ClusterFinder {
   const Table& modes_;
   int translations_;
   const Table& positions_;
+  bool only_layers_;
+  const Team& team_;
 };
 
 }  // namespace
 
+Buffer<Index> join_short_edges(const Lists& near) {
+  const Index nodes = near.size();
+  Buffer<Index> rank(nodes, 0);
+  Buffer<Index> parent = all_indices(nodes);
+  boost::disjoint_sets<Index*, Index*> sets(rank.data(), parent.data());
+  for (Index i = 0; i < nodes; ++i) {
+    for (const Index j : near[i]) {
+      if (!near[j].empty()) sets.union_set(i, j);
+    }
+  }
+  // The first node of each, which keeps the clusters in the order of the front.
+  Buffer<Index> first(nodes, none);
+  Buffer<Index> label(nodes);
+  for (Index i = 0; i < nodes; ++i) {
+    Index& own = first[sets.find_set(i)];
+    label[i] = own = own == none ? i : own;
+  }
+  return label;
+}
+
 Clusters find_clusters(const Csr& a, const Table& modes, int translations, const Table& positions,
-                       bool only_layers) {
-  // In the matrix alone, a tie would pass for a few short edges.
-  return ClusterFinder(a, modes, translations, positions).find(only_layers || positions.empty());
+                       bool only_layers, const Team& team) {
+  const ClusterFinder finder(a, modes, translations, positions, only_layers, team);
+  return finder.are_likely() ? finder.find() : Clusters();
+}
+
+Lists find_short_edges(const Csr& a, const Table& modes, int translations, const Table& positions,
+                       const Team& team) {
+  const ClusterFinder finder(a, modes, translations, positions, false, team);
+  return finder.are_likely() ? finder.short_edges(team.whole(a.rows)) : Lists();
 }
 
 }  // namespace acmg

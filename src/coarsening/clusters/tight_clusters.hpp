@@ -4,7 +4,7 @@
 
 #include "core/lists.hpp"
 #include "core/table.hpp"
-#include "linalg/csr.hpp"
+#include "linalg/team.hpp"
 
 namespace acmg {
 
@@ -17,8 +17,16 @@ struct Clusters {
 
 /// Short edges are found from the `positions` of the nodes, or without those from `a`, and either
 /// way confirmed in `a`. The first `translations` of the modes move the body without turning it.
-/// With `only_layers` there are none unless they hold most nodes.
+/// With `only_layers` there are none unless they hold most nodes. They hold own nodes only.
 Clusters find_clusters(const Csr& a, const Table& modes, int translations, const Table& positions,
-                       bool only_layers);
+                       bool only_layers, const Team& team);
+
+/// For each node with a whole row, the other ends of its short edges; no lists where too few have
+/// any.
+Lists find_short_edges(const Csr& a, const Table& modes, int translations, const Table& positions,
+                       const Team& team);
+
+/// For each node, the first of all that such edges join it to.
+Buffer<Index> join_short_edges(const Lists& near);
 
 }  // namespace acmg

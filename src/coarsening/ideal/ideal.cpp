@@ -29,6 +29,7 @@ Csr interpolation(const Csr& dependences, Indices coarse_number, Index coarse_no
 /// Of R A P, from a sample of its rows.
 double estimate_entries(const Csr& a, const Csr& p, Indices roots, Indices coarse_number,
                         double truncation) {
+  if (roots.empty()) return 0;
   const Buffer<Index> sample = sample_indices(count_of(roots), threshold::fill_sample);
   Buffer<Index> seen_by = filled(p.columns, none);
   RestrictionRow finder;
@@ -54,27 +55,33 @@ std::optional<CoarseningStep> IdealCoarsening::next(const LevelToCoarsen& level)
   plan.flow_rules = true;
   const double asked = plan_.options.strength_threshold;
   if (level.depth == 0)
-    is_flow_ = analyze_level(a, {threshold::ideal_strength}, true).advection_rules;
+    is_flow_ = analyze_level(a, {threshold::ideal_strength}, true, level.team).advection_rules;
   plan.strength = {asked >= 0 ? asked
                    : is_flow_ ? threshold::ideal_flow_strength
                               : threshold::ideal_strength};
   const Csr dependences = strong_dependences(a, plan.strength.threshold);
-  const Indices roots = step.aggregates.roots = split_coarse_from_fine(dependences);
-  if (!is_worth_a_level(count_of(roots), a.rows)) return std::nullopt;
+  const Indices roots = step.aggregates.roots = split_coarse_from_fine(dependences, level.team);
+  const Indices own_roots(roots.begin(), std::ranges::lower_bound(roots, level.team.own(a.rows)));
+  if (const double coarse_nodes = level.team.sum(count_of(own_roots));
+      !is_worth_a_level(coarse_nodes, level.team.total(a.rows)))
+    return std::nullopt;
   const Buffer<Index> coarse_number = positions_in(roots, a.rows);
 
-  const double most_entries = budget_.values_below(a);
+  const double most_entries = budget_.values_below(a, level.team);
   Csr& p = step.prolongation.weights;
   // Diffusion needs no long reach upstream.
   double truncation = 0;
   for (const double tried : std::span(threshold::ideal_truncations).subspan(is_flow_ ? 0 : 1)) {
     plan.is_capped = std::exchange(truncation, tried) > 0;
     p = interpolation(dependences, coarse_number, count_of(roots), plan.is_capped ? 1 : 0.5);
-    if (estimate_entries(a, p, roots, coarse_number, truncation) <= most_entries) break;
+    if (level.team.sum(estimate_entries(a, p, own_roots, coarse_number, truncation)) <=
+        most_entries)
+      break;
   }
   step.aggregates.nearest_root = tabulate<Index>(
       a.rows, [&](Index i) { return p.columns_of(i).empty() ? none : p.columns_of(i)[0]; });
   step.restriction = ideal_restriction(a, roots, coarse_number, truncation);
+  step.settle(level.team, a.rows);
   return step;
 }
 

@@ -18,7 +18,7 @@ Csr strong_dependences(const Csr& a, double threshold) {
   });
 }
 
-Buffer<Index> split_coarse_from_fine(const Csr& dependences) {
+Buffer<Index> split_coarse_from_fine(const Csr& dependences, const Team& team) {
   enum Kind : char { open, coarse, fine };
   const Index nodes = dependences.rows;
   const TransposedView dependents(dependences);
@@ -49,6 +49,15 @@ Buffer<Index> split_coarse_from_fine(const Csr& dependences) {
     }
     for (const Index j : dependences.columns_of(i)) --measure[j];
   }
+  // Ghosts follow their owners, and a node that has thus lost its coarse ones becomes one.
+  team.refresh(kind);
+  for (Index i = 0; i < team.own(nodes) && !team.is_alone(); ++i) {
+    const Indices upstream = dependences.columns_of(i);
+    if (!upstream.empty() &&
+        std::ranges::none_of(upstream, [&](Index j) { return kind[j] == coarse; }))
+      kind[i] = coarse;
+  }
+  team.refresh(kind);
   return indices_where(nodes, [&](Index i) { return kind[i] == coarse; });
 }
 

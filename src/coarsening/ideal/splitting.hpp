@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linalg/csr.hpp"
+#include "linalg/team.hpp"
 
 namespace acmg {
 
@@ -10,6 +10,6 @@ Csr strong_dependences(const Csr& a, double threshold);
 
 /// Ruge and Stueben's first pass: the coarse nodes, rising. Each other node that depends on any
 /// depends on one of them.
-Buffer<Index> split_coarse_from_fine(const Csr& dependences);
+Buffer<Index> split_coarse_from_fine(const Csr& dependences, const Team& team = alone());
 
 }  // namespace acmg

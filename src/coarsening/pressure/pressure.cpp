@@ -9,10 +9,10 @@ namespace acmg {
 namespace {
 
 /// The unknown whose constant the equations feel least, beside the size of their terms.
-int pressure_component(const Csr& a) {
+int pressure_component(const Csr& a, const Team& team) {
   const int size = a.block.height;
   std::vector<double> felt(size);
-  for (const Index i : sample_indices(a.rows, threshold::large_sample)) {
+  for (const Index i : sample_indices(team.own(a.rows), threshold::large_sample)) {
     for (int c = 0; c < size; ++c) {
       double sums = 0;
       double terms = 0;
@@ -27,6 +27,7 @@ int pressure_component(const Csr& a) {
       felt[c] += terms > 0 ? sums / terms : 1;
     }
   }
+  team.add_up(felt);
   return static_cast<int>(std::ranges::min_element(felt) - felt.begin());
 }
 
@@ -63,7 +64,7 @@ std::optional<CoarseningStep> PressureCoarsening::next(const LevelToCoarsen& lev
   if (!is_wanted_ || level.depth > 0 || level.is_small) return std::nullopt;
   const Csr& a = level.matrix;
   const int size = a.block.height;
-  const int pressure = pressure_component(a);
+  const int pressure = pressure_component(a, level.team);
   const auto unit = [&](Index k) { return k % size == pressure ? 1.0 : 0.0; };
   CoarseningStep step;
   step.restriction = step.prolongation.weights = {a.rows,

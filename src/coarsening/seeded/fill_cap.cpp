@@ -6,9 +6,11 @@
 
 namespace acmg {
 
-double estimate_coarse_entries(const Csr& a, const Csr& p, const Aggregates& aggregates) {
+double estimate_coarse_entries(const Csr& a, const Csr& p, const Aggregates& aggregates,
+                               const Team& team) {
   // Each row of the product is met through the nodes of its aggregate, so large ones are met often.
-  const Buffer<Index> sample = sample_indices(a.rows, threshold::fill_sample);
+  const Index nodes = team.own(a.rows);
+  const Buffer<Index> sample = sample_indices(nodes, threshold::fill_sample);
   auto node_seen_by = filled<std::uint8_t>(a.rows, 0);
   auto root_seen_by = filled<std::uint8_t>(p.columns, 0);
   std::vector<Index> support;
@@ -35,7 +37,7 @@ double estimate_coarse_entries(const Csr& a, const Csr& p, const Aggregates& agg
       std::ranges::for_each(a.columns_of(support[q]), reach);
     entries_a_node += entries / members;
   }
-  return entries_a_node * a.rows / std::max(count_of(sample), 1);
+  return team.sum(entries_a_node * nodes / std::max(count_of(sample), 1));
 }
 
 Csr piecewise_constant(const Csr& weights) {

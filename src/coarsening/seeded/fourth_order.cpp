@@ -32,7 +32,7 @@ Csr smoothed_pattern(const Csr& a, const Csr& p) {
   return multiply(pattern_of(a), pattern_of(p));
 }
 
-Csr smooth_prolongation(const Csr& a, ConstVector magnitude, const Csr& p) {
+Csr smooth_prolongation(const Csr& a, ConstVector magnitude, const Csr& p, const Team& team) {
   Csr inverse{a.rows, a.rows, all_indices(a.rows + 1), all_indices(a.rows), {}, a.block};
   inverse.value = invert_blocks(diagonal_blocks(a), a.block.height, magnitude);
   Buffer<double> product(a.scalar_rows());
@@ -41,7 +41,7 @@ Csr smooth_prolongation(const Csr& a, ConstVector magnitude, const Csr& p) {
     multiply(inverse, product, x);
   };
   // Eight steps come within a tenth of rho, from below.
-  const double damping = 4 / (3 * 1.1 * largest_eigenvalue(a.scalar_rows(), 8, jacobi));
+  const double damping = 4 / (3 * 1.1 * team.max(largest_eigenvalue(a.scalar_rows(), 8, jacobi)));
 
   Csr smoothed = smoothed_pattern(a, p);
   smoothed.block = p.block;

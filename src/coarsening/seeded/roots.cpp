@@ -129,7 +129,7 @@ Buffer<NearestRoot> adjacent_roots(const StrongGraph& graph, std::span<const Mar
 Roots pick_roots(const StrongGraph& graph, const LevelPlan& plan, const ReviseRoots& revise) {
   const Index nodes = graph.nodes();
   Buffer<Mark> marks = independent_set(graph, plan);
-  if (revise) revise(graph, marks);
+  if (revise) revise(marks);
 
   // Until the roots are all known, each goes by the number of its node.
   Buffer<NearestRoot> nearest = adjacent_roots(graph, marks);

@@ -20,8 +20,8 @@ struct Roots {
 
 enum class Mark : std::uint8_t { free, covered, root };
 
-/// May change which nodes are roots, as ranks must that share a border.
-using ReviseRoots = std::function<void(const StrongGraph&, std::span<Mark>)>;
+/// May change which nodes are roots.
+using ReviseRoots = std::function<void(std::span<Mark>)>;
 
 /// Picks a distance-2 independent set greedily, in the order of the nodes, and grows outward from
 /// it. With `share_neighbours` it is a distance-1 set.

@@ -7,6 +7,7 @@
 #include "coarsening/seeded/enrichment.hpp"
 #include "coarsening/seeded/fill_cap.hpp"
 #include "coarsening/seeded/fourth_order.hpp"
+#include "coarsening/seeded/roots.hpp"
 #include "coarsening/seeded/weights.hpp"
 #include "linalg/mirrored.hpp"
 
@@ -75,9 +76,14 @@ CoarseningStep weigh_nodes(const Csr& nodes, const LevelPlan& plan, PhaseTimer& 
 }  // namespace
 
 CoarseningStep seeded_weights(const Csr& a, const Table& modes, const Plan& plan, int depth,
-                              PhaseTimer& timer, const ReviseRoots& revise) {
+                              PhaseTimer& timer, const Team& team, Indices fixed) {
+  // Own nodes come first, so each member has picked its roots; ghosts follow their owners.
+  const auto revise = [&](std::span<Mark> marks) {
+    for (const Index i : fixed) marks[i] = Mark::root;
+    team.refresh(marks);
+  };
   if (plan.scalar) {
-    const LevelTraits traits = analyze_level(a, plan.strength(depth), plan.advective());
+    const LevelTraits traits = analyze_level(a, plan.strength(depth), plan.advective(), team);
     return weigh_nodes(a, choose_level(plan, depth, traits), timer, revise);
   }
   Csr nodes = node_matrix(a, modes);
@@ -89,13 +95,14 @@ CoarseningStep seeded_weights(const Csr& a, const Table& modes, const Plan& plan
 /// larger aggregates.
 CoarseningStep SeededCoarsening::weigh_within(double entries, const Csr& a,
                                               const LevelToCoarsen& level) {
-  CoarseningStep step = seeded_weights(a, level.modes, plan_, steps_, timer_);
+  CoarseningStep step = seeded_weights(a, level.modes, plan_, steps_, timer_, level.team);
   const auto fits = [&] {
-    return estimate_coarse_entries(a, step.prolongation.weights, step.aggregates) <= entries;
+    return estimate_coarse_entries(a, step.prolongation.weights, step.aggregates, level.team) <=
+           entries;
   };
   const auto flatten = [&] {
     step.prolongation.weights = piecewise_constant(step.prolongation.weights);
-    if (step.restriction.rows > 0) step.restriction = piecewise_constant(step.restriction);
+    if (step.plan->leans) step.restriction = piecewise_constant(step.restriction);
     step.plan->is_capped = true;
   };
   if (fits()) return step;
@@ -103,7 +110,7 @@ CoarseningStep SeededCoarsening::weigh_within(double entries, const Csr& a,
   if (fits()) return step;
   Plan bolder = plan_;
   bolder.options.strength_threshold = 0;
-  step = seeded_weights(a, level.modes, bolder, steps_, timer_);
+  step = seeded_weights(a, level.modes, bolder, steps_, timer_, level.team);
   if (!fits()) flatten();
   return step;
 }
@@ -111,23 +118,25 @@ CoarseningStep SeededCoarsening::weigh_within(double entries, const Csr& a,
 std::optional<CoarseningStep> SeededCoarsening::next(const LevelToCoarsen& level) {
   if (level.is_small || plan_.prolongation == ProlongationKind::ideal) return std::nullopt;
   const Csr& a = level.matrix;
-  if (may_start_smoothing() && level.depth > 0 && is_flat(a)) {
+  if (may_start_smoothing() && level.depth > 0 && is_flat(a, level.team)) {
     plan_.prolongation = ProlongationKind::fourth_order;
     steps_ = 0;
   }
   // The first coarse level has the lines still, if less plainly.
-  if (plan_.stretched_cells && level.depth > 1) plan_.stretched_cells = has_stretched_cells(a);
+  if (plan_.stretched_cells && level.depth > 1)
+    plan_.stretched_cells = has_stretched_cells(a, level.team);
   if (plan_.scalar) steps_ = level.depth;
-  if (level.depth == 0 && plan_.scalar && plan_.symmetric) enrichments_ = find_enrichments(a);
+  if (level.depth == 0 && plan_.scalar && plan_.symmetric && level.team.is_alone())
+    enrichments_ = find_enrichments(a);
   const double coarse_block = plan_.scalar ? 1 : level.modes.columns * level.modes.columns;
   entries_ = plan_.options.prolongation == ProlongationKind::automatic
-                 ? budget_.values_below(a) / coarse_block
+                 ? budget_.values_below(a, level.team) / coarse_block
                  : INFINITY;
   CoarseningStep step = enrichments_.empty()
                             ? weigh_within(entries_, a, level)
                             : weigh_within(entries_, without_enrichments(a, enrichments_), level);
   if (!enrichments_.empty()) enrichments_ = add_enrichments(a, enrichments_, step);
-  if (!is_worth_a_level(count_of(step.aggregates.roots), a.rows)) return std::nullopt;
+  if (!step.settle(level.team, a.rows)) return std::nullopt;
 
   ++steps_;
   if (!plan_.scalar) spread_over_modes(step, a, std::move(level.modes));
@@ -150,9 +159,12 @@ void SeededCoarsening::smooth_within_budget(const LevelToCoarsen& level,
                                             CoarseningStep& step) const {
   const Csr& a = level.matrix;
   Prolongation& p = step.prolongation;
-  if (std::isinf(entries_) ||
-      estimate_coarse_entries(a, smoothed_pattern(a, p.weights), step.aggregates) <= entries_) {
-    p = {smooth_prolongation(a, level.magnitude, plan_.scalar ? p.weights : p.blocks()), 1, {}, {}};
+  if (std::isinf(entries_) || estimate_coarse_entries(a, smoothed_pattern(a, p.weights),
+                                                      step.aggregates, level.team) <= entries_) {
+    p = {smooth_prolongation(a, level.magnitude, plan_.scalar ? p.weights : p.blocks(), level.team),
+         1,
+         {},
+         {}};
   } else {
     step.plan->is_capped = true;
   }

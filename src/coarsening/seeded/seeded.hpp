@@ -2,14 +2,14 @@
 #pragma once
 
 #include "coarsening/coarsening.hpp"
-#include "coarsening/seeded/roots.hpp"
 #include "core/stopwatch.hpp"
 
 namespace acmg {
 
-/// Plans one step, and makes its aggregates and scalar weights.
+/// Plans one step, and makes its aggregates and scalar weights, which are still to be settled. The
+/// `fixed` nodes are roots in any case.
 CoarseningStep seeded_weights(const Csr& a, const Table& modes, const Plan& plan, int depth,
-                              PhaseTimer& timer, const ReviseRoots& revise = {});
+                              PhaseTimer& timer, const Team& team = alone(), Indices fixed = {});
 
 class SeededCoarsening final : public Coarsening {
  public:

@@ -11,6 +11,16 @@ std::int32_t show_progress(void* console, const char* stage, double fraction) {
   return 0;
 }
 
+Facts option_defaults() {
+  Facts defaults;
+  for (Index k = 0; k < acmg_option_count(); ++k) {
+    const char *name = nullptr, *values = nullptr, *usual = nullptr, *help = nullptr;
+    check(acmg_option_info(k, &name, &values, &usual, &help));
+    defaults.emplace_back(name, usual);
+  }
+  return defaults;
+}
+
 int threads_of(acmg_solver* solver) {
   const char* value = nullptr;
   check(acmg_get_option(solver, "threads", &value));
@@ -119,7 +129,7 @@ ExitStatus Job::finish(const Solution& solution) {
     // These go to standard error instead.
     statistics.warnings.clear();
     statistics.advice.clear();
-    console_.print(text_report(statistics));
+    console_.print(text_report(statistics, option_defaults()));
   }
   if (statistics.converged) return exit_done;
   console_.tell(fmt::format("not converged: {}", advice));

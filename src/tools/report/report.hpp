@@ -7,8 +7,9 @@
 
 namespace acmg {
 
-/// The levels, what was detected and used, the last solve, warnings and advice, for a person.
-std::string text_report(const Statistics& statistics);
+/// For a person: the last solve, advice and warnings, what was detected and used, and the levels.
+/// It lists no option that is at its default.
+std::string text_report(const Statistics& statistics, const Facts& defaults);
 
 /// One JSON object. What was not measured, or is not finite, is null.
 std::string json_report(const Statistics& statistics);

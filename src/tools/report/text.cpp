@@ -13,6 +13,22 @@ std::string titled(const char* title, const std::string& body) {
   return body.empty() ? "" : fmt::format("\n{}\n{}", title, body);
 }
 
+bool is_nothing(std::string_view value) {
+  return value == "false" || value == "none";
+}
+
+/// The tolerance of a solve, and the options that are not at their defaults. An `auto` that came to
+/// nothing counts as its default.
+Facts options_that_matter(const Statistics& statistics, const Facts& defaults) {
+  Facts options = statistics.options;
+  std::erase_if(options, [&](const auto& option) {
+    if (option.first == "tolerance") return !statistics.solved;
+    const std::string usual = fact_named(defaults, option.first);
+    return option.second == usual || (usual == "auto" && is_nothing(option.second));
+  });
+  return options;
+}
+
 std::string option_paragraph(const Facts& options) {
   std::string words;
   for (const auto& [name, value] : options) words += fmt::format("{}={} ", name, value);
@@ -60,18 +76,21 @@ std::string text_table(const Cells& cells) {
   return text;
 }
 
-std::string text_report(const Statistics& statistics) {
+std::string text_report(const Statistics& statistics, const Facts& defaults) {
   std::string warnings;
   for (const std::string& warning : statistics.warnings) warnings += wrapped("  - ", warning);
+  const Facts options = options_that_matter(statistics, defaults);
+  Facts plan = statistics.plan;
+  std::erase_if(plan, [&](const auto& fact) {
+    return is_nothing(fact.second) || std::ranges::count(options, fact) > 0;
+  });
   const std::string text =
-      titled("Detected", text_list(statistics.detected)) +
-      titled("Plan", text_list(statistics.plan)) +
-      titled("Options used", option_paragraph(statistics.options)) +
-      titled("Levels", text_table(level_table(statistics))) +
-      titled("Composite mesh", text_list(statistics.composite)) +
       titled(outcome(statistics).c_str(), text_list(key_figures(statistics))) +
-      titled("Warnings", warnings) +
-      titled("Advice", statistics.advice.empty() ? "" : wrapped("  ", statistics.advice));
+      titled("Advice", statistics.advice.empty() ? "" : wrapped("  ", statistics.advice)) +
+      titled("Warnings", warnings) + titled("Composite mesh", text_list(statistics.composite)) +
+      titled("Detected", text_list(statistics.detected)) + titled("Plan", text_list(plan)) +
+      titled("Options used", option_paragraph(options)) +
+      titled("Levels", text_table(level_table(statistics)));
   return text.substr(1);
 }
 

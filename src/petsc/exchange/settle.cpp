@@ -1,0 +1,103 @@
+// RankTeam::settle: one numbering of the coarse nodes, and the same weights on every rank.
+#include <algorithm>
+
+#include "core/parallel.hpp"
+#include "petsc/exchange/shard.hpp"
+
+namespace acmg::petsc {
+namespace {
+
+/// The first root in a row of weights that has a number, or `none`.
+Index numbered_root(const Csr& weights, Index row, GlobalIndices number) {
+  const Indices roots = weights.columns_of(row);
+  const auto found = std::ranges::find_if(roots, [&](Index s) { return number[s] != none; });
+  return found == roots.end() ? none : *found;
+}
+
+/// Coarse nodes by their global numbers, or `none`.
+struct RootNumbers {
+  Buffer<PetscInt> of_root;
+  Buffer<PetscInt> nearest;  ///< to each fine node
+};
+
+/// Near its rim a rank may have made a root of a ghost that its owner did not; that one stands for
+/// the ghost's nearest root.
+RootNumbers number_roots(const RankTeam& team, const Csr& weights, Indices roots,
+                         Indices nearest_root, const Ownership& coarse) {
+  RootNumbers numbers{coarse.own_numbers(), {}};
+  Buffer<PetscInt>& number = numbers.of_root;
+  number.resize(roots.size(), none);
+  // An own node's nearest root may be a ghost, whose number only the first pass brings.
+  for (int pass = 0; pass < 2; ++pass) {
+    numbers.nearest = tabulate<PetscInt>(team.own_nodes(), [&](Index i) {
+      Index root = nearest_root[i];
+      if (root != none && number[root] == none) root = numbered_root(weights, i, number);
+      return root == none ? none : number[root];
+    });
+    team.extend(numbers.nearest);
+    for (Index s = coarse.count(); s < count_of(number); ++s) number[s] = numbers.nearest[roots[s]];
+  }
+  return numbers;
+}
+
+/// Keeps the first `rows`, with the roots renamed. One that has no number gives its weight to
+/// another: a row that lost some would put a dent into every smooth vector.
+void rename_roots(Csr& weights, Index rows, GlobalIndices number, LocalNodes& coarse) {
+  Offset out = 0;
+  for (Index i = 0, k = 0; i < rows; ++i) {
+    const Offset first = out;
+    const Offset end = weights.start[i + 1];
+    const std::span<Index> roots(weights.column.data() + k, weights.column.data() + end);
+    const bool are_own = std::ranges::all_of(roots, [&](Index s) { return s < coarse.own(); });
+    const auto heir = std::ranges::find_if(roots, [&](Index s) { return number[s] != none; });
+    const PetscInt inherited = heir == roots.end() ? none : number[*heir];
+    for (; k < end && inherited != none; ++k) {
+      Index name = weights.column[k];
+      Offset place = out;
+      if (!are_own) {
+        name = coarse.find_or_add(number[name] != none ? number[name] : inherited);
+        const Index* const row = weights.column.data();
+        place = static_cast<Offset>(std::find(row + first, row + out, name) - row);
+      }
+      weights.column[place] = name;
+      weights.value[place] = weights.value[k] + (place < out ? weights.value[place] : 0);
+      out += place == out ? 1 : 0;
+    }
+    k = end;
+    weights.start[i + 1] = out;
+  }
+  keep_first_rows(weights, rows);
+}
+
+}  // namespace
+
+std::shared_ptr<const Team> RankTeam::settle(Csr& weights, Csr& restriction, Buffer<Index>& roots,
+                                             Buffer<Index>& nearest_root) const {
+  const auto own_roots = static_cast<Index>(
+      std::ranges::partition_point(roots, [&](Index node) { return node < own_nodes(); }) -
+      roots.begin());
+  LocalNodes coarse(Ownership(ranks_, own_roots));
+  const RootNumbers numbers = number_roots(*this, weights, roots, nearest_root, coarse.owners());
+  const auto agree_on = [&](Csr& m) {
+    rename_roots(m, own_nodes(), numbers.of_root, coarse);
+    fetch_rows(ranks_, {owners_, m, entry_nodes(m, coarse.global_numbers())}, ghosts(),
+               Unknown::added, coarse, m);
+  };
+  agree_on(weights);
+  const bool leans = any(restriction.rows > 0);
+  if (leans) agree_on(restriction);
+
+  roots.resize(own_roots);
+  for (Index i = 0; i < nodes(); ++i)
+    nearest_root[i] = numbers.nearest[i] == none ? none : coarse.find_or_add(numbers.nearest[i]);
+  // A ghost stands on any of its nodes that is known here.
+  roots.resize(coarse.size(), 0);
+  for (Index i = 0; i < nodes(); ++i) {
+    if (nearest_root[i] >= own_roots) roots[nearest_root[i]] = i;
+  }
+  weights.columns = coarse.size();
+  if (leans) restriction.columns = coarse.size();
+  return std::make_shared<RankTeam>(ranks_, coarse.owners(), coarse.ghosts(), own_roots);
+}
+
+}  // namespace acmg::petsc

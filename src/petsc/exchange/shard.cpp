@@ -1,0 +1,189 @@
+#include "petsc/exchange/shard.hpp"
+
+#include "core/error.hpp"
+#include "core/parallel.hpp"
+#include "linalg/block_dispatch.hpp"
+
+namespace acmg::petsc {
+namespace {
+
+/// Collects the scalar rows of `view` into the blocks of `m`. `ghost_unknown` has the local number
+/// of each ghost column.
+template <class Size>
+void read_blocks(const AijView& view, Indices ghost_unknown, Size size, Csr& m) {
+  const auto values_before = [&](Index node) {
+    return std::int64_t{view.own.start[node * size]} + view.other.start[node * size];
+  };
+  // Enough unless blocks lack entries. The last row is given a block for each of its values.
+  constexpr Index spare = 4096;
+  resize_entries(m, values_before(m.rows) / (size * size) + spare);
+  Buffer<Index> entry_of(m.columns, none);
+  Index out = 0;
+  for (Index i = 0; i < m.rows; ++i) {
+    const std::int64_t most = out + 1 + values_before(i + 1) - values_before(i);
+    if (most > std::ssize(m.column)) resize_entries(m, most + most / 2);
+    const Index first = out;
+    const auto block_of = [&](Index node) {
+      if (entry_of[node] < first) {
+        m.column[out] = node;
+        std::fill_n(&m.value[std::size_t{1} * out * size * size], size * size, 0.0);
+        entry_of[node] = out++;
+      }
+      return &m.value[std::size_t{1} * entry_of[node] * size * size];
+    };
+    block_of(i);
+    for (int r = 0; r < size; ++r) {
+      const Index row = i * size + r;
+      const auto put = [&](unsigned unknown, double value) {
+        block_of(unknown / size)[r * size + unknown % size] = value;
+      };
+      for (PetscInt k = view.own.start[row], end = view.own.start[row + 1]; k < end; ++k) {
+        put(view.own.column[k], view.own.value[k]);
+      }
+      for (PetscInt k = view.other.start[row], end = view.other.start[row + 1]; k < end; ++k) {
+        put(ghost_unknown[view.other.column[k]], view.other.value[k]);
+      }
+    }
+    m.start[i + 1] = out;
+  }
+  resize_entries(m, out);
+}
+
+/// Where each wanted row lies among its owner's entries, and the entries of those of other ranks,
+/// end to end and with global columns.
+struct FetchedRows {
+  Buffer<Range> ranges;
+  Buffer<PetscInt> column;
+  Buffer<double> value;
+};
+
+FetchedRows pull_rows(const Ranks& ranks, const OfferedRows& from, GlobalIndices wanted) {
+  const Csr& m = from.matrix;
+  const Buffer<Range> own_ranges = tabulate<Range>(from.owners.count(), [&](Index i) {
+    return Range{m.start[i], m.start[i + 1]};
+  });
+  FetchedRows rows{StarForest(ranks, from.owners, wanted).pulled(own_ranges), {}, {}};
+  Buffer<PetscSFNode> sources;
+  for (Index w = 0; w < count_of(wanted); ++w) {
+    if (from.owners.is_own(wanted[w])) continue;
+    const int rank = from.owners.owner(wanted[w]);
+    for (Index k = rows.ranges[w].begin; k < rows.ranges[w].end; ++k) sources.push_back({rank, k});
+  }
+  const std::size_t area = m.block.area();
+  rows.column.resize(checked_count(std::ssize(sources), "matrix entries on one rank"));
+  rows.value.resize(rows.column.size() * area);
+  const StarForest entries(ranks, count_of(from.entry_node), sources);
+  release(sources);
+  entries.pull(from.entry_node.data(), rows.column.data());
+  entries.pull(m.value.data(), rows.value.data(), area);
+  return rows;
+}
+
+}  // namespace
+
+Shard read_shard(const Ranks& ranks, Mat matrix, int block_size) {
+  const AijView view(matrix);
+  LocalNodes nodes(Ownership(ranks, view.rows / block_size));
+  Buffer<Index> ghost_unknown;
+  for (const PetscInt column : view.ghost_columns) {
+    ghost_unknown.push_back(nodes.find_or_add(column / block_size) * block_size +
+                            static_cast<Index>(column % block_size));
+  }
+  Csr m = csr_with_shape(nodes.own(), nodes.size(), {block_size, block_size});
+  m.start[0] = 0;
+  with_block_size(block_size, [&](auto size) { read_blocks(view, ghost_unknown, size, m); });
+  return {std::move(nodes), std::move(m)};
+}
+
+Owned<Mat> write_shard(const Ranks& ranks, const Shard& shard) {
+  return make_aij(ranks, shard.matrix, shard.nodes.global_numbers(), shard.nodes.owners(),
+                  Zeros::kept);
+}
+
+Buffer<PetscInt> entry_nodes(const Csr& m, GlobalIndices numbers) {
+  return tabulate<PetscInt>(m.entries(), [&](Index k) { return numbers[m.column[k]]; });
+}
+
+void fetch_rows(const Ranks& ranks, const OfferedRows& from, GlobalIndices wanted, Unknown unknown,
+                LocalNodes& columns, Csr& to) {
+  const FetchedRows rows = pull_rows(ranks, from, wanted);
+  // Adding a ghost may move the list that `wanted` lies in.
+  const Buffer<char> is_own =
+      tabulate<char>(count_of(wanted), [&](Index w) { return from.owners.is_own(wanted[w]); });
+  Csr& m = to;
+  const std::size_t area = m.block.area();
+  Index out = m.entries();
+  std::int64_t most = out;
+  for (const Range range : rows.ranges) most += range.size();
+  resize_entries(m, most);
+  std::size_t fetched = 0;
+  for (Index w = 0; w < count_of(is_own); ++w, ++m.rows) {
+    const Range range = rows.ranges[w];
+    const PetscInt* const nodes =
+        is_own[w] != 0 ? from.entry_node.data() + range.begin : rows.column.data() + fetched;
+    const double* const values =
+        is_own[w] != 0 ? from.matrix.block_at(range.begin) : rows.value.data() + fetched * area;
+    for (Index k = 0; k < range.size(); ++k) {
+      m.column[out] =
+          unknown == Unknown::added ? columns.find_or_add(nodes[k]) : columns.find(nodes[k]);
+      for (std::size_t v = 0; v < area; ++v) m.value[out * area + v] = values[k * area + v];
+      out += m.column[out] != none ? 1 : 0;
+    }
+    fetched += is_own[w] != 0 ? 0 : range.size();
+    m.start.push_back(out);
+  }
+  resize_entries(m, out);
+  m.columns = columns.size();
+}
+
+LevelPart with_ghost_rows(const Ranks& ranks, Shard shard, int layers) {
+  Csr& m = shard.matrix;
+  LocalNodes& nodes = shard.nodes;
+  Buffer<PetscInt> entry_node = entry_nodes(m, nodes.global_numbers());
+  Csr ghost_rows;
+  ghost_rows.block = m.block;
+  Index whole = m.rows;
+  for (int layer = 1; layer <= layers; ++layer) {
+    whole = m.rows + ghost_rows.rows;
+    fetch_rows(ranks, {nodes.owners(), m, entry_node}, nodes.ghosts().subspan(ghost_rows.rows),
+               layer < layers ? Unknown::added : Unknown::dropped, nodes, ghost_rows);
+  }
+  release(entry_node);
+  append_rows(m, ghost_rows);
+  auto team = std::make_shared<RankTeam>(ranks, nodes.owners(), nodes.ghosts(), whole);
+  return {std::move(team), std::move(m), {}};
+}
+
+Shard without_ghost_rows(LevelPart part) {
+  Shard shard{LocalNodes(part.team->owners()), std::move(part.matrix)};
+  for (const PetscInt ghost : part.team->ghosts()) shard.nodes.find_or_add(ghost);
+  keep_first_rows(shard.matrix, shard.nodes.own());
+  return shard;
+}
+
+void resize_entries(Csr& m, std::int64_t entries) {
+  // Exactly, since the pool of pages touches all that it hands out.
+  m.column.reserve(checked_count(entries, "matrix entries on one rank"));
+  m.value.reserve(entries * m.block.area());
+  m.column.resize(entries);
+  m.value.resize(m.column.size() * m.block.area());
+}
+
+void append_rows(Csr& m, const Csr& more) {
+  const Offset before = m.entries();
+  resize_entries(m, std::int64_t{before} + more.entries());
+  std::ranges::copy(more.column, m.column.data() + before);
+  std::ranges::copy(more.value, m.block_at(before));
+  m.start.reserve(m.start.size() + more.rows);
+  for (Index i = 0; i < more.rows; ++i) m.start.push_back(before + more.start[i + 1]);
+  m.rows += more.rows;
+  m.columns = std::max(m.columns, more.columns);
+}
+
+void keep_first_rows(Csr& m, Index rows) {
+  m.rows = rows;
+  m.start.resize(rows + 1);
+  resize_entries(m, m.entries());
+}
+
+}  // namespace acmg::petsc

@@ -1,0 +1,114 @@
+// Several ranks take at most 1.3 times the iterations of one, plus 2.
+#include <gmock/gmock.h>
+
+#include "core/noise.hpp"
+#include "linalg/product.hpp"
+#include "linalg/triplets.hpp"
+#include "linalg/vectors.hpp"
+#include "program.hpp"
+#include "support/random_mesh.hpp"
+
+namespace acmg::petsc {
+namespace {
+
+using testing::HasSubstr;
+
+/// Returns the view of the several.
+std::string expect_as_on_one_rank(const gallery::System& system, Choices choices = {}) {
+  // One rank may factor a level of this size, and so must several.
+  choices.options += " -pc_acmg_rows_per_rank 1000";
+  std::string view;
+  const auto iterations = [&](bool is_alone) {
+    choices.is_alone = is_alone;
+    Program program(system, choices);
+    const int count = program.solve().iterations;
+    view = program.view();
+    return count;
+  };
+  int alone = own_rank() == 0 ? iterations(true) : 0;
+  MPI_Bcast(&alone, 1, MPI_INT, 0, PETSC_COMM_WORLD);
+  EXPECT_LE(iterations(false), 1.3 * alone + 2);
+  return view;
+}
+
+TEST(AsOnOneRank, MixedUnits) {
+  const gallery::System system = own_mesh("poisson", 64);
+  EXPECT_THAT(expect_as_on_one_rank(in_mixed_units(system, false), {"-ksp_type gmres"}),
+              HasSubstr("restores symmetry"));
+  EXPECT_THAT(expect_as_on_one_rank(in_mixed_units(system, true)), HasSubstr("constants smooth"));
+}
+
+TEST(AsOnOneRank, FlatHexahedra) {
+  expect_as_on_one_rank(own_mesh("flat", 16));
+}
+
+TEST(AsOnOneRank, Advection) {
+  for (const char* name : {"convection", "eddy", "upwind"})
+    expect_as_on_one_rank(own_mesh(name, 80), {"-ksp_type gmres"});
+}
+
+TEST(AsOnOneRank, IdealRestrictionAndConstrainedPressure) {
+  expect_as_on_one_rank(own_mesh("upwind", 64), {"-ksp_type gmres -pc_acmg_prolongation ideal"});
+  expect_as_on_one_rank(own_mesh("reservoir", 12),
+                        {.options = std::string("-ksp_type gmres ") + cpr, .gives_modes = false});
+}
+
+TEST(AsOnOneRank, HangingNodes) {
+  expect_as_on_one_rank(own_mesh("hanging", 24), {"-ksp_type gmres"});
+}
+
+TEST(AsOnOneRank, ElasticityFromTheMatrixAlone) {
+  gallery::System system = own_mesh("elasticity", 10);
+  // The rows are then dealt out with no regard to the nodes.
+  system.mesh.nodes = system.matrix.rows;
+  EXPECT_THAT(expect_as_on_one_rank(system), HasSubstr("computed from the matrix"));
+}
+
+TEST(AsOnOneRank, ThinPlate) {
+  EXPECT_THAT(expect_as_on_one_rank(own_mesh("panel", 20), as_structure()),
+              HasSubstr("cuts no line"));
+}
+
+TEST(AsOnOneRank, Shell) {
+  EXPECT_THAT(expect_as_on_one_rank(own_mesh("roof", 24), as_structure()),
+              HasSubstr("fourth-order"));
+}
+
+TEST(AsOnOneRank, PenaltyTie) {
+  expect_as_on_one_rank(own_mesh("tie", 8), as_structure());
+}
+
+/// Free squares of several sizes, under a load that they can carry.
+gallery::System free_bodies(int count) {
+  std::vector<Triplet> entries;
+  gallery::System system;
+  for (int body = 0; body < count; ++body) {
+    const Csr a =
+        fem::assemble_scalar(fem::random_mesh({.dimension = 2, .cells = 1 + body % 7 * 2}), {})
+            .matrix;
+    for (Index i = 0, first = system.mesh.nodes; i < a.rows; ++i) {
+      for (Offset k = a.start[i]; k < a.start[i + 1]; ++k)
+        entries.push_back({first + i, first + a.column[k], a.value[k]});
+    }
+    system.mesh.nodes += a.rows;
+  }
+  const Index n = system.mesh.nodes;
+  system.matrix = csr_from_triplets(n, n, entries);
+  system.rhs.resize(n);
+  multiply(system.matrix, tabulate<double>(n, [](Index i) { return noise(i); }), system.rhs);
+  return system;
+}
+
+TEST(AsOnOneRank, ManyFreeBodies) {
+  const gallery::System system = free_bodies(70);
+  EXPECT_THAT(expect_as_on_one_rank(system), HasSubstr("of dimension 70"));
+  // The constant is a sum of null vectors, which the preconditioner neither takes nor gives.
+  Program program(system);
+  const Buffer<double> ones = filled(system.matrix.rows, 1.0);
+  EXPECT_LT(norm(program.precondition(ones)), 1e-9);
+  const Buffer<double> z = program.precondition(system.rhs);
+  EXPECT_LT(std::abs(dot(z, ones)), 1e-10 * norm(z));
+}
+
+}  // namespace
+}  // namespace acmg::petsc
