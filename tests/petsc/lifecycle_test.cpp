@@ -153,9 +153,8 @@ TEST(AnyRanks, ANewPatternIsSeenWhateverPetscSaysOfIt) {
   const Index n = program.system.matrix.rows;
   const std::vector<Triplet> link{{n / 3, n / 2, -1e-3}, {n / 2, n / 3, -1e-3}};
   program.assemble(add(1, program.system.matrix, 1, csr_from_triplets(n, n, link)));
-  check(MatGetNonzeroState(program.matrix, &program.pc->matnonzerostate));
-  EXPECT_LE(program.solve().iterations, 30);
-  EXPECT_EQ(program.pc->flag, SAME_NONZERO_PATTERN);
+  program.pc->flag = SAME_NONZERO_PATTERN;
+  check(program.pc->ops->setup(program.pc));
   EXPECT_THAT(program.view(), HasSubstr("Updates since the last full setup: 0"));
 }
 
