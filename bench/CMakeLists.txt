@@ -25,8 +25,9 @@ function(acmg_bench_program name)
 endfunction()
 
 acmg_bench_program(acmg_bench_acmg
-  SOURCES runners/acmg_main.cpp runners/acmg_client.cpp runners/yardsticks.cpp
-  LIBRARIES acmg::acmg acmg_krylov)
+  SOURCES runners/acmg_main.cpp runners/acmg_client.cpp runners/busy_time.cpp runners/yardsticks.cpp
+  LIBRARIES acmg::acmg acmg_krylov ${CMAKE_DL_LIBS})
+set_source_files_properties(runners/busy_time.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 acmg_bench_program(acmg_bench_cholmod
   SOURCES runners/cholmod_main.cpp

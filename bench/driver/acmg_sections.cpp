@@ -101,18 +101,24 @@ void apply_section(Session& session) {
 }
 
 void threads_section(Session& session) {
-  print_table_head("Threads",
-                   "The time on 1 thread over the time on 2. The serial share is the part of a "
-                   "setup's processor time during which the second thread slept.",
-                   {"problem", "1 thread, s", "setup", "solve", "both", "serial share of setup"});
+  print_table_head(
+      "Threads",
+      "The time on 1 thread over the time on 2. The serial share is the part of a setup's work "
+      "during which the other thread has none. With `OMP_WAIT_POLICY=passive` that thread sleeps "
+      "instead of spinning, and the time to wake it is added.",
+      {"problem", "1 thread, s", "setup", "solve", "both", "serial share of setup",
+       "with sleeping threads"});
   for (const Case& system : session.cases(Scale::full)) {
     const Readings two = session.acmg(system);
     const Readings one = session.acmg(system, {"threads=1"});
-    const Readings serial = session.acmg(system, {"task=serial"}, {"OMP_WAIT_POLICY=passive"});
+    const Readings serial = session.acmg(system, {"task=serial", "repeats=6"});
+    // Unbound, a woken thread is often put on its waker's core.
+    const Readings sleeping = session.acmg(system, {"task=serial", "repeats=6"},
+                                           {"OMP_WAIT_POLICY=passive", "OMP_PROC_BIND=true"});
     print_row({system.name, three_digits(session.seconds(one)),
                fixed(one["setup"] / two["setup"], 2), fixed(one["solve"] / two["solve"], 2),
                fixed(session.seconds(one) / session.seconds(two), 2),
-               percent(serial["serial_share"])});
+               percent(serial["serial_share"]), percent(sleeping["asleep"])});
   }
 }
 

@@ -16,6 +16,7 @@
 #include "linalg/scaling.hpp"
 #include "linalg/vectors.hpp"
 #include "runners/acmg_client.hpp"
+#include "runners/busy_time.hpp"
 #include "runners/yardsticks.hpp"
 
 namespace acmg::bench {
@@ -151,18 +152,27 @@ void measure_apply(const Job& job) {
   report("cycle", cycle_seconds(job, client));
 }
 
-/// With two threads that sleep when idle, twice the elapsed time less the processor time is the
-/// time in which one worked alone: serial code, uneven work and waking up.
+/// With two threads, twice the elapsed time less their work is the time in which one worked alone.
+/// If they sleep when idle the processor time tells that work too, and waking up then counts.
 void measure_serial_share(const Job& job) {
-  double least = 1;
+  double by_work = not_measured;
+  double by_sleep = not_measured;
   for (int run = 0; run < repeats_of(job); ++run) {
+    const BusyTime before = busy_time();
     const std::clock_t start = std::clock();
     const Stopwatch watch;
     const Client client(job);
-    const double work = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
-    least = std::min(least, (2 * watch.seconds() - work) / work);
+    const double elapsed = watch.seconds();
+    const auto alone = [&](double work) { return (2 * elapsed - work) / work; };
+    by_sleep =
+        std::fmin(by_sleep, alone(static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC));
+    const BusyTime after = busy_time();
+    const double in_loops = after.in_loops - before.in_loops;
+    if (in_loops > 0)
+      by_work = std::fmin(by_work, alone(elapsed - in_loops + after.worked - before.worked));
   }
-  report("serial_share", least);
+  report("serial_share", by_work);
+  report("asleep", by_sleep);
 }
 
 void print_report(const Job& job) {

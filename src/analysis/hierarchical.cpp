@@ -57,16 +57,23 @@ Buffer<Index> free_neighbours(const CsrView& a, Indices rows, std::span<const ch
 /// The search is serial, and a long boundary makes a nodal basis look hierarchical. There it ends
 /// with no vertex or with nothing else, which the patches around a few long rows already show.
 bool collapses_on_patches(const CsrView& a, std::span<const char> is_dirichlet) {
+  Buffer<char> is_vertex = filled<char>(a.rows, 0);
+  const auto mark_longest = [&](Indices rows) {
+    const auto mark = [&](Index k) {
+      is_vertex[rows[k]] = static_cast<char>(is_among_longest(a, rows[k]));
+    };
+    parallel_for(count_of(rows), mark, 256);
+  };
+  const auto is_marked = [&](Index i) { return is_vertex[i] != 0; };
   Buffer<Index> centres = sample_indices(a.rows, threshold::large_sample);
-  std::erase_if(centres, [&](Index i) { return is_dirichlet[i] != 0 || !is_among_longest(a, i); });
+  std::erase_if(centres, [&](Index i) { return is_dirichlet[i] != 0; });
+  mark_longest(centres);
+  std::erase_if(centres, std::not_fn(is_marked));
   if (centres.empty()) return false;
   centres = follow(sample_indices(count_of(centres), threshold::trial_patches), centres);
   const Buffer<Index> patches = free_neighbours(a, centres, is_dirichlet);
-  Buffer<char> is_vertex = filled<char>(a.rows, 0);
-  for (const Index i : free_neighbours(a, patches, is_dirichlet))
-    is_vertex[i] = static_cast<char>(is_among_longest(a, i));
+  mark_longest(free_neighbours(a, patches, is_dirichlet));
   relax_vertices(a, patches, is_vertex);
-  const auto is_marked = [&](Index i) { return is_vertex[i] != 0; };
   return std::ranges::none_of(centres, is_marked) ||
          count_of(patches) * threshold::patch_share <
              static_cast<double>(std::ranges::count_if(patches, is_marked));

@@ -26,7 +26,8 @@ double sampled_share(Index size, Index most, const Test& test,
                      std::span<const char> excluded = {}) {
   Buffer<Index> sample = sample_indices(size, most);
   std::erase_if(sample, [&](Index i) { return !excluded.empty() && excluded[i] != 0; });
-  return static_cast<double>(std::ranges::count_if(sample, test)) / std::max(count_of(sample), 1);
+  const auto count = [&](Index s) { return test(sample[s]) ? 1.0 : 0.0; };
+  return parallel_sum(count_of(sample), count, 256) / std::max(count_of(sample), 1);
 }
 
 /// The same among the own `nodes` of all members.

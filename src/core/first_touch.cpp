@@ -22,27 +22,36 @@ constexpr double fading = 0.99;
 /// What a huge page's worth took last, in small pages and as a huge one.
 std::atomic<double> seconds_of[2];
 
+bool are_huge_pages_quicker() {
+  return seconds_of[1] < std::max<double>(seconds_of[0], quick_small_pages) + huge_page_bonus;
+}
+
+void note_time(bool huge, double seconds) {
+  seconds_of[huge] = (seconds_of[huge] + seconds) / 2;
+  seconds_of[!huge] = seconds_of[!huge] * fading;
+}
+
 }  // namespace
 
 void touch_new_pages(char* begin, const char* end) noexcept {
   while (begin < end) {
-    const bool huge =
-        seconds_of[1] < std::max<double>(seconds_of[0], quick_small_pages) + huge_page_bonus;
-    const auto pages = std::min<Index>((end - begin) / huge_page, (huge ? 1 : 4) * thread_count());
+    const bool huge = are_huge_pages_quicker();
+    const auto pages = static_cast<Index>((end - begin) / huge_page);
+    // This would wait for any thread that is touching, so all stop when the choice changes.
     choose_page_size(begin, pages * huge_page, huge);
     // Most requests are for a single page's worth, which the threads can share if it is not huge.
     const Index parts = huge ? 1 : 4;
-    std::atomic<double> seconds = 0;
-    run_tasks(pages * parts, [&, bytes = huge_page / parts](Index part) {
-      const Stopwatch watch;
-      populate_pages(begin + part * bytes, bytes);
-      seconds += watch.seconds();
+    const std::size_t bytes = huge_page / parts;
+    std::atomic<Index> next = 0;
+    run_tasks(std::min(thread_count(), pages * parts), [&](Index) {
+      for (Index part = 0; (part = next++) < pages * parts;) {
+        const Stopwatch watch;
+        populate_pages(begin + part * bytes, bytes);
+        if (part % parts == 0) note_time(huge, parts * watch.seconds());
+        if (next % parts == 0 && are_huge_pages_quicker() != huge) return;
+      }
     });
-    for (Index page = 0; page < pages; ++page) {
-      seconds_of[huge] = (seconds_of[huge] + seconds / pages) / 2;
-      seconds_of[!huge] = seconds_of[!huge] * fading;
-    }
-    begin += pages * huge_page;
+    begin += std::min<Index>(next / parts, pages) * huge_page;
   }
 }
 

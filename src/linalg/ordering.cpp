@@ -1,8 +1,10 @@
 #include "linalg/ordering.hpp"
 
 #include <cstdint>
+#include <numeric>
 #include <utility>
 
+#include "core/lists.hpp"
 #include "core/parallel.hpp"
 #include "linalg/prefetch.hpp"
 
@@ -10,6 +12,9 @@ namespace acmg {
 namespace {
 
 constexpr Index nodes_per_region = 32768;
+/// Threads meet after about so many nodes, where layers are thinner than that.
+constexpr Index nodes_per_round = 32768;
+constexpr Index most_layers_per_round = 24;
 
 /// A bit for each node, so that the whole set stays in the nearest caches.
 class NodeSet {
@@ -69,9 +74,10 @@ void append_neighbours(const CsrView& graph, Indices layer, NodeSet& taken, Buff
   for (const Index j : Indices(out).subspan(before)) prefetch(local.start.raw.data() + j);
 }
 
-/// Grows regions from several sources at once, a layer a round. A node that two regions propose
-/// goes to the lower. Each thread settles that for itself, on its own copy of the set of taken
-/// nodes, which is quicker than sharing its cache lines.
+/// Grows regions from several sources at once. A node goes to the nearest, and of two to the lower.
+/// In a round each region proposes some layers as if it were alone. Each thread then settles them
+/// for itself, on its own copy of the set of taken nodes, which is quicker than sharing its cache
+/// lines.
 class RegionSearch {
  public:
   RegionSearch(const CsrView& graph, std::span<const char> excluded)
@@ -94,8 +100,9 @@ class RegionSearch {
  private:
   struct alignas(128) Region {
     Buffer<Index> nodes;
-    Index front = 0;                        ///< where the last layer starts
-    std::array<Buffer<Index>, 2> proposed;  ///< in even rounds and in odd ones
+    Index front = 0;                ///< where the last layer starts
+    std::array<Lists, 2> proposed;  ///< layers, in even rounds and in odd ones
+    Index thread = 0;
   };
   struct alignas(128) Thread {
     NodeSet taken;
@@ -107,34 +114,67 @@ class RegionSearch {
     for (Index r = 0; r < sources.parts(); ++r) {
       const auto end = excluded_.begin() + sources[r].end;
       const auto source = std::find(excluded_.begin() + sources[r].begin, end, 0);
-      if (source != end)
-        regions_[r].proposed[0].push_back(static_cast<Index>(source - excluded_.begin()));
+      Lists& first = regions_[r].proposed[0];
+      if (source != end) first.items.push_back(static_cast<Index>(source - excluded_.begin()));
+      first.start.push_back(count_of(first.items));
     }
     threads_.resize(std::min(thread_count(), sources.parts()), Thread(threads_.front()));
     const auto grows = [](const Region& region) { return region.front < count_of(region.nodes); };
     int round = 0;
     do {
-      run_tasks(count_of(threads_), [&](Index t) { grow_layers(t, round); });
+      const Index layers =
+          std::clamp(nodes_per_round / (share_out(round) + 1), 1, most_layers_per_round);
+      run_tasks(count_of(threads_), [&](Index t) {
+        settle(t, round);
+        for (Region& region : regions_) {
+          if (region.thread == t) propose(region, layers, region.proposed[1 - round], threads_[t]);
+        }
+      });
       round ^= 1;
     } while (std::ranges::any_of(regions_, grows));
   }
 
-  void grow_layers(Index t, int round) {
+  /// Gives the widest fronts first to the least busy threads, and returns the sum of the widths.
+  Index share_out(int round) {
+    const auto width = [&](Index r) {
+      const Lists& layers = regions_[r].proposed[round];
+      return count_of(layers[layers.size() - 1]);
+    };
+    Buffer<Index> by_width = all_indices(count_of(regions_));
+    std::ranges::sort(by_width, std::greater<>(), width);
+    std::vector<Index> load(threads_.size(), 0);
+    for (const Index r : by_width) {
+      regions_[r].thread = static_cast<Index>(std::ranges::min_element(load) - load.begin());
+      load[regions_[r].thread] += width(r);
+    }
+    return std::accumulate(load.begin(), load.end(), 0);
+  }
+
+  void settle(Index t, int round) {
     auto& [taken, layer] = threads_[t];
-    for (Index r = 0; r < count_of(regions_); ++r) {
-      const Indices proposed = regions_[r].proposed[round];
-      layer.resize(proposed.size());
-      const Index kept = taken.add_new(proposed, layer.data());
-      if (r % count_of(threads_) != t) continue;
-      regions_[r].front = count_of(regions_[r].nodes);
-      regions_[r].nodes.insert(regions_[r].nodes.end(), layer.begin(), layer.begin() + kept);
+    for (Index depth = 0; depth < regions_.front().proposed[round].size(); ++depth) {
+      for (Region& region : regions_) {
+        const Indices proposed = region.proposed[round][depth];
+        layer.resize(proposed.size());
+        const Index kept = taken.add_new(proposed, layer.data());
+        if (region.thread != t) continue;
+        region.front = count_of(region.nodes);
+        region.nodes.insert(region.nodes.end(), layer.begin(), layer.begin() + kept);
+      }
     }
-    for (Index r = t; r < count_of(regions_); r += count_of(threads_)) {
-      Buffer<Index>& next = regions_[r].proposed[1 - round];
-      next.clear();
-      append_neighbours(graph_, Indices(regions_[r].nodes).subspan(regions_[r].front), taken, next);
-      taken.remove(next);
+  }
+
+  void propose(const Region& region, Index count, Lists& layers, Thread& thread) const {
+    layers.start.resize(1);
+    layers.items.clear();
+    for (Index depth = 0; depth < count; ++depth) {
+      const Indices last =
+          depth == 0 ? Indices(region.nodes).subspan(region.front) : layers[depth - 1];
+      thread.layer.assign(last.begin(), last.end());
+      append_neighbours(graph_, thread.layer, thread.taken, layers.items);
+      layers.start.push_back(count_of(layers.items));
     }
+    thread.taken.remove(layers.items);
   }
 
   /// Small graphs, and the components that held no source.

@@ -163,12 +163,13 @@ class SliceKernel {
 
 template <class Fill, class Size, class Body>
 void with_form(unsigned form, const Body& body) {
-  if constexpr (std::is_same_v<Fill, RowsAsLanes<float>> && std::is_same_v<Size, Fixed<1>>) {
+  constexpr bool in_float = sizeof(typename Fill::Values{}[0]) == sizeof(float);
+  if constexpr (in_float && std::is_same_v<Size, Fixed<1>>) {
     if (form == first_sweep) return body(Fixed<first_sweep>{});
     if (form == first_residual) return body(Fixed<first_residual>{});
     if (form == last_sweep) return body(Fixed<last_sweep>{});
   }
-  if constexpr (sizeof(typename Fill::Values{}[0]) == sizeof(float)) {
+  if constexpr (in_float) {
     if (form == float_product) return body(Fixed<float_product>{});
   }
   body(form);

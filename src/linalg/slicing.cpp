@@ -1,4 +1,5 @@
 // The members of SlicedMatrix that make it from compressed rows.
+#include <atomic>
 #include <mutex>
 
 #include "core/instructions.hpp"
@@ -10,6 +11,21 @@ namespace {
 
 Range joined(Range a, Range b) {
   return {std::min(a.begin, b.begin), std::max(a.end, b.end)};
+}
+
+Range exponents_of(std::span<const SlicedMatrix::Piece> pieces) {
+  Range all = SlicedMatrix::Piece().exponents;
+  for (const SlicedMatrix::Piece& piece : pieces) all = joined(all, piece.exponents);
+  return all;
+}
+
+/// Calls make(count - 1), ..., make(0). Where there are many, each thread takes whole ones, so that
+/// none waits while another gets its memory; else the threads share each.
+void from_the_last(Index count, FunctionRef<void(Index)> make) {
+  std::atomic<Index> left = count;
+  run_tasks(count >= 6 * thread_count() ? thread_count() : 1, [&](Index) {
+    for (Index s = --left; s >= 0; s = --left) make(s);
+  });
 }
 
 /// Writes slices. Their rows are first interleaved as they are, and then scaled and split eight at
@@ -201,7 +217,6 @@ void SlicedMatrix::make_piece(Index s, ConstVector magnitude, const MakeSource& 
                       static_cast<Index>(std::max<std::size_t>(16384 / values_a_slice, 8)));
   });
   std::ranges::sort(piece.tiny, {}, [](const Triplet& t) { return std::pair(t.row, t.column); });
-  exponent_range_ = joined(exponent_range_, piece.exponents);
 }
 
 SlicedMatrix::SlicedMatrix(Csr a, std::shared_ptr<const SweepOrder> order, ConstVector magnitude)
@@ -210,23 +225,31 @@ SlicedMatrix::SlicedMatrix(Csr a, std::shared_ptr<const SweepOrder> order, Const
   const CsrView view = a;
   DrainingBuffer columns(a.column);
   DrainingBuffer values(a.value);
-  for (Index s = count_of(pieces_) - 1; s >= 0; --s) {
+  std::mutex mutex;
+  std::vector<bool> is_made(pieces_.size());
+  Index needed = count_of(pieces_);
+  from_the_last(needed, [&](Index s) {
     make_piece(s, magnitude, [&](Range slices) { return LevelRows(view, *order_, place, slices); });
-    const std::size_t left = a.start[order_->stretches[s].nodes.begin];
-    columns.keep_first(left);
-    values.keep_first(left * a.block.area());
-  }
+    const std::lock_guard lock(mutex);
+    for (is_made[s] = true; needed > 0 && is_made[needed - 1];) {
+      const std::size_t left = a.start[order_->stretches[--needed].nodes.begin];
+      columns.keep_first(left);
+      values.keep_first(left * a.block.area());
+    }
+  });
+  exponent_range_ = exponents_of(pieces_);
 }
 
 SlicedMatrix::SlicedMatrix(const SlicedMatrix& like, const NewValues& values)
     : SlicedMatrix(like.order_, like.nonzeros_) {
   PerThread<Buffer<Index>> workspaces;
-  for (Index s = 0; s < count_of(pieces_); ++s) {
+  from_the_last(count_of(pieces_), [&](Index s) {
     pieces_[s].columns = like.pieces_[s].columns;
     make_piece(s, {}, [&](Range slices) {
       return CallersRows(values, like.pieces_[s], slices, workspaces.local());
     });
-  }
+  });
+  exponent_range_ = exponents_of(pieces_);
 }
 
 }  // namespace acmg

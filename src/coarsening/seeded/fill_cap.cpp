@@ -11,32 +11,38 @@ double estimate_coarse_entries(const Csr& a, const Csr& p, const Aggregates& agg
   // Each row of the product is met through the nodes of its aggregate, so large ones are met often.
   const Index nodes = team.own(a.rows);
   const Buffer<Index> sample = sample_indices(nodes, threshold::fill_sample);
-  auto node_seen_by = filled<std::uint8_t>(a.rows, 0);
-  auto root_seen_by = filled<std::uint8_t>(p.columns, 0);
-  std::vector<Index> support;
-  double entries_a_node = 0;
-  for (std::uint8_t s = 0; const Index first : sample) {
-    ++s;
-    const Index root = aggregates.nearest_root[first];
-    if (root == none) continue;
-    double entries = 0;
-    double members = 0;
-    support.clear();
-    const auto reach = [&](Index j) {
-      if (std::exchange(node_seen_by[j], s) == s) return;
+  struct Marks {
+    Buffer<std::uint8_t> node_seen_by;
+    Buffer<std::uint8_t> root_seen_by;
+  };
+  PerThread<Marks> marks;
+  const auto entries_a_member = [&](Index s) -> double {
+    const Index root = aggregates.nearest_root[sample[s]];
+    if (root == none) return 0;
+    Marks& own = marks.local();
+    own.node_seen_by.resize(a.rows, 0);
+    own.root_seen_by.resize(p.columns, 0);
+    const auto mark = static_cast<std::uint8_t>(s + 1);
+    Index entries = 0;
+    Index members = 0;
+    std::vector<Index> support;
+    const auto reach = [&, node_seen_by = own.node_seen_by.data(),
+                        root_seen_by = own.root_seen_by.data()](Index j) {
+      if (std::exchange(node_seen_by[j], mark) == mark) return;
       members += aggregates.nearest_root[j] == root ? 1 : 0;
       for (const Index other : p.columns_of(j)) {
-        entries += std::exchange(root_seen_by[other], s) != s ? 1 : 0;
+        entries += std::exchange(root_seen_by[other], mark) != mark ? 1 : 0;
         if (other == root) support.push_back(j);
       }
     };
-    reach(first);
+    reach(sample[s]);
     reach(aggregates.roots[root]);
     // NOLINTNEXTLINE(modernize-loop-convert): it grows
     for (std::size_t q = 0; q < support.size(); ++q)
       std::ranges::for_each(a.columns_of(support[q]), reach);
-    entries_a_node += entries / members;
-  }
+    return static_cast<double>(entries) / members;
+  };
+  const double entries_a_node = parallel_sum(count_of(sample), entries_a_member, 1);
   return team.sum(entries_a_node * nodes / std::max(count_of(sample), 1));
 }
 

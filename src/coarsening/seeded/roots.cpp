@@ -1,6 +1,7 @@
 #include "coarsening/seeded/roots.hpp"
 
 #include <limits>
+#include <numeric>
 
 #include "analysis/thresholds.hpp"
 #include "core/instructions.hpp"
@@ -78,7 +79,8 @@ Buffer<Mark> independent_set(const StrongGraph& graph, const LevelPlan& plan) {
     return true;
   };
 
-  // Stretches of the front go in parallel; the nodes on their seams wait until the end.
+  // Stretches of the front go in parallel, and then their seams from the middle of one to that of
+  // the next. Nodes that reach further wait until the end.
   const Partition stretches(graph.nodes(), 32768);
   std::vector<Buffer<Index>> seams(stretches.parts());
   run_tasks(stretches.parts(), [&](Index part) {
@@ -89,7 +91,20 @@ Buffer<Mark> independent_set(const StrongGraph& graph, const LevelPlan& plan) {
     }
     seams[part] = std::move(seam);
   });
-  for (const Buffer<Index>& seam : seams) {
+  std::vector<Buffer<Index>> waiting(stretches.parts() + 1);
+  run_tasks(count_of(waiting), [&](Index seam) {
+    const auto middle = [&](Index part) {
+      return std::midpoint(stretches[part].begin, stretches[part].end);
+    };
+    const Range own{seam == 0 ? 0 : middle(seam - 1),
+                    seam == stretches.parts() ? graph.nodes() : middle(seam)};
+    for (Index part = std::max(seam - 1, 0); part <= seam && part < stretches.parts(); ++part) {
+      for (const Index i : seams[part]) {
+        if (own.contains(i) && !try_root(i, own)) waiting[seam].push_back(i);
+      }
+    }
+  });
+  for (const Buffer<Index>& seam : waiting) {
     for (const Index i : seam) try_root(i, {0, graph.nodes()});
   }
   return marks;
