@@ -40,6 +40,8 @@ inline constexpr Index few_nodes = 300;
 /// takes.
 inline constexpr double thin_level_fill = 2.5;
 inline constexpr double thin_level_flops = 400;
+/// From this level on, a prolongation that is smoothed at all is smoothed twice.
+inline constexpr int twice_smoothed_depth = 2;
 /// v'Av below this much of |v|'|A||v| is rounding.
 inline constexpr double rounded_energy = 2e-15;
 /// A node's short edges are this many times shorter than its next.

@@ -67,7 +67,7 @@ class PatchFinder {
     }
     if (made_.nodes.size() == 0) return std::make_shared<Patches>(std::move(made_));
 
-    made_.colours = colour_classes(coupled_subdomains(a_, made_.nodes));
+    made_.colours = wavefront_classes(coupled_subdomains(a_, made_.nodes));
     for (Index c = 0; c < made_.colours.size(); ++c) {
       std::stable_sort(
           made_.colours.items.begin() + made_.colours.start[c],

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "analysis/growth.hpp"
+#include "analysis/structure_thresholds.hpp"
 #include "coarsening/near_nullspace.hpp"
 #include "coarsening/seeded/enrichment.hpp"
 #include "coarsening/seeded/fill_cap.hpp"
@@ -159,15 +160,21 @@ void SeededCoarsening::smooth_within_budget(const LevelToCoarsen& level,
                                             CoarseningStep& step) const {
   const Csr& a = level.matrix;
   Prolongation& p = step.prolongation;
-  if (std::isinf(entries_) || estimate_coarse_entries(a, smoothed_pattern(a, p.weights),
-                                                      step.aggregates, level.team) <= entries_) {
-    p = {smooth_prolongation(a, level.magnitude, plan_.scalar ? p.weights : p.blocks(), level.team),
-         1,
-         {},
-         {}};
-  } else {
-    step.plan->is_capped = true;
-  }
+  const auto smooths_within = [&](double entries) {
+    if (!std::isinf(entries) && estimate_coarse_entries(a, smoothed_pattern(a, p.weights),
+                                                        step.aggregates, level.team) > entries)
+      return false;
+    Csr smoothed = smooth_prolongation(
+        a, level.magnitude, p.is_factored() ? p.blocks() : std::move(p.weights), level.team);
+    p = {std::move(smoothed), 1, {}, {}};
+    return true;
+  };
+  step.plan->is_capped |= !smooths_within(entries_);
+  // One step leaves some locking unless its damping is just right, and the levels add that up. Deep
+  // ones can afford a second, which would reach beyond a team's ghosts.
+  if (!step.plan->is_capped && level.depth >= threshold::twice_smoothed_depth &&
+      level.team.is_alone())
+    smooths_within(std::min<double>(entries_, a.entries()));
 }
 
 }  // namespace acmg
