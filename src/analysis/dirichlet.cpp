@@ -83,23 +83,31 @@ Buffer<Index> find_dense_rows(const CsrView& a) {
   return rows;
 }
 
-Buffer<Index> find_dependent_rows(const CsrView& a) {
-  // Nearly always a row's first neighbour refers back to it, which spares a serial pass.
-  const auto may_depend = [&](Index i) {
+Buffer<Index> unanswered_rows(const CsrView& a) {
+  return indices_where(a.rows, [&](Index i) {
     for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
-      if (a.column[k] != i && a.value[k] != 0 && a.at(a.column[k], i) != 0) return false;
+      const Index j = a.column[k];
+      if (j != i && j < a.rows && a.value[k] != 0 && a.at(j, i) != 0) return false;
     }
     return a.at(i, i) != 0 && !is_diagonal_row(a, i);
-  };
-  Buffer<Index> rows = indices_where(a.rows, may_depend);
-  if (rows.empty()) return rows;
-  Buffer<char> is_referred_to = filled<char>(a.rows, 0);
+  });
+}
+
+Buffer<char> mark_unused_columns(const CsrView& a) {
+  Buffer<char> is_unused = filled<char>(a.columns, 1);
   for (Index i = 0; i < a.rows; ++i) {
     for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
-      if (a.column[k] != i && a.value[k] != 0) is_referred_to[a.column[k]] = 1;
+      if (a.column[k] != i && a.value[k] != 0) is_unused[a.column[k]] = 0;
     }
   }
-  std::erase_if(rows, [&](Index i) { return is_referred_to[i] != 0; });
+  return is_unused;
+}
+
+Buffer<Index> find_dependent_rows(const CsrView& a) {
+  Buffer<Index> rows = unanswered_rows(a);
+  if (rows.empty()) return rows;
+  const Buffer<char> is_unused = mark_unused_columns(a);
+  std::erase_if(rows, [&](Index i) { return is_unused[i] == 0; });
   return rows;
 }
 

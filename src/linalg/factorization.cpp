@@ -172,12 +172,23 @@ void Factorization::solve(ConstVector in, Vector out, bool transposed) {
   const Indices out_order = transposed ? factors_.row_order : factors_.column_order;
   const ConstVector in_scale = transposed ? scale_.column : scale_.row;
   const ConstVector out_scale = transposed ? scale_.row : scale_.column;
-  const Index n = count_of(work_);
-  for (Index k = 0; k < n; ++k) work_[k] = in_scale[in_order[k]] * in[in_order[k]];
+  const std::size_t n = in_order.size();
+  const std::size_t width = in.size() > n ? batch_width : 1;
+  work_.resize(n * width);
+  const auto for_each_entry = [&](const auto& body) {
+    for (std::size_t v = 0; v < width; ++v) {
+      for (std::size_t k = 0; k < n; ++k) body(work_[k * width + v], k, v);
+    }
+  };
+  for_each_entry([&](double& entry, std::size_t k, std::size_t v) {
+    entry = in_scale[in_order[k]] * in[in_order[k] * width + v];
+  });
   substitute_forward(transposed ? factors_.right() : factors_.left(), work_);
-  for (Index k = 0; k < n; ++k) work_[k] /= factors_.pivot[k];
+  for_each_entry([&](double& entry, std::size_t k, std::size_t) { entry /= factors_.pivot[k]; });
   substitute_backward(transposed ? factors_.left() : factors_.right(), work_);
-  for (Index k = 0; k < n; ++k) out[out_order[k]] = out_scale[out_order[k]] * work_[k];
+  for_each_entry([&](double entry, std::size_t k, std::size_t v) {
+    out[out_order[k] * width + v] = out_scale[out_order[k]] * entry;
+  });
 }
 
 }  // namespace acmg

@@ -16,7 +16,7 @@ class Factorization : public Operator {
   /// much of a small pivot is rounding.
   Factorization(const Csr& a, bool symmetric, ConstVector magnitude = {});
 
-  /// Here `in` and `out` may be the same array.
+  /// Here `in` and `out` may be the same array, and may interleave batch_width vectors.
   void apply(ConstVector in, Vector out) override { solve(in, out, false); }
   void apply_transposed(ConstVector in, Vector out) override { solve(in, out, true); }
 

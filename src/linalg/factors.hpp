@@ -35,7 +35,7 @@ std::optional<Factors> factor_on_diagonal(const Csr& a);
 
 Factors factor_with_pivoting(const Csr& a);
 
-/// x = (I + T)^-T x, for T strictly upper triangular.
+/// x = (I + T)^-T x, for T strictly upper triangular. x is one vector, or an interleaved batch.
 void substitute_forward(const Csr& triangle, Vector x);
 
 /// x = (I + T)^-1 x

@@ -5,7 +5,7 @@
 #include "analysis/structure.hpp"
 #include "analysis/thresholds.hpp"
 #include "core/error.hpp"
-#include "core/noise.hpp"
+#include "linalg/pattern_hash.hpp"
 #include "linalg/vectors.hpp"
 #include "petsc/shell.hpp"
 
@@ -80,24 +80,12 @@ void check_both_triangles(const Ranks& ranks, Mat matrix, const Options& options
 
 std::uint64_t own_pattern_hash(Mat matrix) {
   const AijView a(matrix);
-  std::uint64_t hash = 0;
-  const auto add = [&](GlobalIndices numbers) {
-    // Each number times an odd one for its position, in pieces that are stirred in one by one.
-    constexpr std::size_t piece = 256;
-    std::array<std::uint64_t, piece> keys;
-    for (std::size_t k = 0; k < piece; ++k) keys[k] = scrambled(k + 1) | 1;
-    for (std::size_t at = 0; at < numbers.size(); at += piece) {
-      for (std::size_t k = 0; k < std::min(piece, numbers.size() - at); ++k)
-        hash += keys[k] * static_cast<std::uint64_t>(numbers[at + k] + 1);
-      hash = scrambled(hash);
-    }
-  };
-  for (const AijView::Part& part : {a.own, a.other}) {
+  std::uint64_t hash = index_hash(a.ghost_columns, 0);
+  for (int name = 0; const AijView::Part& part : {a.own, a.other}) {
     if (part.start == nullptr) continue;
-    add({part.start, part.start + a.rows + 1});
-    add({part.column, part.column + part.start[a.rows]});
+    hash += index_hash(GlobalIndices(part.start, a.rows + 1), ++name);
+    hash += index_hash(GlobalIndices(part.column, part.start[a.rows]), ++name);
   }
-  add(a.ghost_columns);
   return hash;
 }
 

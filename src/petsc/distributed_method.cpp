@@ -65,14 +65,14 @@ class DistributedMethod final : public SharedMethod {
     const Vector z = system_.migration ? Vector(solution_) : out;
     if (system_.migration) system_.migration->move(std::exchange(r, rhs_), rhs_);
     const Scaling& scaling = system_.scaling;
-    if (is_scaled() || !null_space_->empty()) {
+    if (is_scaled() || null_space_.dimension() > 0) {
       assign_scaled(1, std::exchange(r, rhs_), rhs_);
       scale_entries(own_part(transposed ? scaling.column : scaling.row), rhs_);
-      null_space_->remove_from(rhs_);
+      null_space_.remove_from(rhs_);
     }
     Operator& cycle = pcmg_ ? *pcmg_ : *cycle_;
     transposed ? cycle.apply_transposed(r, z) : cycle.apply(r, z);
-    null_space_->remove_from(z);
+    null_space_.remove_from(z);
     scale_entries(own_part(transposed ? scaling.row : scaling.column), z);
     if (system_.migration) system_.migration->move_back(z, out);
     constraints_->finish(reduced, out, transposed);
@@ -85,8 +85,8 @@ class DistributedMethod final : public SharedMethod {
     used.precision = cycle_->in_float() ? Precision::single : Precision::full;
     Facts facts{{"partition", system_.partition}, {"block_size", std::to_string(block_size_)}};
     facts.insert(facts.end(), system_.findings.facts.begin(), system_.findings.facts.end());
-    if (!null_space_->empty())
-      facts.emplace_back("null_space", fmt::format("of dimension {}", null_space_->dimension()));
+    if (null_space_.dimension() > 0)
+      facts.emplace_back("null_space", fmt::format("of dimension {}", null_space_.dimension()));
     facts.emplace_back("strength_threshold", fmt::format("{}", plan.strength(0).threshold));
     facts.emplace_back("prolongation", get_option(used, "prolongation"));
     facts.emplace_back("cycle", uses_pcmg_ ? "PCMG" : "in acmg");
@@ -128,11 +128,11 @@ class DistributedMethod final : public SharedMethod {
   void adopt(SharedLevels levels) {
     pcmg_.reset();
     cycle_.reset();
-    null_space_.emplace(levels);
+    null_space_ = find_shared_null_space(levels);
     cycle_ = std::make_unique<SharedCycle>(std::move(levels));
     if (uses_pcmg_) pcmg_ = make_pcmg(pc_, *cycle_);
     unknowns_ = cycle_->levels().shared.front().part.own().matrix.unknowns();
-    if (system_.migration || is_scaled() || !null_space_->empty()) rhs_.resize(unknowns_);
+    if (system_.migration || is_scaled() || null_space_.dimension() > 0) rhs_.resize(unknowns_);
     if (system_.migration) solution_.resize(unknowns_);
   }
 
@@ -148,7 +148,7 @@ class DistributedMethod final : public SharedMethod {
   bool uses_pcmg_;
   std::optional<Constraints> constraints_;
   SharedSystem system_;
-  std::optional<SharedNullSpace> null_space_;
+  Subspace null_space_;
   std::unique_ptr<SharedCycle> cycle_;
   std::unique_ptr<Operator> pcmg_;
   Index unknowns_ = 0;  ///< that this rank works on

@@ -4,6 +4,7 @@
 #include "analysis/thresholds.hpp"
 #include "core/noise.hpp"
 #include "petsc/shell.hpp"
+#include "solver/ladder.hpp"
 #include "solver/outlook.hpp"
 
 namespace acmg::petsc {
@@ -44,34 +45,49 @@ double probe_iterations(const Ranks& ranks, Mat matrix, SharedMethod& method) {
   return done + iterations_to_go(history, goal);
 }
 
+class SharedClimber final : public Climber {
+ public:
+  SharedClimber(PC pc, const Inputs& inputs, const Settings& settings)
+      : pc_(pc),
+        inputs_(inputs),
+        settings_(settings),
+        built_(make_shared_method(pc, inputs, settings)) {}
+
+  std::optional<double> build(const Rung& rung) override {
+    static_cast<MethodOptions&>(settings_.options) = rung.options;
+    built_.reset();
+    built_ = make_shared_method(pc_, inputs_, settings_);
+    return built_->iteration_bytes();
+  }
+  double probe() override {
+    return probe_iterations(Ranks(as_object(pc_)), inputs_.matrix, *built_);
+  }
+  void keep() override { best_ = std::move(built_); }
+
+  std::unique_ptr<Method> climb() {
+    Ladder ladder(built_->rungs(settings_.options));
+    if (!ladder.has_rungs()) return std::move(built_);
+    const double iterations = probe();
+    ladder.note_iterations("the first plan", iterations);
+    keep();
+    ladder.climb(*this, iterations, best_->iteration_bytes(), {});
+    best_->tried = ladder.tried();
+    return std::move(best_);
+  }
+
+ private:
+  PC pc_;
+  const Inputs& inputs_;
+  Settings settings_;
+  std::unique_ptr<SharedMethod> built_;
+  std::unique_ptr<SharedMethod> best_;
+};
+
 }  // namespace
 
 std::unique_ptr<Method> make_distributed_method(PC pc, const Inputs& inputs,
                                                 const Settings& settings) {
-  std::unique_ptr<SharedMethod> best = make_shared_method(pc, inputs, settings);
-  const std::vector<Rung> rungs = best->rungs(settings.options);
-  if (rungs.empty()) return best;
-  const Ranks ranks(as_object(pc));
-  double iterations = probe_iterations(ranks, inputs.matrix, *best);
-  std::string tried = describe_probe("the first plan", iterations);
-  std::string taken;
-  for (const Rung& rung : rungs) {
-    if (rung.cost >= iterations) break;
-    Settings changed = settings;
-    static_cast<MethodOptions&>(changed.options) = rung.options;
-    std::unique_ptr<SharedMethod> built = make_shared_method(pc, inputs, changed);
-    const double needed = probe_iterations(ranks, inputs.matrix, *built);
-    tried += "; " + describe_probe(rung.settings, needed);
-    const double least_work = iterations * best->iteration_bytes();
-    if (!is_better_rung(needed, built->iteration_bytes(), least_work,
-                        rung.is_trusted(iterations, rung.options.symmetry != Choice::no)))
-      continue;
-    best = std::move(built);
-    iterations = needed;
-    taken = "; took " + rung.settings;
-  }
-  best->tried = tried + taken;
-  return best;
+  return SharedClimber(pc, inputs, settings).climb();
 }
 
 }  // namespace acmg::petsc

@@ -18,6 +18,7 @@ void LocalSolve::correct(const SlicedMatrix& a, SlicedVector& b, SlicedVector& x
                          double weight) {
   x.visit([&]<class Real>(Real* solution) {
     const std::size_t width = x.width();
+    work_.resize(places_.size() * width);
     for (std::size_t v = 0; v < width; ++v) {
       for (Index k = 0; k < count_of(places_); ++k) {
         double sum = b.data<Real>()[places_[k] * width + v];
@@ -25,11 +26,13 @@ void LocalSolve::correct(const SlicedMatrix& a, SlicedVector& b, SlicedVector& x
           a.for_each_scaled_entry(places_[k], [&](Part, Index j, double entry) {
             sum -= entry * solution[j * width + v];
           });
-        work_[k] = sum * power_of_two(a.exponents()[places_[k]]);
+        work_[k * width + v] = sum * power_of_two(a.exponents()[places_[k]]);
       }
-      transposed_ ? factors_->apply_transposed(work_, work_) : factors_->apply(work_, work_);
+    }
+    transposed_ ? factors_->apply_transposed(work_, work_) : factors_->apply(work_, work_);
+    for (std::size_t v = 0; v < width; ++v) {
       for (Index k = 0; k < count_of(places_); ++k)
-        solution[places_[k] * width + v] += static_cast<Real>(weight * work_[k]);
+        solution[places_[k] * width + v] += static_cast<Real>(weight * work_[k * width + v]);
     }
   });
 }

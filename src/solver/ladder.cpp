@@ -6,48 +6,78 @@
 namespace acmg {
 namespace {
 
-/// Null where the rung does not suit the problem, or the memory.
-std::unique_ptr<Preconditioner> build_rung(const Problem& problem, const Rung& rung,
-                                           const Preconditioner& from, const Log& log) {
-  try {
-    if (rung.keeps_levels_of(from.options()))
-      return from.with_smoother(rung.options.smoother, *problem.matrix, log.within("setup", 1));
-    PhaseTimer unused;
-    return std::make_unique<Preconditioner>(problem, rung.options, log.within("setup", 1), unused,
-                                            from.settled().element_rows);
-  } catch (const Error& error) {
-    if (error.fault() == Fault::cancelled) throw;
-    return nullptr;
-  } catch (const std::bad_alloc&) {
-    return nullptr;
+class SerialClimber final : public Climber {
+ public:
+  SerialClimber(const Problem& problem, const Preconditioner& first, const Log& log)
+      : problem_(problem), first_(first), log_(log) {}
+
+  std::optional<double> build(const Rung& rung) override {
+    const Preconditioner& from = best ? *best : first_;
+    built_.reset();
+    try {
+      PhaseTimer unused;
+      const Log log = log_.within("setup", 1);
+      built_ = rung.keeps_levels_of(from.options())
+                   ? from.with_smoother(rung.options.smoother, *problem_.matrix, log)
+                   : std::make_unique<Preconditioner>(problem_, rung.options, log, unused,
+                                                      from.settled().element_rows);
+      return built_->iteration_bytes();
+    } catch (const Error& error) {
+      if (error.fault() == Fault::cancelled) throw;
+      return std::nullopt;
+    } catch (const std::bad_alloc&) {
+      return std::nullopt;
+    }
   }
-}
+  double probe() override { return probe_iterations(*built_, log_); }
+  void keep() override { best = std::move(built_); }
+
+  std::unique_ptr<Preconditioner> best;
+
+ private:
+  const Problem& problem_;
+  const Preconditioner& first_;
+  const Log& log_;
+  std::unique_ptr<Preconditioner> built_;
+};
 
 }  // namespace
 
-std::unique_ptr<Preconditioner> Ladder::climb(const Problem& problem, const Preconditioner& from,
-                                              double iterations, Stake stake, const Log& log) {
-  std::unique_ptr<Preconditioner> best;
+void Ladder::climb(Climber& climber, double iterations, double bytes, Stake stake) {
   std::string taken;
-  double least_work = iterations * from.iteration_bytes();
   for (; is_worth_climbing(iterations, stake); rungs_.erase(rungs_.begin())) {
     const Rung& rung = rungs_.front();
-    std::unique_ptr<Preconditioner> built = build_rung(problem, rung, best ? *best : from, log);
-    const bool is_trusted = stake.is_setup && rung.is_trusted(iterations, from.traits().symmetric);
+    const std::optional<double> its_bytes = climber.build(rung);
+    const bool is_trusted =
+        stake.is_setup && rung.is_sturdier && iterations >= threshold::countless_iterations;
     // The last such plan would be taken whatever a probe showed.
-    const bool is_probed = built && !(is_trusted && rungs_.size() == 1);
-    const double needed = is_probed ? probe_iterations(*built, log) : INFINITY;
-    if (is_probed || !built) note_iterations(rung.settings, needed);
-    if (!built || !is_better_rung(needed, built->iteration_bytes(), least_work, is_trusted))
+    const bool is_probed = its_bytes && !(is_trusted && rungs_.size() == 1);
+    const double needed = is_probed ? climber.probe() : INFINITY;
+    if (is_probed || !its_bytes) note_iterations(rung.settings, needed);
+    const bool converges = needed < threshold::countless_iterations;
+    if (!its_bytes ||
+        !(converges ? threshold::rung_gain * needed * *its_bytes < iterations * bytes : is_trusted))
       continue;
-    forecast_ = needed < threshold::countless_iterations ? needed : 0;
+    forecast_ = converges ? needed : 0;
     iterations = needed;
-    least_work = needed * built->iteration_bytes();
-    best = std::move(built);
+    bytes = *its_bytes;
+    climber.keep();
     taken = rung.settings;
   }
-  if (best) note("took " + taken);
-  return best;
+  if (!taken.empty()) note("took " + taken);
+}
+
+std::unique_ptr<Preconditioner> Ladder::climb(const Problem& problem, const Preconditioner& from,
+                                              double iterations, Stake stake, const Log& log) {
+  SerialClimber climber(problem, from, log);
+  climb(climber, iterations, from.iteration_bytes(), stake);
+  return std::move(climber.best);
+}
+
+void Ladder::note_iterations(const std::string& plan, double iterations) {
+  note(iterations < threshold::countless_iterations
+           ? fmt::format("{}: about {:.0f} iterations", plan, iterations)
+           : plan + ": no convergence");
 }
 
 double Ladder::measure_first(Preconditioner& first, const Log& log) {
@@ -62,7 +92,7 @@ std::unique_ptr<Preconditioner> build_measured(const Problem& problem, const Opt
                                                Buffer<Index> element_rows) {
   auto built =
       std::make_unique<Preconditioner>(problem, options, log, timer, std::move(element_rows));
-  ladder = Ladder(problem, *built, options);
+  ladder = Ladder(rungs_above(problem, *built, options));
   const bool may_factor = built->is_doubtful_composition() && options.direct_fallback;
   if (!(ladder.has_rungs() || may_factor) ||
       !decide(options.ladder, [&] { return is_doubtful(*built); }))

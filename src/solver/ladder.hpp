@@ -11,13 +11,28 @@ struct Stake {
   bool is_setup = true;  ///< a solve would lose its progress, and so takes no plan on trust
 };
 
+/// Builds and probes the plans that a Ladder tries.
+class Climber {
+ public:
+  virtual ~Climber() = default;
+
+  /// Returns the bytes that an iteration moves, the measure of its time; or nothing where the rung
+  /// does not suit the problem, or the memory.
+  virtual std::optional<double> build(const Rung& rung) = 0;
+
+  /// The iterations that the plan built last would take.
+  virtual double probe() = 0;
+
+  /// That plan is the best so far.
+  virtual void keep() = 0;
+};
+
 /// Tries further plans, one by one, for as long as the best so far is slow enough to pay for the
 /// next. It counts iterations and bytes and reads no clock, so that results repeat.
 class Ladder {
  public:
   Ladder() = default;
-  Ladder(const Problem& problem, const Preconditioner& first, const Options& asked)
-      : rungs_(rungs_above(problem, first, asked)) {}
+  explicit Ladder(std::vector<Rung> rungs) : rungs_(std::move(rungs)) {}
 
   [[nodiscard]] bool has_rungs() const { return !rungs_.empty(); }
 
@@ -26,8 +41,10 @@ class Ladder {
     return has_rungs() && rungs_.front().cost < std::min(stake.share * iterations, stake.most);
   }
 
-  /// A preconditioner of `problem` that is faster than `from`, which needs so many `iterations`; or
-  /// null. No rung is tried twice.
+  /// Starts from a plan that needs so many `iterations` of so many `bytes`. No rung is tried twice.
+  void climb(Climber& climber, double iterations, double bytes, Stake stake);
+
+  /// A preconditioner of `problem` that is faster than `from`, or null.
   std::unique_ptr<Preconditioner> climb(const Problem& problem, const Preconditioner& from,
                                         double iterations, Stake stake, const Log& log);
 
@@ -39,9 +56,7 @@ class Ladder {
 
   /// Adds to what was tried.
   void note(const std::string& text) { tried_ += (tried_.empty() ? "" : "; ") + text; }
-  void note_iterations(const std::string& plan, double iterations) {
-    note(describe_probe(plan, iterations));
-  }
+  void note_iterations(const std::string& plan, double iterations);
   [[nodiscard]] const std::string& tried() const { return tried_; }
 
  private:

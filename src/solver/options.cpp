@@ -154,8 +154,7 @@ std::vector<Option> method_options() {
                               {"float", Precision::single},
                               {"double", Precision::full}}),
        "Of the cycle; the solution and its residual are always double. auto takes float unless "
-       "that would "
-       "slow convergence."},
+       "that would slow convergence."},
       {"instructions",
        choice(&O::instructions, {{"auto", InstructionChoice::automatic},
                                  {"baseline", InstructionChoice::baseline},

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "linalg/pattern_hash.hpp"
 #include "solver/block_inverses.hpp"
 #include "solver/options.hpp"
 #include "transform/preparation.hpp"

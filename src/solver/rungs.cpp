@@ -85,8 +85,8 @@ std::vector<Rung> open_rungs(const std::vector<Candidate>& all, bool symmetric,
                                  options.complex_method == asked.complex_method;
     // That spares it the search for a symmetric form.
     if (has_same_blocks && !symmetric) options.symmetry = Choice::no;
-    rungs.push_back(
-        {words, options, cost, has_same_blocks && options.block_size == asked.block_size});
+    rungs.push_back({words, options, cost,
+                     !symmetric && has_same_blocks && options.block_size == asked.block_size});
   }
   return rungs;
 }
@@ -103,12 +103,6 @@ std::vector<Rung> rungs_above(const Problem& problem, const Preconditioner& firs
 
 std::vector<Rung> rungs_above(const FirstPlan& first, const Options& asked) {
   return open_rungs(of_one_hierarchy(first), first.traits.symmetric, asked);
-}
-
-std::string describe_probe(const std::string& plan, double iterations) {
-  return iterations < threshold::countless_iterations
-             ? fmt::format("{}: about {:.0f} iterations", plan, iterations)
-             : plan + ": no convergence";
 }
 
 bool is_doubtful(const Traits& traits, const Level& finest, bool is_scaled) {

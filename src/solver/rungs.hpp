@@ -9,13 +9,10 @@ namespace acmg {
 struct Rung {
   std::string settings;  ///< such as "smoother=ilu"
   MethodOptions options;
-  double cost;       ///< the iterations that are worth trying it: its time, over its chance to help
-  bool is_sturdier;  ///< than those below it, rather than a guess at another structure
-
-  /// GMRES may gain nothing for longer than a probe, and then a sturdier plan ends that sooner.
-  [[nodiscard]] bool is_trusted(double iterations, bool symmetric) const {
-    return iterations >= threshold::countless_iterations && is_sturdier && !symmetric;
-  }
+  double cost;  ///< the iterations that are worth trying it: its time, over its chance to help
+  /// Than those below it, for a nonsymmetric matrix, rather than a guess at another structure.
+  /// GMRES may gain nothing for longer than a probe, and such a plan ends that sooner.
+  bool is_sturdier;
 
   /// Whether only the smoother sets it apart from a rung that was built with `other`.
   [[nodiscard]] bool keeps_levels_of(const MethodOptions& other) const {
@@ -27,16 +24,6 @@ struct Rung {
            options.definite_blocks == other.definite_blocks;
   }
 };
-
-/// Whether a rung is taken that needs so many iterations of so many bytes, beside the best so far.
-inline bool is_better_rung(double needed, double bytes, double least_work, bool is_trusted) {
-  return needed < threshold::countless_iterations
-             ? threshold::rung_gain * needed * bytes < least_work
-             : is_trusted;
-}
-
-/// For the report.
-std::string describe_probe(const std::string& plan, double iterations);
 
 /// What to try if `first` is slow, the most promising first. No rung touches an option that the
 /// caller has set.

@@ -43,7 +43,7 @@ void relax_modes(const Csr& a, Indices wrong, Table& modes) {
 
 }  // namespace
 
-Index mend_modes(const Csr& a, const ModeProbe& probe, Table& modes, const Team& team) {
+double mend_modes(const Csr& a, const ModeProbe& probe, Table& modes, const Team& team) {
   const Buffer<Index> wrong = wrong_nodes(a, probe, team.whole(a.rows));
   const auto own =
       static_cast<Index>(std::ranges::lower_bound(wrong, team.own(a.rows)) - wrong.begin());
@@ -51,7 +51,7 @@ Index mend_modes(const Csr& a, const ModeProbe& probe, Table& modes, const Team&
   if (count == 0 || count > threshold::most_mended_share * team.total(a.rows)) return 0;
   if (own > 0) relax_modes(a, wrong, modes);
   team.refresh(modes.values);
-  return own;
+  return count;
 }
 
 }  // namespace acmg

@@ -163,35 +163,6 @@ Csr null_vectors_by_nodes(const Hierarchy& hierarchy, bool left) {
   return vectors;
 }
 
-std::unique_ptr<Factorization> factor_gram_matrix(const Csr& gram) {
-  // Each product is a sum of many terms, whose rounding must not pass for independence. The
-  // factorization allows a further factor for rounding that adds up.
-  return std::make_unique<Factorization>(gram, true, filled(gram.rows, 30.0));
-}
-
-Subspace::Subspace(Csr vectors) : vectors_(std::move(vectors)), coefficients_(vectors_.rows) {
-  if (vectors_.rows == 0) return;
-  for (Index v = 0; v < vectors_.rows; ++v) {
-    const Vector values(vectors_.block_at(vectors_.start[v]),
-                        vectors_.block_at(vectors_.start[v + 1]));
-    assign_scaled(1 / norm(values), values, values);
-  }
-  gram_ = factor_gram_matrix(multiply(vectors_, transpose(vectors_)));
-}
-
-Index Subspace::dimension() const {
-  return gram_ ? vectors_.rows - count_of(gram_->null_vectors()) : 0;
-}
-
-void Subspace::remove_from(Vector x) {
-  // The second time takes what rounding left of a large part.
-  for (int time = 0; gram_ && time < 2; ++time) {
-    for (Index v = 0; v < vectors_.rows; ++v) coefficients_[v] = row_dot(vectors_, v, x);
-    gram_->apply(coefficients_, coefficients_);
-    add_rows(-1, vectors_, coefficients_, x);
-  }
-}
-
 NullSpace find_null_space(Cycle& cycle) {
   const std::shared_ptr<Subspace> right = null_vectors_of(cycle, false);
   return {right, cycle.hierarchy().symmetric ? right : null_vectors_of(cycle, true)};

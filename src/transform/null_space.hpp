@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "multigrid/cycle.hpp"
+#include "transform/subspace.hpp"
 
 namespace acmg {
 
@@ -12,28 +13,6 @@ void append_lost_unknowns(Csr& vectors, const Level& level);
 
 /// The coarse levels' null vectors, one a row, prolonged to the first level.
 Csr null_vectors_by_nodes(const Hierarchy& hierarchy, bool left);
-
-/// Of the inner products of vectors of length 1, which need not be independent.
-std::unique_ptr<Factorization> factor_gram_matrix(const Csr& gram);
-
-/// The span of some sparse vectors, which need not be independent.
-class Subspace {
- public:
-  Subspace() = default;
-  explicit Subspace(Csr vectors);
-
-  /// One vector a row.
-  [[nodiscard]] const Csr& vectors() const { return vectors_; }
-  [[nodiscard]] Index dimension() const;
-
-  /// Takes from x its orthogonal projection onto the span. Allocates nothing.
-  void remove_from(Vector x);
-
- private:
-  Csr vectors_;
-  std::unique_ptr<Factorization> gram_;
-  Buffer<double> coefficients_;
-};
 
 /// Of the reduced matrix: the modes of free bodies, and the right-hand sides that they cannot
 /// carry.

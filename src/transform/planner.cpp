@@ -1,7 +1,6 @@
 #include "transform/planner.hpp"
 
 #include "analysis/edges.hpp"
-#include "analysis/sample.hpp"
 #include "analysis/structure_thresholds.hpp"
 #include "transform/mending.hpp"
 #include "transform/near_nullspace_search.hpp"
@@ -62,10 +61,9 @@ void Planner::check_modes() {
   traits.confirmed_modes = verdict == ModeVerdict::confirmed;
   traits.doubtful_modes |= verdict == ModeVerdict::wrong;
   if (!traits.confirmed_modes) return;
-  Index mended = mend_modes(matrix(), probe, made_.modes, team_);
-  add_up_counts(team_, mended);
+  const double mended = mend_modes(matrix(), probe, made_.modes, team_);
   if (mended >= threshold::noted_mending)
-    made_.findings.facts.emplace_back("mended_modes", fmt::format("at {} nodes", mended));
+    made_.findings.facts.emplace_back("mended_modes", fmt::format("at {:.0f} nodes", mended));
 }
 
 /// No search for units or modes can find the gradients.

@@ -1,8 +1,5 @@
 #include "transform/user_matrix.hpp"
 
-#include "core/instructions.hpp"
-#include "core/noise.hpp"
-
 namespace acmg {
 
 Remainder::Remainder(const CsrView& a, const Reduction& reduction, bool is_scaled)
@@ -77,27 +74,6 @@ Csr UserMatrix::to_csr() const {
       collect_rows(rows(), rows(), [&](Index i, const auto& visit) { for_each_entry(i, visit); });
   sort_rows(a);
   return a;
-}
-
-std::uint64_t pattern_hash(const CsrView& a) {
-  // Each offset and column times a pseudo-random odd number for its position in a block.
-  constexpr Index block = 256;
-  const auto keys = tabulate<std::uint64_t>(block, [](Index k) { return scrambled(k + 1) | 1; });
-  const auto hash_of = [&](const auto& numbers, std::uint64_t salt) {
-    const auto partial = [&](Range blocks) {
-      std::uint64_t total = 0;
-      for (std::size_t b = blocks.begin; b < static_cast<std::size_t>(blocks.end); ++b) {
-        std::uint64_t sum = 0;
-        for (std::size_t k = 0, count = std::min<std::size_t>(block, numbers.size() - b * block);
-             k < count; ++k)
-          sum += keys[k] * static_cast<std::uint32_t>(numbers[b * block + k]);
-        total += scrambled(sum + scrambled(b + salt));
-      }
-      return total;
-    };
-    return vectorized_reduce(count_of(numbers) / block + 1, partial, std::plus<>(), 64);
-  };
-  return hash_of(a.start, std::uint64_t{1} << 62) + hash_of(a.column, 0);
 }
 
 }  // namespace acmg

@@ -41,7 +41,4 @@ struct UserMatrix {
   [[nodiscard]] Csr to_csr() const;
 };
 
-/// Differs between two patterns, but for a chance of 2^-64.
-std::uint64_t pattern_hash(const CsrView& a);
-
 }  // namespace acmg

@@ -89,6 +89,22 @@ TEST(Factorization, SolvesTheTransposedSystem) {
   EXPECT_LT(relative_distance(b, x), 1e-9);
 }
 
+TEST(Factorization, SolvesAnInterleavedBatchAndThenOneVector) {
+  const Csr a = grid::matrix(9, {.wind = 2});
+  const auto interleaved = [&](const auto& vector) {
+    Buffer<double> batch(std::size_t{batch_width} * a.rows);
+    for (int v = 0; v < batch_width; ++v) {
+      for (Index i = 0; const double value : vector(v)) batch[i++ * batch_width + v] = value;
+    }
+    return batch;
+  };
+  Factorization inverse(a, false);
+  const auto x = [&](int v) { return noise(a.rows, v); };
+  const auto b = [&](int v) { return times(a, x(v)); };
+  EXPECT_LT(relative_distance(solved(inverse, interleaved(b)), interleaved(x)), 1e-9);
+  EXPECT_LT(relative_distance(solved(inverse, b(0)), x(0)), 1e-9);
+}
+
 TEST(Factorization, TakesEmptyAndZeroMatrices) {
   Factorization(Csr{}, true).apply({}, {});
   for (const bool symmetric : {true, false}) {

@@ -84,16 +84,34 @@ TEST(Subdomains, OfOneColourAreUncoupled) {
   const Tiled grid(24, 4, 0);
   const Lists subdomains = grid.widened(2);
   const Lists reach = grid.widened(3);
-  const Lists classes = colour_classes(coupled_subdomains(grid.a, subdomains));
-  EXPECT_EQ(count_of(classes.items), grid.tiles);
-  EXPECT_LE(classes.size(), 9);
-  for (Index colour = 0; colour < classes.size(); ++colour) {
-    std::set<Index> taken;
-    for (const Index s : classes[colour]) {
-      for (const Index node : reach[s]) EXPECT_FALSE(taken.contains(node));
-      taken.insert(subdomains[s].begin(), subdomains[s].end());
+  const Lists coupled = coupled_subdomains(grid.a, subdomains);
+  EXPECT_LE(colour_classes(coupled).size(), 9);
+  for (const Lists& classes : {colour_classes(coupled), wavefront_classes(coupled)}) {
+    EXPECT_EQ(count_of(classes.items), grid.tiles);
+    for (Index colour = 0; colour < classes.size(); ++colour) {
+      std::set<Index> taken;
+      for (const Index s : classes[colour]) {
+        for (const Index node : reach[s]) EXPECT_FALSE(taken.contains(node));
+        taken.insert(subdomains[s].begin(), subdomains[s].end());
+      }
     }
   }
+}
+
+TEST(Wavefronts, KeepTheOrderOfAChainAndSeparateAClique) {
+  Lists chain;
+  Lists clique;
+  for (Index i = 0; i < 20; ++i) {
+    chain.push_back(std::array{std::min(i + 1, 19)});
+    clique.push_back(all_indices(i));
+  }
+  const Lists classes = wavefront_classes(chain);
+  for (Index colour = 0; colour < classes.size(); ++colour) {
+    for (const Index i : classes[colour]) EXPECT_EQ(i % classes.size(), colour);
+  }
+  EXPECT_GT(classes.size(), 4);
+  EXPECT_EQ(wavefront_classes(clique).items, all_indices(20));
+  EXPECT_EQ(wavefront_classes(clique).size(), 20);
 }
 
 TEST(Subdomains, OfTheInterfaceMethodAreFacePairsAndCorners) {

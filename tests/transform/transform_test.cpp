@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "coarsening/seeded/seeded.hpp"
+#include "linalg/pattern_hash.hpp"
 #include "support/grid_operators.hpp"
 #include "transform/preparation.hpp"
 #include "transform/system_transform.hpp"

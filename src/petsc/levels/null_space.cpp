@@ -66,7 +66,7 @@ Csr candidates(const SharedLevels& levels) {
   return vectors;
 }
 
-/// Those whose energy is only rounding, as rows of length 1.
+/// Those whose energy is only rounding, as rows.
 Csr confirmed(const RankLevel& finest, const Csr& vectors) {
   const RankTeam& team = finest.team();
   Csr a = finest.rows();
@@ -90,57 +90,17 @@ Csr confirmed(const RankLevel& finest, const Csr& vectors) {
   const Buffer<Index> kept = indices_where(vectors.columns, [&](Index v) {
     return std::abs(energy[v]) < threshold::rounded_energy * terms[v];
   });
-  Csr rows = submatrix(transpose(vectors), kept, all_indices(vectors.rows), vectors.rows);
-  const auto values_of = [&](Index v) {
-    return Vector(rows.block_at(rows.start[v]), rows.block_at(rows.start[v + 1]));
-  };
-  Buffer<double> squares =
-      tabulate<double>(rows.rows, [&](Index v) { return dot(values_of(v), values_of(v)); });
-  team.add_up(squares);
-  for (Index v = 0; v < rows.rows; ++v)
-    assign_scaled(1 / std::sqrt(squares[v]), values_of(v), values_of(v));
-  return rows;
-}
-
-/// The same on every rank.
-Csr summed_over_ranks(const Ranks& ranks, const Csr& own) {
-  Buffer<double> words;
-  for (Index i = 0; i < own.rows; ++i) {
-    for (Offset k = own.start[i]; k < own.start[i + 1]; ++k)
-      words.insert(words.end(), {1.0 * i, 1.0 * own.column[k], own.value[k]});
-  }
-  const Buffer<double> all = ranks.join(ConstVector(words));
-  return csr_from_triplets(own.rows, own.columns,
-                           tabulate<Triplet>(count_of(all) / 3, [&](Index k) {
-                             return Triplet{static_cast<Index>(all[3 * k]),
-                                            static_cast<Index>(all[3 * k + 1]), all[3 * k + 2]};
-                           }));
+  return submatrix(transpose(vectors), kept, all_indices(vectors.rows), vectors.rows);
 }
 
 }  // namespace
 
-SharedNullSpace::SharedNullSpace(const SharedLevels& levels) : ranks_(levels.ranks()) {
-  if (!levels.plan.symmetric || !levels.plan.options.null_space_detection) return;
+Subspace find_shared_null_space(const SharedLevels& levels) {
+  if (!levels.plan.symmetric || !levels.plan.options.null_space_detection) return {};
   const Csr vectors = candidates(levels);
-  if (vectors.columns == 0) return;
-  vectors_ = confirmed(levels.shared.front().part, vectors);
-  if (vectors_.rows == 0) return;
-  gram_ = factor_gram_matrix(summed_over_ranks(ranks_, multiply(vectors_, transpose(vectors_))));
-  coefficients_.resize(vectors_.rows);
-}
-
-Index SharedNullSpace::dimension() const {
-  return empty() ? 0 : vectors_.rows - count_of(gram_->null_vectors());
-}
-
-void SharedNullSpace::remove_from(Vector x) {
-  // The second time takes what rounding left of a large part.
-  for (int time = 0; !empty() && time < 2; ++time) {
-    for (Index v = 0; v < vectors_.rows; ++v) coefficients_[v] = row_dot(vectors_, v, x);
-    ranks_.add_up(coefficients_);
-    gram_->apply(coefficients_, coefficients_);
-    add_rows(-1, vectors_, coefficients_, x);
-  }
+  if (vectors.columns == 0) return {};
+  const RankLevel& finest = levels.shared.front().part;
+  return Subspace(confirmed(finest, vectors), finest.team());
 }
 
 }  // namespace acmg::petsc

@@ -50,23 +50,12 @@ Buffer<Index> dirichlet_unknowns(const Csr& m, DirichletTest test) {
   return unknowns;
 }
 
-/// Of a scalar matrix, the own rows with couplings whose unknown stands in no other row.
+/// As find_dependent_rows, among the own rows of a scalar matrix.
 Buffer<Index> dependent_rows(const Ranks& ranks, const Shard& shard) {
-  const Csr& m = shard.matrix;
-  // Nearly always a row's first neighbour refers back to it, which spares the pass below.
-  Buffer<Index> rows = indices_where(m.rows, [&](Index i) {
-    for (Offset k = m.start[i] + 1; k < m.start[i + 1]; ++k) {
-      if (m.column[k] < m.rows && m.value[k] != 0 && CsrView(m).at(m.column[k], i) != 0)
-        return false;
-    }
-    return m.leading_diagonal(i) != 0 && !is_diagonal_row(m, i);
-  });
+  Buffer<Index> rows = unanswered_rows(shard.matrix);
   if (!ranks.any(!rows.empty())) return rows;
-  Buffer<PetscInt> is_unused = filled<PetscInt>(m.columns, 1);
-  for (Index i = 0; i < m.rows; ++i) {
-    for (Offset k = m.start[i] + 1; k < m.start[i + 1]; ++k)
-      is_unused[m.column[k]] &= m.value[k] == 0 ? 1 : 0;
-  }
+  const Buffer<char> is_unused_here = mark_unused_columns(shard.matrix);
+  Buffer<PetscInt> is_unused(is_unused_here.begin(), is_unused_here.end());
   Halo(ranks, shard.nodes).take_least(is_unused.data());
   std::erase_if(rows, [&](Index i) { return is_unused[i] == 0; });
   return rows;

@@ -50,6 +50,13 @@ MatrixHandle make_handle(Csr& a, double* seconds) {
   return handle;
 }
 
+std::vector<OptionInfo> all_options() {
+  std::vector<OptionInfo> options(acmg_option_count());
+  for (Index k = 0; OptionInfo & one : options)
+    check(acmg_option_info(k++, &one.name, &one.values, &one.usual, &one.help));
+  return options;
+}
+
 Csr matrix_in(const acmg_matrix* handle) {
   std::int64_t rows = 0;
   std::int64_t columns = 0;

@@ -45,6 +45,15 @@ MatrixHandle make_handle(Csr& a, double* seconds = nullptr);
 MatrixHandle make_complex_handle(const ComplexView& a, double* seconds = nullptr);
 MeshHandle make_handle(Mesh& mesh, UnknownMap& unknowns, double* seconds = nullptr);
 
+struct OptionInfo {
+  const char* name;
+  const char* values;
+  const char* usual;
+  const char* help;
+};
+
+std::vector<OptionInfo> all_options();
+
 /// A copy of a real matrix. The program writes its files itself, so that it can clean up on a
 /// signal.
 Csr matrix_in(const acmg_matrix* handle);

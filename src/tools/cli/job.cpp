@@ -13,11 +13,7 @@ std::int32_t show_progress(void* console, const char* stage, double fraction) {
 
 Facts option_defaults() {
   Facts defaults;
-  for (Index k = 0; k < acmg_option_count(); ++k) {
-    const char *name = nullptr, *values = nullptr, *usual = nullptr, *help = nullptr;
-    check(acmg_option_info(k, &name, &values, &usual, &help));
-    defaults.emplace_back(name, usual);
-  }
+  for (const OptionInfo& option : all_options()) defaults.emplace_back(option.name, option.usual);
   return defaults;
 }
 

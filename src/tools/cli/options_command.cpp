@@ -17,9 +17,7 @@ ExitStatus run_options(const Arguments& arguments, Console& console) {
   std::string text;
   std::string markdown = "| option | default | values | meaning |\n|---|---|---|---|\n";
   std::vector<std::string> json;
-  for (Index k = 0; k < acmg_option_count(); ++k) {
-    const char *name = nullptr, *values = nullptr, *usual = nullptr, *help = nullptr;
-    check(acmg_option_info(k, &name, &values, &usual, &help));
+  for (const auto& [name, values, usual, help] : all_options()) {
     text += wrapped(fmt::format("{} = {}  ", name, usual), fmt::format("({})", values));
     text += wrapped("    ", help);
     markdown += fmt::format("| `{}` | `{}` | {} | {} |\n", name, usual, markdown_cell(values),
