@@ -98,13 +98,13 @@ UnknownLayout layout_of_size(const CsrView& a, int components) {
                                                                                      : by_node;
 }
 
-UnknownLayout layout_from_values(const CsrView& a) {
+UnknownLayout layout_from_values(const CsrView& a, std::int64_t whole_rows) {
   const Buffer<Index> sample = sample_indices(a.rows, threshold::small_sample);
   UnknownLayout best{a.rows};
   auto most = static_cast<std::ptrdiff_t>(threshold::cancelling_share * count_of(sample));
   for (int components = 2; components <= threshold::most_detected_components; ++components) {
     for (const bool by_component : {false, true}) {
-      if (a.rows % components != 0) continue;
+      if (whole_rows % components != 0 || (by_component && a.rows != whole_rows)) continue;
       const UnknownLayout layout{a.rows / components, components, by_component};
       const auto count = std::ranges::count_if(
           sample, [&](Index row) { return cancels_by_component(a, row, layout); });

@@ -28,8 +28,9 @@ UnknownLayout layout_on_mesh(const CsrView& a, const MeshView& mesh);
 UnknownLayout layout_of_size(const CsrView& a, int components);
 
 /// The layout under which moving one component alone puts no load on the others, as holds of
-/// elasticity even where zeros were dropped from the pattern. One component if there is none.
-UnknownLayout layout_from_values(const CsrView& a);
+/// elasticity even where zeros were dropped from the pattern. One component if there is none. `a`
+/// may be a diagonal block of a matrix of so many rows, and begin or end within a node.
+UnknownLayout layout_from_values(const CsrView& a, std::int64_t whole_rows);
 
 /// Whether most rows hold two entries that cancel exactly, as the couplings between displacements
 /// on a regular grid do. It hints at a system even where no layout fits.

@@ -106,7 +106,7 @@ UnknownMap detect_nodes(const CsrView& a, std::span<const char> is_dirichlet) {
   const double share = supervariable_share(a, is_dirichlet);
   const auto by_patterns = [&] { return nodes_among(a, group_supervariables(a, is_dirichlet)); };
   UnknownMap nodes = share >= threshold::certain_supervariables ? by_patterns() : UnknownMap();
-  if (nodes.empty()) nodes = layout_from_values(a).map();
+  if (nodes.empty()) nodes = layout_from_values(a, a.rows).map();
   if (nodes.empty() && equal_extent_share(a, is_dirichlet) >= threshold::certain_supervariables)
     nodes = nodes_among(a, group_equal_extents(a, is_dirichlet));
   if (nodes.empty() && share >= threshold::likely_supervariables &&

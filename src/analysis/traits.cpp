@@ -41,12 +41,9 @@ bool is_symmetric(const Csr& a, ConstVector diagonal) {
   return std::abs(skew_product(a, probes)) <= threshold::asymmetry * std::sqrt(a.scalar_rows());
 }
 
-/// Across flat quadrilaterals, hexahedra or prisms, two couplings balance the diagonal. The others
-/// come from the mass matrix of the wide face: they are large, but cancel.
+/// Whether at most two couplings balance the diagonal.
 bool lies_on_line(const Csr& a, Index i) {
-  const Index length = count_of(a.columns_of(i));
-  const RowStrength row(a.value, a.start[i], length);
-  if (row.wrong_sign < threshold::stretched_wrong_sign) return false;
+  const RowStrength row(a.value, a.start[i], count_of(a.columns_of(i)));
   int strong = 0;
   double sum = 1;
   for (Offset k = a.start[i] + 1; k < a.start[i + 1]; ++k) {
@@ -80,14 +77,24 @@ void analyze(const Csr& a, const Table& modes, Choice symmetry, Traits& traits, 
 }
 
 bool has_stretched_cells(const Csr& a, const Team& team) {
-  const auto on_line = [&](Index i) { return lies_on_line(a, i); };
-  return a.block.height == 1 && sampled_share(team, a.rows, 4 * threshold::small_sample, on_line) >
-                                    threshold::stretched_share;
+  // Across flat quadrilaterals, hexahedra or prisms, the other couplings come from the mass matrix
+  // of the wide face: they are large, but cancel.
+  const auto is_in_flat_cells = [&](Index i) {
+    return RowStrength(a.value, a.start[i], count_of(a.columns_of(i))).wrong_sign >=
+               threshold::stretched_wrong_sign &&
+           lies_on_line(a, i);
+  };
+  return a.block.height == 1 && sampled_share(team, a.rows, 4 * threshold::small_sample,
+                                              is_in_flat_cells) > threshold::stretched_share;
 }
 
-Lists find_line_edges(const Csr& a, Index rows) {
-  return build_lists(a.rows, [&](Index i, std::vector<Index>& along) {
-    if (i >= rows || !lies_on_line(a, i)) return;
+Lists find_line_edges(const Csr& a, const Team& team) {
+  const auto on_line = [&](Index i) { return lies_on_line(a, i); };
+  if (sampled_share(team, a.rows, 4 * threshold::small_sample, on_line) <=
+      threshold::stretched_share)
+    return {};
+  return build_lists(a.rows, [&, whole = team.whole(a.rows)](Index i, std::vector<Index>& along) {
+    if (i >= whole || !on_line(i)) return;
     const RowStrength row(a.value, a.start[i], count_of(a.columns_of(i)));
     for (Offset k = a.start[i] + 1; k < a.start[i + 1]; ++k) {
       if (row.scale * a.value[k] >= threshold::stretched_strength) along.push_back(a.column[k]);

@@ -49,9 +49,9 @@ void analyze(const Csr& a, const Table& modes, Choice symmetry, Traits& traits,
 /// Whether many nodes of a scalar matrix lie on lines through flat elements.
 bool has_stretched_cells(const Csr& a, const Team& team);
 
-/// For each of the first `rows` that lies on such a line, its neighbours along it; the others get
-/// none.
-Lists find_line_edges(const Csr& a, Index rows);
+/// For each whole row of a scalar matrix that two couplings balance, its neighbours along that
+/// line. No lists at all where such rows are few.
+Lists find_line_edges(const Csr& a, const Team& team);
 
 /// Whether u'Av = v'Au, for fixed pseudo-random vectors scaled by |a_ii|^-1/2. That takes one pass,
 /// and no transpose.

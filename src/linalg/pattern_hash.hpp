@@ -27,8 +27,6 @@ std::uint64_t index_hash(const Numbers& numbers, std::uint64_t name) {
 }
 
 /// Differs between two patterns, but for a chance of 2^-64.
-inline std::uint64_t pattern_hash(const CsrView& a) {
-  return index_hash(a.start, 1) + index_hash(a.column, 0);
-}
+std::uint64_t pattern_hash(const CsrView& a);
 
 }  // namespace acmg

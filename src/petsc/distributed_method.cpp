@@ -106,7 +106,11 @@ class DistributedMethod final : public SharedMethod {
   [[nodiscard]] std::vector<Rung> rungs(const Options& asked) const override {
     const Level& finest = cycle_->levels().shared.front().part.own();
     return decide(asked.ladder, [&] { return is_doubtful(system_.traits, finest, is_scaled()); })
-               ? rungs_above({system_.traits, system_.findings.plan, is_scaled()}, asked)
+               ? rungs_above({.traits = system_.traits,
+                              .plan = system_.findings.plan,
+                              .is_scaled = is_scaled(),
+                              .is_shared = true},
+                             asked)
                : std::vector<Rung>();
   }
 

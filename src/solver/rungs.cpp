@@ -30,7 +30,8 @@ std::vector<Candidate> of_one_hierarchy(const FirstPlan& first) {
     return {{{ilu}, 64}, {{ilu, {"prolongation", "advective"}}, 100}};
   // Ideal restriction does not depend on the scale of the rows.
   if (first.is_scaled) return {{{ideal}, 32}, {{ideal, ilu}, 64}, {{ilu}, 100}};
-  std::vector<Candidate> for_flows{{{ilu}, 32}, {{ideal, ilu}, 100}};
+  // ILU stops at the borders between ranks, which ideal restriction crosses.
+  std::vector<Candidate> for_flows{{{ilu}, 32}, {{ideal, ilu}, first.is_shared ? 32.0 : 100.0}};
   // Two fields with a skew coupling look like a flow.
   if (first.may_be_two_fields) for_flows.push_back({{{"block_size", "2"}}, 200});
   return for_flows;

@@ -37,6 +37,7 @@ struct FirstPlan {
   bool is_scaled;
   bool is_shown_indefinite = false;
   bool may_be_two_fields = false;  ///< an even number of rows, and no mesh that speaks against it
+  bool is_shared = false;          ///< among several ranks
 };
 
 std::vector<Rung> rungs_above(const FirstPlan& first, const Options& asked);

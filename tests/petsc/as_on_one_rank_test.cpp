@@ -42,6 +42,12 @@ TEST(AsOnOneRank, FlatHexahedra) {
   expect_as_on_one_rank(own_mesh("flat", 16));
 }
 
+TEST(AsOnOneRank, FlatTetrahedra) {
+  const gallery::System system =
+      gallery::make_system("flat", {.size = 16, .shape = CellShape::tetrahedron});
+  EXPECT_THAT(expect_as_on_one_rank(system), HasSubstr("cuts no line"));
+}
+
 TEST(AsOnOneRank, Advection) {
   for (const char* name : {"convection", "eddy", "upwind"})
     expect_as_on_one_rank(own_mesh(name, 80), {"-ksp_type gmres"});
@@ -62,6 +68,32 @@ TEST(AsOnOneRank, ElasticityFromTheMatrixAlone) {
   // The rows are then dealt out with no regard to the nodes.
   system.mesh.nodes = system.matrix.rows;
   EXPECT_THAT(expect_as_on_one_rank(system), HasSubstr("computed from the matrix"));
+}
+
+TEST(AsOnOneRank, ElasticityWithItsZerosDropped) {
+  gallery::System system = own_mesh("elasticity", 10);
+  const double rounding = 1e-12 * max_norm(system.matrix.value);
+  std::ranges::replace_if(
+      system.matrix.value, [&](double value) { return std::abs(value) < rounding; }, 0);
+  system.matrix = without_zeros(system.matrix);
+  system.mesh.nodes = system.matrix.rows;
+  EXPECT_THAT(expect_as_on_one_rank(system), testing::ContainsRegex("block size +3"));
+}
+
+TEST(AsOnOneRank, AScatteredGraphHasNoBlocks) {
+  constexpr Index n = 6000;
+  std::vector<Triplet> entries{{0, 0, 1}};
+  for (Index k = 2; k < 2 * n; ++k) {
+    const auto place = [](Index node) { return node * 1237 % n; };
+    const Index i = place(k / 2);
+    const Index j = place(static_cast<Index>(std::pow(noise(k), 2) * ((k - k % 2) / 2.0 - 1)));
+    entries.insert(entries.end(), {{i, i, 1}, {j, j, 1}, {i, j, -1}, {j, i, -1}});
+  }
+  gallery::System system{csr_from_triplets(n, n, entries), filled(n, 1.0), {}};
+  system.mesh.nodes = n;
+  const std::string view = expect_as_on_one_rank(system);
+  EXPECT_THAT(view, testing::ContainsRegex("block size +1"));
+  EXPECT_THAT(view, testing::Not(HasSubstr("warning")));
 }
 
 TEST(AsOnOneRank, ThinPlate) {

@@ -123,12 +123,12 @@ class SharedPreparer {
 
   void make_clusters_whole() {
     const Plan& plan = made_.findings.plan;
-    if (!plan.seeks_clusters && !plan.stretched_cells) return;
+    if (!plan.seeks_clusters && !plan.stretched_cells && !(plan.symmetric && size_ == 1)) return;
     const Csr& a = made_.finest.matrix;
     const RankTeam& team = *made_.finest.team;
     const Lists edges = plan.seeks_clusters ? find_short_edges(a, made_.modes, plan.translations,
                                                                made_.positions, team)
-                                            : find_line_edges(a, team.whole(a.rows));
+                                            : find_line_edges(a, team);
     if (!team.any(!edges.items.empty())) return;
     const Buffer<PetscInt> leaders = cluster_leaders(team, edges);
     if (!team.any(

@@ -1,5 +1,6 @@
 // The serial library's search for nodes, run by each rank on the couplings among its own rows.
 #include "analysis/dirichlet.hpp"
+#include "analysis/layout.hpp"
 #include "analysis/nodes.hpp"
 #include "analysis/sample.hpp"
 #include "petsc/exchange/shard.hpp"
@@ -8,28 +9,49 @@
 namespace acmg::petsc {
 namespace {
 
-/// Whether each node that was found lies within `components` rows that start at a multiple of it.
-bool is_interleaved(const UnknownMap& nodes, PetscInt first_row) {
-  Index astray = 0;
-  for (Index node = 0; node < nodes.nodes(); ++node) {
-    PetscInt place = none;
-    for (const Index row : Indices(nodes.rows).subspan(node * nodes.components, nodes.components)) {
-      if (row == none) continue;
-      const PetscInt own = (first_row + row) / nodes.components;
-      astray += place != none && place != own ? 1 : 0;
-      place = own;
-    }
+GlobalIndices columns(const AijView::Part& part, Index row) {
+  return {part.column + part.start[row], part.column + part.start[row + 1]};
+}
+
+/// The share of the nodes with several rows whose first and last row pass a test.
+double share_of_nodes(const UnknownMap& nodes, FunctionRef<bool(Index, Index)> test) {
+  double seen = 0;
+  double passed = 0;
+  for (const Index node : sample_indices(nodes.nodes(), threshold::large_sample)) {
+    const Indices all = Indices(nodes.rows).subspan(node * nodes.components, nodes.components);
+    std::vector<Index> rows;
+    std::ranges::remove_copy(all, std::back_inserter(rows), none);
+    if (rows.size() < 2) continue;
+    ++seen;
+    passed += test(std::ranges::min(rows), std::ranges::max(rows)) ? 1 : 0;
   }
-  // Rows at a rank's border lack couplings, and may be grouped by chance.
-  return astray <= nodes.nodes() / 10;
+  return passed / std::max(seen, 1.0);
+}
+
+/// Rows that lack their couplings to other ranks may look alike by chance, and in a scattered graph
+/// most do. Those of a true node also reach the same rows out there.
+UnknownMap detect_own_nodes(const CsrView& own, const AijView& a, const Options& options) {
+  if (own.rows == 0) return {};
+  UnknownMap nodes =
+      detect_nodes(own, find_dirichlet_rows(own, options.dirichlet_rows).is_dirichlet);
+  const auto agree = [&](Index first, Index last) {
+    const GlobalIndices outside = columns(a.other, first);
+    return outside.empty() ||
+           std::ranges::find_first_of(outside, columns(a.other, last)) != outside.end();
+  };
+  return share_of_nodes(nodes, agree) > 0.75 ? nodes : UnknownMap();
+}
+
+/// Whether the nodes lie within `components` rows that start at a multiple of it.
+bool is_interleaved(const UnknownMap& nodes, PetscInt first_row) {
+  return share_of_nodes(nodes, [&](Index first, Index last) {
+           return (first_row + first) / nodes.components == (first_row + last) / nodes.components;
+         }) >= 0.9;
 }
 
 /// Whether, in most of a sample of such stretches of `size` rows, all have the same columns. Unlike
 /// the detectors, this sees the couplings to other ranks, which a thin part cannot do without.
 bool have_equal_patterns(const AijView& a, PetscInt first_row, int size) {
-  const auto columns = [](const AijView::Part& part, Index row) {
-    return GlobalIndices(part.column + part.start[row], part.column + part.start[row + 1]);
-  };
   const auto skipped = static_cast<Index>((size - first_row % size) % size);
   const auto are_equal = [&](Index node) {
     const Index first = skipped + node * size;
@@ -55,25 +77,25 @@ void look_for_structure(const Ranks& ranks, const Options& options, Inputs& inpu
   if (options.border_detection && ranks.any(!find_dense_rows(*own).empty()))
     inputs.warnings.emplace_back("dense rows are kept out of the levels on one rank only");
   if (inputs.block_size > 0 || !options.block_detection) return;
-  const UnknownMap found =
-      own->rows == 0
-          ? UnknownMap()
-          : detect_nodes(*own, find_dirichlet_rows(*own, options.dirichlet_rows).is_dirichlet);
+  const AijView a(inputs.matrix);
+  const UnknownMap found = detect_own_nodes(*own, a, options);
   const Ownership rows(ranks, own->rows);
   const auto mostly = [&](bool holds) {
     return 2 * ranks.sum(holds ? own->rows : 0) > static_cast<double>(rows.total());
   };
-  if (!mostly(found.components > 1)) return;
+  const int by_values = layout_from_values(*own, rows.total()).components;
+  const int components = std::max(found.components, by_values);
+  if (!mostly(components > 1)) return;
 
-  const AijView a(inputs.matrix);
-  for (auto size = static_cast<int>(ranks.max(found.components)); size > 1; --size) {
+  for (auto size = static_cast<int>(ranks.max(components)); size > 1; --size) {
     if (rows.total() % size != 0 ||
-        !mostly(have_equal_patterns(a, rows.first(), size) ||
+        !mostly(have_equal_patterns(a, rows.first(), size) || by_values == size ||
                 (found.components == size && is_interleaved(found, rows.first()))))
       continue;
     inputs.block_size = size;
     return;
   }
+  if (!mostly(found.components > 1)) return;
   inputs.warnings.emplace_back(
       "the matrix seems to have several unknowns a node, but several ranks need equally many for "
       "each, in rows that follow each other");
