@@ -17,6 +17,8 @@ template <class Body>
 void with_block_shape(int height, int width, const Body& body) {
   const auto is = [&](int h, int w) { return height == h && width == w; };
   if (is(1, 1)) return body(Fixed<1>{}, Fixed<1>{});
+  if (is(1, 3)) return body(Fixed<1>{}, Fixed<3>{});
+  if (is(2, 3)) return body(Fixed<2>{}, Fixed<3>{});
   if (is(2, 2)) return body(Fixed<2>{}, Fixed<2>{});
   if (is(3, 3)) return body(Fixed<3>{}, Fixed<3>{});
   if (is(3, 6)) return body(Fixed<3>{}, Fixed<6>{});

@@ -89,7 +89,7 @@ void multiply_by_counting(const TripleFactors& factors, Fine fine, Coarse coarse
 Csr galerkin_product(TransposedView r, const Csr& a, const Csr& p) {
   Csr product = csr_with_shape(p.columns, p.columns, {p.block.width, p.block.width});
   with_block_shape(p.block.height, p.block.width, [&]<class Fine, class Coarse>(Fine f, Coarse c) {
-    if constexpr (std::is_same_v<Fine, Fixed<1>>) {
+    if constexpr (std::is_same_v<Coarse, Fixed<1>>) {
       multiply_in_pieces(r, a, p, product);
     } else {
       multiply_by_counting(TripleFactors{r, a, p}, f, c, product);

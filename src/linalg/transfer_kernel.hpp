@@ -110,7 +110,7 @@ struct TransferKernel {
   }
 
   /// For scalars the two forms are one.
-  [[nodiscard]] bool factored() const { return std::is_same_v<Fine, Fixed<1>> || is_factored; }
+  [[nodiscard]] bool factored() const { return std::is_same_v<Coarse, Fixed<1>> || is_factored; }
 
   template <class Body>
   void for_each_slice(const Body& body) const {
