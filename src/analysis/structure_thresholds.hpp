@@ -40,8 +40,12 @@ inline constexpr Index few_nodes = 300;
 /// takes.
 inline constexpr double thin_level_fill = 2.5;
 inline constexpr double thin_level_flops = 400;
-/// From this level on, a prolongation that is smoothed at all is smoothed twice.
+/// From this level on, a prolongation that is smoothed at all is smoothed twice, if the level has
+/// at most this share of the values that the cap allows the next. The rows below it reach further,
+/// and only that strength of connection keeps the macroelements from growing too.
 inline constexpr int twice_smoothed_depth = 2;
+inline constexpr double twice_smoothed_share = 0.33;
+inline constexpr double twice_smoothed_strength = 0.7;
 /// v'Av below this much of |v|'|A||v| is rounding.
 inline constexpr double rounded_energy = 2e-15;
 /// A node's short edges are this many times shorter than its next.

@@ -246,7 +246,7 @@ std::vector<Option> plan_options() {
        "Whether other plans are tried where the first is measured to be slow. true has every setup "
        "measure; auto leaves that to the solve unless the matrix is doubtful."},
       {"strength_threshold", number(&O::strength_threshold, {0.0, 1.0}, {{"auto", -1.0}}),
-       "A coupling is strong if it is at least this times its row's largest. auto is 0.25 to 0.5, "
+       "A coupling is strong if it is at least this times its row's largest. auto is 0.2 to 0.7, "
        "by the kind of problem and the level."},
       {"prolongation",
        choice(&O::prolongation, {{"auto", ProlongationKind::automatic},

@@ -88,7 +88,8 @@ class ModeSearch {
                (team_.is_alone() ? 1 : threshold::team_search_margin)) {}
 
   Table run(double nonzeros) {
-    if (!std::isfinite(iterations_) || iterations_ <= threshold::search_margin * quick_) return {};
+    const double margin = team_.is_alone() ? threshold::search_margin : 1;
+    if (!std::isfinite(iterations_) || iterations_ <= margin * quick_) return {};
     // Every trial has the same order, as it has the same finest matrix.
     place_ = positions_in(trial_->unknowns(), count_of(root_));
     most_ = room_for_modes(trial_->shape(), nonzeros);

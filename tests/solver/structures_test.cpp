@@ -107,6 +107,19 @@ TEST(Lines, FollowCurvedAndUnstructuredLayers) {
               StartsWith("lines"));
 }
 
+TEST(Lines, KeepTheirIterationsOverManyLevels) {
+  const auto run = [](Index size) {
+    gallery::System system = gallery::make_system("panel", {.size = size, .gauss_points = 2});
+    const Case loaded{std::move(system.matrix), std::move(system.rhs), std::move(system.mesh), {}};
+    const Result result = solve(loaded, Given::coordinates, "tolerance=1e-5 coarse_size=300");
+    EXPECT_TRUE(result.statistics.converged) << result.statistics.advice;
+    return result.statistics;
+  };
+  const Statistics large = run(66);
+  EXPECT_GE(large.levels.size(), 5);
+  EXPECT_LE(large.iterations, 1.5 * run(21).iterations);
+}
+
 TEST(Lines, ThatAreLongerThanTheirCellsAreWideGetSeveralCoarseNodes) {
   const Result result = expect_within(20, solid(fem::box_grid(hexahedron, {5, 5, 40})));
   EXPECT_GT(result.statistics.levels[0].macroelements, 2 * 5 * 6);

@@ -156,8 +156,7 @@ bool SeededCoarsening::may_start_smoothing() const {
          plan_.options.prolongation == ProlongationKind::automatic;
 }
 
-void SeededCoarsening::smooth_within_budget(const LevelToCoarsen& level,
-                                            CoarseningStep& step) const {
+void SeededCoarsening::smooth_within_budget(const LevelToCoarsen& level, CoarseningStep& step) {
   const Csr& a = level.matrix;
   Prolongation& p = step.prolongation;
   const auto smooths_within = [&](double entries) {
@@ -172,9 +171,11 @@ void SeededCoarsening::smooth_within_budget(const LevelToCoarsen& level,
   step.plan->is_capped |= !smooths_within(entries_);
   // One step leaves some locking unless its damping is just right, and the levels add that up. Deep
   // ones can afford a second, which would reach beyond a team's ghosts.
-  if (!step.plan->is_capped && level.depth >= threshold::twice_smoothed_depth &&
-      level.team.is_alone())
-    smooths_within(std::min<double>(entries_, a.entries()));
+  const bool is_cheap = level.depth >= threshold::twice_smoothed_depth && level.team.is_alone() &&
+                        a.entries() <= threshold::twice_smoothed_share * entries_;
+  if (is_cheap && !step.plan->is_capped && smooths_within(a.entries()) &&
+      plan_.options.strength_threshold < 0)
+    plan_.options.strength_threshold = threshold::twice_smoothed_strength;
 }
 
 }  // namespace acmg

@@ -20,7 +20,7 @@ class SeededCoarsening final : public Coarsening {
 
  private:
   [[nodiscard]] bool may_start_smoothing() const;
-  void smooth_within_budget(const LevelToCoarsen& level, CoarseningStep& step) const;
+  void smooth_within_budget(const LevelToCoarsen& level, CoarseningStep& step);
   CoarseningStep weigh_within(double entries, const Csr& a, const LevelToCoarsen& level);
 
   Plan plan_;
