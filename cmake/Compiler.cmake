@@ -52,7 +52,7 @@ if(ACMG_SANITIZE)
   set(ACMG_FEWER_CHECKS -fno-sanitize=null,alignment,object-size,pointer-overflow)
   set(ACMG_FEWER_CHECKS_IN linalg schwarz composite fem gallery report)
   # These do little arithmetic, and compile in two thirds of the time so.
-  set(ACMG_BARELY_OPTIMISED_IN io cli report transform solver)
+  set(ACMG_BARELY_OPTIMISED_IN io cli report blocks transform solver)
   # That check would keep the kernels' small vectors out of registers.
   set(ACMG_KERNEL_OPTIONS -fno-sanitize-address-use-after-scope)
 endif()

@@ -85,8 +85,8 @@ TEST(Overrule, BlocksAndTheSearchForANearNullspace) {
   const Result unsearched = solved(body(), Given::matrix, "near_nullspace_search=false");
   EXPECT_EQ(unsearched.detected("near_nullspace"), "translations (3)");
   EXPECT_EQ(unsearched.planned("near_nullspace_search"), "false");
-  const Case slender = solid(fem::select_elements(fem::unit_grid(fem::Shape::quadrilateral, 260),
-                                                  [](const Point& p) { return p[1] < 0.04; }));
+  const Case slender = solid(fem::select_elements(fem::unit_grid(fem::Shape::quadrilateral, 210),
+                                                  [](const Point& p) { return p[1] < 0.08; }));
   EXPECT_GT(solved(slender, Given::matrix, "near_nullspace_search=false").statistics.iterations,
             solved(slender, Given::matrix, "").statistics.iterations);
   EXPECT_EQ(
