@@ -53,17 +53,31 @@ void speed_section(Session& session) {
           session.settings.tolerance),
       {"problem", "unknowns", "iterations", "setup", "solve", "acmg", "peer, reordered", "ratio",
        "of the solve", "peer, mesher's numbering", "ratio"});
+  Settings once = session.settings;
+  once.repeats = 1;
+  Session singly(once);
   std::vector<ChartRow> bars;
   std::vector<double> reordered_ratios;
   std::vector<double> solve_ratios;
   std::vector<double> meshers_ratios;
   for (const Case& system : session.cases(Scale::full)) {
-    const Readings ours = session.acmg(system);
-    const double seconds = session.seconds(ours);
+    // The host's speed changes within seconds. A contest samples many such spells, so acmg's runs
+    // are spread around the contests rather than all put into one.
+    Readings ours;
+    const auto time_acmg = [&](int first) {
+      for (int run = first; run < session.settings.repeats; run += 3) {
+        const Readings next = singly.acmg(system, {fmt::format("run={}", run)});
+        if (run == 0 || session.seconds(next) < session.seconds(ours)) ours = next;
+      }
+    };
+    time_acmg(0);
     const PeerResult best = run_contest(session, system, Numbering::reordered).best;
+    time_acmg(1);
+    const double meshers = run_contest(session, system, Numbering::meshers).best.seconds;
+    time_acmg(2);
+    const double seconds = session.seconds(ours);
     const double reordered = best.seconds;
     solve_ratios.push_back(best.readings["solve"] / ours["solve"]);
-    const double meshers = run_contest(session, system, Numbering::meshers).best.seconds;
     reordered_ratios.push_back(reordered / seconds);
     meshers_ratios.push_back(meshers / seconds);
     bars.push_back({system.name, {seconds, reordered, meshers}});

@@ -138,9 +138,9 @@ inline constexpr double missing_constant = 0.5;
 /// better. A trial is given up after the second number, and its rate extrapolated.
 inline constexpr int quick_iterations = 22;
 inline constexpr int trial_iterations = 30;
-/// A search costs some 150 iterations. Below this many times the first number, it would take over
-/// fifteen solves to win them back. A team searches all the same, as one process may have.
-inline constexpr double search_margin = 1.2;
+/// A search costs some 150 iterations. Below this many times the first number, it would take some
+/// twenty solves to win them back. A team searches all the same, as one process may have.
+inline constexpr double search_margin = 1.1;
 /// With computed modes, the first coarse level has at most this share of the finest one's rows, and
 /// of the cap on all coarse values.
 inline constexpr double most_modes_share = 0.75;
