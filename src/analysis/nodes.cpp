@@ -40,24 +40,11 @@ UnknownMap completed(UnknownMap map, Index rows, int base) {
   return map;
 }
 
-/// Whether whole rows sum to zero where their own component's entries do not: then some
-/// components are values of one field, as within an element of high order.
-bool splits_a_field(const CsrView& a, const UnknownMap& groups) {
-  const Buffer<Index> place = positions_in(groups.rows, a.rows);
-  int whole = 0;
-  int own = 0;
-  for (const Index row : sample_indices(a.rows, threshold::small_sample)) {
-    double sum = 0;
-    double own_sum = 0;
-    for (Offset k = a.start[row]; k < a.start[row + 1]; ++k) {
-      sum += a.value[k];
-      if ((place[a.column[k]] - place[row]) % groups.components == 0) own_sum += a.value[k];
-    }
-    const double nothing = threshold::zero_row_sum * std::abs(a.at(row, row));
-    whole += std::abs(sum) < nothing ? 1 : 0;
-    own += std::abs(own_sum) < nothing ? 1 : 0;
-  }
-  return whole > 2 * own + 8;
+RowSums row_sums(const CsrView& a, Index row, Indices place, int components) {
+  RowSums sums{a.at(row, row)};
+  for (Offset k = a.start[row]; k < a.start[row + 1]; ++k)
+    sums.add(a.value[k], (place[a.column[k]] - place[row]) % components == 0);
+  return sums;
 }
 
 /// In a single layer of elements the nodes across it look alike, so a group may hold several.
@@ -65,12 +52,26 @@ UnknownMap nodes_among(const CsrView& a, const Lists& groups) {
   for (int whole = usual_size(groups), size = whole; size > 1; --size) {
     if (whole % size != 0) continue;
     UnknownMap nodes = completed(nodes_of_groups(a, groups, size), a.rows, 0);
-    if (!splits_a_field(a, nodes)) return nodes;
+    const Buffer<Index> place = positions_in(nodes.rows, a.rows);
+    if (!splits_a_field(a.rows, [&](Index i) { return row_sums(a, i, place, nodes.components); }))
+      return nodes;
   }
   return {};
 }
 
 }  // namespace
+
+bool splits_a_field(Index rows, FunctionRef<RowSums(Index)> sums_of) {
+  int whole = 0;
+  int own = 0;
+  for (const Index row : sample_indices(rows, threshold::small_sample)) {
+    const RowSums sums = sums_of(row);
+    const double nothing = threshold::zero_row_sum * std::abs(sums.diagonal);
+    whole += std::abs(sums.whole) < nothing ? 1 : 0;
+    own += std::abs(sums.own_component) < nothing ? 1 : 0;
+  }
+  return whole > 2 * own + 8;
+}
 
 UnknownMap group_rows(const CsrView& a, const MeshView* mesh, const UnknownMap& map,
                       const MethodOptions& options, int base) {

@@ -32,6 +32,13 @@ Csr csr_with_shape(Index rows, Index columns, BlockShape block) {
   return {rows, columns, Buffer<Offset>(rows + 1), {}, {}, block};
 }
 
+void keep_first_rows(Csr& m, Index rows) {
+  m.rows = rows;
+  m.start.resize(rows + 1);
+  m.column.resize(m.entries());
+  m.value.resize(m.column.size() * m.block.area());
+}
+
 Buffer<double> diagonal(const Csr& a) {
   const int size = a.block.height;
   return tabulate<double>(a.scalar_rows(), [size, view = CsrView(a)](Index i) {

@@ -114,6 +114,8 @@ Csr copy_of(const CsrView& a);
 /// A matrix with room in `start` for the row lengths, ahead of allocate_from_row_lengths().
 Csr csr_with_shape(Index rows, Index columns, BlockShape block = {});
 
+void keep_first_rows(Csr& m, Index rows);
+
 /// The matrix of the entries that for_each_entry(i, visit) visits, which it calls twice for each
 /// row.
 template <class ForEachEntry>

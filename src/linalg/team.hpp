@@ -47,7 +47,8 @@ class Team {
 
   /// Each member has made scalar weights for its own nodes' roots, which come first, and for what
   /// it took for those of its ghosts. Makes the ghosts' rows their owners', and returns the team of
-  /// the coarse nodes. `restriction` may be empty.
+  /// the coarse nodes. `restriction` may be empty; any rows that it has for ghosts are in the own
+  /// roots' columns, and are first added to their owners'.
   [[nodiscard]] virtual std::shared_ptr<const Team> settle(Csr& weights, Csr& restriction,
                                                            Buffer<Index>& roots,
                                                            Buffer<Index>& nearest_root) const;

@@ -112,16 +112,27 @@ Csr with_lagged_couplings(const SmootherInputs& inputs) {
   return a;
 }
 
+/// Without any, the factors are a regular splitting, whose sweeps converge.
+bool has_positive_couplings(const Csr& a) {
+  for (Index i = 0; i < a.rows; ++i) {
+    for (Offset k = a.start[i] + 1; k < a.start[i + 1]; ++k) {
+      if (a.value[k] * a.value[a.start[i]] > 0) return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 std::unique_ptr<Smoother> make_ilu(const SmootherInputs& inputs) {
-  const bool is_filtered =
-      !inputs.symmetric && inputs.a.block_size() == 1 && !inputs.magnitude.empty();
-  const IncompleteLu laid_out(is_filtered ? without_weak_couplings(inputs.a.to_csr())
-                                          : with_lagged_couplings(inputs));
-  // A rank sees only a stretch of each streamline, too short to show the growth along all of it.
-  const bool hides_growth = !inputs.symmetric && inputs.a.block_size() == 1 &&
-                            inputs.magnitude.empty() && !inputs.outside_couplings.empty();
+  const bool is_flow = !inputs.symmetric && inputs.a.block_size() == 1;
+  const bool is_coarse = !inputs.magnitude.empty();
+  Csr a = is_flow && is_coarse ? without_weak_couplings(inputs.a.to_csr())
+                               : with_lagged_couplings(inputs);
+  // A few sweeps do not show the growth on a coarse level, nor on a rank's stretch of a streamline.
+  const bool hides_growth =
+      is_flow && (is_coarse || !inputs.outside_couplings.empty()) && has_positive_couplings(a);
+  const IncompleteLu laid_out(std::exchange(a, {}));
   for (const double shift : std::span(threshold::ilu_shifts).subspan(hides_growth ? 1 : 0)) {
     std::optional<IncompleteLu> factors = laid_out.factored(shift, inputs.magnitude);
     if (!factors) continue;

@@ -178,8 +178,7 @@ class PatchFinder {
     const double worth = !is_finest()         ? threshold::soft_coarse_pivot
                          : is_flat(a_, team_) ? threshold::soft_pivot
                                               : threshold::soft_bulk_pivot;
-    const double margin = team_.is_alone() ? 1 : threshold::team_patch_margin;
-    const double limit = std::min(margin * worth / overlap / overlap, threshold::yielding_pivot);
+    const double limit = std::min(margin() * worth / overlap / overlap, threshold::yielding_pivot);
     Buffer<double> softness;
     Index soft = 0;
     for (const PivotRatios& ratios : measure(sampled, all_indices(sampled.size()))) {
@@ -195,6 +194,12 @@ class PatchFinder {
     take(patches, all || 2 * soft > count_of(softness)
                       ? all_indices(patches.size())
                       : soft_among(patches, limit, &PivotRatios::mean));
+  }
+
+  /// Borders cut macroelements small, which hides their softness. The ghosts tell how many.
+  [[nodiscard]] double margin() const {
+    if (team_.is_alone()) return 1;
+    return threshold::team_patch_margin * team_.sum(team_.whole(a_.rows)) / team_.total(a_.rows);
   }
 
   [[nodiscard]] bool is_finest() const { return !team_.any(!level_.magnitude.empty()); }

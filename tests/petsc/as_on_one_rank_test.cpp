@@ -53,6 +53,35 @@ TEST(AsOnOneRank, Advection) {
     expect_as_on_one_rank(own_mesh(name, 80), {"-ksp_type gmres"});
 }
 
+TEST(AsOnOneRank, AnEddyWithHardlyAnyDiffusionInAScatteredNumbering) {
+  const gallery::System system =
+      gallery::make_system("eddy", fem::random_mesh({.cells = 90}), {.parameter = 1e-8});
+  expect_as_on_one_rank(system, {.options = "-ksp_type gmres -ksp_gmres_restart 100 "
+                                            "-ksp_gmres_cgs_refinement_type refine_always "
+                                            "-pc_acmg_prolongation ideal -pc_acmg_smoother ilu",
+                                 .tolerance = 1e-6});
+}
+
+TEST(AsOnOneRank, ScatteredElementsOfOneDiscontinuousFieldAreNoNodes) {
+  const Csr cells = model("poisson", 2, 30, Numbering::random).matrix;
+  std::vector<Triplet> entries;
+  for (Index i = 0; i < cells.rows; ++i) {
+    for (Offset k = cells.start[i]; k < cells.start[i + 1]; ++k) {
+      const Index j = cells.column[k];
+      for (int e = 0; e < 9; ++e) {
+        const bool is_like = e / 3 == e % 3;
+        const double within = i != j ? 0 : is_like ? 2 : -1;
+        entries.push_back(
+            {3 * i + e / 3, 3 * j + e % 3, cells.value[k] * (is_like ? 1 : 0.25) + within});
+      }
+    }
+  }
+  const Index n = 3 * cells.rows;
+  gallery::System system{csr_from_triplets(n, n, entries), filled(n, 1.0), {}};
+  system.mesh.nodes = n;
+  EXPECT_THAT(expect_as_on_one_rank(system), testing::ContainsRegex("block size +1"));
+}
+
 TEST(AsOnOneRank, IdealRestrictionAndConstrainedPressure) {
   expect_as_on_one_rank(own_mesh("upwind", 64), {"-ksp_type gmres -pc_acmg_prolongation ideal"});
   expect_as_on_one_rank(own_mesh("reservoir", 12),
@@ -102,8 +131,10 @@ TEST(AsOnOneRank, ThinPlate) {
 }
 
 TEST(AsOnOneRank, Shell) {
-  EXPECT_THAT(expect_as_on_one_rank(own_mesh("roof", 24), as_structure()),
-              HasSubstr("fourth-order"));
+  for (const Index size : {24, 32}) {
+    EXPECT_THAT(expect_as_on_one_rank(own_mesh("roof", size), as_structure()),
+                HasSubstr("fourth-order"));
+  }
 }
 
 TEST(AsOnOneRank, PenaltyTie) {

@@ -80,7 +80,8 @@ std::optional<CoarseningStep> IdealCoarsening::next(const LevelToCoarsen& level)
   }
   step.aggregates.nearest_root = tabulate<Index>(
       a.rows, [&](Index i) { return p.columns_of(i).empty() ? none : p.columns_of(i)[0]; });
-  step.restriction = ideal_restriction(a, roots, coarse_number, truncation);
+  // A row of R is one local solve, and is spoilt if several members each make a part of it.
+  step.restriction = ideal_restriction(a, own_roots, coarse_number, truncation);
   step.settle(level.team, a.rows);
   return step;
 }

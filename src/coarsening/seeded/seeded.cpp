@@ -137,6 +137,7 @@ std::optional<CoarseningStep> SeededCoarsening::next(const LevelToCoarsen& level
                             ? weigh_within(entries_, a, level)
                             : weigh_within(entries_, without_enrichments(a, enrichments_), level);
   if (!enrichments_.empty()) enrichments_ = add_enrichments(a, enrichments_, step);
+  if (step.restriction.rows > 0) keep_first_rows(step.restriction, level.team.own(a.rows));
   if (!step.settle(level.team, a.rows)) return std::nullopt;
 
   ++steps_;

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "core/parallel.hpp"
+#include "linalg/triplets.hpp"
 #include "petsc/exchange/shard.hpp"
 
 namespace acmg::petsc {
@@ -69,6 +70,27 @@ void rename_roots(Csr& weights, Index rows, GlobalIndices number, LocalNodes& co
   keep_first_rows(weights, rows);
 }
 
+/// Sends the ghosts' rows of `weights` to their owners. Returns what arrives, by own node and
+/// coarse node.
+Buffer<Triplet> exchange_ghost_rows(const RankTeam& team, const Csr& weights, GlobalIndices number,
+                                    LocalNodes& coarse) {
+  std::map<int, Buffer<double>> lists;
+  for (Index i = team.own_nodes(); i < weights.rows; ++i) {
+    const PetscInt node = team.numbers()[i];
+    for (Offset k = weights.start[i]; k < weights.start[i + 1]; ++k) {
+      Buffer<double>& list = lists[team.owners().owner(node)];
+      list.insert(list.end(), {1.0 * node, 1.0 * number[weights.column[k]], weights.value[k]});
+    }
+  }
+  const Buffer<double> words = deliver(team.ranks(), lists);
+  Buffer<Triplet> arrived;
+  for (std::size_t k = 0; k < words.size(); k += 3) {
+    arrived.push_back({static_cast<Index>(static_cast<PetscInt>(words[k]) - team.owners().first()),
+                       coarse.find_or_add(static_cast<PetscInt>(words[k + 1])), words[k + 2]});
+  }
+  return arrived;
+}
+
 }  // namespace
 
 std::shared_ptr<const Team> RankTeam::settle(Csr& weights, Csr& restriction, Buffer<Index>& roots,
@@ -78,14 +100,22 @@ std::shared_ptr<const Team> RankTeam::settle(Csr& weights, Csr& restriction, Buf
       roots.begin());
   LocalNodes coarse(Ownership(ranks_, own_roots));
   const RootNumbers numbers = number_roots(*this, weights, roots, nearest_root, coarse.owners());
-  const auto agree_on = [&](Csr& m) {
-    rename_roots(m, own_nodes(), numbers.of_root, coarse);
+  const auto give_to_ghosts = [&](Csr& m) {
     fetch_rows(ranks_, {owners_, m, entry_nodes(m, coarse.global_numbers())}, ghosts(),
                Unknown::added, coarse, m);
   };
-  agree_on(weights);
+  rename_roots(weights, own_nodes(), numbers.of_root, coarse);
+  give_to_ghosts(weights);
   const bool leans = any(restriction.rows > 0);
-  if (leans) agree_on(restriction);
+  if (leans) {
+    const Buffer<Triplet> arrived =
+        exchange_ghost_rows(*this, restriction, numbers.of_root, coarse);
+    rename_roots(restriction, own_nodes(), numbers.of_root, coarse);
+    restriction.columns = coarse.size();
+    if (!arrived.empty())
+      restriction = add(1, restriction, 1, csr_from_triplets(own_nodes(), coarse.size(), arrived));
+    give_to_ghosts(restriction);
+  }
 
   roots.resize(own_roots);
   for (Index i = 0; i < nodes(); ++i)

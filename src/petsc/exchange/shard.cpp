@@ -180,10 +180,4 @@ void append_rows(Csr& m, const Csr& more) {
   m.columns = std::max(m.columns, more.columns);
 }
 
-void keep_first_rows(Csr& m, Index rows) {
-  m.rows = rows;
-  m.start.resize(rows + 1);
-  resize_entries(m, m.entries());
-}
-
 }  // namespace acmg::petsc

@@ -87,6 +87,5 @@ void fetch_rows(const Ranks& ranks, const OfferedRows& from, GlobalIndices wante
 
 void resize_entries(Csr& m, std::int64_t entries);
 void append_rows(Csr& m, const Csr& more);
-void keep_first_rows(Csr& m, Index rows);
 
 }  // namespace acmg::petsc

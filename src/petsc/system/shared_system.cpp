@@ -34,11 +34,8 @@ class SharedPreparer {
 
   SharedSystem prepare(Shard shard) {
     std::optional<Buffer<PetscInt>> wanted;
-    if (settings_.repartition && (wanted = better_partition(ranks_, shard))) {
+    if (settings_.repartition && (wanted = better_partition(ranks_, shard)))
       made_.partition = "acmg's own, since the matrix's cuts many couplings";
-    } else if ((wanted = better_order(ranks_, shard, settings_.options.reordering))) {
-      made_.partition = "the matrix's, reordered within each rank";
-    }
     place(std::move(shard), std::move(wanted));
     choose_plan();
     if (settings_.repartition) make_clusters_whole();
@@ -46,23 +43,36 @@ class SharedPreparer {
   }
 
  private:
-  /// Moves the `wanted` nodes here with all that is known of them, and adds the ghosts.
+  /// Moves the `wanted` nodes here with all that is known of them.
+  void move(Shard& shard, Buffer<PetscInt> wanted) {
+    Migration step(ranks_, shard.nodes.owners(), std::move(wanted), size_);
+    shard = step.move(shard);
+    made_.modes = step.move(made_.modes, size_);
+    made_.positions = step.move(made_.positions, 1);
+    if (is_scaled())
+      made_.scaling = {step.move(made_.scaling.row), step.move(made_.scaling.column)};
+    made_.migration = made_.migration ? made_.migration->followed_by(step) : std::move(step);
+  }
+
+  [[nodiscard]] bool is_scaled() const { return made_.findings.scaling != ScalingKind::off; }
+
+  /// Also orders each rank's nodes, and adds the ghosts. Moved nodes arrive region by region, an
+  /// order in which coarsening and ILU do worse than front by front.
   void place(Shard shard, std::optional<Buffer<PetscInt>> wanted) {
-    const bool is_scaled = made_.findings.scaling != ScalingKind::off;
+    Choice reordering = settings_.options.reordering;
     if (wanted) {
-      Migration step(ranks_, shard.nodes.owners(), std::move(*wanted), size_);
-      shard = step.move(shard);
-      made_.modes = step.move(made_.modes, size_);
-      made_.positions = step.move(made_.positions, 1);
-      if (is_scaled)
-        made_.scaling = {step.move(made_.scaling.row), step.move(made_.scaling.column)};
-      made_.migration = made_.migration ? made_.migration->followed_by(step) : std::move(step);
+      move(shard, std::move(*wanted));
+      if (reordering == Choice::automatic) reordering = Choice::yes;
+    }
+    if (auto order = better_order(ranks_, shard, reordering)) {
+      if (!made_.migration) made_.partition = "the matrix's, reordered within each rank";
+      move(shard, std::move(*order));
     }
     made_.finest = with_ghost_rows(ranks_, std::move(shard), fine_ghost_layers);
     const RankTeam& team = *made_.finest.team;
     team.extend(made_.modes, size_);
     team.extend(made_.positions, 1);
-    if (!is_scaled) return;
+    if (!is_scaled()) return;
     team.extend(made_.scaling.row, size_);
     team.extend(made_.scaling.column, size_);
   }

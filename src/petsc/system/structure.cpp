@@ -66,6 +66,18 @@ bool have_equal_patterns(const AijView& a, PetscInt first_row, int size) {
          0.5;
 }
 
+/// Of a whole row, for nodes of `size` rows that follow each other.
+RowSums row_sums(const AijView& a, PetscInt first_row, Index row, int size) {
+  RowSums sums;
+  for (PetscInt k = a.own.start[row]; k < a.own.start[row + 1]; ++k) {
+    if (a.own.column[k] == row) sums.diagonal = a.own.value[k];
+    sums.add(a.own.value[k], (a.own.column[k] - row) % size == 0);
+  }
+  for (PetscInt k = a.other.start[row]; k < a.other.start[row + 1]; ++k)
+    sums.add(a.other.value[k], (a.ghost_columns[a.other.column[k]] - first_row - row) % size == 0);
+  return sums;
+}
+
 }  // namespace
 
 void look_for_structure(const Ranks& ranks, const Options& options, Inputs& inputs) {
@@ -87,15 +99,19 @@ void look_for_structure(const Ranks& ranks, const Options& options, Inputs& inpu
   const int components = std::max(found.components, by_values);
   if (!mostly(components > 1)) return;
 
+  bool is_one_field = false;
   for (auto size = static_cast<int>(ranks.max(components)); size > 1; --size) {
     if (rows.total() % size != 0 ||
         !mostly(have_equal_patterns(a, rows.first(), size) || by_values == size ||
                 (found.components == size && is_interleaved(found, rows.first()))))
       continue;
+    const auto sums_of = [&](Index row) { return row_sums(a, rows.first(), row, size); };
+    is_one_field = mostly(by_values != size && splits_a_field(a.rows, sums_of));
+    if (is_one_field) continue;
     inputs.block_size = size;
     return;
   }
-  if (!mostly(found.components > 1)) return;
+  if (is_one_field || !mostly(found.components > 1)) return;
   inputs.warnings.emplace_back(
       "the matrix seems to have several unknowns a node, but several ranks need equally many for "
       "each, in rows that follow each other");
