@@ -83,14 +83,8 @@ Buffer<Index> find_dense_rows(const CsrView& a) {
   return rows;
 }
 
-Buffer<Index> unanswered_rows(const CsrView& a) {
-  return indices_where(a.rows, [&](Index i) {
-    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
-      const Index j = a.column[k];
-      if (j != i && j < a.rows && a.value[k] != 0 && a.at(j, i) != 0) return false;
-    }
-    return a.at(i, i) != 0 && !is_diagonal_row(a, i);
-  });
+bool draws_on_others(const CsrView& a, Index row) {
+  return a.at(row, row) != 0 && !is_diagonal_row(a, row);
 }
 
 Buffer<char> mark_unused_columns(const CsrView& a) {
@@ -104,7 +98,14 @@ Buffer<char> mark_unused_columns(const CsrView& a) {
 }
 
 Buffer<Index> find_dependent_rows(const CsrView& a) {
-  Buffer<Index> rows = unanswered_rows(a);
+  // Nearly always a row's first neighbour refers back to it, which spares the serial pass.
+  Buffer<Index> rows = indices_where(a.rows, [&](Index i) {
+    for (Offset k = a.start[i]; k < a.start[i + 1]; ++k) {
+      const Index j = a.column[k];
+      if (j != i && j < a.rows && a.value[k] != 0 && a.at(j, i) != 0) return false;
+    }
+    return draws_on_others(a, i);
+  });
   if (rows.empty()) return rows;
   const Buffer<char> is_unused = mark_unused_columns(a);
   std::erase_if(rows, [&](Index i) { return is_unused[i] == 0; });

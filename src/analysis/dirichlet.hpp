@@ -29,9 +29,9 @@ Buffer<Index> find_dense_rows(const CsrView& a);
 /// parents. They are solved for last, so their size does not matter.
 Buffer<Index> find_dependent_rows(const CsrView& a);
 
-/// Its two steps, for a matrix with further columns. Nearly always a row's first neighbour refers
-/// back to it, which spares the second, a serial pass over the entries off the diagonal.
-Buffer<Index> unanswered_rows(const CsrView& a);
+/// Its two tests, for a matrix with further columns: a dependent row has a diagonal and more, and
+/// its column nothing else.
+bool draws_on_others(const CsrView& a, Index row);
 Buffer<char> mark_unused_columns(const CsrView& a);
 
 /// Rows that stay out of the hierarchy for other reasons than their diagonal.

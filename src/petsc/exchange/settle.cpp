@@ -82,7 +82,7 @@ Buffer<Triplet> exchange_ghost_rows(const RankTeam& team, const Csr& weights, Gl
       list.insert(list.end(), {1.0 * node, 1.0 * number[weights.column[k]], weights.value[k]});
     }
   }
-  const Buffer<double> words = deliver(team.ranks(), lists);
+  const Buffer<double> words = deliver(team.ranks(), std::move(lists));
   Buffer<Triplet> arrived;
   for (std::size_t k = 0; k < words.size(); k += 3) {
     arrived.push_back({static_cast<Index>(static_cast<PetscInt>(words[k]) - team.owners().first()),
@@ -101,8 +101,7 @@ std::shared_ptr<const Team> RankTeam::settle(Csr& weights, Csr& restriction, Buf
   LocalNodes coarse(Ownership(ranks_, own_roots));
   const RootNumbers numbers = number_roots(*this, weights, roots, nearest_root, coarse.owners());
   const auto give_to_ghosts = [&](Csr& m) {
-    fetch_rows(ranks_, {owners_, m, entry_nodes(m, coarse.global_numbers())}, ghosts(),
-               Unknown::added, coarse, m);
+    fetch_rows(ranks_, {owners_, m, coarse.global_numbers()}, ghosts(), Unknown::added, coarse, m);
   };
   rename_roots(weights, own_nodes(), numbers.of_root, coarse);
   give_to_ghosts(weights);

@@ -1,7 +1,6 @@
 #include "petsc/exchange/shard.hpp"
 
 #include "core/error.hpp"
-#include "core/parallel.hpp"
 #include "linalg/block_dispatch.hpp"
 
 namespace acmg::petsc {
@@ -49,36 +48,6 @@ void read_blocks(const AijView& view, Indices ghost_unknown, Size size, Csr& m) 
   resize_entries(m, out);
 }
 
-/// Where each wanted row lies among its owner's entries, and the entries of those of other ranks,
-/// end to end and with global columns.
-struct FetchedRows {
-  Buffer<Range> ranges;
-  Buffer<PetscInt> column;
-  Buffer<double> value;
-};
-
-FetchedRows pull_rows(const Ranks& ranks, const OfferedRows& from, GlobalIndices wanted) {
-  const Csr& m = from.matrix;
-  const Buffer<Range> own_ranges = tabulate<Range>(from.owners.count(), [&](Index i) {
-    return Range{m.start[i], m.start[i + 1]};
-  });
-  FetchedRows rows{StarForest(ranks, from.owners, wanted).pulled(own_ranges), {}, {}};
-  Buffer<PetscSFNode> sources;
-  for (Index w = 0; w < count_of(wanted); ++w) {
-    if (from.owners.is_own(wanted[w])) continue;
-    const int rank = from.owners.owner(wanted[w]);
-    for (Index k = rows.ranges[w].begin; k < rows.ranges[w].end; ++k) sources.push_back({rank, k});
-  }
-  const std::size_t area = m.block.area();
-  rows.column.resize(checked_count(std::ssize(sources), "matrix entries on one rank"));
-  rows.value.resize(rows.column.size() * area);
-  const StarForest entries(ranks, count_of(from.entry_node), sources);
-  release(sources);
-  entries.pull(from.entry_node.data(), rows.column.data());
-  entries.pull(m.value.data(), rows.value.data(), area);
-  return rows;
-}
-
 }  // namespace
 
 Shard read_shard(const Ranks& ranks, Mat matrix, int block_size) {
@@ -100,55 +69,18 @@ Owned<Mat> write_shard(const Ranks& ranks, const Shard& shard) {
                   Zeros::kept);
 }
 
-Buffer<PetscInt> entry_nodes(const Csr& m, GlobalIndices numbers) {
-  return tabulate<PetscInt>(m.entries(), [&](Index k) { return numbers[m.column[k]]; });
-}
-
-void fetch_rows(const Ranks& ranks, const OfferedRows& from, GlobalIndices wanted, Unknown unknown,
-                LocalNodes& columns, Csr& to) {
-  const FetchedRows rows = pull_rows(ranks, from, wanted);
-  // Adding a ghost may move the list that `wanted` lies in.
-  const Buffer<char> is_own =
-      tabulate<char>(count_of(wanted), [&](Index w) { return from.owners.is_own(wanted[w]); });
-  Csr& m = to;
-  const std::size_t area = m.block.area();
-  Index out = m.entries();
-  std::int64_t most = out;
-  for (const Range range : rows.ranges) most += range.size();
-  resize_entries(m, most);
-  std::size_t fetched = 0;
-  for (Index w = 0; w < count_of(is_own); ++w, ++m.rows) {
-    const Range range = rows.ranges[w];
-    const PetscInt* const nodes =
-        is_own[w] != 0 ? from.entry_node.data() + range.begin : rows.column.data() + fetched;
-    const double* const values =
-        is_own[w] != 0 ? from.matrix.block_at(range.begin) : rows.value.data() + fetched * area;
-    for (Index k = 0; k < range.size(); ++k) {
-      m.column[out] =
-          unknown == Unknown::added ? columns.find_or_add(nodes[k]) : columns.find(nodes[k]);
-      for (std::size_t v = 0; v < area; ++v) m.value[out * area + v] = values[k * area + v];
-      out += m.column[out] != none ? 1 : 0;
-    }
-    fetched += is_own[w] != 0 ? 0 : range.size();
-    m.start.push_back(out);
-  }
-  resize_entries(m, out);
-  m.columns = columns.size();
-}
-
 LevelPart with_ghost_rows(const Ranks& ranks, Shard shard, int layers) {
   Csr& m = shard.matrix;
   LocalNodes& nodes = shard.nodes;
-  Buffer<PetscInt> entry_node = entry_nodes(m, nodes.global_numbers());
+  const Buffer<PetscInt> numbers = nodes.global_numbers();
   Csr ghost_rows;
   ghost_rows.block = m.block;
   Index whole = m.rows;
   for (int layer = 1; layer <= layers; ++layer) {
     whole = m.rows + ghost_rows.rows;
-    fetch_rows(ranks, {nodes.owners(), m, entry_node}, nodes.ghosts().subspan(ghost_rows.rows),
+    fetch_rows(ranks, {nodes.owners(), m, numbers}, nodes.ghosts().subspan(ghost_rows.rows),
                layer < layers ? Unknown::added : Unknown::dropped, nodes, ghost_rows);
   }
-  release(entry_node);
   append_rows(m, ghost_rows);
   auto team = std::make_shared<RankTeam>(ranks, nodes.owners(), nodes.ghosts(), whole);
   return {std::move(team), std::move(m), {}};

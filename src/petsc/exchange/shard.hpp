@@ -68,14 +68,11 @@ inline constexpr int coarse_ghost_layers = 2;
 LevelPart with_ghost_rows(const Ranks& ranks, Shard shard, int layers);
 Shard without_ghost_rows(LevelPart part);
 
-/// For each entry, numbers[its column].
-Buffer<PetscInt> entry_nodes(const Csr& m, GlobalIndices numbers);
-
-/// A rank's rows, for others to fetch. Entry k is in the column of node entry_node[k].
+/// A rank's rows, for others to fetch. Column j is node column_node[j].
 struct OfferedRows {
   const Ownership& owners;
   const Csr& matrix;
-  GlobalIndices entry_node;
+  GlobalIndices column_node;
 };
 
 /// What becomes of a column that a rank does not know yet.

@@ -97,22 +97,27 @@ Buffer<PetscInt> StarForest::add_in_turn(GlobalIndices leaves, PetscInt* roots) 
 }
 
 template <class T>
-Buffer<T> deliver(const Ranks& ranks, const std::map<int, Buffer<T>>& lists) {
+Buffer<T> deliver(const Ranks& ranks, std::map<int, Buffer<T>> lists) {
   // A list travels behind its length and its sender, in whole packets: a leaf for each number would
   // cost more than the number.
   constexpr Index packet = 256;
   const auto packets_for = [](Index length) { return (length + 1) / packet + 1; };
   Buffer<PetscSFNode> receivers;
   Buffer<PetscInt> packets;
-  Buffer<T> outgoing;
+  std::size_t leaving = 0;
   for (const auto& [rank, list] : lists) {
     receivers.push_back({rank, 0});
-    packets.push_back(packets_for(count_of(list)));
-    const std::size_t first = outgoing.size();
-    outgoing.resize(first + std::size_t{packet} * packets.back(), 0);
-    outgoing[first] = count_of(list);
-    outgoing[first + 1] = ranks.own();
-    std::ranges::copy(list, outgoing.data() + first + 2);
+    packets.push_back(packets_for(checked_count(std::ssize(list), "numbers for another rank")));
+    leaving += packets.back();
+  }
+  Buffer<T> outgoing;
+  outgoing.reserve(leaving * packet);
+  for (auto& [rank, list] : lists) {
+    outgoing.push_back(count_of(list));
+    outgoing.push_back(ranks.own());
+    outgoing.insert(outgoing.end(), list.begin(), list.end());
+    outgoing.resize(outgoing.size() + -outgoing.size() % packet, 0);
+    release(list);
   }
   PetscInt arriving = 0;
   const Buffer<PetscInt> offsets = StarForest(ranks, 1, receivers).add_in_turn(packets, &arriving);
@@ -124,6 +129,7 @@ Buffer<T> deliver(const Ranks& ranks, const std::map<int, Buffer<T>>& lists) {
   Buffer<T> incoming(checked_count(std::int64_t{arriving} * packet, "numbers from other ranks"));
   StarForest(ranks, static_cast<Index>(arriving), slots)
       .push(outgoing.data(), incoming.data(), packet);
+  release(outgoing);
 
   std::map<T, std::span<const T>> by_sender;
   for (const T* next = incoming.data(); next != incoming.data() + incoming.size();) {
@@ -138,7 +144,7 @@ Buffer<T> deliver(const Ranks& ranks, const std::map<int, Buffer<T>>& lists) {
   return joined;
 }
 
-template Buffer<PetscInt> deliver(const Ranks&, const std::map<int, Buffer<PetscInt>>&);
-template Buffer<double> deliver(const Ranks&, const std::map<int, Buffer<double>>&);
+template Buffer<PetscInt> deliver(const Ranks&, std::map<int, Buffer<PetscInt>>);
+template Buffer<double> deliver(const Ranks&, std::map<int, Buffer<double>>);
 
 }  // namespace acmg::petsc

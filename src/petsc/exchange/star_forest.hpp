@@ -74,6 +74,6 @@ class StarForest {
 /// Sends each list to the rank that is its key, and returns those for this rank, end to end in the
 /// order of their senders. For PetscInt and double.
 template <class T>
-Buffer<T> deliver(const Ranks& ranks, const std::map<int, Buffer<T>>& lists);
+Buffer<T> deliver(const Ranks& ranks, std::map<int, Buffer<T>> lists);
 
 }  // namespace acmg::petsc

@@ -1,43 +1,25 @@
 // Each rank's share of a coarse operator, brought to the owners of its rows.
 #include "core/error.hpp"
 #include "core/lists.hpp"
+#include "petsc/exchange/row_message.hpp"
 #include "petsc/exchange/shard.hpp"
 
 namespace acmg::petsc {
 namespace {
 
-/// A row on its way: its node, its length, its columns' nodes and its values.
-class RowMessage {
- public:
-  explicit RowMessage(const double* words) : words_(words) {}
-
-  static void append(const Csr& m, Index row, GlobalIndices numbers, Buffer<double>& words) {
-    words.push_back(static_cast<double>(numbers[row]));
-    words.push_back(count_of(m.columns_of(row)));
-    for (const Index j : m.columns_of(row)) words.push_back(static_cast<double>(numbers[j]));
-    words.insert(words.end(), m.block_at(m.start[row]), m.block_at(m.start[row + 1]));
-  }
-
-  [[nodiscard]] PetscInt node() const { return static_cast<PetscInt>(words_[0]); }
-  [[nodiscard]] Index length() const { return static_cast<Index>(words_[1]); }
-  [[nodiscard]] PetscInt column(Index k) const { return static_cast<PetscInt>(words_[2 + k]); }
-  [[nodiscard]] const double* block(Index k, std::size_t area) const {
-    return words_ + 2 + length() + k * area;
-  }
-
- private:
-  const double* words_;
-};
-
 Buffer<double> exchange_rows(const Ranks& ranks, const Csr& part, GlobalIndices numbers,
                              const Ownership& owners) {
-  std::map<int, Buffer<double>> outgoing;
+  std::map<int, Buffer<Index>> rows_for;
   for (Index i = 0; i < part.rows; ++i) {
     const ConstVector row(part.block_at(part.start[i]), part.block_at(part.start[i + 1]));
     if (!owners.is_own(numbers[i]) && std::ranges::any_of(row, [](double v) { return v != 0; }))
-      RowMessage::append(part, i, numbers, outgoing[owners.owner(numbers[i])]);
+      rows_for[owners.owner(numbers[i])].push_back(i);
   }
-  return deliver(ranks, outgoing);
+  const auto node_of_row = [&](Index i) { return numbers[i]; };
+  std::map<int, Buffer<double>> outgoing;
+  for (const auto& [rank, rows] : rows_for)
+    outgoing[rank] = RowMessage::pack(part, rows, node_of_row, numbers);
+  return deliver(ranks, std::move(outgoing));
 }
 
 }  // namespace
@@ -46,14 +28,12 @@ Shard sum_rows(const Ranks& ranks, const Csr& part, GlobalIndices numbers,
                const Ownership& owners) {
   const std::size_t area = part.block.area();
   const Buffer<double> words = exchange_rows(ranks, part, numbers, owners);
-  std::vector<RowMessage> messages;
+  const Buffer<RowMessage> messages = RowMessage::unpack(words, area);
   Buffer<Index> row_of_message;
   std::int64_t most = part.entries() + owners.count();
-  for (const double* next = words.data(); next != words.data() + words.size();) {
-    const RowMessage& message = messages.emplace_back(next);
+  for (const RowMessage& message : messages) {
     row_of_message.push_back(static_cast<Index>(message.node() - owners.first()));
     most += message.length();
-    next = message.block(message.length(), area);
   }
   const Lists arrived = group_by_label(row_of_message, owners.count());
 

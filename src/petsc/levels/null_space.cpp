@@ -33,9 +33,8 @@ Csr rows_at(const Ranks& ranks, const Csr& vectors, const Ownership& owners, Glo
       count_of(nodes) * size, [&](Index k) { return nodes[k / size] * size + k % size; });
   LocalNodes columns(Ownership::of_one_rank(vectors.columns));
   Csr rows;
-  fetch_rows(ranks,
-             {owners.of_unknowns(size), vectors, entry_nodes(vectors, columns.global_numbers())},
-             unknowns, Unknown::dropped, columns, rows);
+  fetch_rows(ranks, {owners.of_unknowns(size), vectors, columns.global_numbers()}, unknowns,
+             Unknown::dropped, columns, rows);
   return rows;
 }
 

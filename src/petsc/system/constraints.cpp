@@ -52,13 +52,12 @@ Buffer<Index> dirichlet_unknowns(const Csr& m, DirichletTest test) {
 
 /// As find_dependent_rows, among the own rows of a scalar matrix.
 Buffer<Index> dependent_rows(const Ranks& ranks, const Shard& shard) {
-  Buffer<Index> rows = unanswered_rows(shard.matrix);
-  if (!ranks.any(!rows.empty())) return rows;
   const Buffer<char> is_unused_here = mark_unused_columns(shard.matrix);
   Buffer<PetscInt> is_unused(is_unused_here.begin(), is_unused_here.end());
   Halo(ranks, shard.nodes).take_least(is_unused.data());
-  std::erase_if(rows, [&](Index i) { return is_unused[i] == 0; });
-  return rows;
+  return indices_where(shard.matrix.rows, [&](Index i) {
+    return is_unused[i] != 0 && draws_on_others(shard.matrix, i);
+  });
 }
 
 }  // namespace

@@ -43,8 +43,8 @@ class Migration {
   [[nodiscard]] Shard move(const Shard& shard) const {
     Shard moved{LocalNodes(new_), {}};
     moved.matrix.block = shard.matrix.block;
-    fetch_rows(ranks_, {old_, shard.matrix, entry_nodes(shard.matrix, new_numbers(shard.nodes))},
-               wanted_, Unknown::added, moved.nodes, moved.matrix);
+    fetch_rows(ranks_, {old_, shard.matrix, new_numbers(shard.nodes)}, wanted_, Unknown::added,
+               moved.nodes, moved.matrix);
     return moved;
   }
 

@@ -174,7 +174,7 @@ Csr region_graph(const Ranks& ranks, const Csr& m, const Labels& labels, const O
     met.clear();
   }
 
-  const Buffer<PetscInt> all = ranks.join(merge_links(deliver(ranks, links)));
+  const Buffer<PetscInt> all = ranks.join(merge_links(deliver(ranks, std::move(links))));
   return csr_from_triplets(count, count, tabulate<Triplet>(count_of(all) / 3, [&](Index k) {
                              return Triplet{static_cast<Index>(all[3 * k]),
                                             static_cast<Index>(all[3 * k + 1]),
@@ -192,7 +192,7 @@ Buffer<PetscInt> send_nodes(const Ranks& ranks, const Ownership& owners, const L
     list.push_back(PetscInt{parts.place[region]} * most_rounds + labels[i] % most_rounds);
     list.push_back(owners.first() + i);
   }
-  const Buffer<PetscInt> pairs = deliver(ranks, lists);
+  const Buffer<PetscInt> pairs = deliver(ranks, std::move(lists));
   const Buffer<Index> keys =
       tabulate<Index>(count_of(pairs) / 2, [&](Index k) { return pairs[2 * k]; });
   const Lists by_key = group_by_label(keys, keys.empty() ? 0 : std::ranges::max(keys) + 1);
@@ -228,7 +228,7 @@ Buffer<PetscInt> partition_by_leaders(const Ranks& ranks, const Shard& shard,
   std::map<int, Buffer<PetscInt>> lists;
   for (Index i = 0; i < owners.count(); ++i)
     lists[owners.owner(leaders[i])].push_back(owners.first() + i);
-  Buffer<PetscInt> followers = deliver(ranks, lists);
+  Buffer<PetscInt> followers = deliver(ranks, std::move(lists));
   // Where few must move, the present partition stays balanced enough.
   constexpr double most_growth = 1.1;
   return ranks.max(count_of(followers)) <= most_growth * ranks.max(owners.count())
