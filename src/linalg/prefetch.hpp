@@ -31,6 +31,14 @@ class RowPrefetcher {
       prefetch(a_.column.raw.data() + first, 64 * line);
   }
 
+  /// Asks for the row that a loop over `rows`, now `at` one of them, will soon reach.
+  [[gnu::always_inline]] void ahead_in(Indices rows, Index at) const {
+    constexpr Index ahead = 12;
+    if (at + 2 * ahead >= count_of(rows)) return;
+    prefetch(a_.start.raw.data() + std::max(rows[at + 2 * ahead], 0));
+    (*this)(rows[at + ahead]);
+  }
+
  private:
   template <class T>
   static int lines_of(std::span<const T> array, Index rows) {

@@ -10,15 +10,6 @@
 namespace acmg {
 namespace {
 
-/// Asks for the row that a loop over `rows` will soon reach: it may lie anywhere in `a`.
-[[gnu::always_inline]] inline void fetch_ahead(const CsrView& a, const RowPrefetcher& fetch,
-                                               Indices rows, Index at) {
-  constexpr Index ahead = 12;
-  if (at + 2 * ahead >= count_of(rows)) return;
-  prefetch(a.start.raw.data() + std::max(rows[at + 2 * ahead], 0));
-  fetch(rows[at + ahead]);
-}
-
 Csr copy_rows(const CsrView& a, const Numbering& numbering, Indices lengths) {
   const Indices user = numbering.user_row;
   Csr reduced = csr_with_shape(count_of(user), count_of(user));
@@ -30,7 +21,7 @@ Csr copy_rows(const CsrView& a, const Numbering& numbering, Indices lengths) {
     const RowPrefetcher fetch(from);
     const Index* const columns = from.column.raw.data();
     for (Index i = rows.begin; i < rows.end; ++i) {
-      fetch_ahead(from, fetch, user, i);
+      fetch.ahead_in(user, i);
       // The new numbers of a row's columns lie anywhere too.
       const Index soon = user[std::min(i + 4, rows.end - 1)];
       Offset other = from.start[soon];
@@ -76,7 +67,7 @@ void copy_blocks(const CsrView& a, const Numbering& numbering, Csr& reduced) {
         entry_of[reduced.column[k]] = k;
       std::fill(reduced.block_at(reduced.start[i]), reduced.block_at(reduced.start[i + 1]), -0.0);
       for (int r = 0; r < size; ++r) {
-        fetch_ahead(a, fetch, user, i * size + r);
+        fetch.ahead_in(user, i * size + r);
         const Index row = user[i * size + r];
         if (row == none) continue;
         double* const values = reduced.value.data() + r * size;

@@ -59,9 +59,9 @@ void fetch_rows(const Ranks& ranks, const OfferedRows& from, GlobalIndices wante
     for (std::size_t v = 0; v < area; ++v) to.value[out * area + v] = block[v];
     out += to.column[out] != none ? 1 : 0;
   };
-  const RowPrefetcher prefetch_row(own);
+  const RowPrefetcher fetch(own);
   for (Index w = 0; w < count_of(own_row); ++w, ++to.rows) {
-    if (w + rows_ahead < count_of(own_row)) prefetch_row(own_row[w + rows_ahead]);
+    fetch.ahead_in(own_row, w);
     if (const Index i = own_row[w]; i != none) {
       for (Offset k = own.start[i]; k < own.start[i + 1]; ++k)
         add_entry(from.column_node[own.column[k]], own.block_at(k));

@@ -5,9 +5,6 @@
 
 namespace acmg::petsc {
 
-/// How early a row is prefetched where rows are taken out of order.
-inline constexpr Index rows_ahead = 12;
-
 /// A row on its way to another rank: its node, its length, its columns' nodes and its values.
 class RowMessage {
  public:
@@ -18,9 +15,9 @@ class RowMessage {
     for (const Index i : rows) count += 2 + m.columns_of(i).size() * (1 + m.block.area());
     Buffer<double> words(count);
     double* out = words.data();
-    const RowPrefetcher prefetch_row(m);
+    const RowPrefetcher fetch(m);
     for (Index k = 0; k < count_of(rows); ++k) {
-      if (k + rows_ahead < count_of(rows)) prefetch_row(rows[k + rows_ahead]);
+      fetch.ahead_in(rows, k);
       const Index i = rows[k];
       *out++ = static_cast<double>(node_of_row(i));
       *out++ = count_of(m.columns_of(i));

@@ -113,10 +113,11 @@ Buffer<T> deliver(const Ranks& ranks, std::map<int, Buffer<T>> lists) {
   Buffer<T> outgoing;
   outgoing.reserve(leaving * packet);
   for (auto& [rank, list] : lists) {
+    const std::size_t end = outgoing.size() + std::size_t{packet} * packets_for(count_of(list));
     outgoing.push_back(count_of(list));
     outgoing.push_back(ranks.own());
     outgoing.insert(outgoing.end(), list.begin(), list.end());
-    outgoing.resize(outgoing.size() + -outgoing.size() % packet, 0);
+    outgoing.resize(end, 0);
     release(list);
   }
   PetscInt arriving = 0;
