@@ -1,5 +1,7 @@
 #include "analysis/plan.hpp"
 
+#include <tuple>
+
 #include "core/error.hpp"
 
 namespace acmg {
@@ -131,6 +133,17 @@ StrengthRule Plan::strength(int depth) const {
   if (scalar) return {threshold::scalar_strength};
   if (prolongation == ProlongationKind::fourth_order) return {threshold::fourth_order_strength};
   return {depth == 0 ? threshold::fine_system_strength : threshold::coarse_system_strength};
+}
+
+bool Plan::coarsens_like(const Plan& other) const {
+  const auto what_counts = [](const Plan& p) {
+    const MethodOptions& asked = p.options;
+    return std::tie(p.symmetric, p.scalar, p.stretched_cells, p.wave_limit, p.seeks_clusters,
+                    p.patches, p.translations, p.bends, p.prolongation, asked.preconditioner,
+                    asked.coarse_size, asked.max_levels, asked.prolongation,
+                    asked.relax_prolongation, asked.strength_threshold, asked.extra_sweeps);
+  };
+  return what_counts(*this) == what_counts(other);
 }
 
 LevelPlan choose_level(const Plan& plan, int depth, const LevelTraits& traits) {

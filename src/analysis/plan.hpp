@@ -43,6 +43,9 @@ struct Plan {
 
   /// On the level of this depth, 0 being the finest.
   [[nodiscard]] StrengthRule strength(int depth) const;
+
+  /// Whether both make the same levels of a matrix with no mesh.
+  [[nodiscard]] bool coarsens_like(const Plan& other) const;
 };
 
 /// Refuses options that do not suit the traits.

@@ -3,18 +3,24 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
+#include "linalg/block_dispatch.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
 
 void Scaling::apply_to(Csr& a) const {
   if (empty()) return;
-  const int size = a.block.height;
-  parallel_for(a.scalar_rows(), [&](Index i) {
-    for (Offset k = a.start[i / size]; k < a.start[i / size + 1]; ++k) {
-      double* const values = a.block_at(k) + i % size * size;
-      for (int c = 0; c < size; ++c) values[c] *= row[i] * column[a.column[k] * size + c];
-    }
+  with_block_size(a.block.height, [&](auto size) {
+    parallel_for(a.rows, [&](Index i) {
+      const double* const left = &row[i * size];
+      for (Offset k = a.start[i], end = a.start[i + 1]; k < end; ++k) {
+        const double* const right = &column[a.column[k] * size];
+        double* const values = a.block_at(k);
+        for (int r = 0; r < size; ++r) {
+          for (int c = 0; c < size; ++c) values[r * size + c] *= left[r] * right[c];
+        }
+      }
+    });
   });
 }
 

@@ -16,6 +16,13 @@ namespace {
 Hierarchy build_levels(const Problem& problem, Prepared& prepared, const Log& log,
                        PhaseTimer& timer) {
   const Plan& plan = prepared.findings.plan;
+  const bool has_mesh = problem.mesh->elements.size() > 0 || problem.mesh->coordinates != nullptr;
+  if (auto tried = std::exchange(prepared.tried_levels, {});
+      tried && tried->follow(plan) && !(has_mesh && (plan.seeks_vertices || plan.seeks_clusters))) {
+    Hierarchy levels = std::move(*tried).below(std::move(prepared.system.matrix));
+    timer.lap("slicing");
+    return levels;
+  }
   const Indices reduced_node = prepared.system.numbering.reduced_nodes();
   const bool is_given = !problem.coarsenings.empty();
   const std::vector<GivenLevel> chain = std::move(prepared.chain);

@@ -87,9 +87,15 @@ class ModeSearch {
         quick_(threshold::quick_iterations * smoothers_handicap(trial_->shape()) /
                (team_.is_alone() ? 1 : threshold::team_search_margin)) {}
 
-  Table run(double nonzeros) {
+  SearchResult run(double nonzeros) {
+    improve(nonzeros);
+    return {std::move(best_), trial_ ? trial_->levels() : std::nullopt};
+  }
+
+ private:
+  void improve(double nonzeros) {
     const double margin = team_.is_alone() ? threshold::search_margin : 1;
-    if (!std::isfinite(iterations_) || iterations_ <= margin * quick_) return {};
+    if (!std::isfinite(iterations_) || iterations_ <= margin * quick_) return;
     // Every trial has the same order, as it has the same finest matrix.
     place_ = positions_in(trial_->unknowns(), count_of(root_));
     most_ = room_for_modes(trial_->shape(), nonzeros);
@@ -103,18 +109,15 @@ class ModeSearch {
       try_counts(0);
       const bool was_poor =
           at_first > std::min(threshold::poor_trial * iterations_, threshold::slow_trial);
-      if (!was_poor || iterations_ < std::max<double>(quick_, threshold::trial_iterations))
-        return std::move(best_);
+      if (!was_poor || iterations_ < std::max<double>(quick_, threshold::trial_iterations)) return;
     }
     // A second round starts from the better trial that the first has given.
     if (!trial_) trial_ = trials_.make(fresh_matrix_(), best_.columns == 0 ? modes_ : best_);
     const int nullity = improve_lowest_modes(*trial_, lowest_, team_);
     if (nullity > 0) cost_ = INFINITY;
     try_counts(nullity - (size_ > 1 ? size_ : 0));
-    return std::move(best_);
   }
 
- private:
   /// More modes cost memory and time in every cycle, so they must save iterations to match.
   [[nodiscard]] double cost_of(double iterations) const {
     return iterations * std::sqrt(trial_->shape().operator_complexity);
@@ -165,7 +168,7 @@ class ModeSearch {
 
 }  // namespace
 
-Table find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes,
+SearchResult find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes,
                           double nonzeros, const Log& log, const TrialMaker& trials) {
   return ModeSearch(std::move(a), fresh_matrix, modes, log, trials).run(nonzeros);
 }

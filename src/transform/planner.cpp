@@ -31,11 +31,12 @@ bool Planner::choose_units() {
 }
 
 void Planner::search_for_modes(FunctionRef<Csr()> scaled_matrix, double nonzeros, const Log& log) {
-  Table better =
+  SearchResult found =
       find_smoother_modes(std::move(matrix()), scaled_matrix, made_.modes, nonzeros, log, trials_);
   matrix() = scaled_matrix();
-  if (better.columns == 0) return;
-  made_.modes = std::move(better);
+  made_.tried_levels = std::move(found.levels);
+  if (found.better_modes.columns == 0) return;
+  made_.modes = std::move(found.better_modes);
   made_.traits.mode_source = ModeSource::search;
   made_.traits.translations = made_.traits.block_size > 1 ? made_.traits.block_size : 0;
   analyze(matrix(), made_.modes, Choice::yes, made_.traits, team_);

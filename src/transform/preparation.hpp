@@ -7,6 +7,7 @@
 #include "transform/composition.hpp"
 #include "transform/reduced_matrix.hpp"
 #include "transform/reduction.hpp"
+#include "transform/tried_levels.hpp"
 #include "transform/units.hpp"
 
 namespace acmg {
@@ -30,6 +31,7 @@ struct Prepared {
   UnknownMap nodes;               ///< as they were given or found
   Table modes;                    ///< [unknowns][vectors]; empty for a scalar problem's constant
   std::vector<GivenLevel> chain;  ///< first levels that the matrix or the mesh suggests
+  std::optional<TriedLevels> tried_levels;  ///< by the search for modes
   Traits traits;
   Findings findings;
 };

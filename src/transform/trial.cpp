@@ -10,7 +10,8 @@ namespace {
 
 class SerialTrial final : public Trial {
  public:
-  explicit SerialTrial(Cycle cycle) : cycle_(std::move(cycle)) {}
+  SerialTrial(Hierarchy hierarchy, const Plan& plan)
+      : plan_(plan), cycle_(std::move(hierarchy), plan.options) {}
 
   [[nodiscard]] TrialShape shape() const override {
     const std::vector<Level>& levels = cycle_.hierarchy().levels;
@@ -39,6 +40,14 @@ class SerialTrial final : public Trial {
     return result;
   }
 
+  [[nodiscard]] std::optional<TriedLevels> levels() const override {
+    // The shift must leave the smoothest vector's energy as it is, which rules out null vectors.
+    constexpr double unfelt = 1e-3;
+    if (!cycle_.in_float() || trial_shift * cycle_.hierarchy().estimate_stiffness() > unfelt)
+      return std::nullopt;
+    return TriedLevels(cycle_.hierarchy().shared(), plan_);
+  }
+
   [[nodiscard]] Buffer<Index> unknowns() const override {
     return order().to_places(all_indices(cycle_.matrix().unknowns()), none);
   }
@@ -64,6 +73,7 @@ class SerialTrial final : public Trial {
  private:
   [[nodiscard]] const SweepOrder& order() const { return cycle_.matrix().order(); }
 
+  Plan plan_;
   Cycle cycle_;
 };
 
@@ -85,9 +95,9 @@ std::unique_ptr<Trial> TrialMaker::build(Csr a, Table modes, const Plan& plan) c
   Table no_positions;
   ClusterCoarsening clusters(plan, false, no_positions, unused);
   return std::make_unique<SerialTrial>(
-      Cycle(build_hierarchy(std::move(a), std::move(modes), plan,
-                            std::array<Coarsening*, 2>{&clusters, &seeded}, {}, unused),
-            plan.options));
+      build_hierarchy(std::move(a), std::move(modes), plan,
+                      std::array<Coarsening*, 2>{&clusters, &seeded}, {}, unused),
+      plan);
 }
 
 }  // namespace acmg

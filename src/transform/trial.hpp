@@ -1,8 +1,9 @@
-// A throwaway hierarchy, with which setup finds out what an unusual symmetric matrix needs.
+// A hierarchy with which setup finds out what an unusual symmetric matrix needs.
 #pragma once
 
 #include "analysis/plan.hpp"
 #include "krylov/krylov.hpp"
+#include "transform/tried_levels.hpp"
 
 namespace acmg {
 
@@ -32,6 +33,9 @@ class Trial {
   /// CG from x = 0, until the residual has shrunk by `reduction`. The vectors go node by node.
   virtual KrylovResult solve(const Buffer<double>& b, Buffer<double>& x, double reduction,
                              int max_iterations) = 0;
+
+  /// Nothing where a setup cannot take them over.
+  [[nodiscard]] virtual std::optional<TriedLevels> levels() const { return std::nullopt; }
 
   // The rest works on own unknowns in an order of the trial's, and on batch_width vectors at once.
 
