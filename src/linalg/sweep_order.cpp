@@ -173,16 +173,20 @@ Index count_stretches(const Csr& a) {
   return worth_two ? std::max(a.scalar_rows() / 16384 & ~1, 2) : 1;
 }
 
-}  // namespace
+/// The couplings that a pass reads, padding and all.
+double padded_couplings(const SweepOrder& order) {
+  double steps = 0;
+  for (const Stretch& stretch : order.stretches) steps += stretch.start.back();
+  return slice_lanes * steps;
+}
 
-SweepOrder order_for_sweeps(const Csr& a) {
+SweepOrder order_in_stretches(const Csr& a, Index count) {
   // Long rows take many colours and come in many lengths, and only a large window then holds eight
   // alike. Short ones gain more from a window that stays in the first-level cache.
   const auto row_length =
       static_cast<Index>(std::min<Offset>(a.entries() / std::max(a.rows, 1), 64));
   const Index window_size = std::max(64 * row_length * row_length, 2048);
-  SweepOrder order{a.block.height, a.rows, {}, std::vector<Stretch>(count_stretches(a))};
-  const Index count = count_of(order.stretches);
+  SweepOrder order{a.block.height, a.rows, {}, std::vector<Stretch>(count)};
   std::vector<Buffer<Index>> pieces(count);
   run_tasks(count, [&](Index s) {
     const auto boundary = [&](std::int64_t k) { return static_cast<Index>(a.rows * k / count); };
@@ -209,6 +213,21 @@ SweepOrder order_for_sweeps(const Csr& a) {
   const auto is_counted = [](const Stretch& stretch) { return !stretch.start.empty(); };
   if (std::ranges::all_of(order.stretches, is_counted)) return order;
   return with_pattern_of(a, std::move(order));
+}
+
+}  // namespace
+
+SweepOrder order_for_sweeps(const Csr& a) {
+  SweepOrder order = order_in_stretches(a, count_stretches(a));
+  // Half of a small, irregular level may have too few nodes alike to fill its slices. The padding
+  // then costs about what the second thread gains, and is a plain loss on one.
+  const bool is_small = a.scalar_rows() <= 16384 && a.value.size() <= 500000;
+  const double padded = padded_couplings(order);
+  if (order.stretches.size() == 1 || !is_small || padded < 1.5 * (a.entries() - a.rows))
+    return order;
+  SweepOrder whole = order_in_stretches(a, 1);
+  if (padded_couplings(whole) < 0.8 * padded) return whole;
+  return order;
 }
 
 SweepOrder with_pattern_of(const Csr& a, SweepOrder order) {

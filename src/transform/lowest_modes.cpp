@@ -8,6 +8,7 @@
 #include "core/noise.hpp"
 #include "core/parallel.hpp"
 #include "linalg/block_dispatch.hpp"
+#include "linalg/lanes.hpp"
 #include "linalg/vectors.hpp"
 
 namespace acmg {
@@ -19,11 +20,17 @@ using GramEntries = std::array<double, batch_width * batch_width>;
 /// X^T Y, made symmetric.
 Square inner_products(const Table& x, const Table& y, const Team& team) {
   const auto partial = [&](Range rows) {
-    GramEntries sums{};
-    for (Index i = rows.begin; i < rows.end; ++i) {
-      for (int r = 0; r < batch_width; ++r) {
-        for (int c = 0; c < batch_width; ++c) sums[r * batch_width + c] += x[i][r] * y[i][c];
+    using Row = Lanes<double, batch_width>;
+    GramEntries sums;
+    // As many rows of the result at a time as stay in registers.
+    constexpr int together = 4;
+    for (int first = 0; first < batch_width; first += together) {
+      std::array<Row, together> some{};
+      for (Index i = rows.begin; i < rows.end; ++i) {
+        const Row right = Row::load(y[i].data());
+        for (int r = 0; r < together; ++r) some[r] += Row::all(x[i][first + r]) * right;
       }
+      for (int r = 0; r < together; ++r) some[r].store(&sums[(first + r) * batch_width]);
     }
     return sums;
   };
