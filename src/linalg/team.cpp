@@ -14,6 +14,11 @@ std::shared_ptr<const Team> Team::settle(Csr& /*weights*/, Csr& /*restriction*/,
   return std::make_shared<Team>();
 }
 
+std::shared_ptr<const Team> Team::refresh_rows(Csr& /*p*/,
+                                               std::shared_ptr<const Team> coarse) const {
+  return coarse;
+}
+
 std::vector<Index> Team::independent_vectors(Index count, Index length,
                                              FunctionRef<double(Index, Index)> entry,
                                              FunctionRef<double(Index)> dependence) const {

@@ -53,6 +53,11 @@ class Team {
                                                            Buffer<Index>& roots,
                                                            Buffer<Index>& nearest_root) const;
 
+  /// Gives the ghosts their owners' rows of `p`, whose columns are the nodes of `coarse`. Returns
+  /// that team, with the further ghosts that those rows reach.
+  [[nodiscard]] virtual std::shared_ptr<const Team> refresh_rows(
+      Csr& p, std::shared_ptr<const Team> coarse) const;
+
   /// As the function of that name, for vectors of which each member has `length` entries.
   [[nodiscard]] virtual std::vector<Index> independent_vectors(
       Index count, Index length, FunctionRef<double(Index, Index)> entry,

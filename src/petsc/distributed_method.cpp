@@ -91,6 +91,11 @@ class DistributedMethod final : public SharedMethod {
     facts.emplace_back("prolongation", get_option(used, "prolongation"));
     facts.emplace_back("cycle", uses_pcmg_ ? "PCMG" : "in acmg");
     if (!tried.empty()) facts.emplace_back("tried", tried);
+    if (misses_null_space_) {
+      facts.emplace_back("warning",
+                         "the matrix seems singular, and the null space of a nonsymmetric one is "
+                         "found on one rank only; give it to MatSetNullSpace");
+    }
     for (const std::string& warning : system_.findings.warnings)
       facts.emplace_back("warning", warning);
 
@@ -133,11 +138,21 @@ class DistributedMethod final : public SharedMethod {
     pcmg_.reset();
     cycle_.reset();
     null_space_ = find_shared_null_space(levels);
+    misses_null_space_ =
+        !levels.plan.symmetric && seems_singular(levels) && !has_given_null_space();
     cycle_ = std::make_unique<SharedCycle>(std::move(levels));
     if (uses_pcmg_) pcmg_ = make_pcmg(pc_, *cycle_);
     unknowns_ = cycle_->levels().shared.front().part.own().matrix.unknowns();
     if (system_.migration || is_scaled() || null_space_.dimension() > 0) rhs_.resize(unknowns_);
     if (system_.migration) solution_.resize(unknowns_);
+  }
+
+  [[nodiscard]] bool has_given_null_space() const {
+    Mat matrix = nullptr;
+    MatNullSpace given = nullptr;
+    check(PCGetOperators(pc_, &matrix, nullptr));
+    check(MatGetNullSpace(matrix, &given));
+    return given != nullptr;
   }
 
   [[nodiscard]] bool is_scaled() const { return system_.findings.scaling != ScalingKind::off; }
@@ -153,6 +168,7 @@ class DistributedMethod final : public SharedMethod {
   std::optional<Constraints> constraints_;
   SharedSystem system_;
   Subspace null_space_;
+  bool misses_null_space_ = false;
   std::unique_ptr<SharedCycle> cycle_;
   std::unique_ptr<Operator> pcmg_;
   Index unknowns_ = 0;  ///< that this rank works on

@@ -169,7 +169,7 @@ class ModeSearch {
 }  // namespace
 
 SearchResult find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes,
-                          double nonzeros, const Log& log, const TrialMaker& trials) {
+                                 double nonzeros, const Log& log, const TrialMaker& trials) {
   return ModeSearch(std::move(a), fresh_matrix, modes, log, trials).run(nonzeros);
 }
 

@@ -17,6 +17,6 @@ struct SearchResult {
 /// costs several setups and solves, but holds only one hierarchy at a time: `fresh_matrix` gives
 /// `a` again for each. `nonzeros` are those of the caller's matrix.
 SearchResult find_smoother_modes(Csr a, FunctionRef<Csr()> fresh_matrix, const Table& modes,
-                          double nonzeros, const Log& log, const TrialMaker& trials);
+                                 double nonzeros, const Log& log, const TrialMaker& trials);
 
 }  // namespace acmg

@@ -16,7 +16,7 @@ using testing::HasSubstr;
 /// Returns the view of the several.
 std::string expect_as_on_one_rank(const gallery::System& system, Choices choices = {}) {
   // One rank may factor a level of this size, and so must several.
-  choices.options += " -pc_acmg_rows_per_rank 1000";
+  choices.options = "-pc_acmg_rows_per_rank 1000 " + choices.options;
   std::string view;
   const auto iterations = [&](bool is_alone) {
     choices.is_alone = is_alone;
@@ -135,6 +135,12 @@ TEST(AsOnOneRank, Shell) {
     EXPECT_THAT(expect_as_on_one_rank(own_mesh("roof", size), as_structure()),
                 HasSubstr("fourth-order"));
   }
+}
+
+TEST(AsOnOneRank, AThinPlateWhoseDeepLevelsAreSharedToo) {
+  Choices choices = as_structure();
+  choices.options = "-pc_acmg_rows_per_rank 10 -pc_acmg_coarse_size 60";
+  expect_as_on_one_rank(own_mesh("panel", 52), choices);
 }
 
 TEST(AsOnOneRank, PenaltyTie) {

@@ -266,6 +266,28 @@ TEST(SeveralRanks, WhatStaysOnOneRankIsWarnedOf) {
   EXPECT_THAT(view_of(own_mesh("poisson", 32)), Not(HasSubstr("warning")));
 }
 
+TEST(SeveralRanks, TheNullSpaceOfANonsymmetricMatrixIsAskedFor) {
+  gallery::System system = model("convection", 2, 40);
+  const auto view_of = [&](bool gives_null_space) {
+    const Program program(system, {"-ksp_type gmres"});
+    Owned<MatNullSpace> constant;
+    check(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_TRUE, 0, nullptr, constant.address()));
+    if (gives_null_space) check(MatSetNullSpace(program.matrix, constant));
+    check(KSPSetUp(program.ksp));
+    return program.view();
+  };
+  EXPECT_THAT(view_of(false), Not(HasSubstr("warning")));
+  // A random walk with a drift, which nothing leaves.
+  Csr& a = system.matrix = with_diagonal_first(fem::assemble_scalar(system.mesh, {}).matrix);
+  for (Index i = 0; i < a.rows; ++i) {
+    double& own = a.value[a.start[i]] = 0;
+    for (Offset k = a.start[i] + 1; k < a.start[i + 1]; ++k)
+      own -= a.value[k] = -1 - 0.5 * noise(k);
+  }
+  EXPECT_THAT(view_of(false), HasSubstr("MatSetNullSpace"));
+  EXPECT_THAT(view_of(true), Not(HasSubstr("warning")));
+}
+
 TEST(SeveralRanks, OnlyAPoorPartitionIsReplaced) {
   const auto view_after_solve = [](Numbering numbering, const char* options) {
     Program program(model("poisson", 2, 48, numbering), {options});

@@ -171,11 +171,14 @@ void SeededCoarsening::smooth_within_budget(const LevelToCoarsen& level, Coarsen
   };
   step.plan->is_capped |= !smooths_within(entries_);
   // One step leaves some locking unless its damping is just right, and the levels add that up. Deep
-  // ones can afford a second, which would reach beyond a team's ghosts.
-  const bool is_cheap = level.depth >= threshold::twice_smoothed_depth && level.team.is_alone() &&
-                        a.entries() <= threshold::twice_smoothed_share * entries_;
-  if (is_cheap && !step.plan->is_capped && smooths_within(a.entries()) &&
-      plan_.options.strength_threshold < 0)
+  // ones can afford a second.
+  if (level.depth < threshold::twice_smoothed_depth || step.plan->is_capped) return;
+  const double own_entries = level.team.sum(a.start[level.team.own(a.rows)]);
+  if (own_entries > threshold::twice_smoothed_share * entries_) return;
+  // The outermost ghosts lack couplings, so the first step has left their rows wrong.
+  step.coarse_team = level.team.refresh_rows(p.weights, std::move(step.coarse_team));
+  step.aggregates.roots.resize(p.weights.columns, 0);
+  if (smooths_within(own_entries) && plan_.options.strength_threshold < 0)
     plan_.options.strength_threshold = threshold::twice_smoothed_strength;
 }
 

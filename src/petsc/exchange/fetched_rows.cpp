@@ -33,7 +33,7 @@ Buffer<double> request_rows(const Ranks& ranks, const OfferedRows& from, GlobalI
 }  // namespace
 
 void fetch_rows(const Ranks& ranks, const OfferedRows& from, GlobalIndices wanted, Unknown unknown,
-                LocalNodes& columns, Csr& to) {
+                LocalNodes& columns, Csr& to, double room) {
   const Csr& own = from.matrix;
   const std::size_t area = own.block.area();
   // Adding a ghost may move the list that `wanted` lies in, so it is read first.
@@ -52,7 +52,7 @@ void fetch_rows(const Ranks& ranks, const OfferedRows& from, GlobalIndices wante
   std::int64_t most = out;
   for (const RowMessage& row : messages) most += row.length();
   for (const Index i : own_row) most += i == none ? 0 : count_of(own.columns_of(i));
-  resize_entries(to, most);
+  resize_entries(to, most, room);
   to.start.reserve(to.start.size() + own_row.size());
   const auto add_entry = [&](PetscInt node, const double* block) {
     to.column[out] = unknown == Unknown::added ? columns.find_or_add(node) : columns.find(node);

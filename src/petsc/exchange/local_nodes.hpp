@@ -9,10 +9,11 @@ namespace acmg::petsc {
 /// A rank's numbers for the nodes that it knows: its own first, and then its ghosts.
 class LocalNodes {
  public:
-  explicit LocalNodes(Ownership owners) : owners_(std::move(owners)) {
+  explicit LocalNodes(Ownership owners, GlobalIndices ghosts = {}) : owners_(std::move(owners)) {
     PetscHMapI map = nullptr;
     check(PetscHMapICreate(&map));
     ghost_number_.reset(map);
+    for (const PetscInt ghost : ghosts) find_or_add(ghost);
   }
 
   [[nodiscard]] const Ownership& owners() const { return owners_; }

@@ -45,6 +45,8 @@ class RankTeam final : public Team {
   [[nodiscard]] std::shared_ptr<const Team> settle(Csr& weights, Csr& restriction,
                                                    Buffer<Index>& roots,
                                                    Buffer<Index>& nearest_root) const override;
+  [[nodiscard]] std::shared_ptr<const Team> refresh_rows(
+      Csr& p, std::shared_ptr<const Team> coarse) const override;
   [[nodiscard]] std::vector<Index> independent_vectors(
       Index count, Index length, FunctionRef<double(Index, Index)> entry,
       FunctionRef<double(Index)> dependence) const override;

@@ -1,4 +1,4 @@
-// RankTeam::settle: one numbering of the coarse nodes, and the same weights on every rank.
+// One numbering of the coarse nodes, and the same prolongation on every rank.
 #include <algorithm>
 
 #include "core/parallel.hpp"
@@ -127,6 +127,15 @@ std::shared_ptr<const Team> RankTeam::settle(Csr& weights, Csr& restriction, Buf
   weights.columns = coarse.size();
   if (leans) restriction.columns = coarse.size();
   return std::make_shared<RankTeam>(ranks_, coarse.owners(), coarse.ghosts(), own_roots);
+}
+
+std::shared_ptr<const Team> RankTeam::refresh_rows(Csr& p,
+                                                   std::shared_ptr<const Team> coarse) const {
+  const auto& known = static_cast<const RankTeam&>(*coarse);
+  LocalNodes columns(known.owners(), known.ghosts());
+  keep_first_rows(p, own_nodes());
+  fetch_rows(ranks_, {owners_, p, known.numbers()}, ghosts(), Unknown::added, columns, p);
+  return std::make_shared<RankTeam>(ranks_, columns.owners(), columns.ghosts(), columns.own());
 }
 
 }  // namespace acmg::petsc

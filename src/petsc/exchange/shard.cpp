@@ -15,7 +15,8 @@ void read_blocks(const AijView& view, Indices ghost_unknown, Size size, Csr& m) 
   };
   // Enough unless blocks lack entries. The last row is given a block for each of its values.
   constexpr Index spare = 4096;
-  resize_entries(m, values_before(m.rows) / (size * size) + spare);
+  resize_entries(m, values_before(m.rows) / (size * size) + spare,
+                 room_for_ghost_rows(1.0 * (m.columns - m.rows) / std::max(m.rows, 1)));
   Buffer<Index> entry_of(m.columns, none);
   Index out = 0;
   for (Index i = 0; i < m.rows; ++i) {
@@ -87,16 +88,17 @@ LevelPart with_ghost_rows(const Ranks& ranks, Shard shard, int layers) {
 }
 
 Shard without_ghost_rows(LevelPart part) {
-  Shard shard{LocalNodes(part.team->owners()), std::move(part.matrix)};
-  for (const PetscInt ghost : part.team->ghosts()) shard.nodes.find_or_add(ghost);
+  Shard shard{LocalNodes(part.team->owners(), part.team->ghosts()), std::move(part.matrix)};
   keep_first_rows(shard.matrix, shard.nodes.own());
   return shard;
 }
 
-void resize_entries(Csr& m, std::int64_t entries) {
+void resize_entries(Csr& m, std::int64_t entries, double room) {
   // Exactly, since the pool of pages touches all that it hands out.
-  m.column.reserve(checked_count(entries, "matrix entries on one rank"));
-  m.value.reserve(entries * m.block.area());
+  const auto most =
+      static_cast<std::size_t>((1 + room) * checked_count(entries, "matrix entries on one rank"));
+  m.column.reserve(most);
+  m.value.reserve(most * m.block.area());
   m.column.resize(entries);
   m.value.resize(m.column.size() * m.block.area());
 }

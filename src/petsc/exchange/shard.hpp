@@ -78,11 +78,21 @@ struct OfferedRows {
 /// What becomes of a column that a rank does not know yet.
 enum class Unknown { added, dropped };
 
-/// Appends the rows `wanted` to `to`, which may be the matrix that is offered.
+/// Appends the rows `wanted` to `to`, which may be the matrix that is offered. `room` is as for
+/// resize_entries.
 void fetch_rows(const Ranks& ranks, const OfferedRows& from, GlobalIndices wanted, Unknown unknown,
-                LocalNodes& columns, Csr& to);
+                LocalNodes& columns, Csr& to, double room = 0);
 
-void resize_entries(Csr& m, std::int64_t entries);
+/// The share of its entries by which a finest level will grow, if so many of its nodes lie at a
+/// border. Holding that ready spares with_ghost_rows a copy. It is 0 where the ghosts are so many
+/// that the level is small, or will move.
+inline double room_for_ghost_rows(double border_share) {
+  const double likely = 1.25 * fine_ghost_layers * border_share;
+  return likely < 0.5 ? likely : 0;
+}
+
+/// Leaves `room` for that share of entries more.
+void resize_entries(Csr& m, std::int64_t entries, double room = 0);
 void append_rows(Csr& m, const Csr& more);
 
 }  // namespace acmg::petsc

@@ -102,4 +102,8 @@ Subspace find_shared_null_space(const SharedLevels& levels) {
   return Subspace(confirmed(finest, vectors), finest.team());
 }
 
+bool seems_singular(const SharedLevels& levels) {
+  return levels.plan.options.null_space_detection && candidates(levels).columns > 0;
+}
+
 }  // namespace acmg::petsc

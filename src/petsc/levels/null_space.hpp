@@ -10,4 +10,7 @@ namespace acmg::petsc {
 /// double, and outlive it.
 Subspace find_shared_null_space(const SharedLevels& levels);
 
+/// Whether the coarse levels hold a null vector, of a matrix of any kind. The same holds for them.
+bool seems_singular(const SharedLevels& levels);
+
 }  // namespace acmg::petsc

@@ -5,6 +5,7 @@
 
 #include <optional>
 
+#include "analysis/sample.hpp"
 #include "analysis/traits.hpp"
 #include "core/lists.hpp"
 #include "core/parallel.hpp"
@@ -43,8 +44,9 @@ class Migration {
   [[nodiscard]] Shard move(const Shard& shard) const {
     Shard moved{LocalNodes(new_), {}};
     moved.matrix.block = shard.matrix.block;
-    fetch_rows(ranks_, {old_, shard.matrix, new_numbers(shard.nodes)}, wanted_, Unknown::added,
-               moved.nodes, moved.matrix);
+    const Buffer<PetscInt> numbers = new_numbers(shard.nodes);
+    fetch_rows(ranks_, {old_, shard.matrix, numbers}, wanted_, Unknown::added, moved.nodes,
+               moved.matrix, room_for_ghost_rows(border_share(shard.matrix, numbers)));
     return moved;
   }
 
@@ -75,6 +77,16 @@ class Migration {
     forest_.push(new_.own_numbers().data(), numbers.data());
     Halo(ranks_, nodes).extend(numbers);
     return numbers;
+  }
+
+  /// Of all nodes, those that will have a neighbour on another rank.
+  [[nodiscard]] double border_share(const Csr& a, GlobalIndices numbers) const {
+    const double own = sampled_share(a.rows, threshold::large_sample, [&](Index i) {
+      const int rank = new_.owner(numbers[i]);
+      return std::ranges::any_of(a.columns_of(i),
+                                 [&](Index j) { return new_.owner(numbers[j]) != rank; });
+    });
+    return ranks_.sum(own * a.rows) / static_cast<double>(std::max<PetscInt>(new_.total(), 1));
   }
 
   Ranks ranks_;
