@@ -180,6 +180,8 @@ double padded_couplings(const SweepOrder& order) {
   return slice_lanes * steps;
 }
 
+}  // namespace
+
 SweepOrder order_in_stretches(const Csr& a, Index count) {
   // Long rows take many colours and come in many lengths, and only a large window then holds eight
   // alike. Short ones gain more from a window that stays in the first-level cache.
@@ -214,8 +216,6 @@ SweepOrder order_in_stretches(const Csr& a, Index count) {
   if (std::ranges::all_of(order.stretches, is_counted)) return order;
   return with_pattern_of(a, std::move(order));
 }
-
-}  // namespace
 
 SweepOrder order_for_sweeps(const Csr& a) {
   SweepOrder order = order_in_stretches(a, count_stretches(a));

@@ -85,6 +85,9 @@ struct SweepOrder {
 /// `a` has the diagonal first in each row.
 SweepOrder order_for_sweeps(const Csr& a);
 
+/// The same in so many stretches, each of under 40,000 unknowns.
+SweepOrder order_in_stretches(const Csr& a, Index count);
+
 /// The same order for a matrix of another pattern, such as the transpose.
 SweepOrder with_pattern_of(const Csr& a, SweepOrder order);
 

@@ -31,14 +31,14 @@ Csr scattered_blocks(Index rows, Index columns, BlockShape block, int longest, d
   return a;
 }
 
-/// The larger sizes have several stretches.
 Csr random_level(int size, double decades) {
   const Index nodes = draw(0, 1) == 0 ? draw(1, 50) : 14000 / (size * size);
   return with_diagonal_first(scattered_blocks(nodes, nodes, {size, size}, 8, decades));
 }
 
+/// The larger sizes have several stretches.
 SlicedMatrix sliced(const Csr& a) {
-  return {a, std::make_shared<SweepOrder>(order_for_sweeps(a))};
+  return {a, std::make_shared<SweepOrder>(order_in_stretches(a, a.rows > 50 ? 2 : 1))};
 }
 
 bool same_entries(const Csr& a, const Csr& b) {
@@ -47,6 +47,22 @@ bool same_entries(const Csr& a, const Csr& b) {
   sort_rows(x);
   sort_rows(y);
   return x.start == y.start && x.column == y.column && x.value == y.value;
+}
+
+TEST(SweepOrder, HasTwoStretchesUnlessTheyWouldBeMostlyPadding) {
+  const auto stretches = [](bool is_scattered) {
+    constexpr Index nodes = 12000;
+    std::mt19937 random(1);
+    std::vector<Triplet> entries;
+    for (Index i = 0; i < nodes; ++i) {
+      for (Index k = is_scattered ? static_cast<Index>(random() % 9) : 4; k > 0; --k)
+        entries.push_back({i, static_cast<Index>((is_scattered ? random() : i + k) % nodes), 1});
+    }
+    return order_for_sweeps(with_diagonal_first(csr_from_triplets(nodes, nodes, entries)))
+        .stretches.size();
+  };
+  EXPECT_EQ(stretches(false), 2);
+  EXPECT_EQ(stretches(true), 1);
 }
 
 TEST(SlicedMatrix, GivesBackEveryBitOfEntriesOfAnySize) {

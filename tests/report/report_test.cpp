@@ -60,6 +60,15 @@ TEST(TextReport, LeadsWithTheResultAndListsOnlyOptionsThatMatter) {
   EXPECT_THAT(text, HasSubstr("\n  tolerance=1e-08 pre_sweeps=3 krylov=cg\n"));
 }
 
+TEST(TextReport, NamesNoSmootherForAFactoredMatrix) {
+  Statistics statistics = failed_solve();
+  statistics.plan = {{"smoother", "gauss-seidel"}};
+  statistics.levels.resize(1);
+  EXPECT_THAT(text_report(statistics, {}), HasSubstr("gauss-seidel"));
+  statistics.direct = true;
+  EXPECT_THAT(text_report(statistics, {}), HasSubstr("Plan\n  method  a sparse factorization\n\n"));
+}
+
 TEST(JsonReport, HasThePromisedKeys) {
   Statistics statistics = failed_solve();
   const auto report = nlohmann::json::parse(json_report(statistics));

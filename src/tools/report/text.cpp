@@ -35,6 +35,18 @@ std::string option_paragraph(const Facts& options) {
   return words.empty() ? "" : wrapped("  ", words);
 }
 
+/// Without what came to nothing, and what the `options` tell already.
+Facts plan_that_matters(const Statistics& statistics, const Facts& options) {
+  const bool is_factored = statistics.direct && statistics.levels.size() == 1;
+  Facts plan = statistics.plan;
+  std::erase_if(plan, [&](const auto& fact) {
+    return is_nothing(fact.second) || std::ranges::count(options, fact) > 0 ||
+           (is_factored && (fact.first == "smoother" || fact.first == "sweeps"));
+  });
+  if (is_factored) plan.emplace_back("method", "a sparse factorization");
+  return plan;
+}
+
 }  // namespace
 
 std::string wrapped(std::string_view lead, std::string_view text) {
@@ -80,10 +92,7 @@ std::string text_report(const Statistics& statistics, const Facts& defaults) {
   std::string warnings;
   for (const std::string& warning : statistics.warnings) warnings += wrapped("  - ", warning);
   const Facts options = options_that_matter(statistics, defaults);
-  Facts plan = statistics.plan;
-  std::erase_if(plan, [&](const auto& fact) {
-    return is_nothing(fact.second) || std::ranges::count(options, fact) > 0;
-  });
+  const Facts plan = plan_that_matters(statistics, options);
   const std::string text =
       titled(outcome(statistics).c_str(), text_list(key_figures(statistics))) +
       titled("Advice", statistics.advice.empty() ? "" : wrapped("  ", statistics.advice)) +
