@@ -7,7 +7,7 @@
 namespace acmg::bench {
 namespace {
 
-bool is_chosen(const Session& session, const char* problem) {
+bool is_chosen(const Session& session, const std::string& problem) {
   const Words& chosen = session.settings.problems;
   return chosen.empty() || std::ranges::count(chosen, problem) > 0;
 }
@@ -53,10 +53,12 @@ void print_iterations(const Session& session) {
                                "mesher's numbering. Solids and shells get their rigid-body modes.",
                                settings.tolerance),
                    {"problem", "unknowns", "1 rank", "2", "4", "8"});
-  for (const char* problem : {"triangles", "tetrahedra", "units", "flat", "convection",
-                              "elasticity", "panel", "roof", "tie"}) {
+  for (const std::string problem : {"triangles", "tetrahedra", "units", "flat", "convection",
+                                    "elasticity", "panel", "roof", "tie"}) {
     if (!is_chosen(session, problem)) continue;
-    const Case system{problem, benchmark_file(problem, Scale::tenth)};
+    // Only at their full size do the ranks share these two's deep levels.
+    const bool is_thin = problem == "panel" || problem == "roof";
+    const Case system{problem, benchmark_file(problem, is_thin ? Scale::full : Scale::tenth)};
     Words cells{problem, grouped(plug_in(once, system, 1, Numbering::meshers)["unknowns"])};
     for (const int ranks : {1, 2, 4, 8}) {
       const Readings readings = plug_in(once, system, ranks, Numbering::meshers);

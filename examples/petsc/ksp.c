@@ -1,4 +1,4 @@
-/* A PETSc program whose solve knows nothing of acmg. Run it on one rank with
+/* A PETSc program whose solve knows nothing of acmg. Run it on any number of ranks with
  *     -dll_append PATH/libacmg_petsc.so -pc_type acmg
  * It calls libacmg only to compare the iterations with acmg_solve's. */
 #include <petscksp.h>
@@ -9,18 +9,21 @@ static PetscErrorCode solve_by_ksp(const Poisson* p, PetscInt* iterations) {
   Mat a;
   Vec x, b;
   KSP ksp;
-  PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, p->nodes, p->nodes, 5, NULL, &a));
-  for (int32_t row = 0; row < p->nodes; ++row) {
+  PetscInt first, end;
+  PetscCall(MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, p->nodes, p->nodes, 5, NULL,
+                         5, NULL, &a));
+  PetscCall(MatGetOwnershipRange(a, &first, &end));
+  for (PetscInt row = first; row < end; ++row) {
     for (int32_t k = p->row_start[row]; k < p->row_start[row + 1]; ++k) {
       PetscCall(MatSetValue(a, row, p->columns[k], p->values[k], INSERT_VALUES));
     }
   }
   PetscCall(MatAssemblyBegin(a, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY));
-  PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, p->nodes, p->b, &b));
+  PetscCall(VecCreateMPIWithArray(PETSC_COMM_WORLD, 1, end - first, p->nodes, p->b + first, &b));
   PetscCall(VecDuplicate(b, &x));
 
-  PetscCall(KSPCreate(PETSC_COMM_SELF, &ksp));
+  PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
   PetscCall(KSPSetOperators(ksp, a, a));
   PetscCall(KSPSetType(ksp, KSPCG));
   PetscCall(KSPSetNormType(ksp, KSP_NORM_UNPRECONDITIONED));

@@ -1,8 +1,7 @@
 include_guard(GLOBAL)
 
-# acmg_add_mpi_test(NAME RANKS PROGRAM ARGUMENTS...): runs on this machine alone, on any number of
-# cores. The variables are Open MPI's, and others ignore them.
-function(acmg_add_mpi_test name ranks program)
+# On this machine alone, on any number of cores. The variables are Open MPI's, and others ignore them.
+function(acmg_let_test_launch_ranks name)
   set(environment OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
       OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
       OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_oob_tcp_if_include=lo
@@ -11,11 +10,16 @@ function(acmg_add_mpi_test name ranks program)
   if(user STREQUAL 0)
     list(APPEND environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
   endif()
+  set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT ${environment})
+  # A hang must end as a failure; and waiting ranks spin, so the test runs alone.
+  set_tests_properties(${name} PROPERTIES TIMEOUT 300 RUN_SERIAL ON)
+endfunction()
+
+# acmg_add_mpi_test(NAME RANKS PROGRAM ARGUMENTS...)
+function(acmg_add_mpi_test name ranks program)
   if(TARGET ${program})
     set(program $<TARGET_FILE:${program}>)
   endif()
   acmg_add_test(${name} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${program} ${ARGN})
-  set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT ${environment})
-  # A hang must end as a failure; and waiting ranks spin, so the test runs alone.
-  set_tests_properties(${name} PROPERTIES TIMEOUT 300 RUN_SERIAL ON)
+  acmg_let_test_launch_ranks(${name})
 endfunction()

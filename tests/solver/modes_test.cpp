@@ -162,6 +162,24 @@ TEST(Modes, ThatAreWrongEverywhereAreComputed) {
     EXPECT_EQ(expect_solved(system, Given::coordinates).planned("near_nullspace_search"), "true");
 }
 
+TEST(Modes, OfTheSearchComeWithItsLevelsUnlessOthersAreAskedFor) {
+  const Case strip = solid(fem::select_elements(fem::unit_grid(fem::Shape::quadrilateral, 210),
+                                                [](const Point& p) { return p[1] < 0.1; }));
+  const auto makes_levels = [](const Result& result) {
+    return std::ranges::count(result.statistics.setup_phases, "prolongation", &Phase::name) > 0;
+  };
+  const Result kept = expect_solved(strip, Given::matrix);
+  const Result anew = solve(strip, Given::matrix, "precision=double");
+  EXPECT_THAT(kept.detected("near_nullspace"), HasSubstr("computed"));
+  EXPECT_FALSE(makes_levels(kept));
+  EXPECT_TRUE(makes_levels(anew));
+  EXPECT_EQ(kept.statistics.operator_complexity, anew.statistics.operator_complexity);
+  EXPECT_NEAR(kept.statistics.iterations, anew.statistics.iterations, 1);
+  for (const char* option : {"max_levels=2", "coarse_size=20", "prolongation=tentative",
+                             "strength_threshold=0.9", "relax_prolongation=false", "patches=true"})
+    EXPECT_TRUE(makes_levels(solve(strip, Given::matrix, option))) << option;
+}
+
 TEST(FreeBody, HasSixNullVectorsAndNoRigidMotionInItsSolution) {
   Mesh rod = fem::box_grid(fem::Shape::hexahedron, {36, 4, 4});
   fem::move_nodes(rod, [](const Point& p) { return Point{9 * p.x, p.y, p.z}; });
