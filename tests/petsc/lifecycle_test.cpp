@@ -61,6 +61,9 @@ TEST(AnyRanks, NewValuesKeepLinesPatchesUnitsAndUpwinding) {
   };
   expect_update(own_mesh("panel", 12), as_structure());
   expect_update(own_mesh("roof", 20), as_structure());
+  Choices with_deep_levels = as_structure();
+  with_deep_levels.options = "-pc_acmg_rows_per_rank 10 -pc_acmg_coarse_size 20";
+  expect_update(own_mesh("panel", 32), with_deep_levels);
   expect_update(in_mixed_units(own_mesh("poisson", 40), true), {});
   expect_update(own_mesh("eddy", 48), {});
 }
