@@ -39,4 +39,21 @@ Csr ComplexView::real_part(Complex factor) const {
   });
 }
 
+bool is_real_form(const Csr& a) {
+  constexpr double rounding = 1e-14;
+  if (a.rows % 2 != 0) return false;
+  for (Index i = 0; i < a.rows; i += 2) {
+    const Indices columns = a.columns_of(i);
+    if (columns.size() % 2 != 0 || !std::ranges::equal(columns, a.columns_of(i + 1))) return false;
+    const double* const first = a.block_at(a.start[i]);
+    const double* const second = a.block_at(a.start[i + 1]);
+    for (std::size_t k = 0; k < columns.size(); k += 2) {
+      if (columns[k] % 2 != 0 || columns[k + 1] != columns[k] + 1 ||
+          std::abs(first[k] - second[k + 1]) + std::abs(first[k + 1] + second[k]) > rounding)
+        return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace acmg

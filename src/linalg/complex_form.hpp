@@ -13,6 +13,9 @@ using Complex = std::complex<double>;
 /// Of two matrices of one shape, with rising columns.
 Csr real_form(const Csr& real, const Csr& imaginary);
 
+/// Whether a matrix with rising columns and entries of about 1 at most is one, but for rounding.
+bool is_real_form(const Csr& a);
+
 /// Reads a real form as the complex matrix that it stands for.
 struct ComplexView {
   CsrView form;

@@ -1,16 +1,12 @@
 // Factors with pivoting: by KLU, and the large ones by UMFPACK where the build has it.
 #include <klu.h>
-#ifndef ACMG_NO_GPL
-#include <umfpack.h>
-#endif
 
 #include <cfloat>
 #include <cmath>
 
-#include "core/error.hpp"
 #include "linalg/factors.hpp"
-#include "linalg/fill.hpp"
 #include "linalg/suitesparse.hpp"
+#include "linalg/umfpack.hpp"
 
 namespace acmg {
 namespace {
@@ -68,98 +64,6 @@ std::optional<Factors> factor_by_klu(const Csr& a, double tolerance, double most
   factors.upper = transpose(without_diagonal(u));
   return factors;
 }
-
-#ifndef ACMG_NO_GPL
-
-/// UMFPACK's 32-bit interface stops at 2 GB.
-using Long = SuiteSparse_long;
-
-void check_umfpack(Long status) {
-  check_status(static_cast<int>(status), UMFPACK_ERROR_out_of_memory, INT32_MIN);
-}
-
-/// The transpose, without its diagonal, of the triangle that get(start, index, value) gives.
-Csr transposed_triangle(Index n, Long entries, FunctionRef<Long(Long*, Long*, double*)> get) {
-  Buffer<Long> start(n + 1);
-  Buffer<Long> index(checked_count(entries, "entries of a direct solve's factor"));
-  Buffer<double> value(entries);
-  check_umfpack(get(start.data(), index.data(), value.data()));
-  const Csr triangle = collect_rows(n, n, [&](Index i, const auto& visit) {
-    for (Long e = start[i]; e < start[i + 1]; ++e) {
-      if (index[e] != i) visit(static_cast<Index>(index[e]), value[e]);
-    }
-  });
-  release(index);
-  release(value);
-  return transpose(triangle);
-}
-
-/// UMFPACK gives that up at a tenth of zeros on the diagonal, but on saddle-point matrices it
-/// halves the time up to about a third. The rows must be sorted.
-bool suits_symmetric_ordering(const Csr& a) {
-  return std::ranges::count(diagonal(a), 0) < 0.3 * a.rows &&
-         std::ranges::equal(a.column, transpose(a).column);
-}
-
-/// Read as columns, the rows of A are A^T, so the two triangles change places.
-Factors factor_by_umfpack(Csr a) {
-  struct State {
-    void* symbolic = nullptr;
-    void* numeric = nullptr;
-    ~State() {
-      umfpack_dl_free_numeric(&numeric);
-      umfpack_dl_free_symbolic(&symbolic);
-    }
-  } umfpack;
-  std::array<double, UMFPACK_CONTROL> control{};
-  umfpack_dl_defaults(control.data());
-  control[UMFPACK_SCALE] = UMFPACK_SCALE_NONE;
-  sort_rows(a);
-  if (suits_symmetric_ordering(a)) control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
-  const Index n = a.rows;
-  const Buffer<Long> start(a.start.begin(), a.start.end());
-  const Buffer<Long> column(a.column.begin(), a.column.end());
-  {
-    const SerialLibraries serial;
-    std::optional<MetisScope> metis;
-    if (estimate_factor_cost(a, true).flops >= dissected_factor_flops) {
-      metis.emplace();
-      control[UMFPACK_ORDERING] = UMFPACK_ORDERING_CHOLMOD;
-    }
-    check_umfpack(umfpack_dl_symbolic(n, n, start.data(), column.data(), a.value.data(),
-                                      &umfpack.symbolic, control.data(), nullptr));
-    metis.reset();
-    check_umfpack(umfpack_dl_numeric(start.data(), column.data(), a.value.data(), umfpack.symbolic,
-                                     &umfpack.numeric, control.data(), nullptr));
-  }
-  Long lower = 0;
-  Long upper = 0;
-  Long unused = 0;
-  check_umfpack(umfpack_dl_get_lunz(&lower, &upper, &unused, &unused, &unused, umfpack.numeric));
-  Buffer<Long> row_order(n);
-  Buffer<Long> column_order(n);
-  Factors factors;
-  factors.pivot.resize(n);
-  factors.upper = transposed_triangle(n, lower, [&](Long* first, Long* index, double* value) {
-    return umfpack_dl_get_numeric(first, index, value, nullptr, nullptr, nullptr,
-                                  column_order.data(), row_order.data(), nullptr, nullptr, nullptr,
-                                  umfpack.numeric);
-  });
-  Csr& left = factors.lower_transposed =
-      transposed_triangle(n, upper, [&](Long* first, Long* index, double* value) {
-        return umfpack_dl_get_numeric(nullptr, nullptr, nullptr, first, index, value, nullptr,
-                                      nullptr, factors.pivot.data(), nullptr, nullptr,
-                                      umfpack.numeric);
-      });
-  parallel_for(n, [&](Index k) {
-    for (Offset e = left.start[k]; e < left.start[k + 1]; ++e) left.value[e] /= factors.pivot[k];
-  });
-  factors.row_order.assign(row_order.begin(), row_order.end());
-  factors.column_order.assign(column_order.begin(), column_order.end());
-  return factors;
-}
-
-#endif
 
 }  // namespace
 
