@@ -46,12 +46,10 @@ void print_times(Session& session) {
 void print_iterations(const Session& session) {
   Settings settings = session.settings;
   settings.repeats = 1;
-  settings.tolerance = 1e-6;
-  Session once(settings);
   print_table_head("The plug-in's iterations",
-                   fmt::format("To a true relative residual of {:g}, on contiguous rows of the "
-                               "mesher's numbering. Solids and shells get their rigid-body modes.",
-                               settings.tolerance),
+                   "To a true relative residual of 1e-6, or 1e-5 where rounding demands it "
+                   "(panel), on contiguous rows of the mesher's numbering. Solids and shells get "
+                   "their rigid-body modes.",
                    {"problem", "unknowns", "1 rank", "2", "4", "8"});
   for (const std::string problem : {"triangles", "tetrahedra", "units", "flat", "convection",
                                     "elasticity", "panel", "roof", "tie"}) {
@@ -59,6 +57,8 @@ void print_iterations(const Session& session) {
     // Only at their full size do the ranks share these two's deep levels.
     const bool is_thin = problem == "panel" || problem == "roof";
     const Case system{problem, benchmark_file(problem, is_thin ? Scale::full : Scale::tenth)};
+    settings.tolerance = problem == "panel" ? 1e-5 : 1e-6;
+    Session once(settings);
     Words cells{problem, grouped(plug_in(once, system, 1, Numbering::meshers)["unknowns"])};
     for (const int ranks : {1, 2, 4, 8}) {
       const Readings readings = plug_in(once, system, ranks, Numbering::meshers);
