@@ -11,7 +11,9 @@ TriedLevels::TriedLevels(Hierarchy hierarchy, const Plan& plan)
 }
 
 bool TriedLevels::follow(const Plan& plan) const {
-  return plan.options.precision != Precision::full && plan.coarsens_like(plan_);
+  // These levels are rounded to float, which another smoother may rule out.
+  return plan.options.precision != Precision::full &&
+         plan.options.smoother == plan_.options.smoother && plan.coarsens_like(plan_);
 }
 
 Hierarchy TriedLevels::below(Csr finest) && {

@@ -175,8 +175,9 @@ TEST(Modes, OfTheSearchComeWithItsLevelsUnlessOthersAreAskedFor) {
   EXPECT_TRUE(makes_levels(anew));
   EXPECT_EQ(kept.statistics.operator_complexity, anew.statistics.operator_complexity);
   EXPECT_NEAR(kept.statistics.iterations, anew.statistics.iterations, 1);
-  for (const char* option : {"max_levels=2", "coarse_size=20", "prolongation=tentative",
-                             "strength_threshold=0.9", "relax_prolongation=false", "patches=true"})
+  for (const char* option :
+       {"max_levels=2", "coarse_size=20", "prolongation=tentative", "strength_threshold=0.9",
+        "relax_prolongation=false", "patches=true", "smoother=ilu"})
     EXPECT_TRUE(makes_levels(solve(strip, Given::matrix, option))) << option;
 }
 
