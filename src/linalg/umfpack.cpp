@@ -34,7 +34,7 @@ bool suits_symmetric_ordering(const Csr& a) {
 /// Read as columns, the rows of A are A^T, so the two triangles change places.
 class Umfpack {
  public:
-  explicit Umfpack(const Csr& a) : n_(a.rows), entry_(a.block) {}
+  explicit Umfpack(const Csr& a) : a_(a) {}
   ~Umfpack() {
     is_complex() ? umfpack_zl_free_numeric(&numeric_) : umfpack_dl_free_numeric(&numeric_);
     is_complex() ? umfpack_zl_free_symbolic(&symbolic_) : umfpack_dl_free_symbolic(&symbolic_);
@@ -43,17 +43,17 @@ class Umfpack {
   Umfpack& operator=(const Umfpack&) = delete;
 
   /// Its left factor is L D, without the diagonal.
-  Factors factor(const Csr& a) {
-    eliminate(a);
+  Factors factor() {
+    eliminate();
     Long lower = 0;
     Long upper = 0;
     Long unused = 0;
     check_umfpack((is_complex() ? umfpack_zl_get_lunz : umfpack_dl_get_lunz)(
         &lower, &upper, &unused, &unused, &unused, numeric_));
-    Buffer<Long> row_order(n_);
-    Buffer<Long> column_order(n_);
+    Buffer<Long> row_order(a_.rows);
+    Buffer<Long> column_order(a_.rows);
     Factors factors;
-    factors.pivot.resize(n_ * entry_.area());
+    factors.pivot.resize(a_.rows * a_.block.area());
     factors.upper = transposed_triangle(
         lower, [&](Arrays l) { extract(l, {}, column_order.data(), row_order.data(), nullptr); });
     factors.lower_transposed = transposed_triangle(
@@ -70,26 +70,27 @@ class Umfpack {
     double* value = nullptr;
   };
 
-  [[nodiscard]] bool is_complex() const { return entry_.area() == 2; }
+  [[nodiscard]] bool is_complex() const { return a_.block.area() == 2; }
 
-  void eliminate(const Csr& a) {
+  void eliminate() {
     std::array<double, UMFPACK_CONTROL> control{};
     umfpack_dl_defaults(control.data());
     control[UMFPACK_SCALE] = UMFPACK_SCALE_NONE;
-    if (suits_symmetric_ordering(a)) control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
-    const Buffer<Long> start(a.start.begin(), a.start.end());
-    const Buffer<Long> column(a.column.begin(), a.column.end());
-    const double* const value = a.value.data();
+    if (suits_symmetric_ordering(a_)) control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
+    const Buffer<Long> start(a_.start.begin(), a_.start.end());
+    const Buffer<Long> column(a_.column.begin(), a_.column.end());
+    const double* const value = a_.value.data();
     const SerialLibraries serial;
     std::optional<MetisScope> metis;
-    if ((is_complex() ? 4 : 1) * estimate_factor_cost(a, true).flops >= dissected_factor_flops) {
+    if ((is_complex() ? 4 : 1) * estimate_factor_cost(a_, true).flops >= dissected_factor_flops) {
       metis.emplace();
       control[UMFPACK_ORDERING] = UMFPACK_ORDERING_CHOLMOD;
     }
-    check_umfpack(is_complex() ? umfpack_zl_symbolic(n_, n_, start.data(), column.data(), value,
-                                                     nullptr, &symbolic_, control.data(), nullptr)
-                               : umfpack_dl_symbolic(n_, n_, start.data(), column.data(), value,
-                                                     &symbolic_, control.data(), nullptr));
+    check_umfpack(is_complex()
+                      ? umfpack_zl_symbolic(a_.rows, a_.rows, start.data(), column.data(), value,
+                                            nullptr, &symbolic_, control.data(), nullptr)
+                      : umfpack_dl_symbolic(a_.rows, a_.rows, start.data(), column.data(), value,
+                                            &symbolic_, control.data(), nullptr));
     metis.reset();
     check_umfpack(is_complex() ? umfpack_zl_numeric(start.data(), column.data(), value, nullptr,
                                                     symbolic_, &numeric_, control.data(), nullptr)
@@ -108,34 +109,28 @@ class Umfpack {
 
   /// The transpose, without its diagonal, of the triangle that get() gives.
   [[nodiscard]] Csr transposed_triangle(Long entries, FunctionRef<void(Arrays)> get) const {
-    const std::size_t area = entry_.area();
-    Buffer<Long> start(n_ + 1);
+    const std::size_t area = a_.block.area();
+    Buffer<Long> start(a_.rows + 1);
     Buffer<Long> index(checked_count(entries, "entries of a direct solve's factor"));
-    Buffer<double> value(entries * area);
-    get({start.data(), index.data(), value.data()});
-    const auto for_each_entry = [&](const auto& visit) {
-      for (Index i = 0; i < n_; ++i) {
-        for (Long e = start[i]; e < start[i + 1]; ++e) {
-          if (index[e] != i) visit(i, index[e], &value[e * area]);
-        }
+    Csr triangle = csr_with_shape(a_.rows, a_.rows, a_.block);
+    triangle.column.resize(entries);
+    triangle.value.resize(entries * area);
+    get({start.data(), index.data(), triangle.value.data()});
+    Offset out = triangle.start[0] = 0;
+    for (Index i = 0; i < a_.rows; triangle.start[++i] = out) {
+      for (Long e = start[i]; e < start[i + 1]; ++e) {
+        if (index[e] == i) continue;
+        for (std::size_t v = 0; v < area; ++v)
+          triangle.value[out * area + v] = triangle.value[e * area + v];
+        triangle.column[out++] = static_cast<Index>(index[e]);
       }
-    };
-    Csr triangle = csr_with_shape(n_, n_, entry_);
-    std::ranges::fill(triangle.start, 0);
-    for_each_entry([&](Index, Long j, const double*) { ++triangle.start[j + 1]; });
-    triangle.allocate_from_row_lengths();
-    Buffer<Offset> next = triangle.start;
-    for_each_entry([&](Index i, Long j, const double* entry) {
-      triangle.column[next[j]] = i;
-      double* const out = &triangle.value[area * next[j]++];
-      out[0] = entry[0];
-      out[area - 1] = entry[area - 1];
-    });
-    return triangle;
+    }
+    release(index);
+    keep_first_rows(triangle, a_.rows);
+    return transpose(triangle);
   }
 
-  Index n_;
-  BlockShape entry_;
+  const Csr& a_;
   void* symbolic_ = nullptr;
   void* numeric_ = nullptr;
 };
@@ -147,10 +142,10 @@ Factors factor_by_umfpack(Csr a) {
   // Complex arithmetic halves the operations, and leaves a quarter of the indices.
   if (is_real_form(a)) {
     const Csr complex = complex_entries(a);
-    if (std::optional<Factors> factors = real_factors(Umfpack(complex).factor(complex)))
+    if (std::optional<Factors> factors = real_factors(Umfpack(complex).factor()))
       return std::move(*factors);
   }
-  Factors factors = Umfpack(a).factor(a);
+  Factors factors = Umfpack(a).factor();
   Csr& left = factors.lower_transposed;
   parallel_for(a.rows, [&](Index k) {
     for (Offset e = left.start[k]; e < left.start[k + 1]; ++e) left.value[e] /= factors.pivot[k];

@@ -139,7 +139,7 @@ class DistributedMethod final : public SharedMethod {
     cycle_.reset();
     null_space_ = find_shared_null_space(levels);
     misses_null_space_ =
-        !levels.plan.symmetric && seems_singular(levels) && !has_given_null_space();
+        !levels.plan.symmetric && !has_given_null_space() && seems_singular(levels);
     cycle_ = std::make_unique<SharedCycle>(std::move(levels));
     if (uses_pcmg_) pcmg_ = make_pcmg(pc_, *cycle_);
     unknowns_ = cycle_->levels().shared.front().part.own().matrix.unknowns();

@@ -10,7 +10,8 @@ namespace acmg::petsc {
 /// double, and outlive it.
 Subspace find_shared_null_space(const SharedLevels& levels);
 
-/// Whether the coarse levels hold a null vector, of a matrix of any kind. The same holds for them.
+/// Whether the coarse levels hold a null vector, of a matrix of any kind. They must still be in
+/// double.
 bool seems_singular(const SharedLevels& levels);
 
 }  // namespace acmg::petsc
